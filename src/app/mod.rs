@@ -1,0 +1,1 @@
+//! The `App`, its schedules, time, input and camera controls.

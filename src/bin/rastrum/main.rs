@@ -1,0 +1,3 @@
+//! The `rastrum` command.
+
+fn main() {}

@@ -1,0 +1,71 @@
+//! The one error type that the engine returns.
+
+use std::fmt;
+
+/// Why something failed: a sentence that says where, what, and what to do about it.
+///
+/// `Debug` prints the same sentence as `Display`, so returning one from `main` or from a test
+/// reads well.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+}
+
+/// The broad cause of an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// An argument or an environment variable makes no sense.
+    InvalidInput,
+    /// Something is larger than the engine's documented limits.
+    Limit,
+    /// A file could not be read or written.
+    Io,
+    /// A file's contents are damaged, or use something that the engine lacks.
+    Format,
+    /// There is no display, or the window failed.
+    Window,
+    /// A frame does not match its reference image, or has none.
+    Snapshot,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self { kind, message: message.into() }
+    }
+
+    pub(crate) fn invalid(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::InvalidInput, message)
+    }
+
+    /// Puts the place where it happened, such as a path, in front of the message.
+    pub(crate) fn at(self, place: impl fmt::Display) -> Self {
+        Self::new(self.kind, format!("{place}: {}", self.message))
+    }
+
+    /// The broad cause, for programs that treat causes differently.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+}
+
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        Self::new(ErrorKind::Io, error.to_string())
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.message)
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, formatter)
+    }
+}
+
+impl std::error::Error for Error {}

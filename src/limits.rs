@@ -1,0 +1,41 @@
+//! The sizes past which the engine refuses, before it allocates anything.
+
+use crate::error::{Error, ErrorKind};
+
+/// Pixels along one side of a frame or a texture.
+pub(crate) const MAX_IMAGE_SIDE: u32 = 16_384;
+/// Pixels in a whole frame or texture.
+pub(crate) const MAX_IMAGE_PIXELS: u64 = 1 << 27;
+/// Triangles in one mesh or model.
+pub(crate) const MAX_TRIANGLES: usize = 50_000_000;
+/// Bytes in one model file.
+pub(crate) const MAX_MODEL_BYTES: u64 = 2 << 30;
+/// Reflections and refractions along one ray.
+pub(crate) const MAX_BOUNCES: u32 = 32;
+/// Lights that cast shadows in one view.
+pub(crate) const MAX_SHADOW_LIGHTS: usize = 8;
+
+/// Checks the size of `what`, such as "a frame".
+pub(crate) fn check_image_size(what: &str, width: u32, height: u32) -> Result<(), Error> {
+    let size = format!("{what} of {width}×{height} pixels");
+    let too_large =
+        |limit| Error::new(ErrorKind::Limit, format!("{size} is over the limit of {limit}"));
+    if width == 0 || height == 0 {
+        Err(Error::invalid(format!("{size} is empty; each side must be at least 1")))
+    } else if width.max(height) > MAX_IMAGE_SIDE {
+        Err(too_large(format!("{MAX_IMAGE_SIDE} pixels a side")))
+    } else if u64::from(width) * u64::from(height) > MAX_IMAGE_PIXELS {
+        Err(too_large(format!("{MAX_IMAGE_PIXELS} pixels in all")))
+    } else {
+        Ok(())
+    }
+}
+
+/// Checks the number of triangles in a mesh or a model.
+pub(crate) fn check_triangle_count(count: usize) -> Result<(), Error> {
+    if count > MAX_TRIANGLES {
+        let message = format!("{count} triangles are over the limit of {MAX_TRIANGLES}");
+        return Err(Error::new(ErrorKind::Limit, message));
+    }
+    Ok(())
+}

@@ -1,0 +1,10 @@
+//! Float functions that give the same bits on every machine.
+//!
+//! The standard library's `f32::sin`, `powf` and their like call the operating system's maths
+//! library, whose last bits vary. Use these in systems whose pictures must match everywhere.
+//! Arithmetic, `sqrt`, `floor` and everything in [`glam`] are safe as they are.
+
+pub use libm::{
+    acosf as acos, asinf as asin, atan2f as atan2, cosf as cos, expf as exp, log2f as log2,
+    logf as ln, powf, sincosf as sin_cos, sinf as sin, tanf as tan,
+};

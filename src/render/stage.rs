@@ -1,0 +1,59 @@
+//! The `Render` schedule and the order of its stages.
+
+use bevy_ecs::prelude::*;
+use bevy_ecs::schedule::ScheduleLabel;
+
+/// The schedule that draws a frame, after `Update`. It is a chain of the sets in [`Stage`].
+#[derive(ScheduleLabel, Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Render;
+
+/// A step of the renderer. Each leaves its result in a component of the camera's entity.
+///
+/// Order your own systems against these. What they change shows in the same frame.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Works out every `GlobalTransform` and each camera's `View`.
+    CameraTransform,
+    /// Finds the entities, and the clusters of their triangles, that may be in view:
+    /// `VisibleEntities`.
+    Cull,
+    /// Projects triangles, drops those that face away, clips the rest and sorts them into tiles:
+    /// `ScreenTriangles`.
+    Clip,
+    /// Finds the nearest triangle at every sample: `DepthBuffer`.
+    Rasterize,
+    /// Textures and lights what is visible: `ColorBuffer`. The light of each lamp that casts
+    /// shadows is held apart.
+    Shade,
+    /// Draws the scene's depth from each such lamp, and adds its light where it reaches.
+    Shadow,
+    /// Adds fog, lines, points and transparent surfaces, and averages each pixel's samples.
+    Blend,
+    /// Empty: for your effects on the finished `ColorBuffer`.
+    PostProcess,
+    /// Tone-maps every camera's picture into the 8-bit `Frame`, which your systems here can draw on.
+    Overlay,
+    /// Shows the `Frame` in the window, if there is one.
+    Present,
+}
+
+impl Stage {
+    /// Every stage, in order.
+    pub const ALL: &[Self] = &[
+        Self::CameraTransform,
+        Self::Cull,
+        Self::Clip,
+        Self::Rasterize,
+        Self::Shade,
+        Self::Shadow,
+        Self::Blend,
+        Self::PostProcess,
+        Self::Overlay,
+        Self::Present,
+    ];
+}
+
+/// Holds every system of the engine's own, to tell them from users' systems in the same stage.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct BuiltIn;

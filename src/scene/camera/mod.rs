@@ -1,0 +1,158 @@
+//! The viewer: what it sees, and how that is drawn.
+
+mod options;
+mod projection;
+mod view;
+
+use bevy_ecs::prelude::*;
+use glam::Vec3;
+
+pub use self::options::{Background, DebugView, Fog, Msaa, RenderMethod, ToneMapping, Viewport};
+pub use self::projection::{Projection, ViewVolume};
+pub use self::view::View;
+use crate::scene::{Aabb, Color, Transform};
+
+/// Draws the scene from its entity's [`Transform`], looking down −Z. Scale and shear are ignored.
+///
+/// Aim it with [`Transform::looking_at`] or [`Transform::looking_to`].
+#[derive(Component, Clone, Debug)]
+#[require(Transform, View)]
+#[non_exhaustive]
+pub struct Camera {
+    /// How space is flattened onto the picture.
+    pub projection: Projection,
+    /// What shows where no surface does.
+    pub background: Background,
+    /// Samples per pixel, for smooth edges.
+    pub msaa: Msaa,
+    /// How the nearest surface is found.
+    pub method: RenderMethod,
+    /// The part of the frame that it draws in.
+    pub viewport: Viewport,
+    /// Cameras with a greater order draw later, over the others.
+    pub order: i32,
+    /// An inactive camera draws nothing.
+    pub is_active: bool,
+    /// Haze that thickens with distance. It does not cover the background.
+    pub fog: Option<Fog>,
+    /// Multiplies all light before tone mapping; 1 by default.
+    pub exposure: f32,
+    /// What becomes of light brighter than white.
+    pub tone_mapping: ToneMapping,
+    /// Shows one of the renderer's buffers in place of the picture.
+    pub debug_view: Option<DebugView>,
+}
+
+impl Default for Camera {
+    fn default() -> Self {
+        Self {
+            projection: Projection::default(),
+            background: Background::Color(Color::srgb_u8(43, 48, 59)),
+            msaa: Msaa::default(),
+            method: RenderMethod::default(),
+            viewport: Viewport::FULL,
+            order: 0,
+            is_active: true,
+            fog: None,
+            exposure: 1.0,
+            tone_mapping: ToneMapping::default(),
+            debug_view: None,
+        }
+    }
+}
+
+impl Camera {
+    /// Sets [`Camera::projection`].
+    pub fn with_projection(self, projection: Projection) -> Self {
+        Self { projection, ..self }
+    }
+
+    /// Sets [`Camera::background`], to a plain [`Color`] or any [`Background`].
+    pub fn with_background(self, background: impl Into<Background>) -> Self {
+        Self { background: background.into(), ..self }
+    }
+
+    /// Sets [`Camera::msaa`].
+    pub fn with_msaa(self, msaa: Msaa) -> Self {
+        Self { msaa, ..self }
+    }
+
+    /// Sets [`Camera::method`].
+    pub fn with_method(self, method: RenderMethod) -> Self {
+        Self { method, ..self }
+    }
+
+    /// Sets [`Camera::viewport`].
+    pub fn with_viewport(self, viewport: Viewport) -> Self {
+        Self { viewport, ..self }
+    }
+
+    /// Sets [`Camera::order`].
+    pub fn with_order(self, order: i32) -> Self {
+        Self { order, ..self }
+    }
+
+    /// Sets [`Camera::fog`].
+    pub fn with_fog(self, fog: Fog) -> Self {
+        Self { fog: Some(fog), ..self }
+    }
+
+    /// Sets [`Camera::exposure`].
+    pub fn with_exposure(self, exposure: f32) -> Self {
+        Self { exposure, ..self }
+    }
+
+    /// Sets [`Camera::tone_mapping`].
+    pub fn with_tone_mapping(self, tone_mapping: ToneMapping) -> Self {
+        Self { tone_mapping, ..self }
+    }
+
+    /// Sets [`Camera::debug_view`].
+    pub fn with_debug_view(self, debug_view: DebugView) -> Self {
+        Self { debug_view: Some(debug_view), ..self }
+    }
+
+    /// Returns the transform from which the camera sees all of `bounds`, and suits the projection
+    /// to their size.
+    ///
+    /// The camera looks at their centre from the direction `from`, with +Y up. `aspect` is the
+    /// viewport's width over its height. An off-axis projection becomes a centred one. Bounds
+    /// that are empty or a single point count as a unit cube.
+    pub fn fit(&mut self, bounds: Aabb, from: Vec3, aspect: f32) -> Transform {
+        const MARGIN: f32 = 1.08;
+        let center = if bounds.is_empty() { Vec3::ZERO } else { bounds.center() };
+        let size = Some(bounds.size()).filter(|size| size.max_element() > 0.0).unwrap_or(Vec3::ONE);
+        let radius = (size.as_dvec3().length() / 2.0) as f32;
+        let facing = Transform::IDENTITY.looking_to(-from, Vec3::Y);
+        // For each corner: the half-height that the view needs there, and how near it is.
+        let corners = Aabb { min: size * -0.5, max: size * 0.5 }.corners().map(|corner| {
+            let seen = facing.rotation.inverse() * corner;
+            (MARGIN * seen.y.abs().max(seen.x.abs() / aspect), seen.z)
+        });
+        let distance = match self.projection {
+            Projection::Orthographic { .. } | Projection::OrthographicOffAxis(_) => {
+                let half_height =
+                    corners.iter().fold(radius * 0.01, |most, corner| most.max(corner.0));
+                self.projection = Projection::Orthographic {
+                    height: 2.0 * half_height,
+                    near: 0.0,
+                    far: 8.0 * radius,
+                };
+                3.0 * radius
+            }
+            projection => {
+                let fov_y = match projection {
+                    Projection::Perspective { fov_y, .. } => fov_y,
+                    _ => Projection::DEFAULT_FOV_Y,
+                };
+                let slope = crate::math::tan(fov_y / 2.0);
+                self.projection =
+                    Projection::Perspective { fov_y, near: radius * 0.005, far: f32::INFINITY };
+                let needed =
+                    |(half_height, z): (f32, f32)| z + (half_height / slope).max(radius * 0.05);
+                corners.into_iter().map(needed).fold(0.0, f32::max)
+            }
+        };
+        facing.with_translation(center - facing.forward() * distance)
+    }
+}

@@ -1,0 +1,195 @@
+//! A camera's matrices for one frame, and conversions between its coordinate systems.
+
+use bevy_ecs::prelude::*;
+use glam::{Affine3, Mat4, UVec2, Vec2, Vec3};
+
+use super::{Camera, ViewVolume};
+use crate::error::Error;
+use crate::scene::{GlobalTransform, Ray, Transform};
+
+/// Where a camera is and what it sees, as `Stage::CameraTransform` last left it.
+///
+/// *View* coordinates have the camera at the origin, looking down −Z with +Y up. *Pixel*
+/// coordinates count from the top left corner of the whole frame, so the centre of the first
+/// pixel is (0.5, 0.5). *Depth* is distance along the gaze, in world units.
+#[derive(Component, Clone, Copy, Debug, PartialEq)]
+pub struct View {
+    world_from_view: Affine3,
+    pub(crate) volume: ViewVolume,
+    pub(crate) perspective: bool,
+    /// The viewport, in pixels. Its size is zero if the camera draws nothing.
+    pub(crate) origin: UVec2,
+    pub(crate) size: UVec2,
+}
+
+impl Default for View {
+    /// Sees nothing.
+    fn default() -> Self {
+        let volume =
+            ViewVolume { left: -1.0, right: 1.0, bottom: -1.0, top: 1.0, near: 0.0, far: 1.0 };
+        Self::from_parts(Affine3::IDENTITY, volume, false, UVec2::ZERO)
+    }
+}
+
+impl View {
+    /// The view that `camera` has from `place`, in a frame of `frame_size` pixels. Fails if the
+    /// projection, the viewport or the place makes no sense.
+    pub fn new(camera: &Camera, place: &GlobalTransform, frame_size: UVec2) -> Result<Self, Error> {
+        if !place.0.is_finite() {
+            return Err(Error::invalid("its transform is not finite"));
+        }
+        let (start, end) = camera.viewport.edges(frame_size);
+        if !(start.is_finite() && end.is_finite() && start.cmple(end).all()) {
+            return Err(Error::invalid(format!(
+                "its viewport is not a rectangle: {:?}",
+                camera.viewport
+            )));
+        }
+        let span = (end - start).max(Vec2::ONE);
+        let whole = camera.projection.volume(span.x / span.y).map_err(Error::invalid)?;
+        // Keep only the part that falls in the frame.
+        let [first, last] = [start, end].map(|edge| edge.clamp(Vec2::ZERO, frame_size.as_vec2()));
+        let per_pixel = Vec2::new(whole.right - whole.left, whole.top - whole.bottom) / span;
+        let (before, after) = ((first - start) * per_pixel, (end - last) * per_pixel);
+        let size = (last - first).as_uvec2();
+        let cropped = ViewVolume {
+            left: whole.left + before.x,
+            right: whole.right - after.x,
+            top: whole.top - before.y,
+            bottom: whole.bottom + after.y,
+            ..whole
+        };
+        let (volume, size) =
+            if size.min_element() == 0 { (whole, UVec2::ZERO) } else { (cropped, size) };
+        let upright = Transform::from_translation(place.translation())
+            .looking_to(-place.0.matrix3.z_axis, place.0.matrix3.y_axis);
+        let view =
+            Self::from_parts(upright.affine(), volume, camera.projection.is_perspective(), size);
+        if !view.clip_from_world().is_finite() {
+            return Err(Error::invalid(
+                "its position or its projection is too extreme for 32-bit floats",
+            ));
+        }
+        Ok(Self { origin: first.as_uvec2(), ..view })
+    }
+
+    /// `world_from_view` must only turn and move.
+    pub(crate) fn from_parts(
+        world_from_view: Affine3,
+        volume: ViewVolume,
+        perspective: bool,
+        size: UVec2,
+    ) -> Self {
+        Self { world_from_view, volume, perspective, origin: UVec2::ZERO, size }
+    }
+
+    /// The top left pixel that the camera draws.
+    pub fn viewport_position(&self) -> UVec2 {
+        self.origin
+    }
+
+    /// How many pixels it draws across and down; zero if it is inactive or unusable.
+    pub fn viewport_size(&self) -> UVec2 {
+        self.size
+    }
+
+    /// Where the camera is.
+    #[inline]
+    pub fn eye(&self) -> Vec3 {
+        self.world_from_view.translation
+    }
+
+    /// The unit vector along which it looks.
+    #[inline]
+    pub fn gaze(&self) -> Vec3 {
+        -self.world_from_view.matrix3.z_axis
+    }
+
+    /// The view matrix.
+    pub fn view_from_world(&self) -> Mat4 {
+        let turn = self.world_from_view.matrix3.transpose();
+        Affine3::from_mat3_translation(turn, turn * -self.eye()).into()
+    }
+
+    /// The projection matrix. What is seen has `x / w` and `y / w` from −1 to 1; `z / w` is 1 at
+    /// the near plane and falls towards 0 with distance.
+    pub fn clip_from_view(&self) -> Mat4 {
+        if self.perspective {
+            self.volume.perspective_matrix()
+        } else {
+            self.volume.orthographic_matrix()
+        }
+    }
+
+    /// The projection matrix times the view matrix.
+    pub fn clip_from_world(&self) -> Mat4 {
+        self.clip_from_view() * self.view_from_world()
+    }
+
+    /// Takes a point from world to view coordinates.
+    pub fn world_to_view(&self, point: Vec3) -> Vec3 {
+        self.world_from_view.matrix3.transpose() * (point - self.eye())
+    }
+
+    /// Takes a point from view to world coordinates.
+    pub fn view_to_world(&self, point: Vec3) -> Vec3 {
+        self.world_from_view.transform_point3(point)
+    }
+
+    /// Where a point falls in the frame, which may be outside the viewport. `None` if it is not
+    /// between the near and far planes.
+    pub fn world_to_pixel(&self, point: Vec3) -> Option<Vec2> {
+        let seen = self.world_to_view(point);
+        let depth = -seen.z;
+        let (corner, step) = self.pixel_grid();
+        let flat = seen.truncate() / if self.perspective { depth } else { 1.0 };
+        let pixel = (flat - corner) / step + self.origin.as_vec2();
+        let in_range = (self.volume.near..=self.volume.far).contains(&depth);
+        (in_range && pixel.is_finite() && !self.is_empty()).then_some(pixel)
+    }
+
+    /// The point that shows at `pixel` and lies at `depth`.
+    pub fn pixel_to_world(&self, pixel: Vec2, depth: f32) -> Vec3 {
+        let (corner, step) = self.pixel_grid();
+        let flat = corner + step * (pixel - self.origin.as_vec2());
+        self.view_to_world((flat * if self.perspective { depth } else { 1.0 }).extend(-depth))
+    }
+
+    /// The ray from the near plane through everything that shows at `pixel`.
+    pub fn pixel_to_ray(&self, pixel: Vec2) -> Ray {
+        let (corner, step) = self.pixel_grid();
+        let flat = corner + step * (pixel - self.origin.as_vec2());
+        let direction = if self.perspective { flat.extend(-1.0) } else { Vec3::NEG_Z };
+        Ray::new(
+            self.pixel_to_world(pixel, self.volume.near),
+            self.world_from_view.matrix3 * direction,
+        )
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.size == UVec2::ZERO
+    }
+
+    pub(crate) fn world_from_view(&self) -> &Affine3 {
+        &self.world_from_view
+    }
+
+    /// View X and Y of the viewport's top left corner, and their change per pixel, at depth 1.
+    pub(crate) fn pixel_grid(&self) -> (Vec2, Vec2) {
+        let ViewVolume { left, right, bottom, top, near, .. } = self.volume;
+        let distance = if self.perspective { near } else { 1.0 };
+        let step = Vec2::new(right - left, bottom - top) / self.size.max(UVec2::ONE).as_vec2();
+        (Vec2::new(left, top) / distance, step / distance)
+    }
+
+    /// The z-buffer's value at the far plane. Only greater ones are drawn.
+    pub(crate) fn far_z(&self) -> f32 {
+        if self.perspective { self.volume.near / self.volume.far } else { 0.0 }
+    }
+
+    /// The depth that a value in the z-buffer stands for.
+    pub(crate) fn depth_from_z(&self, z: f32) -> f32 {
+        let ViewVolume { near, far, .. } = self.volume;
+        if self.perspective { near / z } else { far - z * (far - near) }
+    }
+}

@@ -1,0 +1,146 @@
+//! A rectangle of 8-bit sRGB pixels in memory, and its files.
+
+use std::fmt;
+use std::io::Cursor;
+use std::path::Path;
+
+use glam::UVec2;
+use image::{ImageDecoder, ImageEncoder};
+
+use crate::error::{Error, ErrorKind};
+use crate::limits::check_image_size;
+use crate::scene::Color;
+
+/// Pixels as `[red, green, blue, opacity]` bytes in sRGB, row by row from the top left.
+///
+/// Opacity is not multiplied into the colour. An image is never empty.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Image {
+    width: u32,
+    height: u32,
+    pixels: Vec<[u8; 4]>,
+}
+
+impl Image {
+    /// An image of one colour. Fails if a side is 0 or the size is over the engine's limits.
+    pub fn new(width: u32, height: u32, fill: Color) -> Result<Self, Error> {
+        check_image_size("an image", width, height)?;
+        let pixels = vec![fill.to_srgba_u8(); width as usize * height as usize];
+        Ok(Self { width, height, pixels })
+    }
+
+    /// An image whose pixel `(x, y)` is `color(x, y)`.
+    pub fn from_fn(
+        width: u32,
+        height: u32,
+        mut color: impl FnMut(u32, u32) -> Color,
+    ) -> Result<Self, Error> {
+        let mut image = Self::new(width, height, Color::NONE)?;
+        for (index, pixel) in (0..).zip(&mut image.pixels) {
+            *pixel = color(index % width, index / width).to_srgba_u8();
+        }
+        Ok(image)
+    }
+
+    /// An image from raw bytes, four to a pixel.
+    pub fn from_rgba(width: u32, height: u32, bytes: Vec<u8>) -> Result<Self, Error> {
+        check_image_size("an image", width, height)?;
+        let needed = width as usize * height as usize * 4;
+        if bytes.len() != needed {
+            let found = bytes.len();
+            return Err(Error::invalid(format!(
+                "an RGBA image of {width}×{height} pixels needs {needed} bytes, not {found}"
+            )));
+        }
+        let pixels = bytemuck::try_cast_vec(bytes)
+            .unwrap_or_else(|(_, bytes)| bytemuck::cast_slice(&bytes).to_vec());
+        Ok(Self { width, height, pixels })
+    }
+
+    /// Decodes the contents of a PNG, JPEG, BMP or TGA file.
+    pub fn decode(file: &[u8]) -> Result<Self, Error> {
+        // TGA has no signature, so it is what remains.
+        let known = image::guess_format(file).ok();
+        let damaged = |error: image::ImageError| match known {
+            Some(_) => Error::new(ErrorKind::Format, format!("cannot decode the image: {error}")),
+            None => Error::new(ErrorKind::Format, "not a PNG, JPEG, BMP or TGA image"),
+        };
+        let format = known.unwrap_or(image::ImageFormat::Tga);
+        let mut reader = image::ImageReader::with_format(Cursor::new(file), format);
+        let mut limits = image::Limits::default();
+        // Room for the largest image allowed, at 16 bits a channel.
+        limits.max_alloc = Some(crate::limits::MAX_IMAGE_PIXELS * 9);
+        reader.limits(limits);
+        let decoder = reader.into_decoder().map_err(damaged)?;
+        let (width, height) = decoder.dimensions();
+        check_image_size("an image", width, height)?;
+        let decoded = image::DynamicImage::from_decoder(decoder).map_err(damaged)?;
+        Self::from_rgba(width, height, decoded.into_rgba8().into_raw())
+    }
+
+    /// Reads a PNG, JPEG, BMP or TGA file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let read = || {
+            // Reading a pipe or a device might never end.
+            if !std::fs::metadata(path)?.is_file() {
+                return Err(Error::new(ErrorKind::Io, "not a regular file"));
+            }
+            Self::decode(&std::fs::read(path)?)
+        };
+        read().map_err(|error| error.at(path.display()))
+    }
+
+    /// Writes a PNG file.
+    pub fn save_png(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let path = path.as_ref();
+        let mut file = Vec::new();
+        image::codecs::png::PngEncoder::new(&mut file)
+            .write_image(self.as_bytes(), self.width, self.height, image::ExtendedColorType::Rgba8)
+            .map_err(std::io::Error::other)
+            .and_then(|()| std::fs::write(path, file))
+            .map_err(|error| Error::from(error).at(path.display()))
+    }
+
+    /// Pixels across.
+    pub fn width(&self) -> u32 {
+        self.width
+    }
+
+    /// Pixels down.
+    pub fn height(&self) -> u32 {
+        self.height
+    }
+
+    /// Width and height.
+    pub fn size(&self) -> UVec2 {
+        UVec2::new(self.width, self.height)
+    }
+
+    /// The bytes of one pixel, or `None` outside the image.
+    pub fn pixel(&self, x: u32, y: u32) -> Option<[u8; 4]> {
+        (x < self.width && y < self.height).then(|| self.pixels[(y * self.width + x) as usize])
+    }
+
+    /// All pixels, row by row.
+    pub fn pixels(&self) -> &[[u8; 4]] {
+        &self.pixels
+    }
+
+    /// All pixels, row by row, for editing.
+    pub fn pixels_mut(&mut self) -> &mut [[u8; 4]] {
+        &mut self.pixels
+    }
+
+    /// All bytes. Any version of the `image` crate takes them:
+    /// `RgbaImage::from_raw(image.width(), image.height(), image.as_bytes().to_vec())`.
+    pub fn as_bytes(&self) -> &[u8] {
+        self.pixels.as_flattened()
+    }
+}
+
+impl fmt::Debug for Image {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "Image({}×{})", self.width, self.height)
+    }
+}

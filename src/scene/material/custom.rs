@@ -1,0 +1,76 @@
+//! What users' own shading functions receive and return. All vectors are in world coordinates.
+
+use std::fmt;
+use std::sync::Arc;
+
+use glam::{Vec2, Vec3};
+
+use crate::scene::Color;
+
+/// The point that a surface function is asked about.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct SurfacePoint {
+    /// Where it is.
+    pub position: Vec3,
+    /// The mesh's unit normal there, on the side that is seen.
+    pub normal: Vec3,
+    /// The mesh's UV there, after the material's UV transform.
+    pub uv: Vec2,
+    /// The unit vector towards the viewer.
+    pub to_eye: Vec3,
+    /// Seconds since the app started.
+    pub time: f32,
+}
+
+/// A material at one point, with its textures and vertex colours applied.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Surface {
+    /// The diffuse colour and the opacity.
+    pub color: Color,
+    /// The normal to light it by. A surface function need not normalise it.
+    pub normal: Vec3,
+    /// The colour of Blinn and Phong highlights.
+    pub specular: Color,
+    /// The exponent of Blinn and Phong highlights.
+    pub shininess: f32,
+    /// For the metallic-roughness model.
+    pub metallic: f32,
+    /// For the metallic-roughness model.
+    pub roughness: f32,
+    /// Light that it gives off.
+    pub emission: Color,
+}
+
+/// One lamp's light as it arrives at a point.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct IncomingLight {
+    /// The lamp's colour times its intensity, dimmed by distance and by a spot light's cone.
+    pub color: Color,
+    /// The unit vector towards the lamp.
+    pub to_light: Vec3,
+    /// The unit vector towards the viewer.
+    pub to_eye: Vec3,
+    /// Where the point is.
+    pub position: Vec3,
+}
+
+#[derive(Clone)]
+pub(crate) struct SurfaceFn(pub Arc<dyn Fn(&SurfacePoint, &mut Surface) + Send + Sync>);
+
+#[derive(Clone)]
+pub(crate) struct LightingFn(pub Arc<dyn Fn(&Surface, &IncomingLight) -> Color + Send + Sync>);
+
+impl fmt::Debug for SurfaceFn {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("SurfaceFn")
+    }
+}
+
+impl fmt::Debug for LightingFn {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("LightingFn")
+    }
+}

@@ -1,0 +1,165 @@
+//! The settings inside a material.
+
+use glam::Affine2;
+
+use super::{LightingFn, SurfaceFn};
+use crate::scene::texture::Encoding;
+use crate::scene::{Color, Texture};
+
+/// The fields of a [`Material`](super::Material), which dereferences to this.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct MaterialProperties {
+    /// The diffuse colour and the opacity. Vertex colours multiply it.
+    pub color: Color,
+    /// Multiplies the colour and the opacity.
+    pub texture: Option<Texture>,
+    /// Its red channel multiplies the opacity.
+    pub alpha_texture: Option<Texture>,
+    /// What opacity does.
+    pub alpha_mode: AlphaMode,
+    /// Whether the backs of triangles are drawn too, lit as if they were fronts. Off by default.
+    pub two_sided: bool,
+    /// Where light is computed.
+    pub shading: Shading,
+    /// The formula for highlights.
+    pub reflectance: Reflectance,
+    /// The colour of Blinn and Phong highlights. Black, for none, by default.
+    pub specular: Color,
+    /// Multiplies `specular`.
+    pub specular_texture: Option<Texture>,
+    /// The exponent of Blinn and Phong highlights.
+    pub shininess: f32,
+    /// For [`Reflectance::MetallicRoughness`]: 0 for paint or plastic, 1 for metal.
+    pub metallic: f32,
+    /// For [`Reflectance::MetallicRoughness`]: 0 for polished, 1 for matte.
+    pub roughness: f32,
+    /// As in glTF, its green channel multiplies `roughness` and its blue one `metallic`.
+    pub metallic_roughness_texture: Option<Texture>,
+    /// Light that the surface gives off by itself.
+    pub emission: Color,
+    /// Multiplies `emission`.
+    pub emission_texture: Option<Texture>,
+    /// Normals in tangent space, as in glTF: red points along +U and green up the image.
+    pub normal_texture: Option<Texture>,
+    /// Multiplies the tilt that `normal_texture` gives.
+    pub normal_strength: f32,
+    /// Its red channel is a height, whose slopes tilt the normal.
+    pub bump_texture: Option<Texture>,
+    /// The height of white in `bump_texture`, as a fraction of the width that the texture covers.
+    pub bump_height: f32,
+    /// Applied to the mesh's UVs before any texture is read.
+    pub uv_transform: Affine2,
+    /// How much of a mirror it is, from 0 to 1, for cameras that trace rays.
+    pub reflectivity: f32,
+    /// How much of a clear, refracting solid it is, from 0 to 1, for cameras that trace rays.
+    pub transmission: f32,
+    /// The index of refraction: 1 for air, 1.33 for water, 1.5 for glass.
+    pub ior: f32,
+    /// The width of a line mesh's lines, in pixels.
+    pub line_width: f32,
+    /// Which of every 16 steps along a line are drawn, lowest bit first. A step is as long as the
+    /// line is wide, and at least a pixel.
+    pub line_pattern: u16,
+    /// The width of a point mesh's points, in pixels.
+    pub point_size: f32,
+    pub(crate) surface_fn: Option<SurfaceFn>,
+    pub(crate) lighting_fn: Option<LightingFn>,
+}
+
+/// What a material does with its opacity.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum AlphaMode {
+    /// `Blend` if the colour, a texture or a vertex colour is less than opaque, else `Opaque`.
+    #[default]
+    Auto,
+    /// Ignores it.
+    Opaque,
+    /// Cuts holes, in the shadow too, where it is below this threshold.
+    Mask(f32),
+    /// `front × alpha + behind × (1 − alpha)`, in order of depth at each pixel. Casts no shadow.
+    Blend,
+    /// `front × alpha + behind`, for fire and glows. Casts no shadow.
+    Add,
+}
+
+/// Where on a triangle light is computed. Textures and shadows are always per pixel.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Shading {
+    /// Nowhere: the surface shows its colour and its emission.
+    Unlit,
+    /// Once, at the triangle's centre, with the triangle's own normal.
+    Flat,
+    /// At the three corners, and the results are interpolated.
+    Gouraud,
+    /// At every pixel, with an interpolated normal.
+    #[default]
+    Phong,
+}
+
+/// How a surface reflects a lamp. `N`, `L` and `V` point along the normal, to the lamp and to the eye.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reflectance {
+    /// `color × N·L + specular × (N·H)^shininess`, where `H` is halfway between `L` and `V`.
+    #[default]
+    Blinn,
+    /// `color × N·L + specular × (R·V)^shininess`, where `R` is `L` mirrored about `N`.
+    Phong,
+    /// glTF's physically based model: GGX microfacets with Schlick's Fresnel term.
+    MetallicRoughness,
+}
+
+impl MaterialProperties {
+    /// Every texture in use, with what its bytes mean.
+    pub(crate) fn textures(&self) -> impl Iterator<Item = (&Texture, Encoding)> {
+        [
+            (&self.texture, Encoding::Srgb),
+            (&self.specular_texture, Encoding::Srgb),
+            (&self.emission_texture, Encoding::Srgb),
+            (&self.alpha_texture, Encoding::Linear),
+            (&self.metallic_roughness_texture, Encoding::Linear),
+            (&self.normal_texture, Encoding::Linear),
+            (&self.bump_texture, Encoding::Linear),
+        ]
+        .into_iter()
+        .filter_map(|(texture, encoding)| Some((texture.as_ref()?, encoding)))
+    }
+}
+
+impl Default for MaterialProperties {
+    fn default() -> Self {
+        Self {
+            color: Color::linear_rgb(0.8, 0.8, 0.8),
+            texture: None,
+            alpha_texture: None,
+            alpha_mode: AlphaMode::default(),
+            two_sided: false,
+            shading: Shading::default(),
+            reflectance: Reflectance::default(),
+            specular: Color::BLACK,
+            specular_texture: None,
+            shininess: 32.0,
+            metallic: 0.0,
+            roughness: 0.5,
+            metallic_roughness_texture: None,
+            emission: Color::BLACK,
+            emission_texture: None,
+            normal_texture: None,
+            normal_strength: 1.0,
+            bump_texture: None,
+            bump_height: 0.01,
+            uv_transform: Affine2::IDENTITY,
+            reflectivity: 0.0,
+            transmission: 0.0,
+            ior: 1.5,
+            line_width: 1.0,
+            line_pattern: u16::MAX,
+            point_size: 2.0,
+            surface_fn: None,
+            lighting_fn: None,
+        }
+    }
+}

@@ -1,0 +1,304 @@
+//! Shapes, as lists of vertices and of the triangles, lines or points between them.
+
+mod clusters;
+mod shapes;
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use bevy_ecs::prelude::*;
+use glam::{Vec2, Vec3};
+
+pub(crate) use self::clusters::{CLUSTER_TRIANGLES, Cluster, Clusters, TrianglePack};
+use crate::error::Error;
+use crate::limits::check_triangle_count;
+use crate::scene::{Aabb, Color, Material, Transform};
+
+/// An entity's shape. Clones share their data until one of them is changed.
+///
+/// A triangle's front is the side from which its corners run counter-clockwise. A mesh without
+/// normals is smooth wherever triangles share a vertex, and stays so when its positions change.
+///
+/// ```
+/// # use rastrum::prelude::*;
+/// let triangle = Mesh::triangles([Vec3::ZERO, Vec3::X, Vec3::Y], [[0, 1, 2]])?
+///     .with_colors([Color::RED, Color::GREEN, Color::BLUE])?;
+/// # Ok::<(), rastrum::Error>(())
+/// ```
+#[derive(Component, Clone)]
+#[require(Transform, Material)]
+pub struct Mesh(Arc<MeshData>);
+
+/// What a mesh's indices join its vertices into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Topology {
+    /// Three indices make a triangle.
+    Triangles,
+    /// Two indices make a line.
+    Lines,
+    /// Every vertex is a point; there are no indices.
+    Points,
+}
+
+#[derive(Clone)]
+struct MeshData {
+    topology: Topology,
+    positions: Vec<Vec3>,
+    normals: Option<Vec<Vec3>>,
+    uvs: Option<Vec<Vec2>>,
+    colors: Option<Vec<Color>>,
+    indices: Arc<[u32]>,
+    /// The triangles in an order that keeps neighbours together. Edits keep it: sorting is the
+    /// slow part of clustering, and animation seldom moves neighbours far apart.
+    spatial_order: Arc<OnceLock<Vec<u32>>>,
+    derived: Derived,
+}
+
+/// What is worked out from the vertices when it is first needed, and again after an edit.
+#[derive(Default)]
+struct Derived {
+    summary: OnceLock<Summary>,
+    clusters: OnceLock<Clusters>,
+}
+
+impl Clone for Derived {
+    /// A mesh is copied only to be edited.
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+/// Facts about all of a mesh's vertices.
+#[derive(Clone, Copy)]
+pub(crate) struct Summary {
+    pub bounds: Aabb,
+    pub positions_are_finite: bool,
+    pub colors_are_opaque: bool,
+}
+
+impl Mesh {
+    /// A mesh of triangles, each three indices into `positions`.
+    ///
+    /// Fails if a position is not finite, an index is out of range, or there are too many.
+    pub fn triangles(
+        positions: impl Into<Vec<Vec3>>,
+        triangles: impl AsRef<[[u32; 3]]>,
+    ) -> Result<Self, Error> {
+        check_triangle_count(triangles.as_ref().len())?;
+        Self::checked(Topology::Triangles, positions.into(), triangles.as_ref())
+    }
+
+    /// A mesh of lines, each two indices into `positions`. Lines are not lit.
+    pub fn lines(
+        positions: impl Into<Vec<Vec3>>,
+        lines: impl AsRef<[[u32; 2]]>,
+    ) -> Result<Self, Error> {
+        Self::checked(Topology::Lines, positions.into(), lines.as_ref())
+    }
+
+    /// A cloud of points. Points are not lit.
+    pub fn points(positions: impl Into<Vec<Vec3>>) -> Result<Self, Error> {
+        Self::checked::<1>(Topology::Points, positions.into(), &[])
+    }
+
+    fn checked<const CORNERS: usize>(
+        topology: Topology,
+        positions: Vec<Vec3>,
+        shapes: &[[u32; CORNERS]],
+    ) -> Result<Self, Error> {
+        check_values("position", &positions, positions.len(), |position| position.is_finite())?;
+        let (indices, count) = (shapes.as_flattened(), positions.len());
+        if let Some(place) = indices.iter().position(|&index| index as usize >= count) {
+            let shape = if topology == Topology::Lines { "line" } else { "triangle" };
+            return Err(Error::invalid(format!(
+                "mesh {shape} {} uses vertex {}, but there are only {count}, counted from 0",
+                place / CORNERS,
+                indices[place],
+            )));
+        }
+        Ok(Self::unchecked(topology, positions, indices))
+    }
+
+    fn unchecked(topology: Topology, positions: Vec<Vec3>, indices: &[u32]) -> Self {
+        Self(Arc::new(MeshData {
+            topology,
+            positions,
+            normals: None,
+            uvs: None,
+            colors: None,
+            indices: indices.into(),
+            spatial_order: Arc::default(),
+            derived: Derived::default(),
+        }))
+    }
+
+    /// Gives each vertex a normal, of any length. Where they are zero, the triangle's own is used.
+    pub fn with_normals(mut self, normals: impl Into<Vec<Vec3>>) -> Result<Self, Error> {
+        let normals = normals.into();
+        check_values("normal", &normals, self.0.positions.len(), |normal| normal.is_finite())?;
+        self.edit().normals = Some(normals);
+        Ok(self)
+    }
+
+    /// Gives each vertex a place in the material's textures.
+    pub fn with_uvs(mut self, uvs: impl Into<Vec<Vec2>>) -> Result<Self, Error> {
+        let uvs = uvs.into();
+        check_values("UV", &uvs, self.0.positions.len(), |uv| uv.is_finite())?;
+        self.edit().uvs = Some(uvs);
+        Ok(self)
+    }
+
+    /// Gives each vertex a colour, which multiplies the material's.
+    pub fn with_colors(mut self, colors: impl Into<Vec<Color>>) -> Result<Self, Error> {
+        let colors = colors.into();
+        check_values("colour", &colors, self.0.positions.len(), |color| {
+            color.to_vec4().is_finite()
+        })?;
+        self.edit().colors = Some(colors);
+        Ok(self)
+    }
+
+    /// Drops the normals, so that smooth ones follow the positions as they are edited.
+    pub fn without_normals(mut self) -> Self {
+        self.edit().normals = None;
+        self
+    }
+
+    /// Whether it holds triangles, lines or points.
+    #[inline]
+    pub fn topology(&self) -> Topology {
+        self.0.topology
+    }
+
+    /// Three for each triangle, two for each line, none for points.
+    pub fn indices(&self) -> &[u32] {
+        &self.0.indices
+    }
+
+    /// How many triangles it has; 0 for lines and points.
+    #[inline]
+    pub fn triangle_count(&self) -> usize {
+        self.corner_indices().len()
+    }
+
+    /// The vertices' positions.
+    pub fn positions(&self) -> &[Vec3] {
+        &self.0.positions
+    }
+
+    /// The vertices' normals, if it was given any.
+    pub fn normals(&self) -> Option<&[Vec3]> {
+        self.0.normals.as_deref()
+    }
+
+    /// The vertices' UVs, if it was given any.
+    pub fn uvs(&self) -> Option<&[Vec2]> {
+        self.0.uvs.as_deref()
+    }
+
+    /// The vertices' colours, if it was given any.
+    #[inline]
+    pub fn colors(&self) -> Option<&[Color]> {
+        self.0.colors.as_deref()
+    }
+
+    /// The positions, for editing. The bounds follow; normals that it was given do not (see
+    /// [`Mesh::without_normals`]). Whatever touches a position that is not finite is left out of
+    /// the picture, with a warning.
+    pub fn positions_mut(&mut self) -> &mut [Vec3] {
+        &mut self.edit().positions
+    }
+
+    /// The normals, for editing.
+    pub fn normals_mut(&mut self) -> Option<&mut [Vec3]> {
+        self.edit().normals.as_deref_mut()
+    }
+
+    /// The UVs, for editing.
+    pub fn uvs_mut(&mut self) -> Option<&mut [Vec2]> {
+        self.edit().uvs.as_deref_mut()
+    }
+
+    /// The colours, for editing.
+    pub fn colors_mut(&mut self) -> Option<&mut [Color]> {
+        self.edit().colors.as_deref_mut()
+    }
+
+    /// The box around its positions, in its own coordinates.
+    #[inline]
+    pub fn bounds(&self) -> Aabb {
+        self.summary().bounds
+    }
+
+    fn edit(&mut self) -> &mut MeshData {
+        let data = Arc::make_mut(&mut self.0);
+        data.derived = Derived::default();
+        data
+    }
+
+    /// The vertices of each triangle; empty for lines and points.
+    #[inline]
+    pub(crate) fn corner_indices(&self) -> &[[u32; 3]] {
+        if self.0.topology == Topology::Triangles { self.0.indices.as_chunks().0 } else { &[] }
+    }
+
+    #[inline]
+    pub(crate) fn summary(&self) -> &Summary {
+        self.0.derived.summary.get_or_init(|| Summary {
+            bounds: Aabb::from_points(self.positions().iter().copied()),
+            positions_are_finite: self.positions().iter().all(|position| position.is_finite()),
+            colors_are_opaque: self.colors().unwrap_or(&[]).iter().all(|color| color.a >= 1.0),
+        })
+    }
+
+    pub(crate) fn has_clusters(&self) -> bool {
+        self.0.derived.clusters.get().is_some()
+    }
+
+    /// The triangles as the renderer reads them.
+    #[inline]
+    pub(crate) fn clusters(&self) -> &Clusters {
+        self.0.derived.clusters.get_or_init(|| {
+            Clusters::new(self, self.0.spatial_order.get_or_init(|| clusters::spatial_order(self)))
+        })
+    }
+
+    /// Equal for clones that still share their data. While a clone is held, no other mesh has
+    /// the same identity, and an edit to the original changes the original's.
+    #[inline]
+    pub(crate) fn identity(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+}
+
+impl fmt::Debug for Mesh {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Mesh")
+            .field("topology", &self.0.topology)
+            .field("vertices", &self.0.positions.len())
+            .field("indices", &self.0.indices.len())
+            .finish()
+    }
+}
+
+fn check_values<T: fmt::Debug>(
+    name: &str,
+    values: &[T],
+    vertices: usize,
+    is_finite: impl Fn(&T) -> bool,
+) -> Result<(), Error> {
+    if values.len() != vertices {
+        let count = values.len();
+        return Err(Error::invalid(format!(
+            "a mesh of {vertices} vertices needs one {name} for each, but was given {count}"
+        )));
+    }
+    match values.iter().enumerate().find(|(_, value)| !is_finite(value)) {
+        Some((index, value)) => {
+            Err(Error::invalid(format!("mesh {name} {index} is not finite: {value:?}")))
+        }
+        None => Ok(()),
+    }
+}

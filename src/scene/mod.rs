@@ -1,0 +1,29 @@
+//! What a scene is made of: the components that users put on entities, and their parts.
+
+mod camera;
+pub(crate) mod color;
+mod geometry;
+mod image;
+mod light;
+pub(crate) mod material;
+pub(crate) mod mesh;
+pub(crate) mod texture;
+mod transform;
+pub(crate) mod visibility;
+
+pub use self::camera::{
+    Background, Camera, DebugView, Fog, Msaa, Projection, RenderMethod, ToneMapping, View,
+    ViewVolume, Viewport,
+};
+pub use self::color::Color;
+pub use self::geometry::{Aabb, Ray};
+pub use self::image::Image;
+pub use self::light::{Light, LightKind};
+pub use self::material::{
+    AlphaMode, IncomingLight, Material, MaterialProperties, Reflectance, Shading, Surface,
+    SurfacePoint,
+};
+pub use self::mesh::{Mesh, Topology};
+pub use self::texture::{Filter, Texture, Wrap};
+pub use self::transform::{GlobalTransform, Transform};
+pub use self::visibility::{NotShadowCaster, NotShadowReceiver, Visibility};

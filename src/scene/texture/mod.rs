@@ -1,0 +1,123 @@
+//! Images that materials wrap around meshes.
+
+mod mipmap;
+
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+use glam::{Affine2, Vec2};
+
+pub(crate) use self::mipmap::{Encoding, Mipmaps};
+use crate::error::Error;
+use crate::scene::{Color, Image};
+
+/// An image of any size and the way it is sampled. Clones share the pixels.
+///
+/// UV (0, 0) is the image's top left corner and (1, 1) its bottom right. The material's slot says
+/// what the bytes mean: sRGB for colours, plain numbers for normals, heights and masks.
+#[derive(Clone, Debug)]
+pub struct Texture {
+    shared: Arc<Texels>,
+    pub(crate) filter: Filter,
+    pub(crate) wrap: [Wrap; 2],
+    /// Applied after the material's. Model files give each map its own.
+    pub(crate) uv_transform: Affine2,
+}
+
+#[derive(Debug)]
+struct Texels {
+    image: Image,
+    opaque: bool,
+    /// By [`Encoding`], each built when it is first sampled.
+    mipmaps: [OnceLock<Mipmaps>; 2],
+}
+
+/// How a colour is taken from between and across texels.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Filter {
+    /// The nearest texel: crisp squares.
+    Nearest,
+    /// A blend of the four nearest texels. Shimmers in the distance.
+    Bilinear,
+    /// Bilinear in the two shrunken copies (mipmaps) that best fit the pixel, blended.
+    #[default]
+    Trilinear,
+}
+
+/// What lies outside UVs from 0 to 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Wrap {
+    /// More copies.
+    #[default]
+    Repeat,
+    /// The nearest edge texel.
+    Clamp,
+    /// More copies, every other one flipped.
+    Mirror,
+}
+
+impl Texture {
+    /// Reads a PNG, JPEG, BMP or TGA file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Image::load(path).map(Self::from)
+    }
+
+    /// Decodes the contents of such a file, as from `include_bytes!`. For raw pixels, convert an
+    /// [`Image::from_rgba`].
+    pub fn decode(file: &[u8]) -> Result<Self, Error> {
+        Image::decode(file).map(Self::from)
+    }
+
+    /// A texture whose texels are `color(uv)` at their centres.
+    pub fn from_fn(
+        width: u32,
+        height: u32,
+        mut color: impl FnMut(Vec2) -> Color,
+    ) -> Result<Self, Error> {
+        let size = Vec2::new(width as f32, height as f32);
+        Image::from_fn(width, height, |x, y| color((Vec2::new(x as f32, y as f32) + 0.5) / size))
+            .map(Self::from)
+    }
+
+    /// The same pixels with another filter.
+    pub fn with_filter(self, filter: Filter) -> Self {
+        Self { filter, ..self }
+    }
+
+    /// The same pixels, wrapped another way across and down.
+    pub fn with_wrap(self, u: Wrap, v: Wrap) -> Self {
+        Self { wrap: [u, v], ..self }
+    }
+
+    /// The pixels.
+    pub fn image(&self) -> &Image {
+        &self.shared.image
+    }
+
+    pub(crate) fn is_opaque(&self) -> bool {
+        self.shared.opaque
+    }
+
+    pub(crate) fn has_mipmaps(&self, encoding: Encoding) -> bool {
+        self.shared.mipmaps[encoding as usize].get().is_some()
+    }
+
+    #[inline]
+    pub(crate) fn mipmaps(&self, encoding: Encoding) -> &Mipmaps {
+        self.shared.mipmaps[encoding as usize].get_or_init(|| Mipmaps::new(self.image(), encoding))
+    }
+}
+
+impl From<Image> for Texture {
+    fn from(image: Image) -> Self {
+        let opaque = image.pixels().iter().fold(255, |all, pixel| all & pixel[3]) == 255;
+        Self {
+            shared: Arc::new(Texels { image, opaque, mipmaps: Default::default() }),
+            filter: Filter::default(),
+            wrap: [Wrap::default(); 2],
+            uv_transform: Affine2::IDENTITY,
+        }
+    }
+}

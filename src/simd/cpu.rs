@@ -1,0 +1,162 @@
+//! Choosing an instruction set, and sharing work between threads.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use bevy_ecs::prelude::*;
+use fearless_simd::Level;
+use rayon::ThreadPool;
+
+use crate::error::Error;
+
+const MAX_THREADS: usize = 256;
+
+/// A set of vector instructions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum SimdLevel {
+    /// What every processor of its kind has: SSE2 on x86-64, NEON on 64-bit ARM.
+    Baseline,
+    /// AVX2, on most x86-64 processors since 2013.
+    Avx2,
+    /// AVX-512, as on Ice Lake, Zen 4 and later.
+    Avx512,
+}
+
+impl SimdLevel {
+    /// The levels that this processor has, slowest first.
+    pub fn available() -> Vec<Self> {
+        let mut levels = vec![Self::Baseline];
+        #[cfg(target_arch = "x86_64")]
+        {
+            levels.extend(Level::new().as_avx2().map(|_| Self::Avx2));
+            levels.extend(Level::new().as_avx512().map(|_| Self::Avx512));
+        }
+        levels
+    }
+}
+
+/// How much of the processor the renderer uses. It never changes a pixel.
+///
+/// By default that is the best instruction set and every core, unless `RASTRUM_SIMD`
+/// (`baseline`, `avx2` or `avx512`) or `RASTRUM_THREADS` says otherwise. Insert this resource
+/// to decide in code.
+#[derive(Resource, Clone, Debug)]
+pub struct Cpu {
+    simd: SimdLevel,
+    threads: usize,
+    /// The threads besides the caller's.
+    pool: Option<Arc<ThreadPool>>,
+}
+
+impl Cpu {
+    /// Uses the best instruction set up to `simd` that the processor has, on 1 to 256 threads.
+    pub fn new(simd: SimdLevel, threads: usize) -> Result<Self, Error> {
+        if !(1..=MAX_THREADS).contains(&threads) {
+            return Err(Error::invalid(format!(
+                "{threads} threads is not from 1 to {MAX_THREADS}"
+            )));
+        }
+        let usable = SimdLevel::available().into_iter().filter(|&level| level <= simd);
+        let simd = usable.max().unwrap_or(SimdLevel::Baseline);
+        let helpers = threads - usize::from(CALLER_WORKS);
+        Ok(Self { simd, threads, pool: (helpers > 0).then(|| shared_pool(helpers)).transpose()? })
+    }
+
+    /// What the environment variables ask for.
+    pub(crate) fn from_env() -> Result<Self, Error> {
+        let variable = |name| {
+            let value = std::env::var_os(name)?.to_string_lossy().trim().to_lowercase();
+            (!value.is_empty()).then_some(value)
+        };
+        let simd = match variable("RASTRUM_SIMD").as_deref() {
+            Some("baseline") => SimdLevel::Baseline,
+            Some("avx2") => SimdLevel::Avx2,
+            Some("avx512") | None => SimdLevel::Avx512,
+            Some(other) => {
+                return Err(Error::invalid(format!(
+                    "RASTRUM_SIMD is `{other}`; use baseline, avx2 or avx512"
+                )));
+            }
+        };
+        let threads = match variable("RASTRUM_THREADS") {
+            Some(text) => {
+                text.parse().ok().filter(|count| (1..=MAX_THREADS).contains(count)).ok_or_else(
+                    || {
+                        Error::invalid(format!(
+                            "RASTRUM_THREADS is `{text}`; use a number from 1 to {MAX_THREADS}"
+                        ))
+                    },
+                )?
+            }
+            None => std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS),
+        };
+        Self::new(simd, threads)
+    }
+
+    /// The instruction set in use.
+    pub fn simd(&self) -> SimdLevel {
+        self.simd
+    }
+
+    /// The number of threads in use.
+    pub fn threads(&self) -> usize {
+        self.threads
+    }
+
+    /// Calls `work` on every item, on whichever thread is free.
+    pub(crate) fn for_each<T>(
+        &self,
+        items: impl Iterator<Item = T> + Send,
+        work: impl Fn(T) + Sync,
+    ) {
+        self.for_each_with(&mut Vec::new(), items, |(), item| work(item));
+    }
+
+    /// The same, where each thread has working memory of its own, which is kept in `scratch`.
+    pub(crate) fn for_each_with<Scratch: Default + Send, T>(
+        &self,
+        scratch: &mut Vec<Scratch>,
+        items: impl Iterator<Item = T> + Send,
+        work: impl Fn(&mut Scratch, T) + Sync,
+    ) {
+        let threads = items.size_hint().1.map_or(self.threads, |most| most.min(self.threads));
+        if scratch.len() < threads {
+            scratch.resize_with(threads, Scratch::default);
+        }
+        let queue = Mutex::new(items);
+        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let drain = |scratch: &mut Scratch| {
+            while let Some(item) = next() {
+                work(scratch, item);
+            }
+        };
+        let (own, others) = scratch[..threads].split_at_mut(usize::from(CALLER_WORKS).min(threads));
+        match &self.pool {
+            Some(pool) if !others.is_empty() => pool.in_place_scope(|scope| {
+                others.iter_mut().for_each(|scratch| scope.spawn(|_| drain(scratch)));
+                own.iter_mut().for_each(drain);
+            }),
+            _ => own.iter_mut().for_each(drain),
+        }
+    }
+}
+
+/// Unoptimised kernels need more stack than a test's thread has, so they stay on ours.
+const CALLER_WORKS: bool = !cfg!(unoptimised);
+
+/// Apps with the same number of threads share them, so that creating an app starts none.
+fn shared_pool(threads: usize) -> Result<Arc<ThreadPool>, Error> {
+    static POOLS: Mutex<Vec<Arc<ThreadPool>>> = Mutex::new(Vec::new());
+    let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(pool) = pools.iter().find(|pool| pool.current_num_threads() == threads) {
+        return Ok(pool.clone());
+    }
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .stack_size(if CALLER_WORKS { 8 << 20 } else { 64 << 20 })
+        .thread_name(|index| format!("rastrum-{index}"))
+        .build()
+        .map_err(|error| Error::invalid(format!("cannot start {threads} threads: {error}")))?;
+    pools.push(Arc::new(pool));
+    Ok(pools[pools.len() - 1].clone())
+}

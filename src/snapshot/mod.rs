@@ -1,0 +1,1 @@
+//! Comparing frames with reference images.
