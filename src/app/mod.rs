@@ -1,1 +1,174 @@
-//! The `App`, its schedules, time, input and camera controls.
+//! The app: a world, the schedules that run on it, its clock and its input.
+
+mod controls;
+mod failure;
+mod input;
+mod order;
+mod plugin;
+mod recording;
+mod run;
+mod schedules;
+mod screen;
+mod step;
+mod time;
+
+use bevy_ecs::message::MessageRegistry;
+use bevy_ecs::observer::IntoObserver;
+use bevy_ecs::prelude::*;
+use bevy_ecs::schedule::{InternedSystemSet, ScheduleLabel};
+use bevy_ecs::system::ScheduleSystem;
+use glam::UVec2;
+
+pub use self::controls::{FlyControls, OrbitControls};
+pub(crate) use self::input::InputEvent;
+pub use self::input::{ButtonInput, KeyCode, Mouse, MouseButton};
+pub use self::plugin::Plugin;
+pub use self::recording::Recording;
+pub use self::run::AppExit;
+pub use self::schedules::{FixedUpdate, Startup, Update};
+pub use self::screen::{Screen, Window};
+pub use self::time::Time;
+use crate::render::{self, Frame, Render};
+
+/// A world of entities, and the systems that change and draw it.
+///
+/// [`App::run`] shows it in a window. [`App::step`] advances it by hand, with no display.
+///
+/// ```
+/// use rastrum::prelude::*;
+///
+/// fn setup(mut commands: Commands) {
+///     commands.spawn((Camera::default(), Transform::from_xyz(0.0, 0.0, 3.0)));
+///     commands.spawn(Mesh::sphere(1.0));
+/// }
+///
+/// let mut app = App::headless(64, 48);
+/// app.add_systems(Startup, setup).step(1)?;
+/// assert_eq!(app.frame().size(), UVec2::new(64, 48));
+/// # Ok::<(), BevyError>(())
+/// ```
+pub struct App {
+    world: World,
+    /// What has happened since the last step.
+    events: Vec<InputEvent>,
+    is_headless: bool,
+    has_started: bool,
+    has_exited: bool,
+}
+
+impl App {
+    /// An app that opens a window when it is [run](App::run), as its [`Window`] resource describes.
+    pub fn new() -> Self {
+        let mut app = Self {
+            world: World::new(),
+            events: Vec::new(),
+            is_headless: false,
+            has_started: false,
+            has_exited: false,
+        };
+        app.insert_resource(failure::HANDLER)
+            .init_resource::<Time>()
+            .init_resource::<Window>()
+            .init_resource::<Screen>()
+            .add_message::<AppExit>()
+            .add_plugins(input::plugin)
+            .add_plugins(controls::plugin);
+        let mut drawing = schedules::new(Render);
+        render::install(&mut app.world, &mut drawing);
+        order::anchor_stages(&mut drawing);
+        app.world.add_schedule(drawing);
+        app
+    }
+
+    /// An app that never opens a window, and draws frames of exactly this many pixels.
+    ///
+    /// A size that is empty or over the engine's limits is an error from the first step.
+    pub fn headless(width: u32, height: u32) -> Self {
+        let mut app = Self { is_headless: true, ..Self::new() };
+        app.insert_resource(Screen::of_size(UVec2::new(width, height)));
+        app
+    }
+
+    /// Adds systems to a schedule: [`Startup`], [`FixedUpdate`], [`Update`] or [`Render`].
+    ///
+    /// Systems run one at a time, in the order that they were added unless `before`, `after` or
+    /// `chain` says otherwise. Each sees the commands of those that ran before it.
+    pub fn add_systems<M>(
+        &mut self,
+        schedule: impl ScheduleLabel,
+        systems: impl IntoScheduleConfigs<ScheduleSystem, M>,
+    ) -> &mut Self {
+        schedules::entry(&mut self.world, schedule).add_systems(systems);
+        self
+    }
+
+    /// Orders sets of systems in a schedule, or gives them run conditions.
+    pub fn configure_sets<M>(
+        &mut self,
+        schedule: impl ScheduleLabel,
+        sets: impl IntoScheduleConfigs<InternedSystemSet, M>,
+    ) -> &mut Self {
+        schedules::entry(&mut self.world, schedule).configure_sets(sets);
+        self
+    }
+
+    /// Builds a [`Plugin`], or each of a tuple of them in turn.
+    pub fn add_plugins(&mut self, plugins: impl Plugin) -> &mut Self {
+        plugins.build(self);
+        self
+    }
+
+    /// Inserts a resource, replacing any of the same type.
+    pub fn insert_resource(&mut self, resource: impl Resource) -> &mut Self {
+        self.world.insert_resource(resource);
+        self
+    }
+
+    /// Inserts a resource's default value, unless the resource is there already.
+    pub fn init_resource<R: Resource + FromWorld>(&mut self) -> &mut Self {
+        self.world.init_resource::<R>();
+        self
+    }
+
+    /// Lets systems write and read a type of message. One can be read during the step in which
+    /// it is written and during the next.
+    pub fn add_message<M: Message>(&mut self) -> &mut Self {
+        if !self.world.contains_resource::<Messages<M>>() {
+            MessageRegistry::register_message::<M>(&mut self.world);
+        }
+        self
+    }
+
+    /// Adds a system that runs whenever an event is triggered.
+    pub fn add_observer<M>(&mut self, observer: impl IntoObserver<M>) -> &mut Self {
+        self.world.add_observer(observer);
+        self
+    }
+
+    /// The entities and resources.
+    pub fn world(&self) -> &World {
+        &self.world
+    }
+
+    /// The entities and resources, to change between steps.
+    pub fn world_mut(&mut self) -> &mut World {
+        &mut self.world
+    }
+
+    /// The last picture drawn. Before there is one, a single black pixel.
+    pub fn frame(&self) -> &Frame {
+        self.world.resource()
+    }
+}
+
+impl Default for App {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl std::fmt::Debug for App {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("App").field("world", &self.world).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,60 @@
+//! Carrying a system's error out of the schedule that ran it.
+//!
+//! bevy_ecs gives errors to a plain function, which cannot reach the app. Systems run on the thread
+//! that steps the app, so the function leaves the error in a thread-local for the step to collect.
+
+use std::cell::RefCell;
+
+use bevy_ecs::error::{ErrorContext, FallbackErrorHandler, match_severity};
+use bevy_ecs::prelude::*;
+use bevy_ecs::system::SystemParamValidationError;
+
+use crate::error::Error;
+
+pub(super) const HANDLER: FallbackErrorHandler = FallbackErrorHandler(keep_first);
+
+thread_local! {
+    /// How the work inside [`catch`] has gone so far, or `None` outside it.
+    static OUTCOME: RefCell<Option<Result>> = const { RefCell::new(None) };
+}
+
+/// Does `work`, and returns the first error of any system, command or observer that it runs.
+pub(super) fn catch(work: impl FnOnce()) -> Result {
+    /// Restores the outer state even after a panic. A system may step an app of its own.
+    struct Restore(Option<Result>);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            OUTCOME.set(self.0.take());
+        }
+    }
+    let _outer = Restore(OUTCOME.replace(Some(Ok(()))));
+    work();
+    OUTCOME.take().unwrap_or(Ok(()))
+}
+
+/// The run condition that keeps systems from running after one has failed.
+pub(super) fn none_yet() -> bool {
+    OUTCOME.with_borrow(|outcome| !matches!(outcome, Some(Err(_))))
+}
+
+fn keep_first(mut error: BevyError, context: ErrorContext) {
+    if let Some(panic) = error.take_payload() {
+        std::panic::resume_unwind(panic);
+    }
+    if error.severity() != Severity::Panic || OUTCOME.with_borrow(Option::is_none) {
+        return match_severity(error, context);
+    }
+    if none_yet() {
+        OUTCOME.set(Some(Err(naming_its_source(error, &context))));
+    }
+}
+
+/// Users' own error types are kept, so that they can be downcast.
+fn naming_its_source(error: BevyError, context: &ErrorContext) -> BevyError {
+    let source = format!("{} `{}`", context.kind(), context.name());
+    match error.downcast_ref::<SystemParamValidationError>() {
+        // Its `Debug` form, which `main` would print, is a dump of its fields.
+        Some(invalid) => Error::invalid(invalid.to_string()).at(source).into(),
+        None => Err::<(), _>(error).context(source).expect_err("context keeps an error"),
+    }
+}

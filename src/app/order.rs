@@ -1,0 +1,181 @@
+//! Putting a schedule's systems in one order, the same on every run and every machine.
+//!
+//! bevy_ecs promises only what `before` and `after` ask for, so a system that is after `Cull` might
+//! run after `Present`. This pass gives every system a [`Slot`] in or between the stages, and then
+//! chains them all: by slot, the engine's before users', and otherwise in the order added.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::hash::BuildHasher;
+
+use bevy_ecs::prelude::*;
+use bevy_ecs::schedule::graph::{DiGraph, Direction};
+use bevy_ecs::schedule::{
+    ConditionWithAccess, FlattenedDependencies, NodeId, ScheduleBuildError, ScheduleBuildPass,
+    ScheduleGraph, SystemKey, SystemSetKey,
+};
+use bevy_platform::hash::FixedHasher;
+use indexmap::IndexSet;
+
+use super::failure;
+use crate::render::{BuiltIn, FrameRequest, Stage};
+
+/// Gives each stage a system, so that ordering against an empty stage still means something.
+pub(super) fn anchor_stages(schedule: &mut Schedule) {
+    for &stage in Stage::ALL {
+        schedule.add_systems((|| {}).in_set(stage).in_set(BuiltIn));
+    }
+}
+
+/// Odd slots are the stages, and even ones the gaps around them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Slot(usize);
+
+impl Slot {
+    const fn of(stage: Stage) -> Self {
+        Self(2 * stage as usize + 1)
+    }
+
+    /// The nearest gap that is not later.
+    const fn gap_before(self) -> Self {
+        Self(self.0 & !1)
+    }
+
+    /// The nearest gap that is not earlier.
+    const fn gap_after(self) -> Self {
+        Self(self.0.next_multiple_of(2))
+    }
+}
+
+/// The build pass. It also gives each system the run conditions that the app needs.
+#[derive(Debug, Default)]
+pub(super) struct TotalOrder {
+    /// Systems whose first run condition is ours, from an earlier build.
+    guarded: BTreeSet<SystemKey>,
+}
+
+impl ScheduleBuildPass for TotalOrder {
+    type EdgeOptions = Self;
+
+    fn add_dependency(&mut self, _: NodeId, _: NodeId, _: Option<&Self>) {}
+
+    fn collapse_set(
+        &mut self,
+        _: SystemSetKey,
+        _: &IndexSet<SystemKey, FixedHasher>,
+        _: &DiGraph<NodeId>,
+    ) -> impl Iterator<Item = (NodeId, NodeId)> {
+        std::iter::empty()
+    }
+
+    fn build(
+        &mut self,
+        world: &mut World,
+        graph: &mut ScheduleGraph,
+        mut dependencies: FlattenedDependencies<'_>,
+    ) -> Result<(), ScheduleBuildError> {
+        let (sorted, edges) =
+            dependencies.toposort_and_graph().map_err(ScheduleBuildError::FlatDependencySort)?;
+        let staged: BTreeMap<_, _> = (Stage::ALL.iter())
+            .flat_map(|&stage| members(graph, stage).into_iter().map(move |s| (s, Slot::of(stage))))
+            .collect();
+        let built_in = members(graph, BuiltIn);
+        let slots = slots(sorted, edges, &staged);
+        let order = in_order(edges, |system| (slots[&system], !built_in.contains(&system)));
+        for pair in order.windows(2) {
+            dependencies.add_edge(pair[0], pair[1]);
+        }
+        for system in order {
+            let needs_frame = !staged.is_empty()
+                && !built_in.contains(&system)
+                && slots[&system] > Slot::of(Stage::CameraTransform);
+            self.guard(world, graph, system, needs_frame);
+        }
+        Ok(())
+    }
+}
+
+impl TotalOrder {
+    /// Skips a system once another has failed and, if it needs a frame, on steps that draw none.
+    fn guard(
+        &mut self,
+        world: &mut World,
+        graph: &mut ScheduleGraph,
+        system: SystemKey,
+        needs_frame: bool,
+    ) {
+        let Some(conditions) = graph.systems.get_conditions_mut(system) else { return };
+        let drawing = |request: Res<FrameRequest>| request.draw && failure::none_yet();
+        let mut guard = ConditionWithAccess::new(if needs_frame {
+            Box::new(IntoSystem::into_system(drawing))
+        } else {
+            Box::new(IntoSystem::into_system(failure::none_yet))
+        });
+        guard.access = guard.condition.initialize(world);
+        if self.guarded.insert(system) {
+            conditions.insert(0, guard);
+        } else {
+            conditions[0] = guard;
+        }
+    }
+}
+
+/// The systems in a set, and in the sets inside it.
+fn members(graph: &ScheduleGraph, set: impl SystemSet) -> BTreeSet<SystemKey> {
+    let mut pending = Vec::from_iter(graph.system_sets.get_key(set.intern()).map(NodeId::Set));
+    let mut systems = BTreeSet::new();
+    while let Some(node) = pending.pop() {
+        systems.extend(node.as_system());
+        pending.extend(graph.hierarchy().neighbors(node));
+    }
+    systems
+}
+
+/// A system that follows some stage goes as early as it can. Any other goes as late as it can,
+/// short of `Present`.
+fn slots(
+    sorted: &[SystemKey],
+    edges: &DiGraph<SystemKey, impl BuildHasher>,
+    staged: &BTreeMap<SystemKey, Slot>,
+) -> BTreeMap<SystemKey, Slot> {
+    let mut slots = staged.clone();
+    let loose = || sorted.iter().copied().filter(|system| !staged.contains_key(system));
+    for system in loose() {
+        let earlier = edges.neighbors_directed(system, Direction::Incoming);
+        let earliest = earlier.filter_map(|other| slots.get(&other)).max();
+        slots.extend(earliest.map(|slot| (system, slot.gap_after())));
+    }
+    for system in loose().rev() {
+        let wish = slots.get(&system).copied().unwrap_or(Slot::of(Stage::Present).gap_before());
+        let slot =
+            edges.neighbors(system).map(|later| slots[&later].gap_before()).fold(wish, Ord::min);
+        slots.insert(system, slot);
+    }
+    slots
+}
+
+/// Kahn's topological sort. Of the systems that are free to run, it takes the one of least `rank`,
+/// and of those the one that was added first.
+fn in_order<Rank: Ord>(
+    edges: &DiGraph<SystemKey, impl BuildHasher>,
+    rank: impl Fn(SystemKey) -> Rank,
+) -> Vec<SystemKey> {
+    let mut waiting_for: BTreeMap<_, _> = (edges.nodes())
+        .map(|system| (system, edges.neighbors_directed(system, Direction::Incoming).count()))
+        .collect();
+    let mut free: BTreeSet<_> = (edges.nodes())
+        .filter(|system| waiting_for[system] == 0)
+        .map(|system| (rank(system), system))
+        .collect();
+    let mut order = Vec::new();
+    while let Some((_, system)) = free.pop_first() {
+        order.push(system);
+        for later in edges.neighbors(system) {
+            let count = waiting_for.entry(later).or_insert(1);
+            *count -= 1;
+            if *count == 0 {
+                free.insert((rank(later), later));
+            }
+        }
+    }
+    order
+}

@@ -1,0 +1,61 @@
+//! The schedules that users add systems to, and running one.
+
+use bevy_ecs::prelude::*;
+use bevy_ecs::schedule::passes::AutoInsertApplyDeferredPass;
+use bevy_ecs::schedule::{ScheduleLabel, SingleThreadedExecutor};
+
+use super::failure;
+use super::order::TotalOrder;
+use crate::error::Error;
+
+/// The schedule that runs once, at the start of the first step.
+#[derive(ScheduleLabel, Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Startup;
+
+/// The schedule that runs once for each fixed timestep that has passed, before [`Update`].
+///
+/// In a window that is zero or more times a step. Headless, at the default 60 Hz, it is once.
+#[derive(ScheduleLabel, Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct FixedUpdate;
+
+/// The schedule that runs once a step, before the frame is drawn.
+#[derive(ScheduleLabel, Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Update;
+
+/// The engine's own response to input, which comes first so that users' systems can amend it.
+#[derive(ScheduleLabel, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct PreUpdate;
+
+/// A schedule whose systems run one at a time, in an order that never varies.
+pub(super) fn new(label: impl ScheduleLabel) -> Schedule {
+    let mut schedule = Schedule::new(label);
+    // Another crate in the build may have made the multi-threaded executor the default.
+    schedule.set_executor(SingleThreadedExecutor::new());
+    // Commands are applied along the edges of the graph, so ours must be there first.
+    schedule.remove_build_pass::<AutoInsertApplyDeferredPass>();
+    schedule.add_build_pass(TotalOrder::default());
+    schedule.add_build_pass(AutoInsertApplyDeferredPass::default());
+    schedule
+}
+
+/// The schedule with this label, which is created if need be.
+pub(super) fn entry(world: &mut World, label: impl ScheduleLabel) -> &mut Schedule {
+    let label = label.intern();
+    let schedules = world.get_resource_or_init::<Schedules>().into_inner();
+    if !schedules.contains(label) {
+        schedules.insert(new(label));
+    }
+    schedules.entry(label)
+}
+
+/// Runs a schedule, if it exists, until one of its systems fails.
+pub(super) fn run(world: &mut World, label: impl ScheduleLabel) -> Result {
+    let outcome = world.try_schedule_scope(label, |world, schedule| {
+        if let Err(error) = schedule.initialize(world) {
+            let problem = Error::invalid(error.to_string(schedule.graph(), world));
+            return Err(problem.at(format_args!("schedule {:?}", schedule.label())).into());
+        }
+        failure::catch(|| schedule.run(world))
+    });
+    outcome.unwrap_or(Ok(()))
+}

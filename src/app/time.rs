@@ -1,0 +1,134 @@
+//! The clock.
+
+use std::time::Duration;
+
+use bevy_ecs::prelude::*;
+
+use crate::error::Error;
+
+/// Time is counted in *flicks*, of which 1/60 s and the other usual periods are whole numbers.
+/// So no rounding error builds up, and no fixed step is ever gained or lost.
+const FLICKS_PER_SECOND: u64 = 705_600_000;
+
+/// How many steps make a second when there is no window.
+pub(super) const HEADLESS_RATE: u32 = 60;
+
+/// A span of time.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Flicks(u64);
+
+impl Flicks {
+    pub const HEADLESS_STEP: Self = Self(FLICKS_PER_SECOND / HEADLESS_RATE as u64);
+
+    pub fn from_seconds(seconds: f64) -> Self {
+        Self((seconds * FLICKS_PER_SECOND as f64).round() as u64)
+    }
+
+    fn seconds(self) -> f64 {
+        self.0 as f64 / FLICKS_PER_SECOND as f64
+    }
+}
+
+/// How much time has passed.
+///
+/// In a window it follows the wall clock, though no step counts for more than a quarter of a
+/// second. Under [`App::step`](crate::App::step), every step takes exactly 1/60 s. In
+/// [`FixedUpdate`](crate::FixedUpdate) it shows the fixed clock, and in
+/// [`Startup`](crate::Startup) it shows zero.
+#[derive(Resource, Clone, Debug)]
+pub struct Time {
+    main: Clock,
+    fixed: Clock,
+    timestep: Flicks,
+    shows_fixed: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Clock {
+    delta: Flicks,
+    elapsed: Flicks,
+    steps: u64,
+}
+
+impl Clock {
+    fn advance(&mut self, delta: Flicks) {
+        *self = Self { delta, elapsed: Flicks(self.elapsed.0 + delta.0), steps: self.steps + 1 };
+    }
+}
+
+impl Default for Time {
+    fn default() -> Self {
+        Self {
+            main: Clock::default(),
+            fixed: Clock::default(),
+            timestep: Flicks::HEADLESS_STEP,
+            shows_fixed: false,
+        }
+    }
+}
+
+impl Time {
+    /// The length of this step.
+    pub fn delta(&self) -> Duration {
+        Duration::from_secs_f64(self.shown().delta.seconds())
+    }
+
+    /// The length of this step, in seconds.
+    pub fn delta_secs(&self) -> f32 {
+        self.shown().delta.seconds() as f32
+    }
+
+    /// The length of all steps so far, including this one.
+    pub fn elapsed(&self) -> Duration {
+        Duration::from_secs_f64(self.shown().elapsed.seconds())
+    }
+
+    /// The length of all steps so far, including this one, in seconds.
+    pub fn elapsed_secs(&self) -> f32 {
+        self.shown().elapsed.seconds() as f32
+    }
+
+    /// The number of this step. The first is 1.
+    pub fn steps(&self) -> u64 {
+        self.shown().steps
+    }
+
+    /// Sets how many times `FixedUpdate` runs in a second, from 0.001 to 10,000. The default is 60.
+    pub fn set_timestep_hz(&mut self, hz: f64) -> Result<(), Error> {
+        if !(0.001..=10_000.0).contains(&hz) {
+            return Err(Error::invalid(format!(
+                "a timestep of {hz} Hz is not from 0.001 to 10000"
+            )));
+        }
+        self.timestep = Flicks::from_seconds(1.0 / hz);
+        Ok(())
+    }
+
+    /// How much of the next fixed timestep has already passed, from 0 to 1. Use it in `Update` to
+    /// draw between the last two states of a simulation.
+    pub fn overstep_fraction(&self) -> f32 {
+        (self.overstep().0 as f64 / self.timestep.0 as f64).min(1.0) as f32
+    }
+
+    fn shown(&self) -> &Clock {
+        if self.shows_fixed { &self.fixed } else { &self.main }
+    }
+
+    fn overstep(&self) -> Flicks {
+        Flicks(self.main.elapsed.0 - self.fixed.elapsed.0)
+    }
+
+    pub(super) fn advance(&mut self, delta: Flicks) {
+        self.main.advance(delta);
+        self.shows_fixed = false;
+    }
+
+    /// Ticks and shows the fixed clock if it is a whole timestep behind. If not, shows the main one.
+    pub(super) fn start_fixed_step(&mut self) -> bool {
+        self.shows_fixed = self.overstep() >= self.timestep;
+        if self.shows_fixed {
+            self.fixed.advance(self.timestep);
+        }
+        self.shows_fixed
+    }
+}
