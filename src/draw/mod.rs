@@ -1,1 +1,44 @@
-//! Two-dimensional drawing.
+//! Two-dimensional drawing: the classic raster algorithms, one to a file.
+//!
+//! A [`Canvas`] sends each shape down one of three roads:
+//!
+//! - **Thin lines** are clipped by `cohen_sutherland`, then stepped from pixel to pixel by
+//!   `bresenham` or `dda`.
+//! - **Areas** are clipped by `sutherland_hodgman`, cut into spans of samples by `scanline`, and
+//!   gathered into pixels by `coverage`. Curves first become polygons in `bezier` and `arc`, and
+//!   wide lines in `wide_line`.
+//! - **Images and text** are grids of cells, which `resample` fits to the pixels.
+//!
+//! All three end in `target`, which holds the pixels and mixes colours into them with `blend`.
+
+mod arc;
+mod barycentric;
+mod bezier;
+mod blend;
+mod blit;
+mod bresenham;
+mod canvas;
+pub(crate) mod cohen_sutherland;
+mod coverage;
+pub(crate) mod dash;
+mod dda;
+mod font;
+pub(crate) mod geometry;
+mod gradient;
+mod path;
+mod resample;
+mod route;
+mod scanline;
+mod split_pixel;
+mod style;
+mod sutherland_hodgman;
+mod target;
+mod text;
+pub(crate) mod thin_line;
+mod wide_line;
+
+pub use self::canvas::Canvas;
+pub use self::coverage::Antialias;
+pub use self::path::Path2d;
+pub use self::style::{Fill, FillRule, LineAlgorithm, LineCap, LineJoin, Stroke};
+pub use self::text::{Anchor, TextStyle};

@@ -1,0 +1,32 @@
+//! Drawing one image on another.
+
+use super::blend::Premultiplied;
+use super::geometry::Rect;
+use super::resample::{Cells, Share};
+use super::target::Target;
+use crate::scene::Image;
+
+/// Stretches `image` over the pixels whose centres are in `place`.
+pub(super) fn draw(target: &mut Target, image: &Image, place: Rect) {
+    let Rect { min, max } = place.snapped();
+    let scale = (max - min) / image.size().as_dvec2();
+    if !scale.is_finite() || scale.min_element() <= 0.0 {
+        return;
+    }
+    let (width, height) = (image.width() as usize, image.height() as usize);
+    let window = target.window();
+    let columns = Cells { start: min.x, size: scale.x, count: width }.overlaps(window.columns());
+    let rows = Cells { start: min.y, size: scale.y, count: height }.overlaps(window.rows());
+
+    for (y, down) in rows.iter() {
+        for (x, across) in columns.iter() {
+            let row_average = |&(row, share): &Share| {
+                let texels = &image.pixels()[row * width..];
+                let texel =
+                    |&(column, share): &Share| Premultiplied::from_bytes(texels[column]) * share;
+                across.iter().map(texel).sum::<Premultiplied>() * share
+            };
+            target.paint_pixel(x, y, down.iter().map(row_average).sum());
+        }
+    }
+}

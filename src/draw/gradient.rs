@@ -1,0 +1,52 @@
+//! Colour interpolated along a line.
+//!
+//! A point's colour depends on how far along the path it is. A thin line knows that from its step
+//! number. A pixel of a wide line takes the colour of the nearest point of the path.
+
+use glam::DVec2;
+
+use super::blend::Premultiplied;
+use super::geometry::{Rect, Segment};
+use super::route::{Leg, Route};
+
+/// A colour that changes evenly over the length of a path.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Gradient {
+    pub start: Premultiplied,
+    pub end: Premultiplied,
+    pub length: f64,
+}
+
+impl Gradient {
+    /// The colour at `fraction` of the way along one of the path's legs.
+    pub fn along(&self, leg: &Leg, fraction: f64) -> Premultiplied {
+        if self.start == self.end || self.length == 0.0 {
+            return self.start;
+        }
+        let amount = ((leg.distance + fraction * leg.segment.length()) / self.length) as f32;
+        self.start * (1.0 - amount) + self.end * amount
+    }
+
+    /// The colour at any point within `reach` of the routes. It is quickest asked row by row.
+    pub fn around(self, routes: &[Route], reach: f64) -> impl FnMut(DVec2) -> Premultiplied {
+        let mut row = None;
+        let mut legs_near_row: Vec<(Rect, &Leg)> = Vec::new();
+        move |point| {
+            let y = point.y.floor();
+            if row.replace(y) != Some(y) {
+                let bounds = |Segment { from, to }| Rect::around(&[from, to]).grown(reach + 1.0);
+                let legs = routes.iter().flat_map(|route| &route.legs);
+                legs_near_row = legs
+                    .map(|leg| (bounds(leg.segment), leg))
+                    .filter(|(bounds, _)| (bounds.min.y..=bounds.max.y).contains(&y))
+                    .collect();
+            }
+            let near = legs_near_row.iter().filter(|(bounds, _)| bounds.contains(point));
+            let distances = near.map(|&(_, leg)| (leg.segment.distance_to(point), leg));
+            match distances.min_by(|a, b| a.0.total_cmp(&b.0)) {
+                Some((_, leg)) => self.along(leg, leg.segment.nearest_fraction(point)),
+                None => self.start,
+            }
+        }
+    }
+}
