@@ -1,1 +1,91 @@
-//! Reading model files.
+//! Model files: Wavefront OBJ with its MTL, and glTF 2.0.
+//!
+//! Each format's module turns bytes into a [`Model`]. They share the search for companion files
+//! (`files`), the decoding of images (`images`) and the way back to the caller (`report`).
+
+mod files;
+mod images;
+mod model;
+mod obj;
+mod report;
+mod text;
+
+use std::path::Path;
+
+use self::files::Files;
+pub use self::model::{Model, ModelPart};
+use self::report::Report;
+use crate::error::{Error, ErrorKind};
+
+impl Model {
+    /// Reads an OBJ, glTF or GLB file, and the files that it names. Its contents decide which it is.
+    ///
+    /// Fails if the file is damaged, is not a model, or is over the engine's limits. What can be
+    /// done without, such as a missing texture, goes to [`Model::warnings`].
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::load_with_progress(path, |_| {})
+    }
+
+    /// [`Model::load`], calling `progress` with the fraction done, which rises to 1.
+    pub fn load_with_progress(
+        path: impl AsRef<Path>,
+        mut progress: impl FnMut(f32) + Send,
+    ) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let bytes = Files::Disk.read(path).map_err(|error| error.at(path.display()))?;
+        read(path, &bytes, Files::Disk, Report::new(&mut progress))
+    }
+
+    /// Reads a model from memory, as from `include_bytes!`, and never touches the disk.
+    ///
+    /// `name` stands for the file in messages. `companions` are the names and contents of the
+    /// files that it refers to: material libraries, textures and buffers.
+    ///
+    /// ```
+    /// # use rastrum::prelude::*;
+    /// let obj = b"mtllib sail.mtl\nusemtl red\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n";
+    /// let model = Model::decode("sail.obj", obj, &[("sail.mtl", b"newmtl red\nKd 1 0 0\n")])?;
+    /// assert_eq!(model.parts()[0].material.color, Color::RED);
+    /// # Ok::<(), rastrum::Error>(())
+    /// ```
+    pub fn decode(name: &str, file: &[u8], companions: &[(&str, &[u8])]) -> Result<Self, Error> {
+        files::check_size(file.len() as u64).map_err(|error| error.at(name))?;
+        read(Path::new(name), file, Files::Memory(companions), Report::new(&mut |_| {}))
+    }
+}
+
+fn read(path: &Path, bytes: &[u8], files: Files, mut report: Report) -> Result<Model, Error> {
+    if let Some(what) = foreign_format(bytes) {
+        let message = format!("this is {what}, not an OBJ or glTF model");
+        return Err(malformed(message).at(path.display()));
+    }
+    let mut model = obj::read(path, &text::Text::decode(bytes, None), files, &mut report)?;
+    model.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    model.warnings = report.finish();
+    Ok(model)
+}
+
+/// Names the files that people most often mistake for a model that we read.
+fn foreign_format(bytes: &[u8]) -> Option<&'static str> {
+    const SIGNATURES: &[(&[u8], &str)] = &[
+        (b"version https://git-lfs", "a Git LFS pointer (run `git lfs pull`)"),
+        (b"PK\x03\x04", "a ZIP archive (unpack it)"),
+        (b"\x1f\x8b", "a gzip archive (unpack it)"),
+        (b"<", "an HTML or XML document"),
+        (b"solid", "an STL file"),
+        (b"ply", "a PLY file"),
+        (b"Kaydara FBX", "an FBX file"),
+        (b"; FBX", "an FBX file"),
+        (b"BLENDER", "a Blender file"),
+        (b"\x89PNG", "a PNG image"),
+        (b"\xff\xd8\xff", "a JPEG image"),
+    ];
+    let start = bytes.trim_ascii_start();
+    let known = SIGNATURES.iter().find(|(signature, _)| start.starts_with(signature));
+    known.map(|&(_, what)| what).or(start.is_empty().then_some("an empty file"))
+}
+
+/// An error in a file's contents.
+fn malformed(message: impl Into<String>) -> Error {
+    Error::new(ErrorKind::Format, message)
+}

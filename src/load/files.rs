@@ -1,0 +1,131 @@
+//! Finds and reads the files that a model names, on disk or among those given in memory.
+
+use std::borrow::Cow;
+use std::fs;
+use std::io::Read;
+use std::path::{Component, Path, PathBuf};
+
+use crate::error::{Error, ErrorKind};
+use crate::limits::MAX_MODEL_BYTES;
+
+/// No file system allows a longer path.
+const MAX_PATH_BYTES: usize = 4096;
+/// Where downloaded models keep textures that they name by file name alone.
+const USUAL_FOLDERS: [&str; 5] = ["textures", "../textures", "maps", "images", "tex"];
+
+#[derive(Clone, Copy)]
+pub(super) enum Files<'a> {
+    Disk,
+    Memory(&'a [(&'a str, &'a [u8])]),
+}
+
+impl<'a> Files<'a> {
+    /// Finds the file that `referrer` calls `reference`.
+    ///
+    /// References are often paths on their author's machine. So either slash separates, letter
+    /// case may differ, and leading folders are dropped one by one until something matches.
+    pub fn find(&self, referrer: &Path, reference: &str) -> Option<PathBuf> {
+        if reference.len() > MAX_PATH_BYTES {
+            return None;
+        }
+        let folder = referrer.parent().unwrap_or(Path::new(""));
+        let reference = reference.replace('\\', "/");
+        let steps: Vec<&str> = reference.split('/').filter(|step| !step.is_empty()).collect();
+        let name = *steps.last()?;
+        // Opening `//host/share` would reach over the network.
+        let absolute = Path::new(&reference).is_absolute() && !reference.starts_with("//");
+        let as_written = absolute.then(|| self.locate(Path::new(""), &[&reference])).flatten();
+        // A drive or a URL's scheme is no folder of ours.
+        let first = usize::from(steps.len() > 1 && steps[0].ends_with(':'));
+        let tail = |start| self.locate(folder, &steps[start..]);
+        let in_usual =
+            |usual: &str| self.locate(folder, &usual.split('/').chain([name]).collect::<Vec<_>>());
+        as_written
+            .or_else(|| (first..steps.len()).find_map(tail))
+            .or_else(|| USUAL_FOLDERS.into_iter().find_map(in_usual))
+    }
+
+    /// Follows `steps` from `folder` to a file, preferring the same letter case.
+    fn locate(&self, folder: &Path, steps: &[&str]) -> Option<PathBuf> {
+        match self {
+            Self::Disk => {
+                let found = steps.iter().try_fold(folder.to_owned(), |at, step| entry(&at, step));
+                found.filter(|path| !path.is_dir())
+            }
+            Self::Memory(files) => {
+                let wanted = simplified(&folder.join(steps.join("/")));
+                let names = || files.iter().map(|&(name, _)| name);
+                let key = |name: &str| simplified(Path::new(name));
+                let exact = names().find(|name| key(name) == wanted);
+                let alike =
+                    || names().find(|name| key(name).to_lowercase() == wanted.to_lowercase());
+                exact.or_else(alike).map(PathBuf::from)
+            }
+        }
+    }
+
+    /// The same for every way of naming one file.
+    pub fn identity(&self, path: &Path) -> PathBuf {
+        match self {
+            Self::Disk => fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()),
+            Self::Memory(_) => path.to_owned(),
+        }
+    }
+
+    /// The contents of a file. Errors leave it to the caller to name it.
+    pub fn read(&self, path: &Path) -> Result<Cow<'a, [u8]>, Error> {
+        match self {
+            Self::Disk => {
+                let metadata = fs::metadata(path)?;
+                // Reading a pipe or a device might never end.
+                if !metadata.is_file() {
+                    return Err(Error::new(ErrorKind::Io, "not a regular file"));
+                }
+                check_size(metadata.len())?;
+                let mut bytes = Vec::with_capacity(metadata.len() as usize);
+                fs::File::open(path)?.take(metadata.len()).read_to_end(&mut bytes)?;
+                Ok(bytes.into())
+            }
+            Self::Memory(files) => {
+                let file = files.iter().find(|(name, _)| Path::new(name) == path);
+                let missing = || Error::new(ErrorKind::Io, "not among the files given");
+                file.map(|&(_, bytes)| bytes.into()).ok_or_else(missing)
+            }
+        }
+    }
+}
+
+pub(super) fn check_size(bytes: u64) -> Result<(), Error> {
+    if bytes > MAX_MODEL_BYTES {
+        let limit = MAX_MODEL_BYTES >> 30;
+        let message = format!("{bytes} bytes are over the limit of {limit} GiB for a model's file");
+        return Err(Error::new(ErrorKind::Limit, message));
+    }
+    Ok(())
+}
+
+/// What `folder` holds under this name, in any letter case.
+fn entry(folder: &Path, name: &str) -> Option<PathBuf> {
+    let exact = folder.join(name);
+    if exact.exists() {
+        return Some(exact);
+    }
+    let wanted = name.to_lowercase();
+    let names = fs::read_dir(folder.join(".")).ok()?.flatten().map(|entry| entry.file_name());
+    // The least, because a folder's order differs between machines.
+    let alike = names.filter(|name| name.to_string_lossy().to_lowercase() == wanted).min()?;
+    Some(folder.join(alike))
+}
+
+/// A path without its `.` and `..` steps.
+fn simplified(path: &Path) -> String {
+    let mut steps = Vec::new();
+    for component in path.components() {
+        match component {
+            Component::Normal(step) => steps.push(step.to_string_lossy()),
+            Component::ParentDir => drop(steps.pop()),
+            _ => {}
+        }
+    }
+    steps.join("/")
+}

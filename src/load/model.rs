@@ -1,0 +1,173 @@
+//! A loaded model, and how it becomes entities.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use bevy_ecs::prelude::*;
+use glam::{Affine3, DVec3};
+
+use crate::scene::{Aabb, Material, Mesh, Transform};
+
+/// The contents of a model file, ready to be spawned any number of times. Copies share their data.
+///
+/// ```no_run
+/// # use rastrum::prelude::*;
+/// fn setup(mut commands: Commands) -> Result {
+///     let ship = Model::load("assets/ship.obj")?;
+///     ship.spawn(&mut commands).insert(Transform::from_xyz(0.0, 1.0, 0.0));
+///     Ok(())
+/// }
+/// ```
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub(super) name: String,
+    /// Parents come before their children.
+    pub(super) nodes: Vec<Node>,
+    pub(super) parts: Vec<ModelPart>,
+    pub(super) offset: DVec3,
+    pub(super) warnings: Vec<String>,
+}
+
+/// One mesh of a [`Model`], with its material.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ModelPart {
+    /// Its shape.
+    pub mesh: Mesh,
+    /// Its look. Parts that use one material of the file share it.
+    pub material: Material,
+    /// The `Name` that its entity gets; empty for none.
+    pub name: String,
+    /// What the file calls the material; empty if it has no name, or the part has no material.
+    pub material_name: String,
+    pub(super) node: usize,
+}
+
+/// What becomes one entity.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Node {
+    /// `None` for a child of the model's own entity.
+    pub parent: Option<usize>,
+    pub name: String,
+    pub transform: Transform,
+}
+
+impl Model {
+    pub(super) fn empty() -> Self {
+        Self {
+            name: String::new(),
+            nodes: Vec::new(),
+            parts: Vec::new(),
+            offset: DVec3::ZERO,
+            warnings: Vec::new(),
+        }
+    }
+
+    pub(super) fn add_node(&mut self, node: Node) -> usize {
+        self.nodes.push(node);
+        self.nodes.len() - 1
+    }
+
+    /// Spawns an entity named after the file, with the model's parts as its descendants.
+    ///
+    /// Insert a [`Transform`] on it to place the whole model, and despawn it to remove it.
+    pub fn spawn<'a>(&self, commands: &'a mut Commands) -> EntityCommands<'a> {
+        let root = commands.spawn((Name::new(self.name.clone()), Transform::IDENTITY)).id();
+        let mut entities = Vec::with_capacity(self.nodes.len());
+        for node in &self.nodes {
+            let parent = node.parent.map_or(root, |parent| entities[parent]);
+            let mut entity = commands.spawn((node.transform, ChildOf(parent)));
+            if !node.name.is_empty() {
+                entity.insert(Name::new(node.name.clone()));
+            }
+            entities.push(entity.id());
+        }
+        for part in &self.parts {
+            let mut entity = commands.entity(entities[part.node]);
+            entity.insert((part.mesh.clone(), part.material.clone()));
+            if !part.name.is_empty() {
+                entity.insert(Name::new(part.name.clone()));
+            }
+        }
+        commands.entity(root)
+    }
+
+    /// Its meshes and their materials.
+    pub fn parts(&self) -> &[ModelPart] {
+        &self.parts
+    }
+
+    /// The same, for editing before it is spawned.
+    pub fn parts_mut(&mut self) -> &mut [ModelPart] {
+        &mut self.parts
+    }
+
+    /// Calls `edit` once on each material. Parts that shared one still share it afterwards.
+    ///
+    /// ```no_run
+    /// # use rastrum::prelude::*;
+    /// let mut ship = Model::load("assets/ship.obj")?;
+    /// ship.edit_materials(|material| material.two_sided = false);
+    /// # Ok::<(), rastrum::Error>(())
+    /// ```
+    pub fn edit_materials(&mut self, mut edit: impl FnMut(&mut Material)) {
+        let identities: Vec<_> = self.parts.iter().map(|part| part.material.identity()).collect();
+        let mut edited = BTreeMap::new();
+        for (part, identity) in self.parts.iter_mut().zip(identities) {
+            let material = edited.entry(identity).or_insert_with(|| {
+                edit(&mut part.material);
+                part.material.clone()
+            });
+            part.material = material.clone();
+        }
+    }
+
+    /// The box around all its parts before any animation, in the coordinates of its own entity.
+    pub fn bounds(&self) -> Aabb {
+        let model_from_node = self.model_from_nodes();
+        let bounds = |part: &ModelPart| {
+            let place = model_from_node[part.node];
+            Aabb::from_points(part.mesh.positions().iter().map(|&at| place.transform_point3(at)))
+        };
+        self.parts.iter().map(bounds).fold(Aabb::EMPTY, Aabb::union)
+    }
+
+    pub(super) fn model_from_nodes(&self) -> Vec<Affine3> {
+        let mut places: Vec<Affine3> = Vec::with_capacity(self.nodes.len());
+        for node in &self.nodes {
+            let local = node.transform.affine();
+            places.push(node.parent.map_or(local, |parent| places[parent] * local));
+        }
+        places
+    }
+
+    /// Where the model's origin is in the file's coordinates.
+    ///
+    /// This is zero unless the model lay so far out that `f32` would have deformed it, as on a map
+    /// grid. Such a model is moved to the origin; add this to a position to get the file's.
+    pub fn offset(&self) -> DVec3 {
+        self.offset
+    }
+
+    /// What was missing, skipped or repaired: one sentence each, with the file and the line.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// How many triangles its parts have.
+    pub fn triangle_count(&self) -> usize {
+        self.parts.iter().map(|part| part.mesh.triangle_count()).sum()
+    }
+
+    /// How many vertices its parts have. One is counted for each normal and UV at a position.
+    pub fn vertex_count(&self) -> usize {
+        self.parts.iter().map(|part| part.mesh.positions().len()).sum()
+    }
+
+    /// Each material that a part uses, once, with its name in the file.
+    pub fn materials(&self) -> impl Iterator<Item = (&str, &Material)> {
+        let mut seen = BTreeSet::new();
+        let first_users =
+            self.parts.iter().filter(move |part| seen.insert(part.material.identity()));
+        first_users.map(|part| (part.material_name.as_str(), &part.material))
+    }
+}

@@ -1,0 +1,216 @@
+//! From `tobj`'s lists to meshes: one for each piece and kind of element.
+
+use std::ops::Range;
+
+use glam::{DVec3, Vec2, Vec3};
+
+use super::outline::Outline;
+use super::{normals, polygon};
+use crate::error::Error;
+use crate::load::malformed;
+use crate::scene::{Color, Mesh};
+
+/// In place of an index: the corner has no such attribute.
+pub(super) const NONE: u32 = u32::MAX;
+
+pub(super) struct Geometry {
+    /// What was subtracted from the file's positions.
+    pub offset: DVec3,
+    pub positions: Vec<DVec3>,
+    pub normals: Vec<Vec3>,
+    uvs: Vec<Vec2>,
+    /// For each position; empty if none has a colour.
+    colors: Vec<Color>,
+    pub corners: Vec<Corner>,
+    pub elements: Vec<Element>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Corner {
+    pub position: u32,
+    pub normal: u32,
+    uv: u32,
+}
+
+/// A point, a segment or a face, by the number of its corners.
+pub(super) struct Element {
+    first: u32,
+    pub count: u32,
+    piece: u32,
+    pub smoothing_group: u32,
+}
+
+impl Element {
+    pub fn corners(&self) -> Range<usize> {
+        self.first as usize..(self.first + self.count) as usize
+    }
+}
+
+impl Geometry {
+    pub fn new(parsed: tobj::Mesh, outline: &Outline) -> Self {
+        let mut positions: Vec<DVec3> = vectors(&parsed.positions).collect();
+        let offset = offset_to_origin(&positions);
+        positions.iter_mut().for_each(|position| *position -= offset);
+        let normals: Vec<Vec3> =
+            vectors(&parsed.normals).map(|normal| normal.normalize_or_zero().as_vec3()).collect();
+        // OBJ's v runs up the image, and ours runs down.
+        let finite = |value: f64| if (value as f32).is_finite() { value } else { 0.0 };
+        let flip = |&[u, v]: &[f64; 2]| Vec2::new(finite(u) as f32, (1.0 - finite(v)) as f32);
+        let uvs = parsed.texcoords.as_chunks().0.iter().map(flip).collect();
+
+        let corners = (parsed.indices.iter().zip(&outline.given).enumerate())
+            .map(|(at, (&position, given))| {
+                let uv = parsed.texcoord_indices.get(at).filter(|_| given.uv);
+                let is_usable =
+                    |&&normal: &&u32| given.normal && normals[normal as usize] != Vec3::ZERO;
+                let normal = parsed.normal_indices.get(at).filter(is_usable);
+                Corner { position, uv: *uv.unwrap_or(&NONE), normal: *normal.unwrap_or(&NONE) }
+            })
+            .collect();
+
+        // `tobj` lists no sizes when every face is a triangle.
+        let sizes = parsed.face_arities.iter().copied().chain(std::iter::repeat(3));
+        let runs = outline.runs.iter().flat_map(|run| std::iter::repeat_n(run, run.elements));
+        let mut elements = Vec::with_capacity(outline.runs.iter().map(|run| run.elements).sum());
+        let mut first = 0;
+        for (run, count) in runs.zip(sizes) {
+            let (piece, smoothing_group) = (run.piece as u32, run.smoothing_group);
+            elements.push(Element { first, count, piece, smoothing_group });
+            first += count;
+        }
+        let colors = colors(&parsed.vertex_color);
+        Self { offset, positions, normals, uvs, colors, corners, elements }
+    }
+
+    pub fn position(&self, corner: usize) -> DVec3 {
+        self.positions[self.corners[corner].position as usize]
+    }
+
+    /// The meshes, each with the number of its piece.
+    pub fn into_meshes(mut self, outline: &Outline) -> Result<Vec<(usize, Mesh)>, Error> {
+        if let Some(far) = self.positions.iter().find(|position| !position.as_vec3().is_finite()) {
+            let DVec3 { x, y, z } = *far + self.offset;
+            return Err(malformed(format!(
+                "the vertex at ({x:e}, {y:e}, {z:e}) does not fit in f32"
+            )));
+        }
+        normals::complete(&mut self, outline);
+        let mesh_key = |element: &Element| (element.piece, 3 - element.count.min(3));
+        self.elements.sort_by_key(mesh_key);
+        let mut welder = Welder { latest: vec![NONE; self.positions.len()], vertices: Vec::new() };
+        (self.elements.chunk_by(|a, b| mesh_key(a) == mesh_key(b)))
+            .map(|elements| Ok((elements[0].piece as usize, self.mesh(elements, &mut welder)?)))
+            .collect()
+    }
+
+    /// Builds a mesh from elements of one kind.
+    fn mesh(&self, elements: &[Element], welder: &mut Welder) -> Result<Mesh, Error> {
+        let mut indices = Vec::with_capacity(elements.len() * elements[0].count.min(3) as usize);
+        let mut outline = Vec::new();
+        for element in elements {
+            let corners = &self.corners[element.corners()];
+            if corners.len() <= 3 {
+                indices.extend(corners.iter().map(|&corner| welder.vertex(corner)));
+            } else {
+                outline.clear();
+                outline.extend(element.corners().map(|corner| self.position(corner)));
+                polygon::triangulate(&outline, |triangle| {
+                    indices.extend(triangle.map(|corner| welder.vertex(corners[corner])));
+                });
+            }
+        }
+        let vertices = welder.finish();
+        let positions =
+            gather(&vertices, |vertex| self.positions[vertex.position as usize].as_vec3());
+        let mut mesh = match elements[0].count {
+            1 => Mesh::points(positions)?,
+            2 => Mesh::lines(positions, indices.as_chunks().0)?,
+            _ => Mesh::triangles(positions, indices.as_chunks().0)?
+                .with_normals(gather(&vertices, |vertex| {
+                    self.normals.get(vertex.normal as usize).copied().unwrap_or(Vec3::ZERO)
+                }))?,
+        };
+        if vertices.iter().any(|vertex| vertex.uv != NONE) {
+            // A missing UV is the file's (0, 0).
+            let uv = |vertex: &Corner| self.uvs.get(vertex.uv as usize).copied().unwrap_or(Vec2::Y);
+            mesh = mesh.with_uvs(gather(&vertices, uv))?;
+        }
+        if !self.colors.is_empty() {
+            mesh = mesh
+                .with_colors(gather(&vertices, |vertex| self.colors[vertex.position as usize]))?;
+        }
+        Ok(mesh)
+    }
+}
+
+/// Gives equal corners one vertex of a mesh.
+struct Welder {
+    /// For each position, the vertex most recently made there.
+    latest: Vec<u32>,
+    /// Each with the vertex made before it at the same position.
+    vertices: Vec<(Corner, u32)>,
+}
+
+impl Welder {
+    /// Bounds the search where very many faces meet. A repeated vertex does no harm.
+    const MAX_SEARCHED: usize = 16;
+
+    fn vertex(&mut self, corner: Corner) -> u32 {
+        let latest = &mut self.latest[corner.position as usize];
+        let mut candidate = *latest;
+        for _ in 0..Self::MAX_SEARCHED {
+            match self.vertices.get(candidate as usize) {
+                Some(&(known, _)) if known == corner => return candidate,
+                Some(&(_, earlier)) => candidate = earlier,
+                None => break,
+            }
+        }
+        let vertex = self.vertices.len() as u32;
+        self.vertices.push((corner, std::mem::replace(latest, vertex)));
+        vertex
+    }
+
+    /// Returns the vertices, and is ready for the next mesh.
+    fn finish(&mut self) -> Vec<Corner> {
+        let vertices: Vec<Corner> = self.vertices.drain(..).map(|(corner, _)| corner).collect();
+        vertices.iter().for_each(|vertex| self.latest[vertex.position as usize] = NONE);
+        vertices
+    }
+}
+
+fn gather<T>(vertices: &[Corner], attribute: impl Fn(&Corner) -> T) -> Vec<T> {
+    vertices.iter().map(attribute).collect()
+}
+
+fn vectors(values: &[f64]) -> impl Iterator<Item = DVec3> {
+    values.as_chunks().0.iter().copied().map(DVec3::from_array)
+}
+
+/// The centre of a model that `f32` would deform where it lies, and otherwise zero.
+fn offset_to_origin(positions: &[DVec3]) -> DVec3 {
+    let min = positions.iter().copied().fold(DVec3::INFINITY, DVec3::min);
+    let max = positions.iter().copied().fold(DVec3::NEG_INFINITY, DVec3::max);
+    let center = min * 0.5 + max * 0.5;
+    let (distance, size) = (center.abs().max_element(), (max - min).max_element());
+    // Past 100,000, f32 steps by a hundredth: too coarse for a map in metres, however wide. Nearer
+    // in, a model is moved only if it is tiny for its distance, as files may be meant to line up.
+    let sizes_away = if distance > 1e5 { 10.0 } else { 1e4 };
+    if size > 0.0 && distance > size * sizes_away { center } else { DVec3::ZERO }
+}
+
+/// Vertex colours are sRGB, from 0 to 1 or, if any is clearly greater, to 255.
+fn colors(values: &[f64]) -> Vec<Color> {
+    let is_given = |color: &DVec3| color.is_finite() && color.max_element() >= 0.0;
+    let Some(greatest) = vectors(values).filter(is_given).map(DVec3::max_element).reduce(f64::max)
+    else {
+        return Vec::new();
+    };
+    let white = if greatest >= 2.0 { 255.0 } else { 1.0 };
+    let decode = |color: DVec3| {
+        let Vec3 { x, y, z } = (color / white).as_vec3().clamp(Vec3::ZERO, Vec3::ONE);
+        Color::srgb(x, y, z)
+    };
+    vectors(values)
+        .map(|color| if is_given(&color) { decode(color) } else { Color::WHITE })
+        .collect()
+}

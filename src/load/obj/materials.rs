@@ -1,0 +1,223 @@
+//! What an MTL definition means for the engine's [`Material`].
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use glam::{DVec3, Vec3};
+
+use super::Place;
+use super::maps::{Map, Slot};
+use super::mtl::{Definition, Library, finite};
+use super::pictures::{ALPHA, Channel, Conversion, Pictures, is_cut_out, is_normal_map};
+use crate::error::Error;
+use crate::load::files::Files;
+use crate::load::report::{Report, quoted};
+use crate::scene::{AlphaMode, Color, Material, Reflectance, Shading, Texture};
+
+/// For faces without a material. OBJ has no rule on winding, so both sides are drawn.
+pub(super) fn plain() -> Material {
+    Material::default().with_two_sided(true)
+}
+
+/// Builds the materials that are used, by their places in the library.
+pub(super) fn build(
+    library: &Library,
+    used: impl Iterator<Item = usize>,
+    files: Files,
+    report: &mut Report,
+) -> Result<BTreeMap<usize, Material>, Error> {
+    let used: BTreeSet<usize> = used.collect();
+    let definitions = || used.iter().map(|&index| (index, &library.definitions[index]));
+    let pictures = &mut Pictures::read(definitions(), files, report)?;
+    let mut materials = BTreeMap::new();
+    for (index, definition) in definitions() {
+        let mut builder = Builder { index, definition, pictures, material: plain() };
+        builder.colors();
+        builder.roughness()?;
+        builder.opacity(report)?;
+        builder.relief()?;
+        builder.illumination();
+        materials.insert(index, builder.material);
+    }
+    Ok(materials)
+}
+
+struct Builder<'a> {
+    index: usize,
+    definition: &'a Definition,
+    pictures: &'a mut Pictures,
+    material: Material,
+}
+
+impl<'a> Builder<'a> {
+    fn colors(&mut self) {
+        let values = &self.definition.values;
+        let [texture, specular, emission] =
+            [Slot::Color, Slot::Specular, Slot::Emission].map(|slot| self.texture(slot));
+        // A map multiplies its colour, but Maya and others write black beside a map.
+        let factor = |value: Option<[f64; 3]>, map: &Option<Texture>| {
+            let color = value.map(|value| DVec3::from(value).as_vec3());
+            match map {
+                Some(_) => Some(color.filter(|&color| color != Vec3::ZERO).unwrap_or(Vec3::ONE)),
+                None => color,
+            }
+        };
+        let material = &mut *self.material;
+        let lost_its_map = texture.is_none() && self.definition.maps.contains_key(&Slot::Color);
+        if let Some(color) = factor(values.diffuse, &texture)
+            && !(lost_its_map && color == Vec3::ZERO)
+        {
+            // No surface reflects twice what it receives, so such numbers are bytes.
+            material.color = match color.max_element() >= 2.0 {
+                true => Color::srgb(color.x / 255.0, color.y / 255.0, color.z / 255.0),
+                false => color.into(),
+            };
+        }
+        material.specular =
+            factor(values.specular, &specular).unwrap_or_default().min(Vec3::ONE).into();
+        material.emission = factor(values.emissive, &emission).unwrap_or_default().into();
+        material.shininess = values.shininess.map_or(material.shininess, |ns| (ns as f32).max(1.0));
+        // An exponent of 0 would spread the highlight over everything.
+        if values.shininess.is_some_and(|exponent| exponent <= 0.0) {
+            material.specular = Color::BLACK;
+        }
+        (material.texture, material.specular_texture) = (texture, specular);
+        material.emission_texture = emission;
+    }
+
+    /// `Pr`, `Pm`, and the maps of gloss, which only the metallic-roughness model can vary.
+    fn roughness(&mut self) -> Result<(), Error> {
+        let (roughness, metallic) = (self.number("Pr"), self.number("Pm"));
+        let [shininess_map, roughness_map, metallic_map] =
+            [Slot::Shininess, Slot::Roughness, Slot::Metallic].map(|slot| self.channel(slot));
+        let first_map = roughness_map.or(shininess_map).or(metallic_map);
+        if roughness.or(metallic).is_none() && first_map.is_none() {
+            return Ok(());
+        }
+        // The roughness at which GGX's highlight is as wide as Blinn's.
+        let equivalent = |exponent: f32| (2.0 / (exponent + 2.0)).sqrt().sqrt();
+        let exponent = self.material.shininess;
+        let unchanged = std::array::from_fn(|value| value as u8);
+        let from_gloss = std::array::from_fn(|value| {
+            (equivalent(exponent * value as f32 / 255.0) * 255.0).round() as u8
+        });
+        let table = if self.definition.from_blender { unchanged } else { from_gloss };
+        let green = (roughness_map.map(|(_, source)| (source, unchanged)))
+            .or(shininess_map.map(|(_, source)| (source, table)));
+        let blue = metallic_map.map(|(_, source)| (source, unchanged));
+        let material = &mut *self.material;
+        material.reflectance = Reflectance::MetallicRoughness;
+        let constant = roughness.unwrap_or_else(|| equivalent(exponent));
+        material.roughness = if green.is_some() { 1.0 } else { constant.clamp(0.0, 1.0) };
+        material.metallic =
+            if blue.is_some() { 1.0 } else { metallic.unwrap_or(0.0).clamp(0.0, 1.0) };
+        if let Some((map, _)) = first_map {
+            let packed = self.pictures.convert(Conversion { channels: [None, green, blue] })?;
+            material.metallic_roughness_texture = Some(map.place(&packed));
+        }
+        Ok(())
+    }
+
+    fn opacity(&mut self, report: &mut Report) -> Result<(), Error> {
+        // Some exporters mean `Tr` as opacity. None of them means `Tr 1` to hide a surface.
+        let from_tr = self.number("Tr").filter(|&tr| tr < 1.0).map(|tr| 1.0 - tr);
+        let dissolve = self.definition.values.dissolve.map(|dissolve| dissolve as f32);
+        let mut opacity = dissolve.or(from_tr).unwrap_or(1.0).clamp(0.0, 1.0);
+
+        let color_image = self.pictures.number(self.index, Slot::Color);
+        let see_through = self.material.texture.as_ref().filter(|texture| !texture.is_opaque());
+        let mut cuts_out = see_through.is_some_and(|texture| is_cut_out(texture, ALPHA));
+        let masks = [(Slot::Opacity, false), (Slot::Transparency, true)];
+        let mask =
+            masks.into_iter().find_map(|(slot, inverted)| Some((self.channel(slot)?, inverted)));
+        if let Some(((map, mut source), mut inverted)) = mask {
+            if map.channel.is_none() && !self.pictures.image(source.image).is_opaque() {
+                (source.channel, inverted) = (ALPHA, false);
+            }
+            // Naming the colour map again asks for its opacity, which is applied already.
+            if color_image != Some(source.image) || map.channel.is_some_and(|c| c != ALPHA) {
+                let texture = self.pictures.in_red(source, inverted)?;
+                cuts_out = is_cut_out(&texture, 0);
+                self.material.alpha_texture = Some(map.place(&texture));
+            }
+            // As with colours, a zero beside a map only means that the map decides.
+            opacity = if opacity == 0.0 { 1.0 } else { opacity };
+        }
+        if opacity == 0.0
+            && !matches!(self.definition.values.illumination_model, Some(4 | 6 | 7 | 9))
+        {
+            let Definition { name, file, line, .. } = self.definition;
+            report.warn(
+                Place(file, *line),
+                format!("{} has `d 0`, so it is invisible", quoted(name)),
+            );
+        }
+        self.material.color.a = opacity;
+        if opacity == 1.0 && cuts_out {
+            self.material.alpha_mode = AlphaMode::Mask(0.5);
+        }
+        Ok(())
+    }
+
+    /// MTL has only `bump`, so exporters put normal maps there too. The pixels tell which it is.
+    fn relief(&mut self) -> Result<(), Error> {
+        for slot in [Slot::Bump, Slot::Normal] {
+            let Some((map, source)) = self.channel(slot) else { continue };
+            let image = self.pictures.image(source.image);
+            if slot == Slot::Normal || is_normal_map(image) {
+                self.material.normal_texture = Some(map.place(image));
+                self.material.normal_strength = map.bump_multiplier;
+            } else {
+                self.material.bump_texture = Some(map.place(&self.pictures.in_red(source, false)?));
+                self.material.bump_height *= map.bump_multiplier;
+            }
+        }
+        Ok(())
+    }
+
+    /// `illum`: 0 is unlit, 1 matte, 3, 5 and 8 are mirrors, and 4, 6, 7 and 9 are glass.
+    fn illumination(&mut self) {
+        let values = &self.definition.values;
+        let filter = self.filter();
+        let material = &mut *self.material;
+        if let Some(ior) = values.optical_density.filter(|&ior| ior >= 1.0) {
+            material.ior = ior as f32;
+        }
+        let opacity = material.color.a;
+        match values.illumination_model {
+            Some(0) => material.shading = Shading::Unlit,
+            Some(1) => material.specular = Color::BLACK,
+            Some(3 | 5 | 8) => material.reflectivity = material.specular.to_vec3().max_element(),
+            // Maya writes 4 on every material, so this is glass only if it is also see-through.
+            Some(4 | 6 | 7 | 9) if opacity < 1.0 => material.transmission = 1.0 - opacity,
+            Some(6 | 7) => {
+                material.transmission = 1.0;
+                material.color = filter.into();
+            }
+            _ => {}
+        }
+    }
+
+    /// The hue of `Tf`. Exporters disagree on whether a greater value lets more light through.
+    fn filter(&self) -> Vec3 {
+        let text = self.definition.values.unknown_param.get("Tf").map_or("", String::as_str);
+        let channels: Vec<f32> = text.split(' ').filter_map(finite).collect();
+        let filter = <[f32; 3]>::try_from(channels).map_or(Vec3::ONE, Vec3::from);
+        Some(filter / filter.max_element()).filter(|hue| hue.is_finite()).unwrap_or(Vec3::ONE)
+    }
+
+    /// A value that `tobj` has no field for.
+    fn number(&self, keyword: &str) -> Option<f32> {
+        finite(self.definition.values.unknown_param.get(keyword)?)
+    }
+
+    fn texture(&self, slot: Slot) -> Option<Texture> {
+        self.channel(slot).map(|(map, source)| map.place(self.pictures.image(source.image)))
+    }
+
+    /// A slot's map and the channel that it reads, if its image could be read.
+    fn channel(&self, slot: Slot) -> Option<(&'a Map, Channel)> {
+        let (map, image) =
+            (self.definition.maps.get(&slot)?, self.pictures.number(self.index, slot)?);
+        Some((map, Channel { image, channel: map.channel.unwrap_or(0) }))
+    }
+}

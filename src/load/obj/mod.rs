@@ -1,0 +1,115 @@
+//! Wavefront OBJ and MTL.
+//!
+//! `tobj` parses a strict dialect, and exporters write many others. So the text first passes
+//! through a reader that checks and rewrites each statement (`syntax`, `normalize`, `mtl`). What
+//! `tobj` returns is then given normals, cut into triangles and split by material (`normals`,
+//! `polygon`, `geometry`), and the materials are translated to the engine's (`maps`, `materials`).
+
+mod geometry;
+mod maps;
+mod materials;
+mod mtl;
+mod normalize;
+mod normals;
+mod outline;
+mod pictures;
+mod polygon;
+mod syntax;
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::Path;
+
+use glam::DVec3;
+
+use self::geometry::Geometry;
+use self::mtl::Library;
+use self::normalize::Normalizer;
+use self::outline::Outline;
+use super::files::Files;
+use super::model::{Model, ModelPart, Node};
+use super::report::Report;
+use super::text::Text;
+use crate::error::Error;
+use crate::scene::Color;
+
+/// The share of a load that is done once the text is parsed, and once the meshes are built.
+const PARSED: f32 = 0.4;
+const BUILT: f32 = 0.7;
+
+/// A line of a file, for messages.
+#[derive(Clone, Copy)]
+struct Place<'a>(&'a Path, usize);
+
+impl fmt::Display for Place<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{} line {}", self.0.display(), self.1)
+    }
+}
+
+pub(super) fn read(
+    path: &Path,
+    text: &Text,
+    files: Files,
+    report: &mut Report,
+) -> Result<Model, Error> {
+    let (parsed, outline) = Normalizer::parse(path, &text.content, report)?;
+    let geometry = Geometry::new(parsed, &outline);
+    let mut model = Model::empty();
+    model.offset = geometry.offset;
+    if model.offset != DVec3::ZERO {
+        let DVec3 { x, y, z } = model.offset;
+        let message =
+            format!("it lies too far out for f32, so ({x}, {y}, {z}) was moved to the origin");
+        report.warn(path.display(), message);
+    }
+    let meshes = geometry.into_meshes(&outline).map_err(|error| error.at(path.display()))?;
+    report.advance_to(BUILT);
+
+    let library = Library::read(path, text.code_page, &outline, files, report);
+    let mut chosen = BTreeMap::new();
+    for &(piece, _) in &meshes {
+        let reference = outline.pieces[piece].material;
+        chosen
+            .entry(reference)
+            .or_insert_with(|| library.choose(path, &outline, reference, report));
+    }
+    let materials = materials::build(&library, chosen.values().flatten().copied(), files, report)?;
+    let plain = materials::plain();
+    // Vertex colours multiply the material's, and should show as they are.
+    let mut white = plain.clone();
+    white.color = Color::WHITE;
+
+    let mut objects = BTreeMap::new();
+    for (piece, mesh) in meshes {
+        let (parent, name) = place_piece(&mut model, &mut objects, &outline, piece);
+        let (material, material_name) = match chosen[&outline.pieces[piece].material] {
+            Some(index) => (materials[&index].clone(), library.definitions[index].name.clone()),
+            None if mesh.colors().is_some() => (white.clone(), String::new()),
+            None => (plain.clone(), String::new()),
+        };
+        let name = if name.is_empty() { &material_name } else { name }.to_owned();
+        let node = model.add_node(Node { parent, ..Node::default() });
+        model.parts.push(ModelPart { mesh, material, name, material_name, node });
+    }
+    Ok(model)
+}
+
+/// The parent and the name of a piece. An object with named groups gets a node to hold them.
+fn place_piece<'a>(
+    model: &mut Model,
+    objects: &mut BTreeMap<usize, usize>,
+    outline: &'a Outline,
+    piece: usize,
+) -> (Option<usize>, &'a str) {
+    let piece = outline.pieces[piece];
+    let (object, group) = (&outline.names[piece.object], &outline.names[piece.group]);
+    if group.is_empty() || group == object {
+        (None, object)
+    } else if object.is_empty() {
+        (None, group)
+    } else {
+        let holder = || model.add_node(Node { name: object.clone(), ..Node::default() });
+        (Some(*objects.entry(piece.object).or_insert_with(holder)), group)
+    }
+}

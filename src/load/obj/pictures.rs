@@ -1,0 +1,153 @@
+//! The images that an OBJ file's materials use, and what can be told from their pixels.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use super::maps::Slot;
+use super::mtl::Definition;
+use super::syntax::before_hash;
+use super::{BUILT, Place};
+use crate::error::Error;
+use crate::load::files::Files;
+use crate::load::images::decode_all;
+use crate::load::report::{Report, quoted};
+use crate::load::text::readings;
+use crate::scene::{Image, Texture};
+
+/// The place of opacity among a pixel's channels.
+pub(super) const ALPHA: usize = 3;
+/// Statistics look at about this many pixels, spread over the image.
+const SAMPLES: usize = 1 << 14;
+
+/// Every image is decoded once, and converted at most once for each use.
+pub(super) struct Pictures {
+    /// The number of the image in each slot of each definition, if it could be read.
+    slots: BTreeMap<(usize, Slot), usize>,
+    images: BTreeMap<usize, Texture>,
+    converted: BTreeMap<Conversion, Texture>,
+}
+
+/// One channel of one image.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Channel {
+    pub image: usize,
+    pub channel: usize,
+}
+
+/// A texture in the engine's layout that is made from the file's.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Conversion {
+    /// For red, green and blue: the source, and the output for each of its values. White if none.
+    pub channels: [Option<(Channel, [u8; 256])>; 3],
+}
+
+impl Pictures {
+    pub fn read<'a>(
+        definitions: impl Iterator<Item = (usize, &'a Definition)>,
+        files: Files,
+        report: &mut Report,
+    ) -> Result<Self, Error> {
+        let mut slots = BTreeMap::new();
+        let mut numbers = BTreeMap::new();
+        let mut sources: Vec<(PathBuf, Place)> = Vec::new();
+        for (index, definition) in definitions {
+            for (&slot, map) in &definition.maps {
+                let place = Place(&definition.file, map.line);
+                let mut names = [&map.file, before_hash(&map.file)]
+                    .into_iter()
+                    .flat_map(|name| readings(name, definition.code_page));
+                let Some(path) = names.find_map(|name| files.find(&definition.file, &name)) else {
+                    report.warn(place, format!("cannot find the texture {}", quoted(&map.file)));
+                    continue;
+                };
+                let number = *numbers.entry(files.identity(&path)).or_insert_with(|| {
+                    sources.push((path, place));
+                    sources.len() - 1
+                });
+                slots.insert((index, slot), number);
+            }
+        }
+        let decode = |(path, _): &(PathBuf, Place)| Texture::decode(&files.read(path)?);
+        let decoded = decode_all(&sources, decode, report, BUILT..1.0)?;
+        let mut images = BTreeMap::new();
+        for (number, ((path, place), result)) in sources.iter().zip(decoded).enumerate() {
+            match result {
+                Ok(texture) => _ = images.insert(number, texture),
+                Err(error) => report.warn(place, format!("skipped {}: {error}", path.display())),
+            }
+        }
+        slots.retain(|_, number| images.contains_key(number));
+        Ok(Self { slots, images, converted: BTreeMap::new() })
+    }
+
+    /// The number of the image in a definition's slot.
+    pub fn number(&self, definition: usize, slot: Slot) -> Option<usize> {
+        self.slots.get(&(definition, slot)).copied()
+    }
+
+    pub fn image(&self, number: usize) -> &Texture {
+        &self.images[&number]
+    }
+
+    /// A texture whose red channel is `source`, or its opposite.
+    pub fn in_red(&mut self, source: Channel, inverted: bool) -> Result<Texture, Error> {
+        let image = self.image(source.image);
+        if source.channel == 0 && !inverted {
+            return Ok(image.clone());
+        }
+        let table =
+            std::array::from_fn(|value| if inverted { !(value as u8) } else { value as u8 });
+        self.convert(Conversion { channels: [Some((source, table)), None, None] })
+    }
+
+    /// Builds a texture as large as the largest of its sources.
+    pub fn convert(&mut self, conversion: Conversion) -> Result<Texture, Error> {
+        if let Some(texture) = self.converted.get(&conversion) {
+            return Ok(texture.clone());
+        }
+        let image = |source: &Channel| self.image(source.image).image();
+        let images = conversion.channels.iter().flatten().map(|(source, _)| image(source));
+        let largest = images.max_by_key(|image| image.pixels().len());
+        let [width, height] = largest.map_or([1, 1], |image| image.size().to_array());
+        let mut output = Image::new(width, height, crate::scene::Color::WHITE)?;
+        for (target, channel) in conversion.channels.iter().enumerate() {
+            let Some((source, table)) = channel else { continue };
+            let input = image(source);
+            for (index, pixel) in (0..).zip(output.pixels_mut()) {
+                let x = index % width * input.width() / width;
+                let y = index / width * input.height() / height;
+                let value = input.pixels()[(y * input.width() + x) as usize][source.channel];
+                pixel[target] = table[usize::from(value)];
+            }
+        }
+        Ok(self.converted.entry(conversion).or_insert(output.into()).clone())
+    }
+}
+
+fn samples(texture: &Texture) -> impl Iterator<Item = [u8; 4]> {
+    let pixels = texture.image().pixels();
+    // An odd stride does not keep to a few columns of an image whose width is a power of two.
+    pixels.iter().copied().step_by((pixels.len() / SAMPLES) | 1)
+}
+
+/// Whether a channel of opacity is a shape with soft edges at most, and not a veil.
+pub(super) fn is_cut_out(texture: &Texture, channel: usize) -> bool {
+    let count = |range: std::ops::RangeInclusive<u8>| {
+        samples(texture).filter(|pixel| range.contains(&pixel[channel])).count()
+    };
+    let (clear, partial, solid) = (count(0..=15), count(16..=239), count(240..=255));
+    // Edges are few beside what they enclose, unless that is as thin as a twig.
+    partial <= clear.min(solid * 2) || partial * 50 <= solid
+}
+
+/// Whether an image holds tangent-space normals, which are mostly violet, and not grey heights.
+pub(super) fn is_normal_map(texture: &Texture) -> bool {
+    let is_normal = |pixel: &[u8; 4]| {
+        let [x, y, z] = [0, 1, 2].map(|channel| i32::from(pixel[channel]) - 128);
+        let is_grey = (z - x).abs() < 16 && (z - y).abs() < 16;
+        z > 0 && !is_grey && (90 * 90..170 * 170).contains(&(x * x + y * y + z * z))
+    };
+    // Black is the unused space in a baked map.
+    let used = || samples(texture).filter(|pixel| pixel[..3] != [0, 0, 0]);
+    used().filter(is_normal).count() * 2 > used().count()
+}
