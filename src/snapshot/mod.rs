@@ -1,1 +1,226 @@
 //! Comparing frames with reference images.
+
+mod difference;
+mod files;
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+
+use bevy_ecs::prelude::*;
+
+use self::difference::Difference;
+use self::files::Reference;
+use crate::error::{Error, ErrorKind};
+use crate::render::Frame;
+use crate::scene::Image;
+pub use crate::{assert_frame, check_frame};
+
+/// Panics unless a [`Frame`] or an [`Image`] matches `tests/snapshots/NAME.png` in your crate.
+///
+/// The match is exact, unless a third argument gives a [`Tolerance`]. A failure writes
+/// `NAME.new.png` and `NAME.diff.png` beside the reference, and a pass removes them. With
+/// `UPDATE_SNAPSHOTS=1` in the environment, a failing or missing reference is rewritten instead.
+///
+/// ```no_run
+/// # use rastrum::prelude::*;
+/// # let app = App::headless(320, 240);
+/// assert_frame!(app.frame(), "title_screen");
+/// assert_frame!(app.frame(), "levels/first", Tolerance::EXACT.with_channel(2).with_pixels(10));
+/// ```
+#[macro_export]
+macro_rules! assert_frame {
+    ($($arguments:tt)+) => {
+        if let ::core::result::Result::Err(error) = $crate::check_frame!($($arguments)+) {
+            ::core::panic!("{}", error);
+        }
+    };
+}
+
+/// Like [`assert_frame!`], but returns a `Result<(), rastrum::Error>` instead of panicking.
+#[macro_export]
+macro_rules! check_frame {
+    ($frame:expr, $name:expr $(,)?) => {
+        $crate::check_frame!($frame, $name, $crate::Tolerance::EXACT)
+    };
+    ($frame:expr, $name:expr, $tolerance:expr $(,)?) => {
+        $crate::Snapshots::new(::core::concat!(
+            ::core::env!("CARGO_MANIFEST_DIR"),
+            "/tests/snapshots"
+        ))
+        .with_tolerance($tolerance)
+        .check(&$frame, &$name)
+    };
+}
+
+/// How far a picture may be from its reference.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Tolerance {
+    channel: u8,
+    pixels: usize,
+}
+
+impl Tolerance {
+    /// Not at all. Only the colour of a pixel that is wholly transparent does not count.
+    pub const EXACT: Self = Self { channel: 0, pixels: 0 };
+
+    /// Any pixel may be off by this much, out of 255, in each of red, green, blue and opacity.
+    pub const fn with_channel(self, channel: u8) -> Self {
+        Self { channel, ..self }
+    }
+
+    /// This many pixels may be off by any amount.
+    pub const fn with_pixels(self, pixels: usize) -> Self {
+        Self { pixels, ..self }
+    }
+}
+
+/// A folder of reference images. [`assert_frame!`] uses `tests/snapshots`; this is for any other.
+#[derive(Clone, Debug)]
+pub struct Snapshots {
+    folder: PathBuf,
+    tolerance: Tolerance,
+    update: bool,
+}
+
+impl Snapshots {
+    /// Exact comparisons with the images in `folder`, which `UPDATE_SNAPSHOTS=1` rewrites.
+    pub fn new(folder: impl AsRef<Path>) -> Self {
+        let update = std::env::var_os("UPDATE_SNAPSHOTS").is_some_and(|value| value == "1");
+        Self { folder: folder.as_ref().to_owned(), tolerance: Tolerance::EXACT, update }
+    }
+
+    /// Allows some difference.
+    pub fn with_tolerance(self, tolerance: Tolerance) -> Self {
+        Self { tolerance, ..self }
+    }
+
+    /// Chooses whether to rewrite failing and missing references, whatever the environment says.
+    pub fn with_update(self, update: bool) -> Self {
+        Self { update, ..self }
+    }
+
+    /// Compares a [`Frame`] or an [`Image`] with `NAME.png`, as [`assert_frame!`] does.
+    pub fn check(&self, picture: &impl Picture, name: &str) -> Result<(), Error> {
+        self.check_any(picture, name)
+    }
+
+    fn check_any(&self, picture: &dyn Picture, name: &str) -> Result<(), Error> {
+        check_name(name)?;
+        let [path, new_path, diff_path] = ["png", "new.png", "diff.png"]
+            .map(|ending| self.folder.join(format!("{name}.{ending}")));
+        let reference = Reference::read(&path);
+        let mismatch = match &reference {
+            Ok(reference) => self.compare(&reference.image, picture),
+            Err(problem) => Some((problem.clone(), None)),
+        };
+        files::remove(&diff_path);
+        let Some((problem, difference)) = mismatch else {
+            files::remove(&new_path);
+            return Ok(());
+        };
+        let image = picture.image();
+        if self.update {
+            files::remove(&new_path);
+            return files::write(&path, image.size(), image.pixels());
+        }
+
+        let mut report = format!("snapshot \"{name}\": {problem}\n");
+        if let Some(upgrade) = reference.as_ref().ok().and_then(Reference::version_change) {
+            _ = writeln!(report, "  {upgrade}");
+        }
+        let mut list = |role: &str, path: &Path, written: Result<(), Error>| match written {
+            Ok(()) => _ = writeln!(report, "  {role:<11}{}", path.display()),
+            Err(error) => _ = writeln!(report, "  {role:<11}not written: {error}"),
+        };
+        list("reference:", &path, Ok(()));
+        list("new:", &new_path, files::write(&new_path, image.size(), image.pixels()));
+        if let Some((size, pixels)) = difference.map(|difference| difference.illustration()) {
+            list("diff:", &diff_path, files::write(&diff_path, size, &pixels));
+        }
+        _ = write!(report, "If the new picture is right, accept it with: {}", accepting_command());
+        Err(Error::new(ErrorKind::Snapshot, report))
+    }
+
+    /// What is wrong, if anything.
+    fn compare<'a>(
+        &self,
+        reference: &'a Image,
+        picture: &'a dyn Picture,
+    ) -> Option<(String, Option<Difference<'a>>)> {
+        let (expected, found) = (reference.size(), picture.image().size());
+        if expected != found {
+            let problem = format!(
+                "the picture is {}×{} pixels, but its reference is {}×{}",
+                found.x, found.y, expected.x, expected.y
+            );
+            return Some((problem, None));
+        }
+        let difference = Difference::beyond(self.tolerance, reference, picture)?;
+        Some((difference.to_string(), Some(difference)))
+    }
+}
+
+/// What can be compared with a reference: a [`Frame`], an [`Image`], or a reference to either.
+pub trait Picture {
+    /// Its pixels.
+    fn image(&self) -> &Image;
+
+    /// The entity that shows at a pixel, if that is known.
+    fn entity_at(&self, _x: u32, _y: u32) -> Option<Entity> {
+        None
+    }
+}
+
+impl Picture for Image {
+    fn image(&self) -> &Image {
+        self
+    }
+}
+
+impl Picture for Frame {
+    fn image(&self) -> &Image {
+        self
+    }
+
+    fn entity_at(&self, x: u32, y: u32) -> Option<Entity> {
+        Frame::entity_at(self, x, y)
+    }
+}
+
+impl<P: Picture> Picture for &P {
+    fn image(&self) -> &Image {
+        P::image(self)
+    }
+
+    fn entity_at(&self, x: u32, y: u32) -> Option<Entity> {
+        P::entity_at(self, x, y)
+    }
+}
+
+/// A name must lead to a file of its own inside the folder, on every operating system.
+fn check_name(name: &str) -> Result<(), Error> {
+    let is_forbidden = |letter: char| letter.is_control() || r#"\:*?"<>|"#.contains(letter);
+    let problem = if name.split('/').any(|part| ["", ".", ".."].contains(&part)) {
+        "is not a path inside the snapshots' folder"
+    } else if name.contains(is_forbidden) {
+        "has a character that some file systems forbid"
+    } else if [".png", ".new", ".diff"].iter().any(|ending| name.ends_with(ending)) {
+        "must not end in .png, .new or .diff"
+    } else {
+        return Ok(());
+    };
+    Err(Error::invalid(format!("the snapshot name {name:?} {problem}")))
+}
+
+fn accepting_command() -> String {
+    let setting = if cfg!(windows) { "$env:UPDATE_SNAPSHOTS=1;" } else { "UPDATE_SNAPSHOTS=1" };
+    let mut command = format!("{setting} cargo test");
+    if let Ok(package) = std::env::var("CARGO_PKG_NAME") {
+        _ = write!(command, " -p {package}");
+    }
+    // The test harness names each thread after its test.
+    if let Some(test) = std::thread::current().name().filter(|&name| name != "main") {
+        _ = write!(command, " -- --exact {test}");
+    }
+    command
+}
