@@ -10,6 +10,8 @@ mod render;
 mod scene;
 mod simd;
 mod snapshot;
+#[cfg(feature = "window")]
+mod window;
 
 pub use bevy_ecs;
 pub use glam;

@@ -28,6 +28,8 @@ pub use self::run::AppExit;
 pub use self::schedules::{FixedUpdate, Startup, Update};
 pub use self::screen::{Screen, Window};
 pub use self::time::Time;
+#[cfg(feature = "window")]
+pub(crate) use self::{input::with_key_names, run::no_window};
 use crate::render::{self, Frame, Render};
 
 /// A world of entities, and the systems that change and draw it.

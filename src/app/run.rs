@@ -42,11 +42,6 @@ impl App {
         Err(no_window("rastrum was built without its `window` feature").into())
     }
 
-    #[cfg(feature = "window")]
-    fn run_in_window(&mut self) -> Result {
-        Err(no_window("there is no display").into())
-    }
-
     fn capture(&mut self, path: PathBuf, frames: u32) -> Result {
         let mut recording = None;
         if recording::is_animation(&path) {

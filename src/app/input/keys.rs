@@ -20,6 +20,9 @@ macro_rules! with_key_names {
     };
 }
 
+#[cfg(feature = "window")]
+pub(crate) use with_key_names;
+
 macro_rules! key_code {
     ($($key:ident)*) => {
         /// A key, by its place on the keyboard. The names are those of a US layout, so `KeyW` is

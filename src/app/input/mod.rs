@@ -13,6 +13,8 @@ use glam::{UVec2, Vec2};
 
 pub use self::buttons::ButtonInput;
 pub use self::keys::KeyCode;
+#[cfg(feature = "window")]
+pub(crate) use self::keys::with_key_names;
 pub use self::mouse::{Mouse, MouseButton};
 use super::{App, Screen};
 
@@ -30,6 +32,7 @@ pub(crate) enum InputEvent {
     /// The cursor is here, or has left the window.
     Cursor(Option<Vec2>),
     /// The mouse moved, but the cursor is grabbed and did not.
+    #[cfg_attr(not(feature = "window"), expect(dead_code, reason = "only a window can grab"))]
     Motion(Vec2),
     /// The wheel turned, in lines.
     Scroll(Vec2),

@@ -1,0 +1,55 @@
+//! Deciding when the next frame is due. Presenting does not wait for the monitor, so we must.
+
+use std::time::{Duration, Instant};
+
+pub(super) struct Pacer {
+    last_frame: Option<Instant>,
+    next_frame: Instant,
+}
+
+impl Pacer {
+    pub fn new(now: Instant) -> Self {
+        Self { last_frame: None, next_frame: now }
+    }
+
+    pub fn next_frame(&self) -> Instant {
+        self.next_frame
+    }
+
+    /// If a frame is due, returns the time since the last one started.
+    pub fn start_frame(&mut self, now: Instant, frames_per_second: f32) -> Option<Duration> {
+        if now < self.next_frame {
+            return None;
+        }
+        // Counting from when the frame was due keeps late wake-ups from lowering the rate. But
+        // frames that were missed altogether are not made up for.
+        let period = Duration::from_secs_f64(1.0 / f64::from(frames_per_second));
+        self.next_frame = (self.next_frame + period).max(now);
+        Some(self.last_frame.replace(now).map_or(Duration::ZERO, |last| now - last))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The milliseconds at which frames start, at 50 a second, if the loop wakes at these.
+    fn frames(wakes: impl Iterator<Item = u64>) -> Vec<u64> {
+        let start = Instant::now();
+        let mut pacer = Pacer::new(start);
+        let at = |milliseconds| start + Duration::from_millis(milliseconds);
+        wakes.filter(|&wake| pacer.start_frame(at(wake), 50.0).is_some()).collect()
+    }
+
+    #[test]
+    fn neither_early_nor_late_wake_ups_change_the_rate() {
+        for interval in [1, 3, 7, 13] {
+            assert_eq!(frames((0..1000).step_by(interval)).len(), 50);
+        }
+    }
+
+    #[test]
+    fn a_stall_is_not_followed_by_a_burst() {
+        assert_eq!(frames([0].into_iter().chain(500..550)), [0, 500, 501, 520, 540]);
+    }
+}

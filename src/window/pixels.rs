@@ -1,0 +1,72 @@
+//! Copying a frame into the window's buffer, whose pixels are `0x00RRGGBB`.
+
+use glam::UVec2;
+
+use crate::scene::Image;
+use crate::simd::Cpu;
+
+/// Rows that a thread takes at a time.
+const BAND: usize = 64;
+
+/// Fills `buffer`, which is of `size`, with the nearest pixels of `image`, over black.
+pub(super) fn stretch(image: &Image, buffer: &mut [u32], size: UVec2, cpu: &Cpu) {
+    let (width, source_width) = (size.x as usize, image.width() as usize);
+    let columns: Vec<_> = (0..width).map(|x| nearest(x, size.x, image.width())).collect();
+    cpu.for_each(buffer.chunks_mut(width * BAND).enumerate(), |(band, rows)| {
+        for (y, row) in (band * BAND..).zip(rows.chunks_exact_mut(width)) {
+            let start = nearest(y, size.y, image.height()) * source_width;
+            let source = &image.pixels()[start..start + source_width];
+            // The usual case has a loop of its own, which the compiler vectorises.
+            if width == source_width && is_opaque(source) {
+                row.iter_mut().zip(source).for_each(|(out, &pixel)| *out = packed(pixel));
+            } else {
+                row.iter_mut().zip(&columns).for_each(|(out, &x)| *out = over_black(source[x]));
+            }
+        }
+    });
+}
+
+/// Which of `source` pixels holds the centre of pixel `index` of `target` across the same span.
+fn nearest(index: usize, target: u32, source: u32) -> usize {
+    (2 * index + 1) * source as usize / (2 * target as usize)
+}
+
+fn is_opaque(pixels: &[[u8; 4]]) -> bool {
+    pixels.iter().fold(u32::MAX, |all, &pixel| all & u32::from_le_bytes(pixel)) >> 24 == 255
+}
+
+fn packed(pixel: [u8; 4]) -> u32 {
+    let abgr = u32::from_le_bytes(pixel);
+    (abgr & 0xff) << 16 | abgr & 0xff00 | (abgr >> 16) & 0xff
+}
+
+fn over_black(pixel: [u8; 4]) -> u32 {
+    match u16::from(pixel[3]) {
+        255 => packed(pixel),
+        opacity => packed(pixel.map(|channel| (u16::from(channel) * opacity / 255) as u8)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::SimdLevel;
+
+    fn shown(pixels: &[[u8; 4]], size: UVec2) -> Vec<u32> {
+        let image = Image::from_rgba(2, 1, pixels.concat()).unwrap();
+        let mut buffer = vec![u32::MAX; size.element_product() as usize];
+        stretch(&image, &mut buffer, size, &Cpu::new(SimdLevel::Baseline, 2).unwrap());
+        buffer
+    }
+
+    #[test]
+    fn a_smaller_frame_is_enlarged_evenly() {
+        let found = shown(&[[1, 2, 3, 255], [4, 5, 6, 255]], UVec2::new(4, 150));
+        assert_eq!(found, [0x01_02_03, 0x01_02_03, 0x04_05_06, 0x04_05_06].repeat(150));
+    }
+
+    #[test]
+    fn transparent_pixels_fade_to_black() {
+        assert_eq!(shown(&[[255, 0, 255, 51], [9, 9, 9, 0]], UVec2::new(2, 1)), [0x33_00_33, 0]);
+    }
+}

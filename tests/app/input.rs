@@ -1,0 +1,70 @@
+//! Scripted keys, mouse and resizing.
+
+use rastrum::prelude::*;
+
+use crate::{logging_app, note, take_log};
+
+/// Steps once, and tells whether Space was just pressed, is pressed, and was just released.
+fn space_after_a_step(app: &mut App) -> Result<[bool; 3]> {
+    app.step(1)?;
+    let (keys, key) = (app.world().resource::<ButtonInput<KeyCode>>(), KeyCode::Space);
+    Ok([keys.just_pressed(key), keys.pressed(key), keys.just_released(key)])
+}
+
+#[test]
+fn a_key_is_just_pressed_for_one_step_however_often_it_repeats() -> Result {
+    let mut app = logging_app();
+    assert_eq!(space_after_a_step(app.press_key(KeyCode::Space))?, [true, true, false]);
+    assert_eq!(space_after_a_step(app.press_key(KeyCode::Space))?, [false, true, false]);
+    assert_eq!(space_after_a_step(app.release_key(KeyCode::Space))?, [false, false, true]);
+    assert_eq!(space_after_a_step(&mut app)?, [false; 3]);
+    Ok(())
+}
+
+#[test]
+fn a_tap_between_two_steps_is_not_lost() -> Result {
+    let mut app = logging_app();
+    app.press_key(KeyCode::Space).release_key(KeyCode::Space);
+    assert_eq!(space_after_a_step(&mut app)?, [true, false, true]);
+    Ok(())
+}
+
+#[test]
+fn losing_the_focus_releases_keys_and_buttons() -> Result {
+    let mut app = logging_app();
+    app.press_key(KeyCode::Space).press_mouse(MouseButton::Left).step(1)?;
+    assert_eq!(space_after_a_step(app.set_focus(false))?, [false, false, true]);
+    assert!(app.world().resource::<ButtonInput<MouseButton>>().just_released(MouseButton::Left));
+    assert!(!app.world().resource::<Screen>().is_focused());
+    Ok(())
+}
+
+#[test]
+fn motion_adds_up_within_a_step_and_a_drag_is_the_part_with_the_button_down() -> Result {
+    let mut app = logging_app();
+    app.move_cursor(1.0, 1.0).move_cursor(2.0, 1.0).press_mouse(MouseButton::Right);
+    app.move_cursor(5.0, 3.0).release_mouse(MouseButton::Right).move_cursor(5.0, 5.0);
+    app.scroll(0.0, 2.0).scroll(1.0, 1.0).scroll(f32::NAN, 0.0).step(1)?;
+    let mouse = app.world().resource::<Mouse>();
+    assert_eq!((mouse.motion(), mouse.scroll()), (Vec2::new(4.0, 4.0), Vec2::new(1.0, 3.0)));
+    assert_eq!(mouse.drag(MouseButton::Right), Vec2::new(3.0, 2.0));
+    assert_eq!(mouse.drag(MouseButton::Left), Vec2::ZERO);
+
+    app.step(1)?;
+    let mouse = app.world().resource::<Mouse>();
+    assert_eq!((mouse.motion(), mouse.scroll()), (Vec2::ZERO, Vec2::ZERO));
+    assert_eq!(mouse.position(), Some(Vec2::splat(5.0)));
+    Ok(())
+}
+
+#[test]
+fn a_resize_changes_the_screen_once_and_the_very_next_frame() -> Result {
+    let mut app = logging_app();
+    app.add_systems(Update, note("changed").run_if(resource_changed::<Screen>)).step(3)?;
+    assert_eq!(take_log(&mut app), "changed");
+    app.resize(31, 17).step(1)?;
+    assert_eq!(app.frame().size(), UVec2::new(31, 17));
+    app.step(2)?;
+    assert_eq!(take_log(&mut app), "changed");
+    Ok(())
+}

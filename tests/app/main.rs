@@ -1,0 +1,43 @@
+//! The app, driven as a user's test would drive it.
+
+mod child;
+mod controls;
+mod environment;
+mod failures;
+mod input;
+mod order;
+mod recording;
+mod snapshots;
+mod stepping;
+#[cfg(all(feature = "window", target_os = "linux"))]
+mod window;
+
+use rastrum::prelude::*;
+
+/// What systems have noted, in the order that they ran.
+#[derive(Resource, Default)]
+struct Log(Vec<String>);
+
+fn logging_app() -> App {
+    let mut app = App::headless(8, 6);
+    app.init_resource::<Log>();
+    app
+}
+
+/// A system that notes a word.
+fn note(word: impl ToString) -> impl Fn(ResMut<Log>) {
+    let word = word.to_string();
+    move |mut log| log.0.push(word.clone())
+}
+
+/// Empties the log.
+fn take_log(app: &mut App) -> String {
+    std::mem::take(&mut app.world_mut().resource_mut::<Log>().0).join(" ")
+}
+
+#[track_caller]
+fn assert_says(text: &str, phrases: &[&str]) {
+    for phrase in phrases {
+        assert!(text.contains(phrase), "`{phrase}` is not in:\n{text}");
+    }
+}

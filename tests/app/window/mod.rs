@@ -1,0 +1,135 @@
+//! A real window, under Xvfb. Its screen must show what a headless twin draws for the same input.
+
+pub mod xvfb;
+
+use rastrum::prelude::*;
+
+use self::xvfb::Xvfb;
+use crate::child::{fails, is_child, this_test};
+
+/// A cube to orbit. It is red while R is held, T changes the window, and Escape quits.
+fn scene(app: &mut App) {
+    let facing_origin = |x, y, z| Transform::from_xyz(x, y, z).looking_at(Vec3::ZERO, Vec3::Y);
+    app.world_mut().spawn((
+        Camera::default(),
+        OrbitControls::default(),
+        facing_origin(2.0, 2.0, 3.0),
+    ));
+    app.world_mut().spawn((Light::directional(Color::WHITE, 1.0), facing_origin(1.0, 4.0, 2.0)));
+    app.world_mut().spawn((Mesh::cube(1.0), Material::default()));
+    app.add_systems(Update, respond_to_keys);
+}
+
+fn respond_to_keys(
+    keys: Res<ButtonInput<KeyCode>>,
+    mut cube: Single<&mut Material>,
+    mut window: ResMut<Window>,
+    mut exit: MessageWriter<AppExit>,
+) -> Result {
+    cube.color = if keys.pressed(KeyCode::KeyR) { Color::RED } else { Color::GREEN };
+    if keys.just_pressed(KeyCode::KeyT) {
+        *window = Window::new("retitled").with_size(120, 100).with_render_scale(0.25);
+    }
+    if keys.just_pressed(KeyCode::Escape) {
+        exit.write(AppExit);
+    }
+    if keys.just_pressed(KeyCode::KeyF) { Err("F is for failure".into()) } else { Ok(()) }
+}
+
+fn run_in_window(window: Window) -> Result {
+    App::new().insert_resource(window.with_size(160, 120)).add_plugins(scene).run()
+}
+
+/// The twin's next frame, which must differ from its last so that waiting for it shows something.
+fn next_frame(twin: &mut App) -> Image {
+    let last = Image::clone(twin.frame());
+    twin.step(1).unwrap();
+    assert_ne!(**twin.frame(), last);
+    Image::clone(twin.frame())
+}
+
+fn drag(twin: &mut App, from: [f32; 2], to: [f32; 2]) {
+    twin.move_cursor(from[0], from[1]).press_mouse(MouseButton::Left);
+    twin.move_cursor(to[0], to[1]).release_mouse(MouseButton::Left);
+}
+
+fn enlarged(image: &Image, factor: u32) -> Image {
+    let size = image.size() * factor;
+    let pixel = |index| image.pixel(index % size.x / factor, index / size.x / factor).unwrap();
+    Image::from_rgba(size.x, size.y, (0..size.x * size.y).flat_map(pixel).collect()).unwrap()
+}
+
+#[test]
+fn the_screen_follows_keys_drags_the_wheel_resizing_and_focus() -> Result {
+    if is_child() {
+        return run_in_window(Window::new("under test"));
+    }
+    let Some(x) = Xvfb::start() else { return Ok(()) };
+    let (mut app, window) = x.launch(this_test().env("WINIT_X11_SCALE_FACTOR", "1"), "under test");
+    let mut twin = App::headless(160, 120);
+    x.expect("the first frame shows", &next_frame(twin.add_plugins(scene)));
+
+    x.xdotool("keydown r");
+    x.expect("the cube is red", &next_frame(twin.press_key(KeyCode::KeyR)));
+    x.xdotool("keyup r");
+    x.expect("the cube is green", &next_frame(twin.release_key(KeyCode::KeyR)));
+
+    x.xdotool("mousemove 40 50 mousedown 1 mousemove 65 60 mouseup 1");
+    drag(&mut twin, [40.0, 50.0], [65.0, 60.0]);
+    x.expect("the camera has orbited", &next_frame(&mut twin));
+
+    x.xdotool(&format!("windowsize {window} 301 203"));
+    x.expect("the picture fills the new size", &next_frame(twin.resize(301, 203)));
+
+    // X sends a turn of the wheel as a button, and winit counts its press and its release alike.
+    x.xdotool("mousedown 4");
+    x.expect("the camera is nearer", &next_frame(twin.scroll(0.0, 1.0)));
+
+    x.xdotool("keydown r");
+    x.expect("the cube is red again", &next_frame(twin.press_key(KeyCode::KeyR)));
+    x.xdotool(&format!("windowunmap --sync {window} keyup r windowmap --sync {window}"));
+    x.expect("no key is stuck after being hidden", &next_frame(twin.set_focus(false)));
+
+    x.xdotool(&format!("windowfocus --sync {window} key t"));
+    assert_eq!(x.find_window("retitled"), window);
+    x.expect(
+        "the app has resized and scaled itself",
+        &enlarged(&next_frame(twin.resize(30, 25)), 4),
+    );
+
+    x.xdotool("key Escape");
+    assert!(app.exit_status().success());
+    Ok(())
+}
+
+#[test]
+fn the_scale_factor_and_the_render_scale_apply_to_the_picture_and_the_cursor() -> Result {
+    if is_child() {
+        return run_in_window(Window::new("scaled").with_render_scale(0.25));
+    }
+    let Some(x) = Xvfb::start() else { return Ok(()) };
+    let (mut app, _) = x.launch(this_test().env("WINIT_X11_SCALE_FACTOR", "2"), "scaled");
+    let mut twin = App::headless(80, 60);
+    x.expect("the first frame shows", &enlarged(&next_frame(twin.add_plugins(scene)), 4));
+    x.xdotool("mousemove 200 100 mousedown 1 mousemove 240 120 mouseup 1");
+    drag(&mut twin, [50.0, 25.0], [60.0, 30.0]);
+    x.expect("the camera has orbited", &enlarged(&next_frame(&mut twin), 4));
+
+    x.xdotool("key f");
+    assert!(!app.exit_status().success(), "a system's error ends `run` with an error");
+    Ok(())
+}
+
+#[test]
+fn a_display_that_does_not_answer_is_an_error() -> Result {
+    if is_child() {
+        return run_in_window(Window::default());
+    }
+    let folder = tempfile::tempdir()?;
+    let no_socket = folder.path().join("wayland-0");
+    fails(
+        this_test().env("WAYLAND_DISPLAY", no_socket),
+        &["no display answers", "RASTRUM_CAPTURE"],
+    );
+    Ok(())
+}

@@ -1,0 +1,120 @@
+//! A private X server, a hand to work its mouse and keyboard, and an eye on its screen.
+
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::time::{Duration, Instant};
+
+use rastrum::prelude::*;
+
+use crate::child::{isolated, succeeds};
+
+/// A process that ends when the test does, however that is.
+pub struct Process(Child);
+
+impl Process {
+    pub fn exit_status(&mut self) -> ExitStatus {
+        eventually("the app exits", || self.0.try_wait().unwrap())
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        // SIGTERM, unlike `kill`, lets the server remove its socket.
+        if self.0.try_wait().is_ok_and(|status| status.is_none()) {
+            let asked = Command::new("sh").args(["-c", &format!("kill {}", self.0.id())]).status();
+            if !asked.is_ok_and(|status| status.success()) {
+                _ = self.0.kill();
+            }
+            _ = self.0.wait();
+        }
+    }
+}
+
+pub struct Xvfb {
+    _server: Process,
+    display: String,
+    /// Holds the screen's memory, as a file.
+    folder: tempfile::TempDir,
+}
+
+impl Xvfb {
+    /// Starts a server. If the tools are missing it says so and returns `None`, except in CI.
+    pub fn start() -> Option<Self> {
+        let is_missing = |tool: &&str| isolated(tool).arg("-help").output().is_err();
+        if let Some(tool) = ["Xvfb", "xdotool"].into_iter().find(is_missing) {
+            let in_ci =
+                std::env::var("CI").is_ok_and(|value| !["", "0", "false"].contains(&&*value));
+            assert!(!in_ci, "{tool} is not installed, and CI must not skip the window's tests");
+            // Unlike `eprintln!`, this shows even though the test passes.
+            let test = std::thread::current().name().unwrap_or_default().to_owned();
+            writeln!(std::io::stderr(), "SKIPPED {test}: it needs {tool}, which is not installed")
+                .unwrap();
+            return None;
+        }
+        let folder = tempfile::tempdir().unwrap();
+        let mut command = isolated("Xvfb");
+        command.args("-displayfd 1 -nolisten tcp -noreset -screen 0 640x480x24 -fbdir".split(' '));
+        command.arg(folder.path()).stdout(Stdio::piped()).stderr(Stdio::null());
+        let mut server = Process(command.spawn().unwrap());
+        let mut number = String::new();
+        BufReader::new(server.0.stdout.as_mut().unwrap()).read_line(&mut number).unwrap();
+        assert!(!number.trim().is_empty(), "Xvfb did not start");
+        Some(Self { _server: server, display: format!(":{}", number.trim()), folder })
+    }
+
+    /// Starts an app, and waits for its window, which it focuses. Returns the window's id too.
+    pub fn launch(&self, app: &mut Command, title: &str) -> (Process, String) {
+        let app = Process(app.env("DISPLAY", &self.display).stdout(Stdio::null()).spawn().unwrap());
+        let window = self.find_window(title);
+        self.xdotool(&format!("windowfocus --sync {window}"));
+        (app, window)
+    }
+
+    pub fn find_window(&self, title: &str) -> String {
+        eventually(&format!("a window is titled {title}"), || {
+            let found = self.tool().args(["search", "--onlyvisible", "--name", title]).output();
+            String::from_utf8(found.unwrap().stdout).unwrap().lines().next().map(str::to_owned)
+        })
+    }
+
+    pub fn xdotool(&self, arguments: &str) {
+        succeeds(self.tool().args(arguments.split(' ')));
+    }
+
+    fn tool(&self) -> Command {
+        let mut command = isolated("xdotool");
+        command.env("DISPLAY", &self.display);
+        command
+    }
+
+    /// The top left of the screen, where windows open when there is no window manager.
+    pub fn screen(&self, size: UVec2) -> Image {
+        // An XWD file: a header of big-endian words, a table of colours, then rows of BGRX.
+        let file = std::fs::read(self.folder.path().join("Xvfb_screen0")).unwrap();
+        let word = |index: usize| u32::from_be_bytes(file.as_chunks().0[index]);
+        let (start, stride) = (word(0) + 12 * word(19), word(12));
+        let color = |x, y| {
+            let pixel = &file[(start + y * stride + 4 * x) as usize..];
+            Color::srgb_u8(pixel[2], pixel[1], pixel[0])
+        };
+        Image::from_fn(size.x, size.y, color).unwrap()
+    }
+
+    /// Waits until the screen shows exactly this.
+    #[track_caller]
+    pub fn expect(&self, what: &str, picture: &Image) {
+        eventually(what, || (self.screen(picture.size()) == *picture).then_some(()));
+    }
+}
+
+#[track_caller]
+pub fn eventually<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
+    let deadline = Instant::now() + Duration::from_secs(30);
+    loop {
+        match attempt() {
+            Some(result) => return result,
+            None => assert!(Instant::now() < deadline, "gave up waiting until {what}"),
+        }
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
