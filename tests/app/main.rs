@@ -1,6 +1,8 @@
 //! The app, driven as a user's test would drive it.
 
 mod child;
+#[cfg(feature = "cli")]
+mod command;
 mod controls;
 mod environment;
 mod failures;

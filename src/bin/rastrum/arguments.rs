@@ -1,0 +1,82 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+use rastrum::glam::{DVec3, UVec2};
+
+/// A 3D engine that needs no GPU. With no command, it shows the demo.
+#[derive(Parser)]
+#[command(version)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Show an animated scene, or save it as rastrum-demo.png if there is no display
+    Demo,
+    /// Orbit a model in a window
+    View(Shot),
+    /// Save a picture of a model; needs no display
+    Render {
+        /// The PNG file to write
+        #[arg(short, long, value_name = "OUT.png", value_parser = png_path)]
+        output: PathBuf,
+        #[command(flatten)]
+        shot: Shot,
+    },
+    /// Print a model's counts, bounds, materials and warnings
+    Info {
+        /// An OBJ, glTF or GLB file
+        model: PathBuf,
+    },
+}
+
+/// A model, and how to look at it.
+#[derive(Args)]
+pub struct Shot {
+    /// An OBJ, glTF or GLB file
+    pub model: PathBuf,
+    /// The picture's size in pixels
+    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = size)]
+    pub size: UVec2,
+    /// The direction from which a camera fitted to the model looks
+    #[arg(long, value_name = "X,Y,Z", default_value = "0.45,0.35,1", value_parser = direction)]
+    #[arg(allow_hyphen_values = true, conflicts_with_all = ["eye", "target"])]
+    pub from: DVec3,
+    /// Where the camera is, in the file's coordinates
+    #[arg(long, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true)]
+    pub eye: Option<DVec3>,
+    /// The point that it looks at [default: the middle of the model]
+    #[arg(long, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true)]
+    #[arg(requires = "eye")]
+    pub target: Option<DVec3>,
+}
+
+fn size(text: &str) -> Result<UVec2, &'static str> {
+    let side = |text: &str| text.trim().parse().ok().filter(|&pixels| pixels > 0);
+    let sides = text.split_once(['x', 'X', '×']);
+    let size = sides.and_then(|(width, height)| Some(UVec2::new(side(width)?, side(height)?)));
+    size.ok_or("expected a width and a height of at least 1, such as 1920x1080")
+}
+
+fn point(text: &str) -> Result<DVec3, &'static str> {
+    let numbers: Option<Vec<f64>> = text.split(',').map(|part| part.trim().parse().ok()).collect();
+    let point = numbers.and_then(|numbers| numbers.try_into().ok()).map(DVec3::from_array);
+    let usable = point.filter(|point| point.as_vec3().is_finite());
+    usable.ok_or("expected three finite numbers, such as 1,0.5,-2")
+}
+
+fn direction(text: &str) -> Result<DVec3, &'static str> {
+    point(text)?.try_normalize().ok_or("a direction cannot be zero")
+}
+
+fn png_path(text: &str) -> Result<PathBuf, &'static str> {
+    let path = PathBuf::from(text);
+    match path.extension() {
+        Some(other) if !other.eq_ignore_ascii_case("png") => Err("only PNG files can be written"),
+        _ => Ok(path),
+    }
+}

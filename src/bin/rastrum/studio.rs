@@ -1,0 +1,47 @@
+//! A camera and lights that show any model.
+
+use rastrum::glam::DVec3;
+use rastrum::prelude::*;
+
+use crate::arguments::Shot;
+
+/// Spawns the model, its lights and a camera with orbit controls. Returns the camera.
+pub fn set_up(world: &mut World, model: &Model, shot: &Shot) -> Result<Entity> {
+    let bounds = model.bounds();
+    // Halfway between black and white, so that a model of either colour stands out.
+    let mut camera = Camera::default().with_background(Color::srgb_u8(84, 92, 106));
+    let mut place =
+        camera.fit(bounds, shot.from.as_vec3(), shot.size.x as f32 / shot.size.y as f32);
+    // Zooming in, or an eye inside the model, comes far closer than a fitted camera does.
+    if let Projection::Perspective { near, .. } = &mut camera.projection {
+        *near *= 0.02;
+    }
+    let in_model = |point: DVec3| (point - model.offset()).as_vec3();
+    let middle = if bounds.is_empty() { Vec3::ZERO } else { bounds.center() };
+    let target = shot.target.map_or(middle, in_model);
+    if let Some(eye) = shot.eye.map(in_model) {
+        if eye == target {
+            return Err("the eye is at the point that it looks at; give another --target".into());
+        }
+        place = Transform::from_translation(eye).looking_at(target, Vec3::Y);
+    }
+
+    let mut commands = world.commands();
+    model.spawn(&mut commands);
+    commands.spawn(Light::hemisphere(Color::WHITE, Color::srgb(0.72, 0.68, 0.64), 0.3));
+    let camera = commands.spawn((camera, place, OrbitControls::around(target), lamps())).id();
+    world.flush();
+    Ok(camera)
+}
+
+/// Lights that move with the camera, so that no view is from the dark side. Only the key light
+/// casts shadows: the other two reach into rooms, and give each wall there a shade of its own.
+fn lamps() -> impl Bundle {
+    let from = |x, y, z| Transform::IDENTITY.looking_to(-Vec3::new(x, y, z), Vec3::Y);
+    let fill = |color, intensity| Light::directional(color, intensity).with_shadows(false);
+    children![
+        (Light::directional(Color::srgb(1.0, 0.97, 0.92), 0.55), from(-0.55, 0.7, 0.8)),
+        (fill(Color::srgb(0.92, 0.96, 1.0), 0.25), from(0.9, 0.1, 0.6)),
+        (fill(Color::WHITE, 0.2), from(-0.6, 0.5, 0.6)),
+    ]
+}

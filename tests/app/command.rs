@@ -1,0 +1,137 @@
+//! The `rastrum` command.
+
+use std::process::Command;
+
+use rastrum::prelude::*;
+
+use crate::assert_says;
+use crate::child::{fails, isolated, succeeds};
+
+/// Two unit squares: a red one that faces +Z, and behind it a blue one.
+const CARDS: &str = "mtllib cards.mtl
+v 0 0 1\nv 1 0 1\nv 1 1 1\nv 0 1 1\nv 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0
+usemtl front\nf 1 2 3 4\nusemtl back\nf 8 7 6 5\n";
+
+/// A folder that holds `cards.obj`, in which to run the command.
+struct Workshop(tempfile::TempDir);
+
+impl Workshop {
+    fn new() -> Self {
+        let workshop = Self(tempfile::tempdir().unwrap());
+        workshop.write("cards.obj", CARDS);
+        workshop.write("cards.mtl", "newmtl front\nKd 1 0 0\nnewmtl back\nKd 0 0 1\n");
+        workshop
+    }
+
+    fn write(&self, name: &str, text: &str) {
+        std::fs::write(self.0.path().join(name), text).unwrap();
+    }
+
+    fn rastrum(&self, arguments: &str) -> Command {
+        let mut command = isolated(env!("CARGO_BIN_EXE_rastrum"));
+        command.current_dir(self.0.path()).args(arguments.split_whitespace());
+        command
+    }
+
+    fn picture(&self, name: &str) -> Image {
+        Image::load(self.0.path().join(name)).unwrap()
+    }
+
+    fn render(&self, arguments: &str) -> Image {
+        succeeds(&mut self.rastrum(&format!("render -o out.png --size 48x32 {arguments}")));
+        self.picture("out.png")
+    }
+}
+
+#[test]
+fn render_shows_the_side_that_the_camera_is_on_brightly_lit() {
+    let workshop = Workshop::new();
+    let middle =
+        |camera: &str| workshop.render(&format!("cards.obj {camera}")).pixel(24, 16).unwrap();
+    assert!(matches!(middle("--from 0,0,1"), [200..=255, 0, 0, 255]));
+    assert!(matches!(middle("--from -0.1,0,-1"), [0, 0, 200..=255, 255]));
+    assert!(matches!(middle("--eye 0.5,0.5,3"), [200..=255, 0, 0, 255]));
+    // Between the two, the red card shades the blue one from the key light.
+    assert!(matches!(middle("--eye 0.5,0.5,0.5 --target 0.5,0.5,-1"), [0, 0, 150..=255, 255]));
+}
+
+#[test]
+fn a_fitted_camera_fills_the_picture_without_touching_its_edges() {
+    let picture = Workshop::new().render("cards.obj --from 0,0,1");
+    let rows: Vec<_> = (0..32).filter(|&y| picture.pixel(24, y) != picture.pixel(0, 0)).collect();
+    assert!(rows.len() > 26 && !rows.contains(&0) && !rows.contains(&31), "{rows:?}");
+}
+
+#[test]
+fn the_eye_is_in_the_files_coordinates_even_if_the_model_was_moved() {
+    let workshop = Workshop::new();
+    workshop.write("far.obj", &CARDS.replace("v 0 ", "v 24500000 ").replace("v 1 ", "v 24500001 "));
+    let picture = workshop.render("far.obj --eye 24500000.5,0.5,3 --target 24500000.5,0.5,0");
+    assert!(matches!(picture.pixel(24, 16), Some([200..=255, 0, 0, 255])));
+}
+
+#[test]
+fn info_prints_counts_bounds_materials_and_warnings() {
+    let workshop = Workshop::new();
+    workshop.write("cards.mtl", "newmtl front\nKd 1 0 0\nmap_Kd lost.png\nnewmtl back\nKd 0 0 1\n");
+    let (out, warnings) = succeeds(&mut workshop.rastrum("info cards.obj"));
+    assert_says(
+        &out,
+        &["triangles  4", "[0, 0, 0] to [1, 1, 1]", "front: #ff0000", "warnings   1"],
+    );
+    assert_says(&warnings, &["warning", "lost.png"]);
+}
+
+#[test]
+fn bad_arguments_are_refused_with_the_reason_and_no_picture() {
+    let workshop = Workshop::new();
+    let cases = [
+        ("absent.obj -o out.png", "absent.obj"),
+        ("cards.obj -o out.jpg", "only PNG"),
+        ("cards.obj -o nowhere/out.png --size 8x8", "nowhere"),
+        ("cards.obj -o out.png --size 0x5", "1920x1080"),
+        ("cards.obj -o out.png --size 20000x5", "16384"),
+        ("cards.obj -o out.png --from 0,0,0", "cannot be zero"),
+        ("cards.obj -o out.png --from 1,nan,0", "three finite numbers"),
+        ("cards.obj -o out.png --from 1,0,0 --eye 1,2,3", "cannot be used with"),
+        ("cards.obj -o out.png --target 1,2,3", "--eye"),
+        ("cards.obj -o out.png --eye 1,2,3 --target 1,2,3", "another --target"),
+    ];
+    for (arguments, reason) in cases {
+        fails(&mut workshop.rastrum(&format!("render {arguments}")), &[reason]);
+    }
+    assert!(!workshop.0.path().join("out.png").exists());
+}
+
+#[test]
+#[cfg(any(target_os = "linux", not(feature = "window")))]
+fn with_no_display_the_demo_saves_a_picture_and_says_so() {
+    let workshop = Workshop::new();
+    let (said, complaints) = succeeds(&mut workshop.rastrum(""));
+    assert_says(&said, &["no display", "rastrum-demo.png"]);
+    assert!(!complaints.contains("warning"), "{complaints}");
+    let picture = workshop.picture("rastrum-demo.png");
+    let is_grass = |&&[red, green, blue, _]: &&[u8; 4]| green > red && green / 3 > blue / 2;
+    assert!(picture.pixels().iter().filter(is_grass).count() > picture.pixels().len() / 50);
+}
+
+#[test]
+#[cfg(all(feature = "window", target_os = "linux"))]
+fn the_viewer_orbits_resets_and_quits_on_escape() {
+    use crate::window::xvfb::{Xvfb, eventually};
+    let Some(x) = Xvfb::start() else { return };
+    let workshop = Workshop::new();
+    let mut command = workshop.rastrum("view cards.obj --size 200x100 --from 0,0,1");
+    let (mut viewer, _) = x.launch(command.env("WINIT_X11_SCALE_FACTOR", "1"), "cards.obj");
+    let expect = |what, channel: usize| {
+        let middle = || x.screen(UVec2::new(200, 100)).pixel(100, 50);
+        eventually(what, || middle().filter(|pixel| pixel[channel] > 200));
+    };
+    expect("the red card shows", 0);
+    x.xdotool("mousemove 50 50 mousedown 1 mousemove 150 50 mouseup 1");
+    expect("the blue card shows", 2);
+    x.xdotool("key r");
+    expect("the red card is back", 0);
+    x.xdotool("key Escape");
+    assert!(viewer.exit_status().success());
+}
