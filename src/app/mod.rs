@@ -1,5 +1,6 @@
 //! The app: a world, the schedules that run on it, its clock and its input.
 
+mod animation;
 mod controls;
 mod failure;
 mod input;
@@ -76,6 +77,7 @@ impl App {
             .add_plugins(input::plugin)
             .add_plugins(controls::plugin);
         let mut drawing = schedules::new(Render);
+        animation::install(&mut drawing);
         render::install(&mut app.world, &mut drawing);
         order::anchor_stages(&mut drawing);
         app.world.add_schedule(drawing);

@@ -4,6 +4,8 @@
 //! (`files`), the decoding of images (`images`) and the way back to the caller (`report`).
 
 mod files;
+#[cfg(feature = "gltf")]
+mod gltf;
 mod images;
 mod model;
 mod obj;
@@ -15,7 +17,9 @@ use std::path::Path;
 use self::files::Files;
 pub use self::model::{Model, ModelPart};
 use self::report::Report;
+use self::text::Text;
 use crate::error::{Error, ErrorKind};
+use crate::scene::{AlphaMode, Material};
 
 impl Model {
     /// Reads an OBJ, glTF or GLB file, and the files that it names. Its contents decide which it is.
@@ -59,10 +63,23 @@ fn read(path: &Path, bytes: &[u8], files: Files, mut report: Report) -> Result<M
         let message = format!("this is {what}, not an OBJ or glTF model");
         return Err(malformed(message).at(path.display()));
     }
-    let mut model = obj::read(path, &text::Text::decode(bytes, None), files, &mut report)?;
+    let mut model = match is_gltf(bytes) {
+        #[cfg(feature = "gltf")]
+        true => gltf::read(path, bytes, files, &mut report)?,
+        #[cfg(not(feature = "gltf"))]
+        true => {
+            return Err(malformed("reading glTF needs rastrum's `gltf` feature").at(path.display()));
+        }
+        false => obj::read(path, &Text::decode(bytes, None), files, &mut report)?,
+    };
     model.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     model.warnings = report.finish();
     Ok(model)
+}
+
+/// Whether it is a GLB, or starts as JSON does in any encoding.
+fn is_gltf(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"glTF") || bytes.iter().find(|byte| byte.is_ascii_graphic()) == Some(&b'{')
 }
 
 /// Names the files that people most often mistake for a model that we read.
@@ -83,6 +100,20 @@ fn foreign_format(bytes: &[u8]) -> Option<&'static str> {
     let start = bytes.trim_ascii_start();
     let known = SIGNATURES.iter().find(|(signature, _)| start.starts_with(signature));
     known.map(|&(_, what)| what).or(start.is_empty().then_some("an empty file"))
+}
+
+/// Makes a material refract for cameras that trace rays, and see-through for the others.
+fn make_glass(material: &mut Material, transmission: f32) {
+    /// Enough for the shape and its highlights to show.
+    const CLEAR_GLASS_OPACITY: f32 = 0.25;
+    material.transmission = transmission;
+    // Blending would fill a cut-out's holes.
+    if transmission > 0.0 && !matches!(material.alpha_mode, AlphaMode::Mask(_)) {
+        let opacity = 1.0 - transmission * (1.0 - CLEAR_GLASS_OPACITY);
+        let own = if material.alpha_mode == AlphaMode::Opaque { 1.0 } else { material.color.a };
+        material.color.a = own * opacity;
+        material.alpha_mode = AlphaMode::Blend;
+    }
 }
 
 /// An error in a file's contents.

@@ -1,11 +1,13 @@
 //! A loaded model, and how it becomes entities.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
-use glam::{Affine3, DVec3};
+use glam::{DAffine3, DVec3};
 
-use crate::scene::{Aabb, Material, Mesh, Transform};
+use crate::scene::animation::{Clip, Rig, Skin, SkinnedMesh};
+use crate::scene::{Aabb, Camera, Light, Material, Mesh, Transform};
 
 /// The contents of a model file, ready to be spawned any number of times. Copies share their data.
 ///
@@ -23,6 +25,7 @@ pub struct Model {
     /// Parents come before their children.
     pub(super) nodes: Vec<Node>,
     pub(super) parts: Vec<ModelPart>,
+    pub(super) clips: Arc<[Clip]>,
     pub(super) offset: DVec3,
     pub(super) warnings: Vec<String>,
 }
@@ -40,6 +43,14 @@ pub struct ModelPart {
     /// What the file calls the material; empty if it has no name, or the part has no material.
     pub material_name: String,
     pub(super) node: usize,
+    pub(super) binding: Option<Binding>,
+}
+
+/// The nodes that a skinned part follows.
+#[derive(Clone, Debug)]
+pub(super) struct Binding {
+    pub skin: Arc<Skin>,
+    pub joints: Arc<[usize]>,
 }
 
 /// What becomes one entity.
@@ -49,6 +60,8 @@ pub(super) struct Node {
     pub parent: Option<usize>,
     pub name: String,
     pub transform: Transform,
+    pub camera: Option<Box<Camera>>,
+    pub light: Option<Light>,
 }
 
 impl Model {
@@ -57,6 +70,7 @@ impl Model {
             name: String::new(),
             nodes: Vec::new(),
             parts: Vec::new(),
+            clips: Arc::default(),
             offset: DVec3::ZERO,
             warnings: Vec::new(),
         }
@@ -69,7 +83,8 @@ impl Model {
 
     /// Spawns an entity named after the file, with the model's parts as its descendants.
     ///
-    /// Insert a [`Transform`] on it to place the whole model, and despawn it to remove it.
+    /// Insert a [`Transform`] on it to place the whole model, and despawn it to remove it. A
+    /// glTF file's lights come too, and so do its cameras, which start inactive.
     pub fn spawn<'a>(&self, commands: &'a mut Commands) -> EntityCommands<'a> {
         let root = commands.spawn((Name::new(self.name.clone()), Transform::IDENTITY)).id();
         let mut entities = Vec::with_capacity(self.nodes.len());
@@ -79,6 +94,12 @@ impl Model {
             if !node.name.is_empty() {
                 entity.insert(Name::new(node.name.clone()));
             }
+            if let Some(camera) = &node.camera {
+                entity.insert(Camera::clone(camera));
+            }
+            if let Some(light) = node.light {
+                entity.insert(light);
+            }
             entities.push(entity.id());
         }
         for part in &self.parts {
@@ -87,6 +108,17 @@ impl Model {
             if !part.name.is_empty() {
                 entity.insert(Name::new(part.name.clone()));
             }
+            if let Some(Binding { skin, joints }) = &part.binding {
+                let joints = joints.iter().map(|&joint| entities[joint]).collect();
+                entity.insert(SkinnedMesh { skin: skin.clone(), joints, pose: Vec::new() });
+            }
+        }
+        if !self.clips.is_empty() {
+            commands.entity(root).insert(Rig {
+                clips: self.clips.clone(),
+                nodes: entities,
+                posed_by: None,
+            });
         }
         commands.entity(root)
     }
@@ -125,16 +157,30 @@ impl Model {
     pub fn bounds(&self) -> Aabb {
         let model_from_node = self.model_from_nodes();
         let bounds = |part: &ModelPart| {
-            let place = model_from_node[part.node];
+            let place = model_from_node[part.node].as_affine3();
             Aabb::from_points(part.mesh.positions().iter().map(|&at| place.transform_point3(at)))
         };
         self.parts.iter().map(bounds).fold(Aabb::EMPTY, Aabb::union)
     }
 
-    pub(super) fn model_from_nodes(&self) -> Vec<Affine3> {
-        let mut places: Vec<Affine3> = Vec::with_capacity(self.nodes.len());
+    /// Bends each skinned mesh to where its joints stand.
+    #[cfg(feature = "gltf")]
+    pub(super) fn pose_skins(&mut self) {
+        let places = self.model_from_nodes();
+        for part in &mut self.parts {
+            if let Some(Binding { skin, joints }) = &part.binding
+                && let Some(pose) =
+                    skin.pose(places[part.node], joints.iter().map(|&joint| places[joint]))
+            {
+                skin.deform(&mut part.mesh, &pose);
+            }
+        }
+    }
+
+    fn model_from_nodes(&self) -> Vec<DAffine3> {
+        let mut places: Vec<DAffine3> = Vec::with_capacity(self.nodes.len());
         for node in &self.nodes {
-            let local = node.transform.affine();
+            let local = node.transform.affine().as_daffine3();
             places.push(node.parent.map_or(local, |parent| places[parent] * local));
         }
         places
@@ -151,6 +197,12 @@ impl Model {
     /// What was missing, skipped or repaired: one sentence each, with the file and the line.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// The name and the length in seconds of each clip that an
+    /// [`AnimationPlayer`](crate::AnimationPlayer) can play.
+    pub fn animations(&self) -> impl Iterator<Item = (&str, f32)> {
+        self.clips.iter().map(|clip| (clip.name.as_str(), clip.duration))
     }
 
     /// How many triangles its parts have.

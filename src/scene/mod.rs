@@ -1,5 +1,7 @@
 //! What a scene is made of: the components that users put on entities, and their parts.
 
+#[cfg_attr(not(feature = "gltf"), allow(dead_code, unused_imports))]
+pub(crate) mod animation;
 mod camera;
 pub(crate) mod color;
 mod geometry;
@@ -11,6 +13,7 @@ pub(crate) mod texture;
 mod transform;
 pub(crate) mod visibility;
 
+pub use self::animation::AnimationPlayer;
 pub use self::camera::{
     Background, Camera, DebugView, Fog, Msaa, Projection, RenderMethod, ToneMapping, View,
     ViewVolume, Viewport,

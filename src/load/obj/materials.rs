@@ -10,6 +10,7 @@ use super::mtl::{Definition, Library, finite};
 use super::pictures::{ALPHA, Channel, Conversion, Pictures, is_cut_out, is_normal_map};
 use crate::error::Error;
 use crate::load::files::Files;
+use crate::load::make_glass;
 use crate::load::report::{Report, quoted};
 use crate::scene::{AlphaMode, Color, Material, Reflectance, Shading, Texture};
 
@@ -188,10 +189,13 @@ impl<'a> Builder<'a> {
             Some(1) => material.specular = Color::BLACK,
             Some(3 | 5 | 8) => material.reflectivity = material.specular.to_vec3().max_element(),
             // Maya writes 4 on every material, so this is glass only if it is also see-through.
-            Some(4 | 6 | 7 | 9) if opacity < 1.0 => material.transmission = 1.0 - opacity,
+            Some(4 | 6 | 7 | 9) if opacity < 1.0 => {
+                material.color.a = 1.0;
+                make_glass(&mut self.material, 1.0 - opacity);
+            }
             Some(6 | 7) => {
-                material.transmission = 1.0;
                 material.color = filter.into();
+                make_glass(&mut self.material, 1.0);
             }
             _ => {}
         }

@@ -90,7 +90,7 @@ pub(super) fn read(
         };
         let name = if name.is_empty() { &material_name } else { name }.to_owned();
         let node = model.add_node(Node { parent, ..Node::default() });
-        model.parts.push(ModelPart { mesh, material, name, material_name, node });
+        model.parts.push(ModelPart { mesh, material, name, material_name, node, binding: None });
     }
     Ok(model)
 }

@@ -1,0 +1,115 @@
+//! The systems that play animation clips and skin meshes.
+
+use bevy_ecs::entity::EntityHashMap;
+use bevy_ecs::prelude::*;
+use glam::DAffine3;
+
+use super::Time;
+use crate::error::Error;
+use crate::render::{BuiltIn, Stage};
+use crate::scene::animation::{Clip, Rig, SkinnedMesh};
+use crate::scene::{AnimationPlayer, Mesh, Transform};
+
+/// Call this before the renderer adds its systems. Skinning is then the first thing in the first
+/// stage: after every system that may move a joint, and before any that reads a mesh.
+pub(super) fn install(schedule: &mut Schedule) {
+    let systems = (play.before(Stage::CameraTransform), skin.in_set(Stage::CameraTransform));
+    schedule.add_systems(systems.in_set(BuiltIn));
+}
+
+fn play(
+    time: Res<Time>,
+    mut players: Query<(NameOrEntity, &mut AnimationPlayer, Option<&mut Rig>)>,
+    mut transforms: Query<&mut Transform>,
+) -> Result {
+    for (name, mut player, rig) in &mut players {
+        let clips = rig.as_ref().map_or(&[][..], |rig| &rig.clips);
+        let place = || format!("the AnimationPlayer of {name}");
+        let chosen = choose(&player, clips).map_err(|error| error.at(place()))?;
+        let (Some(chosen), Some(rig)) = (chosen, rig) else { continue };
+        let Rig { clips, nodes, posed_by } = rig.into_inner();
+        player.advance(time.delta_secs(), clips[chosen].duration);
+
+        // What only the previous clip moved goes back to rest.
+        let previous = posed_by.replace(chosen).filter(|&previous| previous != chosen);
+        let resting = previous.iter().flat_map(|&clip| &clips[clip].tracks).map(|t| (t, t.rest));
+        let moving = clips[chosen].tracks.iter().map(|track| (track, track.sample(player.time)));
+        for (track, value) in resting.chain(moving) {
+            if let Ok(mut transform) = transforms.get_mut(nodes[track.node]) {
+                let mut posed = *transform;
+                track.property.set(&mut posed, value);
+                transform.set_if_neq(posed);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The clip that a player asks for.
+fn choose(player: &AnimationPlayer, clips: &[Clip]) -> Result<Option<usize>, Error> {
+    let AnimationPlayer { speed, time, .. } = player;
+    if !(speed + time).is_finite() {
+        return Err(Error::invalid(format!(
+            "its speed ({speed}) and time ({time}) must be finite"
+        )));
+    }
+    let Some(wanted) = &player.clip else {
+        return Ok((!clips.is_empty()).then_some(0));
+    };
+    let missing = || {
+        let names: Vec<String> = clips.iter().map(|clip| format!("`{}`", clip.name)).collect();
+        let advice = match names.is_empty() {
+            true => "the entity is not a spawned model with animations".to_owned(),
+            false => format!("the model has {}", names.join(", ")),
+        };
+        Error::invalid(format!("there is no clip `{wanted}`; {advice}"))
+    };
+    clips.iter().position(|clip| clip.name == *wanted).map(Some).ok_or_else(missing)
+}
+
+fn skin(mut meshes: Query<(Entity, &mut SkinnedMesh, &mut Mesh)>, hierarchy: Hierarchy) {
+    let mut places = Places { hierarchy, known: EntityHashMap::new() };
+    for (entity, skinned, mut mesh) in &mut meshes {
+        let SkinnedMesh { skin, joints, pose } = skinned.into_inner();
+        // With a joint despawned, the mesh keeps its last pose.
+        if joints.iter().all(|&joint| places.hierarchy.contains(joint))
+            && let Some(new) = skin.pose(places.of(entity), joints.iter().map(|&j| places.of(j)))
+            && new != *pose
+        {
+            skin.deform(&mut mesh, &new);
+            *pose = new;
+        }
+    }
+}
+
+type Hierarchy<'w, 's> = Query<'w, 's, (&'static Transform, Option<&'static ChildOf>)>;
+
+/// Where entities are in the world now. Their `GlobalTransform`s are still the last step's.
+struct Places<'w, 's> {
+    hierarchy: Hierarchy<'w, 's>,
+    known: EntityHashMap<DAffine3>,
+}
+
+impl Places<'_, '_> {
+    fn of(&mut self, entity: Entity) -> DAffine3 {
+        let mut descent = Vec::new();
+        let mut place = DAffine3::IDENTITY;
+        let mut next = Some(entity);
+        while let Some(entity) = next {
+            if let Some(&known) = self.known.get(&entity) {
+                place = known;
+                break;
+            }
+            let Ok((transform, child_of)) = self.hierarchy.get(entity) else { break };
+            // Marking it now ends the climb even if an entity is its own ancestor.
+            self.known.insert(entity, DAffine3::IDENTITY);
+            descent.push((entity, transform.affine().as_daffine3()));
+            next = child_of.map(ChildOf::parent);
+        }
+        for (entity, local) in descent.into_iter().rev() {
+            place *= local;
+            self.known.insert(entity, place);
+        }
+        place
+    }
+}

@@ -1,0 +1,109 @@
+//! From a file's bytes to its JSON tree: the GLB wrapper, the version and the extensions.
+
+use gltf::json::{self, Value};
+
+use crate::error::Error;
+use crate::load::malformed;
+use crate::load::report::quoted;
+use crate::load::text::Text;
+
+pub(super) const SUPPORTED_EXTENSIONS: [&str; 7] = [
+    "KHR_lights_punctual",
+    "KHR_materials_emissive_strength",
+    "KHR_materials_ior",
+    "KHR_materials_transmission",
+    "KHR_materials_unlit",
+    "KHR_mesh_quantization",
+    "KHR_texture_transform",
+];
+
+/// The JSON of a file, and the binary chunk if it is a GLB with one.
+pub(super) fn open(bytes: &[u8]) -> Result<(json::Root, Option<&[u8]>), Error> {
+    let (text, binary) = if bytes.starts_with(b"glTF") { chunks(bytes)? } else { (bytes, None) };
+    let text = Text::decode(text, None).content;
+    Ok((parse(text.trim_end_matches(['\0', '\u{1a}']))?, binary))
+}
+
+/// A GLB is a header of 12 bytes, then chunks that each start with their length and type.
+fn chunks(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>), Error> {
+    let word = |bytes: &[u8], at: usize| {
+        Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?) as usize)
+    };
+    let cut_short = |what: &str| malformed(format!("the file is cut short inside {what}"));
+    let (version, length) =
+        word(bytes, 4).zip(word(bytes, 8)).ok_or_else(|| cut_short("its header"))?;
+    check_version(&version.to_string())?;
+    if length > bytes.len() {
+        let found = bytes.len();
+        return Err(malformed(format!("the file is cut short: it has {found} bytes of {length}")));
+    }
+    let mut rest = bytes.get(12..length).unwrap_or_default();
+    let (mut text, mut binary) = (None, None);
+    while !rest.is_empty() && binary.is_none() {
+        let split = word(rest, 0).and_then(|length| rest.get(8..)?.split_at_checked(length));
+        let (chunk, after) = split.ok_or_else(|| cut_short("a chunk"))?;
+        match &rest[4..8] {
+            b"JSON" => text = text.or(Some(chunk)),
+            b"BIN\0" => binary = Some(chunk),
+            _ => {}
+        }
+        rest = after;
+    }
+    Ok((text.ok_or_else(|| malformed("the GLB file has no JSON chunk"))?, binary))
+}
+
+fn parse(text: &str) -> Result<json::Root, Error> {
+    let invalid = |error: json::Error| match error.is_eof() {
+        true => malformed(format!("the file is cut short: {error}")),
+        false => malformed(format!("not valid glTF: {error}")),
+    };
+    let root = json::Root::from_str(text).or_else(|error| {
+        // Another version or an extension is a better explanation than a field out of place.
+        let mut tree: Value = json::deserialize::from_str(text).map_err(invalid)?;
+        let version = &tree["asset"]["version"];
+        if version.is_null() {
+            return Err(malformed("this is JSON without an `asset.version`, so not a glTF model"));
+        }
+        check_version(version.to_string().trim_matches('"'))?;
+        let required = tree["extensionsRequired"].as_array().into_iter().flatten();
+        check_extensions(required.filter_map(Value::as_str))?;
+        supply_optional_fields(&mut tree);
+        json::deserialize::from_value(tree).map_err(|_| invalid(error))
+    })?;
+    check_version(&root.asset.version)?;
+    check_extensions(root.extensions_required.iter().map(String::as_str))?;
+    Ok(root)
+}
+
+/// The `gltf` crate insists on two fields that the format leaves optional.
+fn supply_optional_fields(tree: &mut Value) {
+    fn list<'a>(value: &'a mut Value, key: &str) -> impl Iterator<Item = &'a mut Value> {
+        value.get_mut(key).and_then(Value::as_array_mut).into_iter().flatten()
+    }
+    for scene in list(tree, "scenes").filter_map(Value::as_object_mut) {
+        scene.entry("nodes").or_insert(Value::Array(Vec::new()));
+    }
+    for animation in list(tree, "animations") {
+        // Only extensions animate anything but a node, and those get their own warning.
+        if let Some(Value::Array(channels)) = animation.get_mut("channels") {
+            channels.retain(|channel| !channel["target"]["node"].is_null());
+        }
+    }
+}
+
+fn check_version(version: &str) -> Result<(), Error> {
+    if version.split('.').next() == Some("2") {
+        return Ok(());
+    }
+    Err(malformed(format!("this is glTF version {}; only 2.0 is read", quoted(version))))
+}
+
+fn check_extensions<'a>(required: impl Iterator<Item = &'a str>) -> Result<(), Error> {
+    let lacking: Vec<String> =
+        required.filter(|name| !SUPPORTED_EXTENSIONS.contains(name)).map(quoted).collect();
+    if lacking.is_empty() {
+        return Ok(());
+    }
+    let names = lacking.join(", ");
+    Err(malformed(format!("it requires {names}, which the engine lacks; export it without that")))
+}

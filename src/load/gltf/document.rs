@@ -1,0 +1,172 @@
+//! A parsed file with its buffers, and checked ways to reach what is in them.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD_NO_PAD;
+use gltf::json::validation::{Checked, USize64};
+use gltf::json::{self, Index};
+use percent_encoding::percent_decode_str;
+
+use super::container::{self, SUPPORTED_EXTENSIONS};
+use crate::error::{Error, ErrorKind};
+use crate::load::files::{Files, check_size};
+use crate::load::malformed;
+use crate::load::report::{Report, quoted};
+
+pub(super) struct Document<'a> {
+    pub root: json::Root,
+    pub path: &'a Path,
+    pub files: Files<'a>,
+    /// For each of the root's buffers, its place in `contents`. Buffers may share a file.
+    buffers: Vec<usize>,
+    contents: Vec<Cow<'a, [u8]>>,
+}
+
+/// What a URI stands for.
+pub(super) enum Target<'a> {
+    /// The text after `data:`.
+    Data(&'a str),
+    File(PathBuf),
+}
+
+impl<'a> Document<'a> {
+    pub fn read(
+        path: &'a Path,
+        bytes: &'a [u8],
+        files: Files<'a>,
+        report: &mut Report,
+    ) -> Result<Self, Error> {
+        let (root, binary) = container::open(bytes)?;
+        for name in
+            root.extensions_used.iter().filter(|n| !SUPPORTED_EXTENSIONS.contains(&n.as_str()))
+        {
+            report.warn(path.display(), format!("skipped the extension {}", quoted(name)));
+        }
+        let mut document = Self { root, path, files, buffers: Vec::new(), contents: Vec::new() };
+        let mut read_before = BTreeMap::new();
+        for index in 0..document.root.buffers.len() {
+            let added = document.add_buffer(index, binary, &mut read_before);
+            added.map_err(|error| error.at(format!("buffer {index}")))?;
+        }
+        Ok(document)
+    }
+
+    fn add_buffer(
+        &mut self,
+        index: usize,
+        binary: Option<&'a [u8]>,
+        read_before: &mut BTreeMap<PathBuf, usize>,
+    ) -> Result<(), Error> {
+        let buffer = &self.root.buffers[index];
+        let needed = buffer.byte_length.0;
+        check_size(needed)?;
+        let mut place = self.contents.len();
+        match buffer.uri.as_deref().map(|uri| self.resolve(uri)).transpose()? {
+            Some(Target::Data(data)) => self.contents.push(decode_data(data)?.into()),
+            Some(Target::File(file)) => {
+                place = *read_before.entry(self.files.identity(&file)).or_insert(place);
+                if place == self.contents.len() {
+                    self.contents.push(self.files.read(&file).map_err(|e| e.at(file.display()))?);
+                }
+            }
+            // Only the first buffer can be the GLB's own.
+            None => self.contents.push(binary.filter(|_| index == 0).unwrap_or_default().into()),
+        }
+        let found = self.contents[place].len();
+        // Compression extensions declare empty buffers to unpack into, which nothing else reads.
+        if (found as u64) < needed && (buffer.uri.is_some() || index == 0) {
+            let file = buffer.uri.as_deref().filter(|uri| !uri.starts_with("data:"));
+            let what = file.map_or("its data".to_owned(), quoted);
+            return Err(malformed(format!(
+                "{what} is cut short: it has {found} bytes of {needed}"
+            )));
+        }
+        self.buffers.push(place);
+        Ok(())
+    }
+
+    pub fn resolve<'u>(&self, uri: &'u str) -> Result<Target<'u>, Error> {
+        let missing = |message: String| Error::new(ErrorKind::Io, message);
+        if let Some((scheme, rest)) = uri.split_once(':') {
+            if scheme.eq_ignore_ascii_case("data") {
+                return Ok(Target::Data(rest));
+            }
+            // One letter is a Windows drive.
+            if rest.starts_with("//") && scheme.len() > 1 && !scheme.eq_ignore_ascii_case("file") {
+                return Err(missing(format!("{} is not a local file", quoted(uri))));
+            }
+        }
+        // Not every exporter escapes a `%`.
+        let decoded = percent_decode_str(uri).decode_utf8_lossy();
+        let found = [&*decoded, uri].into_iter().find_map(|name| self.files.find(self.path, name));
+        found.map(Target::File).ok_or_else(|| missing(format!("cannot find {}", quoted(&decoded))))
+    }
+
+    /// The bytes of a buffer view, and the distance between its elements if it gives one.
+    pub fn view(&self, index: Index<json::buffer::View>) -> Result<(&[u8], Option<usize>), Error> {
+        let view = get(&self.root.buffer_views, index, "buffer view")?;
+        let declared = size(get(&self.root.buffers, view.buffer, "buffer")?.byte_length);
+        let buffer = &self.contents[self.buffers[view.buffer.value()]];
+        let buffer = &buffer[..declared.min(buffer.len())];
+        let (start, length) = (view.byte_offset.map_or(0, size), size(view.byte_length));
+        let bytes = buffer.get(start..).and_then(|rest| rest.get(..length)).ok_or_else(|| {
+            malformed(format!(
+                "buffer view {index} wants {length} bytes from {start}, but its buffer has {}",
+                buffer.len()
+            ))
+        })?;
+        Ok((bytes, view.byte_stride.map(|stride| stride.0).filter(|&stride| stride != 0)))
+    }
+
+    /// How many bytes all buffers hold.
+    pub fn data_bytes(&self) -> usize {
+        self.contents.iter().map(|content| content.len()).sum()
+    }
+
+    pub fn warn(&self, report: &mut Report, message: impl Into<String>) {
+        report.warn(self.path.display(), message);
+    }
+}
+
+/// Decodes `[type][;base64],contents`.
+pub(super) fn decode_data(data: &str) -> Result<Vec<u8>, Error> {
+    let (kind, contents) =
+        data.split_once(',').ok_or_else(|| malformed("its data URI has no comma"))?;
+    let mut bytes: Vec<u8> = percent_decode_str(contents).collect();
+    if !kind.to_ascii_lowercase().ends_with(";base64") {
+        return Ok(bytes);
+    }
+    bytes.retain(|&byte| byte != b'=' && !byte.is_ascii_whitespace());
+    STANDARD_NO_PAD
+        .decode(bytes)
+        .map_err(|error| malformed(format!("its base64 is damaged: {error}")))
+}
+
+/// An item of one of the file's lists, such as "mesh".
+pub(super) fn get<'a, T>(items: &'a [T], index: Index<T>, what: &str) -> Result<&'a T, Error> {
+    let missing = || malformed(format!("there is no {what} {index}; the file has {}", items.len()));
+    items.get(index.value()).ok_or_else(missing)
+}
+
+/// The value of a field that has only a few allowed ones.
+pub(super) fn known<T: Copy>(value: &Checked<T>, field: &str) -> Result<T, Error> {
+    match value {
+        Checked::Valid(value) => Ok(*value),
+        Checked::Invalid => Err(malformed(format!("its `{field}` is not one that glTF defines"))),
+    }
+}
+
+pub(super) fn size(value: USize64) -> usize {
+    usize::try_from(value.0).unwrap_or(usize::MAX)
+}
+
+/// JSON's numbers can be too large for `f32`.
+pub(super) fn check_finite(values: impl IntoIterator<Item = f32>) -> Result<(), Error> {
+    match values.into_iter().all(f32::is_finite) {
+        true => Ok(()),
+        false => Err(malformed("it has a number that is not finite")),
+    }
+}

@@ -1,0 +1,44 @@
+//! glTF 2.0, as `.gltf` and `.glb`.
+//!
+//! The `gltf` crate parses the JSON. Its readers trust the indices and lengths in a file, so the
+//! data is reached through our own, which check them (`document`, `accessor`).
+
+mod accessor;
+mod animations;
+mod container;
+mod document;
+mod materials;
+mod meshes;
+mod nodes;
+mod skins;
+mod textures;
+
+use std::path::Path;
+
+use self::document::Document;
+use self::materials::Materials;
+use super::files::Files;
+use super::model::Model;
+use super::report::Report;
+use crate::error::Error;
+
+/// The share of a load that is done once the buffers are read, and once the images are decoded.
+const BUFFERS_READ: f32 = 0.1;
+const IMAGES_DECODED: f32 = 0.7;
+
+pub(super) fn read(
+    path: &Path,
+    bytes: &[u8],
+    files: Files,
+    report: &mut Report,
+) -> Result<Model, Error> {
+    let mut read = || {
+        let document = Document::read(path, bytes, files, report)?;
+        report.advance_to(BUFFERS_READ);
+        let materials = Materials::read(&document, report)?;
+        let (mut model, node_numbers) = nodes::read(&document, &materials, report)?;
+        model.clips = animations::read(&document, &model, &node_numbers, report)?.into();
+        Ok(model)
+    };
+    read().map_err(|error: Error| error.at(path.display()))
+}

@@ -1,0 +1,165 @@
+//! Images, samplers and texture transforms.
+
+use std::collections::BTreeMap;
+
+use glam::{Affine2, Vec2};
+use gltf::json::extensions::texture::TextureTransform;
+use gltf::json::texture::{MagFilter, MinFilter, Sampler, WrappingMode};
+use gltf::json::validation::Checked::{self, Valid};
+use gltf::json::{self, Index};
+
+use super::document::{Document, Target, check_finite, decode_data, get};
+use super::{BUFFERS_READ, IMAGES_DECODED};
+use crate::error::Error;
+use crate::load::images::decode_all;
+use crate::load::malformed;
+use crate::load::report::{Report, quoted};
+use crate::scene::{Filter, Texture, Wrap};
+
+/// A material's use of a texture.
+pub(super) struct TextureUse {
+    index: Index<json::Texture>,
+    pub uv_set: u32,
+    uv_transform: Affine2,
+}
+
+impl TextureUse {
+    pub fn from_info(info: &json::texture::Info) -> Self {
+        let transform = info.extensions.as_ref().and_then(|e| e.texture_transform.as_ref());
+        Self::new(info.index, info.tex_coord, transform)
+    }
+
+    pub fn from_normal_map(info: &json::material::NormalTexture) -> Self {
+        let raw = info.extensions.as_ref().and_then(|e| e.others.get("KHR_texture_transform"));
+        let transform = raw.and_then(|raw| json::deserialize::from_value(raw.clone()).ok());
+        Self::new(info.index, info.tex_coord, transform.as_ref())
+    }
+
+    fn new(index: Index<json::Texture>, uv_set: u32, transform: Option<&TextureTransform>) -> Self {
+        // With v running down, a turn that looks counter-clockwise has a negative angle.
+        let affine = |t: &TextureTransform| {
+            Affine2::from_scale_angle_translation(
+                t.scale.0.into(),
+                -t.rotation.0,
+                Vec2::from(t.offset.0),
+            )
+        };
+        Self {
+            index,
+            uv_set: transform.and_then(|transform| transform.tex_coord).unwrap_or(uv_set),
+            uv_transform: transform.map_or(Affine2::IDENTITY, affine),
+        }
+    }
+}
+
+/// The images that could be decoded, by their numbers in the file.
+pub(super) struct Images(BTreeMap<usize, Texture>);
+
+/// Where an image's bytes are. Equal sources are decoded once.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+enum Source<'a> {
+    View(Index<json::buffer::View>),
+    Data(&'a str),
+    File(std::path::PathBuf),
+}
+
+impl Images {
+    /// Decodes the images behind `uses`. One that is missing or damaged is a warning.
+    pub fn read(
+        document: &Document,
+        uses: impl Iterator<Item = TextureUse>,
+        report: &mut Report,
+    ) -> Result<Self, Error> {
+        let root = &document.root;
+        let skip = |report: &mut Report, image: usize, error: &Error| {
+            document.warn(report, format!("skipped image {image}: {error}"));
+        };
+        let mut users: BTreeMap<Source, Vec<usize>> = BTreeMap::new();
+        let mut wanted = BTreeMap::new();
+        for TextureUse { index, .. } in uses {
+            let number = get(&root.textures, index, "texture")?.source;
+            match root.images.get(number.value()) {
+                Some(image) => _ = wanted.insert(number.value(), image),
+                None => {
+                    document.warn(report, format!("skipped texture {index}, which has no image"))
+                }
+            }
+        }
+        for (number, image) in wanted {
+            match source(document, image) {
+                Ok(source) => users.entry(source).or_default().push(number),
+                Err(error) => skip(report, number, &error),
+            }
+        }
+        let decode = |(source, numbers): &(Source, Vec<usize>)| match source {
+            Source::View(view) => Texture::decode(document.view(*view)?.0),
+            Source::Data(data) => Texture::decode(&decode_data(data)?),
+            Source::File(path) => {
+                (document.files.read(path).and_then(|file| Texture::decode(&file)))
+                    .map_err(|e| e.at(quoted(root.images[numbers[0]].uri.as_deref().unwrap_or(""))))
+            }
+        };
+        let users = Vec::from_iter(users);
+        let decoded = decode_all(&users, decode, report, BUFFERS_READ..IMAGES_DECODED)?;
+        let mut images = BTreeMap::new();
+        for ((_, numbers), result) in users.iter().zip(decoded) {
+            match result {
+                Ok(texture) => {
+                    images.extend(numbers.iter().map(|&number| (number, texture.clone())))
+                }
+                Err(error) => skip(report, numbers[0], &error),
+            }
+        }
+        Ok(Self(images))
+    }
+
+    /// The texture with its sampler and transform, if its image could be decoded.
+    pub fn texture(
+        &self,
+        document: &Document,
+        usage: &TextureUse,
+    ) -> Result<Option<Texture>, Error> {
+        let root = &document.root;
+        let entry = get(&root.textures, usage.index, "texture")?;
+        let Some(mut texture) = self.0.get(&entry.source.value()).cloned() else { return Ok(None) };
+        if let Some(sampler) = entry.sampler {
+            let sampler = get(&root.samplers, sampler, "sampler")?;
+            texture = texture
+                .with_filter(filter(sampler))
+                .with_wrap(wrap(sampler.wrap_s), wrap(sampler.wrap_t));
+        }
+        check_finite(usage.uv_transform.to_cols_array())?;
+        texture.uv_transform = usage.uv_transform;
+        Ok(Some(texture))
+    }
+}
+
+fn source<'a>(document: &Document, image: &'a json::Image) -> Result<Source<'a>, Error> {
+    match (image.buffer_view, &image.uri) {
+        (Some(view), _) => Ok(Source::View(view)),
+        (None, Some(uri)) => Ok(match document.resolve(uri)? {
+            Target::Data(data) => Source::Data(data),
+            Target::File(path) => Source::File(document.files.identity(&path)),
+        }),
+        (None, None) => Err(malformed("it has neither a URI nor a buffer view")),
+    }
+}
+
+/// A texture has one filter for near and far. The near one is what an author would miss.
+fn filter(sampler: &Sampler) -> Filter {
+    match (sampler.mag_filter, sampler.min_filter) {
+        (Some(Valid(MagFilter::Nearest)), _) | (None, Some(Valid(MinFilter::Nearest))) => {
+            Filter::Nearest
+        }
+        (_, Some(Valid(MinFilter::Nearest | MinFilter::Linear))) => Filter::Bilinear,
+        _ => Filter::Trilinear,
+    }
+}
+
+fn wrap(mode: Checked<WrappingMode>) -> Wrap {
+    match mode {
+        Valid(WrappingMode::ClampToEdge) => Wrap::Clamp,
+        Valid(WrappingMode::MirroredRepeat) => Wrap::Mirror,
+        _ => Wrap::Repeat,
+    }
+}
