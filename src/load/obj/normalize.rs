@@ -126,6 +126,9 @@ impl<'a, 'r> Normalizer<'a, 'r> {
             "vp" | "cstype" | "deg" | "bmat" | "step" | "parm" | "trim" | "hole" | "scrv"
             | "sp" | "end" | "con" | "mg" | "ctech" | "stech" | "bevel" | "c_interp"
             | "d_interp" | "lod" | "shadow_obj" | "trace_obj" | "usemap" | "maplib" | "" => {}
+            _ if statement.unterminated && rest.is_empty() && is_start_of_keyword(&keyword) => {
+                return Err(malformed(format!("{} is half a word", quoted(&keyword))));
+            }
             _ => {
                 let message = format!("skipped the unknown statement {}", quoted(&keyword));
                 self.report.warn(Place(self.path, line), message);
@@ -295,6 +298,11 @@ impl<'a, 'r> Normalizer<'a, 'r> {
                 let message = "not an OBJ or glTF model: it has no vertices";
                 return Err(malformed(message).at(self.path.display()));
             }
+            // Points may have colours and normals, but only faces have a use for UVs.
+            if self.counts[1] > 0 {
+                let message = "it has texture coordinates but no faces; is the file cut short?";
+                return Err(malformed(message).at(self.path.display()));
+            }
             let message = "it has no faces, so its vertices are shown as points";
             self.report.warn(self.path.display(), message);
             self.last_loose_point = Some(0);
@@ -367,6 +375,10 @@ fn smoothing_group(text: &str) -> u32 {
     let word = words(text).next().unwrap_or("0");
     // 3ds Max writes a 32-bit mask, sometimes with a sign.
     word.parse::<i64>().map_or(u32::from(word.eq_ignore_ascii_case("on")), |group| group as u32)
+}
+
+fn is_start_of_keyword(word: &str) -> bool {
+    ["usemtl", "mtllib"].iter().any(|keyword| keyword.starts_with(word))
 }
 
 fn not_a_number(word: &str) -> Error {

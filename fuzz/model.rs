@@ -1,0 +1,33 @@
+//! Loads arbitrary bytes as a model, and plays it. Any panic, hang or great allocation is a fault.
+//!
+//! What follows a form feed in the input is the model's MTL file.
+
+#![no_main]
+
+use rastrum::prelude::*;
+
+const IMAGE: &[u8] = include_bytes!("../tests/load/cases/map-clamp/tile.png");
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let form_feed = input.iter().position(|&byte| byte == 0x0c);
+    let end = form_feed.filter(|_| !input.starts_with(b"glTF")).unwrap_or(input.len());
+    let (file, mtl) = input.split_at(end);
+    let model = match Model::decode("model.obj", file, &[("model.mtl", mtl), ("tile.png", IMAGE)]) {
+        Ok(model) => model,
+        Err(error) => return assert!(error.to_string().starts_with("model.obj"), "{error}"),
+    };
+    for (_, material) in model.materials() {
+        let colors = [material.color, material.specular, material.emission];
+        assert!(colors.iter().all(|color| color.to_vec4().is_finite()), "{material:?}");
+    }
+    std::hint::black_box(model.bounds());
+    if model.animations().next().is_some() {
+        let mut app = App::headless(1, 1);
+        for (clip, _) in model.animations().take(4) {
+            let player = AnimationPlayer::new(clip).with_speed(20.0);
+            model.spawn(&mut app.world_mut().commands()).insert(player);
+        }
+        app.world_mut().flush();
+        app.step_without_drawing(3).expect("a model that loads can be played");
+    }
+});
