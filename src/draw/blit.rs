@@ -20,6 +20,11 @@ pub(super) fn draw(target: &mut Target, image: &Image, place: Rect) {
 
     for (y, down) in rows.iter() {
         for (x, across) in columns.iter() {
+            // Most pixels of an image that is not shrunk lie within one of its own.
+            if let ([(column, _)], [(row, _)]) = (across, down) {
+                target.paint_bytes(x, y, image.pixels()[row * width + column]);
+                continue;
+            }
             let row_average = |&(row, share): &Share| {
                 let texels = &image.pixels()[row * width..];
                 let texel =

@@ -23,6 +23,12 @@ impl Dashes {
         Self { mask, cell_length: f64::from(cell_length) }
     }
 
+    /// The pattern for a line of some width. A vastly wide curve sweeps its whole length across
+    /// the image, so its cells are lengthened to keep their number within bounds.
+    pub fn for_width(self, width: f32) -> Self {
+        Self { cell_length: self.cell_length.max(f64::from(width) / 1000.0), ..self }
+    }
+
     pub fn is_solid(self) -> bool {
         self.mask == u16::MAX
     }

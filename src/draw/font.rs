@@ -14,9 +14,8 @@ pub(super) type Glyph = [u8; GLYPH_SIDE];
 const MISSING: Glyph = [0x7f, 0x41, 0x41, 0x41, 0x41, 0x41, 0x7f, 0x00];
 
 /// Each is sorted by character.
-static TABLES: [&[FontUnicode]; 7] = [
+static TABLES: [&[FontUnicode]; 6] = [
     &font8x8::BASIC_UNICODE,
-    &font8x8::LATIN_UNICODE,
     &font8x8::GREEK_UNICODE,
     &font8x8::BOX_UNICODE,
     &font8x8::BLOCK_UNICODE,
@@ -41,13 +40,20 @@ pub(super) fn glyph(character: char) -> Glyph {
     let character = match character {
         '‘' | '’' => '\'',
         '“' | '”' => '"',
-        '–' | '—' | '−' => '-',
+        '–' | '—' | '−' | '\u{ad}' => '-',
         _ if character.is_control() => return MISSING,
+        _ if character.is_whitespace() => ' ',
         _ => character,
     };
     let find = |table: &&[FontUnicode]| {
         let index = table.binary_search_by_key(&character, FontUnicode::char).ok()?;
         Some(table[index].byte_array())
     };
-    TABLES.iter().find_map(find).unwrap_or(MISSING)
+    let found = match character {
+        // By position, because the crate files both `³` and `´` under `²`.
+        '\u{a0}'..='ÿ' => Some(font8x8::legacy::LATIN_LEGACY[character as usize - 0xa0]),
+        _ => TABLES.iter().find_map(find),
+    };
+    // The tables have blanks, which should not pass for spaces.
+    found.filter(|glyph| *glyph != [0; GLYPH_SIDE] || character == ' ').unwrap_or(MISSING)
 }

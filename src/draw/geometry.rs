@@ -32,6 +32,9 @@ impl Segment {
     /// always agree on where their shared edge lies.
     pub fn x_at(self, y: f64) -> f64 {
         let Self { from, to } = self;
+        if y == from.y || y == to.y {
+            return if y == from.y { from.x } else { to.x };
+        }
         let x = (from.perp_dot(to) + (to.x - from.x) * y) / (to.y - from.y);
         x.max(from.x.min(to.x)).min(from.x.max(to.x))
     }

@@ -18,6 +18,7 @@ pub(super) struct Leg {
     pub direction: DVec2,
     /// How far along the whole path the segment starts.
     pub distance: f64,
+    pub length: f64,
 }
 
 /// Legs that follow one from another.
@@ -53,7 +54,7 @@ fn legs_through(points: &[DVec2], distance: &mut f64) -> Vec<Leg> {
         let Some(direction) = (whole.to - whole.from).try_normalize() else { continue };
         if let Some(segment) = cohen_sutherland::clip(whole, GUARD_BAND) {
             let distance = *distance + whole.from.distance(segment.from);
-            legs.push(Leg { segment, direction, distance });
+            legs.push(Leg { segment, direction, distance, length: segment.length() });
         }
         *distance += whole.length();
     }
@@ -63,7 +64,7 @@ fn legs_through(points: &[DVec2], distance: &mut f64) -> Vec<Leg> {
         && GUARD_BAND.contains(*first)
     {
         let segment = Segment::new(*first, *first);
-        legs.push(Leg { segment, direction: DVec2::X, distance: *distance });
+        legs.push(Leg { segment, direction: DVec2::X, distance: *distance, length: 0.0 });
     }
     legs
 }

@@ -19,7 +19,7 @@ pub struct Stroke {
     pub(super) width: f32,
     pub(super) cap: LineCap,
     pub(super) join: LineJoin,
-    pub(super) dashes: Dashes,
+    dashes: Dashes,
     pub(super) algorithm: LineAlgorithm,
 }
 
@@ -60,7 +60,8 @@ impl Stroke {
     }
 
     /// Draws only where `pattern` has a one, reading from its highest bit: `0xFF00` gives long
-    /// dashes and `0xAAAA` dots. Each bit lasts `pixels_per_bit`, which is at least 1.
+    /// dashes and `0xAAAA` dots. Each bit lasts `pixels_per_bit`, which is at least 1, and at
+    /// least a thousandth of the width.
     ///
     /// The pattern continues round corners and starts afresh with each contour. Dashes are cut
     /// square. A thin line counts its pixels; any other measures its length.
@@ -71,6 +72,10 @@ impl Stroke {
     /// Sets how a thin line finds its pixels.
     pub const fn with_algorithm(self, algorithm: LineAlgorithm) -> Self {
         Self { algorithm, ..self }
+    }
+
+    pub(super) fn dashes(&self) -> Dashes {
+        self.dashes.for_width(self.width)
     }
 
     pub(super) fn half_width(&self) -> f64 {
@@ -156,7 +161,7 @@ impl From<Color> for Fill {
 /// What counts as inside where a path crosses itself or its contours overlap.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum FillRule {
-    /// Points that the path goes round an odd number of times. Any contour within another is a hole.
+    /// Points that the path goes round an odd number of times. A contour within another is a hole.
     #[default]
     EvenOdd,
     /// Points that it goes round more often one way than the other. A contour within another is a

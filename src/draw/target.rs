@@ -82,6 +82,17 @@ impl<'a> Target<'a> {
         self.paint_samples(x, y, self.antialias.all_samples(), color);
     }
 
+    /// Paints a pixel of another image. An opaque one is copied without being decoded.
+    pub fn paint_bytes(&mut self, x: u32, y: u32, bytes: [u8; 4]) {
+        let index = self.index(x, y);
+        if bytes[3] == u8::MAX {
+            self.image.pixels_mut()[index] = bytes;
+            self.split_pixels.remove(&index);
+        } else {
+            self.paint_pixel(x, y, Premultiplied::from_bytes(bytes));
+        }
+    }
+
     /// Fills polygons with one colour.
     pub fn fill(&mut self, edges: EdgeTable, rule: FillRule, color: Premultiplied) {
         if color.is_invisible() {

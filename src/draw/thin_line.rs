@@ -77,7 +77,7 @@ impl PixelLine {
 /// Draws a route one pixel wide. Dashes are counted in pixels.
 pub(super) fn draw(target: &mut Target, route: &Route, stroke: &Stroke, gradient: &Gradient) {
     let mut pixels_before = 0;
-    let is_drawn = |pixel: i64| stroke.dashes.is_on(pixel as f64);
+    let is_drawn = |pixel: i64| stroke.dashes().is_on(pixel as f64);
     for leg in &route.legs {
         let line = PixelLine::new(leg.segment);
         line.walk(stroke.algorithm, target.window(), |step, pixel| {

@@ -39,14 +39,14 @@ pub(super) struct Outliner<'a> {
 impl Outliner<'_> {
     pub fn add_route(&mut self, route: &Route) {
         let (Some(first), Some(last)) = (route.legs.first(), route.legs.last()) else { return };
-        let dashes = self.stroke.dashes;
+        let dashes = self.stroke.dashes();
         let mut travelled = 0.0;
         for (index, leg) in route.legs.iter().enumerate() {
             if index > 0 && dashes.was_on(travelled) && dashes.is_on(travelled) {
                 self.add_join(&route.legs[index - 1], leg);
             }
             self.add_leg(leg, travelled);
-            travelled += leg.segment.length();
+            travelled += leg.length;
         }
         let (start_is_on, end_is_on) = (dashes.is_on(0.0), dashes.was_on(travelled));
         if route.closed && start_is_on && end_is_on {
@@ -68,11 +68,11 @@ impl Outliner<'_> {
         if cohen_sutherland::clip(segment, window.grown(self.stroke.half_width())).is_none() {
             return;
         }
-        if self.stroke.dashes.is_solid() {
+        if self.stroke.dashes().is_solid() {
             return self.add_rectangle(segment.from, segment.to, direction);
         }
         // Only the stretch of line that is abreast of the window can show.
-        let end = travelled + segment.length();
+        let end = travelled + leg.length;
         let distance_of = |corner: DVec2| travelled + (corner - segment.from).dot(direction);
         let abreast = window.corners().map(distance_of);
         let first = abreast.into_iter().fold(f64::INFINITY, f64::min).max(travelled);
@@ -82,7 +82,7 @@ impl Outliner<'_> {
             true => segment.from + direction * (distance - travelled).max(0.0),
             false => segment.to,
         };
-        for cell in self.stroke.dashes.cells_touching(first..last) {
+        for cell in self.stroke.dashes().cells_touching(first..last) {
             self.add_rectangle(point_at(cell.start), point_at(cell.end), direction);
         }
     }
