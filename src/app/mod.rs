@@ -10,6 +10,7 @@ mod recording;
 mod run;
 mod schedules;
 mod screen;
+mod stats_overlay;
 mod step;
 mod time;
 
@@ -28,6 +29,7 @@ pub use self::recording::Recording;
 pub use self::run::AppExit;
 pub use self::schedules::{FixedUpdate, Startup, Update};
 pub use self::screen::{Screen, Window};
+pub use self::stats_overlay::StatsOverlay;
 pub use self::time::Time;
 #[cfg(feature = "window")]
 pub(crate) use self::{input::with_key_names, run::no_window};
