@@ -9,6 +9,7 @@ use std::time::Instant;
 
 use bevy_ecs::prelude::*;
 use winit::application::ApplicationHandler;
+use winit::error::EventLoopError;
 use winit::event::{DeviceEvent, DeviceId, WindowEvent};
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::WindowId;
@@ -27,7 +28,11 @@ impl App {
         let mut runner = Runner { app: self, pacer: Pacer::new(Instant::now()), outcome: Ok(()) };
         let ended = event_loop.run_app(&mut runner);
         runner.outcome?;
-        Ok(ended.map_err(failed)?)
+        match ended {
+            // winit's own message is only an exit code.
+            Err(EventLoopError::ExitFailure(_)) => Err(failed("the display went away").into()),
+            ended => Ok(ended.map_err(failed)?),
+        }
     }
 }
 
@@ -53,7 +58,7 @@ fn connect() -> Result<EventLoop<()>, Error> {
     // winit also panics, naming the library, if one that it loads at run time is missing.
     match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| builder.build())) {
         Ok(Ok(event_loop)) => Ok(event_loop),
-        Ok(Err(winit::error::EventLoopError::RecreationAttempt)) => {
+        Ok(Err(EventLoopError::RecreationAttempt)) => {
             Err(no_window("a process can run only one app in a window"))
         }
         Ok(Err(error)) => Err(no_window(format!("no display answers ({})", cause(&error)))),
