@@ -37,7 +37,8 @@ fn describe(model: &Model, out: &mut impl Write) -> io::Result<()> {
         let name = if name.is_empty() { "(unnamed)" } else { name };
         writeln!(out, "  {name}: {}", traits(material).join(", "))?;
     }
-    Ok(())
+    writeln!(out, "animations {}", model.animations().count())?;
+    model.animations().try_for_each(|(name, seconds)| writeln!(out, "  {name}: {seconds:.2} s"))
 }
 
 /// Its colour, and whatever else sets a material apart.

@@ -5,8 +5,14 @@ use rastrum::prelude::*;
 
 use crate::arguments::Shot;
 
-/// Spawns the model, its lights and a camera with orbit controls. Returns the camera.
-pub fn set_up(world: &mut World, model: &Model, shot: &Shot) -> Result<Entity> {
+/// The entities that [`set_up`] spawned.
+pub struct Studio {
+    pub model: Entity,
+    pub camera: Entity,
+}
+
+/// Spawns the model, lights, and a camera with orbit controls.
+pub fn set_up(world: &mut World, model: &Model, shot: &Shot) -> Result<Studio> {
     let bounds = model.bounds();
     // Halfway between black and white, so that a model of either colour stands out.
     let mut camera = Camera::default().with_background(Color::srgb_u8(84, 92, 106));
@@ -26,12 +32,16 @@ pub fn set_up(world: &mut World, model: &Model, shot: &Shot) -> Result<Entity> {
         place = Transform::from_translation(eye).looking_at(target, Vec3::Y);
     }
 
-    let mut commands = world.commands();
-    model.spawn(&mut commands);
-    commands.spawn(Light::hemisphere(Color::WHITE, Color::srgb(0.72, 0.68, 0.64), 0.3));
-    let camera = commands.spawn((camera, place, OrbitControls::around(target), lamps())).id();
+    let model = model.spawn(&mut world.commands()).id();
     world.flush();
-    Ok(camera)
+    // A file's own lights may be of any strength, and would add to ours.
+    let lit: Vec<_> = world.query_filtered::<Entity, With<Light>>().iter(world).collect();
+    for entity in lit {
+        world.entity_mut(entity).remove::<Light>();
+    }
+    world.spawn(Light::hemisphere(Color::WHITE, Color::srgb(0.72, 0.68, 0.64), 0.3));
+    let camera = world.spawn((camera, place, OrbitControls::around(target), lamps())).id();
+    Ok(Studio { model, camera })
 }
 
 /// Lights that move with the camera, so that no view is from the dark side. Only the key light

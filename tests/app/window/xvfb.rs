@@ -47,7 +47,10 @@ impl Xvfb {
             assert!(!in_ci, "{tool} is not installed, and CI must not skip the window's tests");
             // Unlike `eprintln!`, this shows even though the test passes.
             let test = std::thread::current().name().unwrap_or_default().to_owned();
-            _ = writeln!(std::io::stderr(), "SKIPPED {test}: it needs {tool}, which is not installed");
+            _ = writeln!(
+                std::io::stderr(),
+                "SKIPPED {test}: it needs {tool}, which is not installed"
+            );
             return None;
         }
         let folder = tempfile::tempdir().unwrap();
