@@ -6,8 +6,10 @@ mod error;
 mod limits;
 mod load;
 pub mod math;
+mod raster;
 mod render;
 mod scene;
+mod shading;
 mod simd;
 mod snapshot;
 #[cfg(feature = "window")]

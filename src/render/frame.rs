@@ -1,44 +1,124 @@
 //! The finished picture, and what is known about each of its pixels.
 
+use std::fmt;
 use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
 use glam::{UVec2, Vec3};
 
-use crate::scene::{Color, Image};
+use super::rasterize::Raster;
+use crate::raster::tiles::Address;
+use crate::scene::{Color, Image, View};
 
-/// The last picture drawn. It dereferences to its [`Image`].
-#[derive(Resource, Clone, Debug)]
+/// The last picture drawn. It dereferences to its [`Image`], for bytes and PNG files.
+///
+/// Entity, depth and normal are those of the nearest opaque surface, as the topmost camera at the
+/// pixel saw it. They are `None` for the background and outside the frame, and at an edge they
+/// belong to one of its surfaces, never to an average. A clone keeps all of it.
+#[derive(Resource, Clone)]
 pub struct Frame {
     pub(super) image: Image,
+    /// In the order in which the cameras drew.
+    pub(super) captures: Vec<Capture>,
+}
+
+/// What one camera saw.
+#[derive(Clone)]
+pub(super) struct Capture {
+    pub raster: Arc<Raster>,
+    /// Whether its background hides earlier cameras.
+    pub is_opaque: bool,
+}
+
+impl Capture {
+    pub fn overlaps(&self, other: &View) -> bool {
+        let own = &self.raster.shot.view;
+        own.origin
+            .max(other.origin)
+            .cmplt((own.origin + own.size).min(other.origin + other.size))
+            .all()
+    }
+}
+
+/// A rectangle of whole pixels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PixelRect {
+    /// The top left pixel.
+    pub position: UVec2,
+    /// How many pixels it spans across and down.
+    pub size: UVec2,
 }
 
 impl Frame {
+    /// The colour of a pixel, or `None` outside the frame. For its bytes, see [`Image::pixel`].
+    pub fn color_at(&self, x: u32, y: u32) -> Option<Color> {
+        self.pixel(x, y).map(|[r, g, b, a]| Color::srgba_u8(r, g, b, a))
+    }
+
     /// The entity whose surface shows at a pixel.
-    pub fn entity_at(&self, _x: u32, _y: u32) -> Option<Entity> {
-        None
+    pub fn entity_at(&self, x: u32, y: u32) -> Option<Entity> {
+        self.find(x, y, Raster::entity)
     }
 
-    /// The distance along the camera's gaze to the surface at a pixel.
-    pub fn depth_at(&self, _x: u32, _y: u32) -> Option<f32> {
-        None
+    /// The distance along the camera's gaze to the surface at a pixel, in world units.
+    pub fn depth_at(&self, x: u32, y: u32) -> Option<f32> {
+        self.find(x, y, Raster::depth)
     }
 
-    /// The unit normal, in world coordinates, of the surface at a pixel.
-    pub fn normal_at(&self, _x: u32, _y: u32) -> Option<Vec3> {
-        None
+    /// The mesh's unit normal at a pixel, in world coordinates, before any normal or bump map.
+    pub fn normal_at(&self, x: u32, y: u32) -> Option<Vec3> {
+        self.find(x, y, Raster::normal)
     }
 
-    /// Every pixel at which `entity` shows, row by row.
+    fn find<T>(&self, x: u32, y: u32, read: impl Fn(&Raster, Address) -> Option<T>) -> Option<T> {
+        let mut topmost_first = self.captures.iter().rev();
+        topmost_first.find_map(|Capture { raster, is_opaque }| {
+            Some(read(raster, raster.address(x, y)?)).filter(|found| found.is_some() || *is_opaque)
+        })?
+    }
+
+    /// Every pixel at which `entity` itself shows, row by row. Its children's are theirs.
     pub fn pixels_of(&self, entity: Entity) -> impl Iterator<Item = UVec2> {
         let all = (0..self.height()).flat_map(|y| (0..self.width()).map(move |x| UVec2::new(x, y)));
         all.filter(move |pixel| self.entity_at(pixel.x, pixel.y) == Some(entity))
     }
+
+    /// The smallest rectangle around [`Frame::pixels_of`], if there are any.
+    pub fn bounds_of(&self, entity: Entity) -> Option<PixelRect> {
+        let corners = self.pixels_of(entity).map(|pixel| (pixel, pixel));
+        let (first, last) = corners.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
+        Some(PixelRect { position: first, size: last - first + 1 })
+    }
+
+    /// A fingerprint of the picture that will never be computed another way: 64-bit FNV-1a of the
+    /// width and the height, four little-endian bytes each, and then [`Image::as_bytes`].
+    pub fn stable_hash(&self) -> u64 {
+        let size = [self.width().to_le_bytes(), self.height().to_le_bytes()];
+        let bytes = size.as_flattened().iter().chain(self.as_bytes());
+        bytes.fold(0xCBF2_9CE4_8422_2325, |hash, &byte| {
+            (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01B3)
+        })
+    }
+}
+
+/// A frame with only colours, such as one read back with [`Image::load`].
+impl From<Image> for Frame {
+    fn from(image: Image) -> Self {
+        Self { image, captures: Vec::new() }
+    }
 }
 
 impl Default for Frame {
+    /// One black pixel: the frame before the first step.
     fn default() -> Self {
-        Self { image: Image::new(1, 1, Color::BLACK).expect("1×1 is a valid size") }
+        Image::new(1, 1, Color::BLACK).expect("1×1 is a valid size").into()
+    }
+}
+
+impl fmt::Debug for Frame {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "Frame({}×{})", self.width(), self.height())
     }
 }
 

@@ -1,18 +1,36 @@
 //! The renderer: one module for each [`Stage`], holding its systems and the data that it hands on.
 
+mod blend;
+mod camera_transform;
+mod clip;
+mod cull;
 mod frame;
+mod overlay;
+mod post_process;
+mod rasterize;
+mod shade;
+mod shadow;
 mod stage;
 mod stats;
 mod warnings;
 
+use std::sync::{Arc, LazyLock};
+
 use bevy_ecs::prelude::*;
 use glam::UVec2;
 
-pub use self::frame::Frame;
+pub use self::clip::{ScreenTriangle, ScreenTriangles};
+pub use self::cull::VisibleEntities;
+pub use self::frame::{Frame, PixelRect};
+pub use self::post_process::{Pixel, PostProcess};
+pub use self::rasterize::DepthBuffer;
+pub use self::shade::ColorBuffer;
 pub(crate) use self::stage::BuiltIn;
 pub use self::stage::{Render, Stage};
 pub use self::stats::FrameStats;
 pub use self::warnings::Warnings;
+use crate::scene::Camera;
+use crate::shading::shot::Shot;
 
 /// What the app asks of the next run of [`Render`].
 #[derive(Resource, Clone, Copy, Debug)]
@@ -31,6 +49,30 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
     world.init_resource::<Frame>();
     world.init_resource::<FrameStats>();
     world.init_resource::<Warnings>();
+    world.init_resource::<camera_transform::WorldBounds>();
+    world.register_required_components_with::<Camera, _>(VisibleEntities::empty);
+    world.register_required_components_with::<Camera, _>(ScreenTriangles::empty);
+    world.register_required_components_with::<Camera, _>(DepthBuffer::empty);
+    world.register_required_components_with::<Camera, _>(ColorBuffer::empty);
+    world.register_required_components::<Camera, shadow::Shadows>();
+    let systems = (
+        (camera_transform::place_entities, camera_transform::update_views)
+            .chain()
+            .in_set(Stage::CameraTransform),
+        (release, cull::cull).chain().in_set(Stage::Cull),
+        clip::clip.in_set(Stage::Clip),
+        rasterize::rasterize.in_set(Stage::Rasterize),
+        shade::shade.in_set(Stage::Shade),
+        shadow::shadow.in_set(Stage::Shadow),
+        blend::blend.in_set(Stage::Blend),
+        overlay::develop.in_set(Stage::Overlay),
+    );
+    schedule.add_systems(systems.in_set(BuiltIn));
+    chain_stages(schedule);
+}
+
+/// Puts the stages in order, with a reading of the clock between each two.
+fn chain_stages(schedule: &mut Schedule) {
     let drawing = |request: Res<FrameRequest>| request.draw;
     let start = |mut stats: ResMut<FrameStats>| stats.start_frame();
     schedule.add_systems(start.before(Stage::CameraTransform).in_set(BuiltIn));
@@ -44,9 +86,32 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
             None => schedule.add_systems(end),
         };
     }
-    let clear = |request: Res<FrameRequest>, mut frame: ResMut<Frame>| -> Result {
-        frame.image = crate::Image::new(request.size.x, request.size.y, crate::Color::BLACK)?;
-        Ok(())
-    };
-    schedule.add_systems(clear.in_set(Stage::Overlay).in_set(BuiltIn));
+}
+
+/// Has the later stages let go of the last frame's data, so that the earlier ones can reuse its
+/// memory.
+fn release(
+    mut frame: ResMut<Frame>,
+    mut cameras: Query<(&mut ScreenTriangles, &mut DepthBuffer, &mut ColorBuffer)>,
+) {
+    static NO_RASTER: LazyLock<Arc<rasterize::Raster>> = LazyLock::new(Arc::default);
+    frame.captures.clear();
+    for (mut triangles, mut depth, mut colors) in &mut cameras {
+        colors.raster = NO_RASTER.clone();
+        reclaim(&mut depth.0).shot = empty_shot();
+        triangles.release();
+    }
+}
+
+fn empty_shot() -> Arc<Shot> {
+    static EMPTY: LazyLock<Arc<Shot>> = LazyLock::new(Arc::default);
+    EMPTY.clone()
+}
+
+/// The value for writing over, or a new one if a captured frame still shares it.
+fn reclaim<T: Clone + Default>(shared: &mut Arc<T>) -> &mut T {
+    if Arc::strong_count(shared) > 1 {
+        *shared = Arc::default();
+    }
+    Arc::make_mut(shared)
 }

@@ -3,7 +3,7 @@
 use bevy_ecs::prelude::*;
 use glam::{Affine3, EulerRot, Mat3, Mat4, Quat, Vec3};
 
-use crate::scene::visibility::Presence;
+use crate::scene::visibility::Inherited;
 
 /// An entity's place relative to its parent, or to the world if it has none.
 ///
@@ -11,7 +11,7 @@ use crate::scene::visibility::Presence;
 /// express every affine map. Angles are in radians, counter-clockwise. The entity's forward
 /// direction is −Z and its up is +Y.
 #[derive(Component, Clone, Copy, Debug, PartialEq)]
-#[require(GlobalTransform, Presence)]
+#[require(GlobalTransform, Inherited)]
 pub struct Transform {
     /// Where the entity's origin goes.
     pub translation: Vec3,

@@ -2,7 +2,7 @@
 
 use bevy_ecs::prelude::*;
 
-use crate::scene::{Aabb, Transform};
+use crate::scene::Transform;
 
 /// Shows or hides an entity and all its descendants, lights included. Without it, one is shown.
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -26,25 +26,10 @@ pub struct NotShadowCaster;
 #[require(Transform)]
 pub struct NotShadowReceiver;
 
-/// What an entity passes down to its children, besides its transform.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+/// What an entity has from its own components and its ancestors', besides its transform.
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Inherited {
     pub hidden: bool,
     pub casts_no_shadow: bool,
     pub receives_no_shadow: bool,
-}
-
-/// All that culling needs to know of an entity, kept small because every entity's is read.
-#[derive(Component, Clone, Copy, Debug)]
-pub(crate) struct Presence {
-    /// Around the entity's mesh, in the world. Empty if there is nothing to draw.
-    pub bounds: Aabb,
-    pub inherited: Inherited,
-}
-
-impl Default for Presence {
-    /// Hidden until the entity has been placed.
-    fn default() -> Self {
-        Self { bounds: Aabb::EMPTY, inherited: Inherited { hidden: true, ..Inherited::default() } }
-    }
 }

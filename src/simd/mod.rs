@@ -1,28 +1,67 @@
 //! Using the whole processor: vectors of sixteen lanes, and all cores.
+//!
+//! Every kernel is written once, generic over an instruction set `S`, on vectors that always have
+//! [`LANES`] lanes: one register with AVX-512, two with AVX2, four with SSE2 or NEON. The types
+//! here offer only operations whose bits are the same on all of them. There is no fused
+//! multiply-add and no approximate reciprocal, and `min` and `max` have one rule for NaN.
+//!
+//! A kernel is entered through [`dispatch!`]. What it calls must be `#[inline(always)]` or
+//! `#[simd]`, closures included, or it is compiled without the instruction set and crawls.
 
 mod cpu;
+mod functions;
+mod halves;
+mod lanes;
+mod memory;
+mod vector;
+
+pub(crate) use fearless_simd::Simd;
+pub(crate) use fearless_simd_macros::simd;
 
 pub use self::cpu::{Cpu, SimdLevel};
+pub(crate) use self::halves::{Halves, PackedColors};
+pub(crate) use self::lanes::{Floats, Ints, Mask};
+pub(crate) use self::memory::{Aligned, gather_pairs, gather_short_pairs, transpose};
+pub(crate) use self::vector::{Rgbas, Vec2s, Vec3s};
 
 /// How many values every kernel works on at once, whatever the processor's own vector width.
 pub(crate) const LANES: usize = 16;
 
-/// One value per lane, in memory, on a cache line of its own.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[repr(C, align(64))]
-pub(crate) struct Aligned<T>(pub [T; LANES]);
-
-impl<T> std::ops::Deref for Aligned<T> {
-    type Target = [T; LANES];
-    #[inline(always)]
-    fn deref(&self) -> &[T; LANES] {
-        &self.0
-    }
+/// Evaluates `$work` with `$simd` bound to the token of a [`SimdLevel`]. It must call `#[simd]`
+/// functions.
+macro_rules! dispatch {
+    ($level:expr, $simd:ident => $work:expr) => {{
+        let _level: $crate::simd::SimdLevel = $level;
+        let _best = fearless_simd::Level::new();
+        #[cfg(one_simd = "avx512")]
+        let result = { let $simd = _best.as_avx512().expect("built for AVX-512 alone"); $work };
+        #[cfg(one_simd = "avx2")]
+        let result = { let $simd = _best.as_avx2().expect("built for AVX2 alone"); $work };
+        #[cfg(all(target_arch = "x86_64", not(any(one_simd = "avx512", one_simd = "avx2"))))]
+        let result = match (_level, _best.as_avx512(), _best.as_avx2(), _best.as_sse2()) {
+            ($crate::simd::SimdLevel::Avx512, Some($simd), _, _) => $work,
+            ($crate::simd::SimdLevel::Avx2, _, Some($simd), _) => $work,
+            (_, _, _, Some($simd)) => $work,
+            _ => unreachable!("every x86-64 processor has SSE2"),
+        };
+        #[cfg(not(target_arch = "x86_64"))]
+        let result = fearless_simd::dispatch!(_best, $simd => $work);
+        result
+    }};
 }
+pub(crate) use dispatch;
 
-impl<T> std::ops::DerefMut for Aligned<T> {
+/// The positions of the bits that are set, lowest first.
+#[derive(Clone, Copy)]
+pub(crate) struct SetBits(pub u32);
+
+impl Iterator for SetBits {
+    type Item = usize;
+
     #[inline(always)]
-    fn deref_mut(&mut self) -> &mut [T; LANES] {
-        &mut self.0
+    fn next(&mut self) -> Option<usize> {
+        let bits = std::num::NonZeroU32::new(self.0)?;
+        self.0 &= self.0 - 1;
+        Some(bits.trailing_zeros() as usize % LANES)
     }
 }

@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 use bevy_ecs::prelude::*;
 use glam::{Vec2, Vec3};
 
-pub(crate) use self::clusters::{CLUSTER_TRIANGLES, Cluster, Clusters, TrianglePack};
+pub(crate) use self::clusters::{CLUSTER_TRIANGLES, Clusters, TrianglePack};
 use crate::error::Error;
 use crate::limits::check_triangle_count;
 use crate::scene::{Aabb, Color, Material, Transform};

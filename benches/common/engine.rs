@@ -1,0 +1,116 @@
+//! A scene file as an ordinary headless app.
+
+use std::time::Instant;
+
+use rastrum::prelude::*;
+
+use super::scene_file::{SceneFile, color};
+
+/// Frames drawn before frame 0, and not timed.
+pub const WARM_UP_FRAMES: i32 = 3;
+
+#[derive(Resource)]
+struct Script {
+    scene: SceneFile,
+    frame: i32,
+}
+
+/// A spinning copy of the object at this place in the scene's list.
+#[derive(Component)]
+struct CopyOf(usize);
+
+#[derive(Component)]
+struct IsSun;
+
+pub fn build(scene: &SceneFile) -> Result<App> {
+    let mut app = App::headless(scene.size[0], scene.size[1]);
+    app.insert_resource(Script { scene: scene.clone(), frame: 0 }).add_systems(Update, animate);
+    let (world, lens) = (app.world_mut(), &scene.camera);
+    let msaa = match scene.samples {
+        1 => Msaa::Off,
+        4 => Msaa::Sample4,
+        other => return Err(format!("`samples` is {other}; use 1 or 4").into()),
+    };
+    let projection =
+        Projection::Perspective { fov_y: lens.fov_y.to_radians(), near: lens.near, far: lens.far };
+    world.spawn(
+        Camera::default()
+            .with_projection(projection)
+            .with_msaa(msaa)
+            .with_background(color(scene.background)),
+    );
+    world.spawn(Light::ambient(color(scene.ambient), 1.0));
+    if let Some(sun) = &scene.sun {
+        let mut light = Light::directional(color(sun.color), 1.0).with_shadow_cascades(1);
+        (light.shadows, light.shadow_map_size) = (sun.shadow_map.is_some(), sun.shadow_map);
+        world.spawn((light, IsSun));
+    }
+    for lamp in &scene.lamps {
+        world.spawn((
+            Light::point(color(lamp.color), 1.0).with_range(lamp.range),
+            Transform::from_translation(lamp.at.into()),
+        ));
+    }
+    for (index, object) in scene.objects.iter().enumerate() {
+        let parts = object.parts()?;
+        let posed =
+            Transform::from_rotation(object.rotation_at(0)).with_scale(Vec3::splat(object.scale));
+        for place in object.places() {
+            let mut copy = world.spawn(posed.with_translation(place));
+            match &parts[..] {
+                [only] => copy.insert(only.clone()),
+                several => copy.insert(Children::spawn(several.to_vec())),
+            };
+            if object.spin != 0.0 {
+                copy.insert(CopyOf(index));
+            }
+        }
+    }
+    Ok(app)
+}
+
+fn animate(
+    script: Res<Script>,
+    mut moving: Query<
+        (&mut Transform, Option<&CopyOf>, Has<Camera>),
+        Or<(With<CopyOf>, With<Camera>, With<IsSun>)>,
+    >,
+) {
+    let Script { scene, frame } = &*script;
+    let rotations: Vec<Quat> =
+        scene.objects.iter().map(|object| object.rotation_at(*frame)).collect();
+    for (mut transform, copy, is_camera) in &mut moving {
+        match (copy, &scene.sun) {
+            (Some(copy), _) => transform.rotation = rotations[copy.0],
+            (None, Some(sun)) if !is_camera => transform.look_to(sun.direction_at(*frame), Vec3::Y),
+            _ => {
+                *transform = Transform::from_translation(scene.camera.eye_at(*frame))
+                    .looking_at(scene.camera.target.into(), Vec3::Y)
+            }
+        }
+    }
+}
+
+/// What one frame took, in milliseconds.
+pub struct Timing {
+    /// The whole step, from `Update` to finished bytes.
+    pub step: f64,
+    /// In the order of [`Stage::ALL`].
+    pub stages: Vec<f64>,
+}
+
+/// Warms up, then draws and times frames 0 to `frames - 1`.
+pub fn time_frames(app: &mut App, frames: u32) -> Result<Vec<Timing>> {
+    let mut timings = Vec::new();
+    for frame in -WARM_UP_FRAMES..frames as i32 {
+        app.world_mut().resource_mut::<Script>().frame = frame;
+        let start = Instant::now();
+        app.step(1)?;
+        let (step, stats) =
+            (start.elapsed().as_secs_f64() * 1000.0, app.world().resource::<FrameStats>());
+        let stages =
+            Stage::ALL.iter().map(|&stage| stats.time(stage).as_secs_f64() * 1000.0).collect();
+        timings.extend((frame >= 0).then_some(Timing { step, stages }));
+    }
+    Ok(timings)
+}

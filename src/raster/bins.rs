@@ -1,0 +1,232 @@
+//! Binning: filing each triangle on the screen under the tiles that it may touch.
+//!
+//! Each thread has bins of its own, so binning needs no locks, and a tile later reads all of them.
+//! Which thread got which triangle does not show, because depth ties go by id, not by arrival.
+
+use glam::{IVec2, UVec2};
+
+use super::draw_list::BACKGROUND;
+use super::project::TriangleCounts;
+use super::samples::{SUBPIXEL_BITS, SUBPIXELS, SamplePattern};
+use super::tiles::{TILE_SIDE, TileGrid};
+use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, simd};
+
+/// Sixteen triangles on the screen: x and y in subpixels, z as the z-buffer holds it.
+#[derive(Clone, Copy)]
+pub(crate) struct ScreenTriangles<S: Simd> {
+    pub x: [Ints<S>; 3],
+    pub y: [Ints<S>; 3],
+    pub z: [Floats<S>; 3],
+    pub ids: Ints<S>,
+}
+
+/// The same in memory, always clockwise. A lane whose id is [`BACKGROUND`] is unused.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct ScreenPack {
+    pub x: [Aligned<i32>; 3],
+    pub y: [Aligned<i32>; 3],
+    pub z: [Aligned<f32>; 3],
+    pub ids: Aligned<i32>,
+}
+
+/// The first and last columns and rows of pixels that each triangle may touch.
+pub(crate) struct PixelBounds<S: Simd> {
+    pub first: [Ints<S>; 2],
+    pub last: [Ints<S>; 2],
+}
+
+impl<S: Simd> PixelBounds<S> {
+    #[inline(always)]
+    pub fn is_empty(&self) -> Mask<S> {
+        self.first[0].gt(self.last[0]) | self.first[1].gt(self.last[1])
+    }
+}
+
+/// `a × b + c × d`, where the products may overflow but only a small result must be exact.
+///
+/// Wrapping arithmetic gets the low bits right, and floats tell whether there are high ones.
+/// Returns the wrapped result, the estimate, and where the former is the true one.
+#[inline(always)]
+pub(crate) fn wide_products<S: Simd>([a, b, c, d]: [Ints<S>; 4]) -> (Ints<S>, Floats<S>, Mask<S>) {
+    let estimate = a.to_floats() * b.to_floats() + c.to_floats() * d.to_floats();
+    (a * b + c * d, estimate, estimate.abs().lt((1 << 30) as f32))
+}
+
+impl<S: Simd> ScreenTriangles<S> {
+    /// Twice the area in square subpixels, positive if clockwise. The sign is exact.
+    #[inline(always)]
+    pub fn double_area(&self) -> Floats<S> {
+        let (x, y) = (self.x, self.y);
+        let (exact, estimate, fits) =
+            wide_products([x[1] - x[0], y[2] - y[0], x[0] - x[2], y[1] - y[0]]);
+        exact.to_floats().or_else(fits, estimate)
+    }
+
+    /// With the corners running the other way round in some lanes.
+    #[inline(always)]
+    pub fn reversed_where(self, mask: Mask<S>) -> Self {
+        let Self { x, y, z, ids } = self;
+        Self {
+            x: [x[0], x[2].or_else(mask, x[1]), x[1].or_else(mask, x[2])],
+            y: [y[0], y[2].or_else(mask, y[1]), y[1].or_else(mask, y[2])],
+            z: [z[0], z[2].or_else(mask, z[1]), z[1].or_else(mask, z[2])],
+            ids,
+        }
+    }
+
+    /// The pixels of a rectangle, counted from its `origin`, that have a sample in each triangle's
+    /// bounding box. Samples are within `reach` subpixels of the centre.
+    #[inline(always)]
+    pub fn pixel_bounds(&self, reach: i32, origin: IVec2, size: UVec2) -> PixelBounds<S> {
+        let mut bounds = PixelBounds { first: [self.ids; 2], last: [self.ids; 2] };
+        for (axis, [a, b, c]) in [self.x, self.y].into_iter().enumerate() {
+            let first_centre = origin[axis] * SUBPIXELS + SUBPIXELS / 2;
+            let first = (a.min(b).min(c) + (SUBPIXELS - 1 - reach - first_centre)) >> SUBPIXEL_BITS;
+            let last = (a.max(b).max(c) + (reach - first_centre)) >> SUBPIXEL_BITS;
+            (bounds.first[axis], bounds.last[axis]) =
+                (first.max(0), last.min(size[axis] as i32 - 1));
+        }
+        bounds
+    }
+}
+
+impl ScreenPack {
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> ScreenTriangles<S> {
+        let Self { x, y, z, ids } = self;
+        ScreenTriangles {
+            x: [x[0].load(simd), x[1].load(simd), x[2].load(simd)],
+            y: [y[0].load(simd), y[1].load(simd), y[2].load(simd)],
+            z: [z[0].load(simd), z[1].load(simd), z[2].load(simd)],
+            ids: ids.load(simd),
+        }
+    }
+
+    /// Overwrites a lane with one of another pack's.
+    pub fn copy_lane(&mut self, lane: usize, source: &Self, source_lane: usize) {
+        for corner in 0..3 {
+            self.x[corner][lane] = source.x[corner][source_lane];
+            self.y[corner][lane] = source.y[corner][source_lane];
+            self.z[corner][lane] = source.z[corner][source_lane];
+        }
+        self.ids[lane] = source.ids[source_lane];
+    }
+}
+
+/// Some lanes of one pack.
+#[derive(Clone, Copy)]
+struct Entry {
+    pack: u32,
+    lanes: u32,
+}
+
+/// One thread's triangles for one pass, in the order in which they came.
+#[derive(Default)]
+pub(crate) struct Bins {
+    pub counts: TriangleCounts,
+    pub packs: Vec<ScreenPack>,
+    tiles: Vec<Vec<Entry>>,
+    grid: TileGrid,
+    reach: i32,
+    /// The pack being filled, and how full it is.
+    open: ScreenPack,
+    open_lanes: usize,
+}
+
+impl Bins {
+    /// Empties the bins, keeping their memory.
+    pub fn clear(&mut self) {
+        if !self.packs.is_empty() {
+            self.tiles[..self.grid.len()].iter_mut().for_each(Vec::clear);
+        }
+        self.packs.clear();
+        (self.counts, self.open_lanes) = (TriangleCounts::default(), 0);
+    }
+
+    /// Empties them, ready for another picture.
+    pub fn reset(&mut self, grid: TileGrid, pattern: SamplePattern) {
+        self.clear();
+        self.tiles.resize_with(grid.len().max(self.tiles.len()), Vec::new);
+        (self.grid, self.reach) = (grid, pattern.reach());
+    }
+
+    /// The packs with triangles in a tile, and a bit for each such triangle.
+    #[inline(always)]
+    pub fn in_tile(&self, tile: usize) -> impl Iterator<Item = (&ScreenPack, u32)> {
+        self.tiles[tile].iter().map(|entry| (&self.packs[entry.pack as usize], entry.lanes))
+    }
+
+    pub fn touches(&self, tile: usize) -> bool {
+        !self.tiles[tile].is_empty()
+    }
+
+    #[inline(always)]
+    pub fn pixel_bounds<S: Simd>(&self, triangles: &ScreenTriangles<S>) -> PixelBounds<S> {
+        triangles.pixel_bounds(self.reach, IVec2::ZERO, self.grid.size)
+    }
+
+    /// Adds the triangles in some lanes, closing up the gaps so that later work has full vectors.
+    #[inline(always)]
+    pub fn push<S: Simd>(&mut self, triangles: ScreenTriangles<S>, lanes: Mask<S>) {
+        let (simd, numbers) = (lanes.simd(), Ints::lane_numbers(lanes.simd()));
+        // Rotated so that they start at the first free lane, and any surplus wraps round to 0.
+        let sources = numbers.compress(lanes).pick(numbers - self.open_lanes as i32);
+        let is_free = numbers.ge(self.open_lanes as i32);
+        let (mut moved, open) = (ScreenPack::default(), &mut self.open);
+        macro_rules! append {
+            ($($field:tt)+) => {
+                let values = triangles.$($field)+.pick(sources);
+                moved.$($field)+ = values.store();
+                open.$($field)+ = values.or_else(is_free, open.$($field)+.load(simd)).store();
+            };
+        }
+        for corner in 0..3 {
+            append!(x[corner]);
+            append!(y[corner]);
+            append!(z[corner]);
+        }
+        append!(ids);
+        self.open_lanes += lanes.count();
+        if self.open_lanes >= LANES {
+            self.file_open_pack(simd, LANES);
+            (self.open, self.open_lanes) = (moved, self.open_lanes - LANES);
+        }
+    }
+
+    /// Files the last, partly filled pack.
+    #[inline(always)]
+    pub fn finish<S: Simd>(&mut self, simd: S) {
+        if self.open_lanes > 0 {
+            self.open.ids[self.open_lanes..].fill(BACKGROUND);
+            self.file_open_pack(simd, self.open_lanes);
+            self.open_lanes = 0;
+        }
+    }
+
+    #[inline(never)]
+    #[simd]
+    fn file_open_pack<S: Simd>(&mut self, simd: S, used_lanes: usize) {
+        const TILE_BITS: u32 = TILE_SIDE.ilog2();
+        let pack = self.packs.len() as u32;
+        self.packs.push(self.open);
+        // A picture is at most 256 tiles a side, so a rectangle of tiles is four bytes.
+        let PixelBounds { first, last } = self.pixel_bounds(&self.open.load(simd));
+        let rectangles = (first[0] >> TILE_BITS)
+            | (first[1] >> TILE_BITS) << 8
+            | (last[0] >> TILE_BITS) << 16
+            | (last[1] >> TILE_BITS) << 24;
+        let mut unfiled = Ints::lane_numbers(simd).lt(used_lanes as i32);
+        while let Some((rectangle, group)) = unfiled.take_group(rectangles) {
+            let [left, top, right, bottom] = rectangle.to_le_bytes().map(usize::from);
+            let lanes = group.bits();
+            for row in top..bottom + 1 {
+                for tile in &mut self.tiles[row * self.grid.columns..][left..right + 1] {
+                    match tile.last_mut() {
+                        Some(entry) if entry.pack == pack => entry.lanes |= lanes,
+                        _ => tile.push(Entry { pack, lanes }),
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,278 @@
+//! Which samples a triangle covers, by edge functions.
+//!
+//! The edge from `a` to `b` has the function `E(p) = (b − a) × (p − a)`, which is zero along it
+//! and positive on the triangle's side. A sample is covered where all three are positive. `E` is
+//! linear, so moving a pixel just adds a constant, and all of it is exact integer arithmetic.
+//!
+//! A sample exactly on an edge belongs to the triangle for which that is a top or a left edge (the
+//! *top-left rule*). Triangles that share an edge therefore cover each sample on it exactly once.
+
+use super::bins::{Bins, PixelBounds, ScreenTriangles, wide_products};
+use super::draw_list::BACKGROUND;
+use super::samples::{MAX_SAMPLES, SUBPIXEL_BITS, SUBPIXELS, SamplePattern};
+use super::tiles::{BLOCK_SIDE, BLOCKS_ACROSS, LANE_X, LANE_Y, TILE_SIDE, Tile};
+use crate::simd::{Floats, Ints, Mask, Simd};
+
+const BLOCK_BITS: u32 = BLOCK_SIDE.ilog2();
+
+/// What is done with the samples that triangles cover.
+pub(crate) trait Target<S: Simd> {
+    /// Best a constant, so that loops over samples unroll.
+    fn pattern(&self) -> SamplePattern;
+
+    /// Called before the blocks of each pack of triangles. Returns those worth drawing.
+    #[inline(always)]
+    fn begin_pack(&mut self, _pack: &PackSetup<S>, lanes: Mask<S>) -> Mask<S> {
+        lanes
+    }
+
+    /// Called for each block that a triangle may touch.
+    fn cover(&mut self, block: &Block<'_, S>);
+}
+
+/// One edge of each of sixteen triangles, in units of whole pixels from a tile's corner.
+#[derive(Clone, Copy)]
+struct Edges<S: Simd> {
+    /// The function at the first pixel's centre, and its steps to the right and downwards.
+    start: Ints<S>,
+    per_column: Ints<S>,
+    per_row: Ints<S>,
+    /// The fraction that `start` leaves out, in 256ths.
+    remainder: Ints<S>,
+}
+
+impl<S: Simd> Edges<S> {
+    #[inline(always)]
+    fn new(triangles: &ScreenTriangles<S>, from: usize, to: usize, centre: [i32; 2]) -> Self {
+        let ScreenTriangles { x, y, .. } = triangles;
+        let (per_column, per_row) = (y[from] - y[to], x[to] - x[from]);
+        let is_top_left = per_column.gt(0) | per_column.eq(0) & per_row.gt(0);
+        // E needs 46 bits. But samples are whole pixels apart, so dividing it by 256, rounding
+        // down, changes no sign; and beyond 2³⁰ no step within a tile can change the sign either.
+        let (across, down) = (centre[0] - x[from], centre[1] - y[from]);
+        let columns = (across + SUBPIXELS / 2) >> SUBPIXEL_BITS;
+        let rows = (down + SUBPIXELS / 2) >> SUBPIXEL_BITS;
+        let fine = per_column * (across - (columns << SUBPIXEL_BITS))
+            + per_row * (down - (rows << SUBPIXEL_BITS));
+        let fine = fine.or_else(is_top_left, fine - 1);
+        let (coarse, estimate, fits) = wide_products([per_column, columns, per_row, rows]);
+        let saturated = Ints::splat(fits.simd(), 1 << 30).or_else(estimate.gt(0.0), -1 << 30);
+        let start = coarse.or_else(fits, saturated) + (fine >> SUBPIXEL_BITS);
+        Self { start, per_column, per_row, remainder: fine & (SUBPIXELS - 1) }
+    }
+
+    /// A sample at this offset is inside where the function at its pixel's centre is greater.
+    #[inline(always)]
+    fn threshold(&self, [x, y]: [i32; 2]) -> Ints<S> {
+        -1 - ((self.remainder + self.per_column * x + self.per_row * y) >> SUBPIXEL_BITS)
+    }
+
+    /// The most that the function gains from the first centre of a square of pixels to any sample.
+    #[inline(always)]
+    fn greatest_gain(&self, side: u32, multisampled: bool) -> Ints<S> {
+        let gain = (self.per_column.max(0) + self.per_row.max(0)) * (side as i32 - 1);
+        let half_pixel =
+            (self.per_column.max(-self.per_column) + self.per_row.max(-self.per_row)) >> 1;
+        if multisampled { gain + half_pixel + 1 } else { gain }
+    }
+}
+
+/// Depth is linear on the screen: its value at a tile's first centre, and its steps.
+#[derive(Clone, Copy)]
+pub(crate) struct DepthPlanes<S: Simd> {
+    start: Floats<S>,
+    per_column: Floats<S>,
+    per_row: Floats<S>,
+}
+
+impl<S: Simd> DepthPlanes<S> {
+    #[inline(always)]
+    fn new(triangles: &ScreenTriangles<S>, centre: [i32; 2]) -> Self {
+        let ScreenTriangles { x, y, z, .. } = *triangles;
+        let (x1, y1, z1) = ((x[1] - x[0]).to_floats(), (y[1] - y[0]).to_floats(), z[1] - z[0]);
+        let (x2, y2, z2) = ((x[2] - x[0]).to_floats(), (y[2] - y[0]).to_floats(), z[2] - z[0]);
+        let scale = SUBPIXELS as f32 / triangles.double_area();
+        let (per_column, per_row) = ((z1 * y2 - z2 * y1) * scale, (z2 * x1 - z1 * x2) * scale);
+        let climb =
+            per_column * (centre[0] - x[0]).to_floats() + per_row * (centre[1] - y[0]).to_floats();
+        Self { start: z[0] + climb * (1.0 / SUBPIXELS as f32), per_column, per_row }
+    }
+}
+
+/// Sixteen triangles, made ready for one tile.
+pub(crate) struct PackSetup<S: Simd> {
+    pub ids: Ints<S>,
+    pub bounds: PixelBounds<S>,
+    corner_z: [Floats<S>; 3],
+    edges: [Edges<S>; 3],
+    depth: DepthPlanes<S>,
+}
+
+impl<S: Simd> PackSetup<S> {
+    #[inline(always)]
+    pub fn new(triangles: &ScreenTriangles<S>, tile: &Tile, pattern: SamplePattern) -> Self {
+        let origin = tile.origin.as_ivec2();
+        let centre = (origin * SUBPIXELS + SUBPIXELS / 2).to_array();
+        Self {
+            ids: triangles.ids,
+            bounds: triangles.pixel_bounds(pattern.reach(), origin, tile.size),
+            corner_z: triangles.z,
+            edges: [
+                Edges::new(triangles, 0, 1, centre),
+                Edges::new(triangles, 1, 2, centre),
+                Edges::new(triangles, 2, 0, centre),
+            ],
+            depth: DepthPlanes::new(triangles, centre),
+        }
+    }
+
+    /// The triangles that may touch the tile. Binning went by bounding boxes alone.
+    #[inline(always)]
+    pub fn touching(&self, lanes: u32, pattern: SamplePattern) -> Mask<S> {
+        let mut touching = Mask::from_bits(self.ids.simd(), lanes) & self.ids.gt(BACKGROUND);
+        for edge in &self.edges {
+            touching =
+                touching & (edge.start + edge.greatest_gain(TILE_SIDE, pattern.len() > 1)).ge(0);
+        }
+        touching
+    }
+
+    /// About the least and the greatest z that each triangle has within the tile.
+    #[inline(always)]
+    pub fn z_range(&self) -> [Floats<S>; 2] {
+        let (DepthPlanes { start, per_column, per_row }, [a, b, c]) = (self.depth, self.corner_z);
+        let half = TILE_SIDE as f32 / 2.0;
+        let middle = start + (per_column + per_row) * (half - 0.5);
+        let spread = (per_column.abs() + per_row.abs()) * half;
+        [(middle - spread).max(a.min(b).min(c)), (middle + spread).min(a.max(b).max(c))]
+    }
+}
+
+/// One triangle's edge functions and depth over one block.
+pub(crate) struct Block<'a, S: Simd> {
+    /// The block's place in its tile.
+    pub index: usize,
+    /// The triangle's lane in its pack, and its id.
+    pub lane: usize,
+    pub id: i32,
+    edges: [Ints<S>; 3],
+    z: Floats<S>,
+    samples: &'a SampleSetup<S>,
+}
+
+/// For each sample and triangle: the three edges' thresholds, and how z differs from the centre's.
+struct SampleSetup<S: Simd> {
+    single: bool,
+    thresholds: [[Ints<S>; 3]; MAX_SAMPLES],
+    z_offsets: [Floats<S>; MAX_SAMPLES],
+}
+
+impl<S: Simd> Block<'_, S> {
+    /// The pixels in which the triangle covers this sample.
+    #[inline(always)]
+    pub fn covers(&self, sample: usize) -> Mask<S> {
+        let [a, b, c] = self.edges;
+        if self.samples.single {
+            return (a | b | c).ge(0);
+        }
+        let [limit_a, limit_b, limit_c] = &self.samples.thresholds[sample];
+        a.gt(limit_a.lane(self.lane))
+            & b.gt(limit_b.lane(self.lane))
+            & c.gt(limit_c.lane(self.lane))
+    }
+
+    /// The triangle's z at this sample of each pixel.
+    #[inline(always)]
+    pub fn z(&self, sample: usize) -> Floats<S> {
+        if self.samples.single {
+            self.z
+        } else {
+            self.z + self.samples.z_offsets[sample].lane(self.lane)
+        }
+    }
+}
+
+/// Hands `target` every block of the tile that a triangle in `bins` may touch.
+#[inline(always)]
+pub(crate) fn rasterize<S: Simd>(simd: S, bins: &Bins, tile: &Tile, target: &mut impl Target<S>) {
+    let pattern = target.pattern();
+    let mut samples = SampleSetup {
+        single: pattern.len() == 1,
+        thresholds: [[Ints::splat(simd, 0); 3]; MAX_SAMPLES],
+        z_offsets: [Floats::splat(simd, 0.0); MAX_SAMPLES],
+    };
+    for (pack, lanes) in bins.in_tile(tile.index) {
+        let pack = PackSetup::new(&pack.load(simd), tile, pattern);
+        let lanes = target.begin_pack(&pack, pack.touching(lanes, pattern));
+        if !lanes.any() {
+            continue;
+        }
+        if !samples.single {
+            for (sample, &offset) in pattern.0.iter().enumerate() {
+                for (threshold, edge) in samples.thresholds[sample].iter_mut().zip(&pack.edges) {
+                    *threshold = edge.threshold(offset);
+                }
+                let [x, y] = offset.map(|offset| offset as f32 / SUBPIXELS as f32);
+                samples.z_offsets[sample] = pack.depth.per_column * x + pack.depth.per_row * y;
+            }
+        }
+        walk(&pack, &samples, lanes, target);
+    }
+}
+
+/// Visits each triangle's blocks, row by row.
+#[inline(always)]
+fn walk<S: Simd>(
+    pack: &PackSetup<S>,
+    samples: &SampleSetup<S>,
+    lanes: Mask<S>,
+    target: &mut impl Target<S>,
+) {
+    let simd = lanes.simd();
+    let (lane_x, lane_y) = (Ints::load(simd, &LANE_X), Ints::load(simd, &LANE_Y));
+    let PixelBounds { first, last } = pack.bounds;
+    let [left, top] = [first[0] >> BLOCK_BITS, first[1] >> BLOCK_BITS];
+    let [right, bottom] = [last[0] >> BLOCK_BITS, last[1] >> BLOCK_BITS];
+    let mut best_corner = [left; 3];
+    for (best, edge) in best_corner.iter_mut().zip(&pack.edges) {
+        *best = edge.start + edge.greatest_gain(BLOCK_SIDE, !samples.single);
+    }
+    let block_starts = Ints::lane_numbers(simd) << BLOCK_BITS;
+    for lane in lanes.lanes() {
+        let columns = (2_u32 << right.lane(lane)) - (1 << left.lane(lane));
+        // Each edge's function over the tile's first block, and at the best corner of each block
+        // of the first row. There are as many blocks in a row as there are lanes.
+        let (mut in_block, mut along_row) = ([lane_x; 3], [lane_x; 3]);
+        for (index, edge) in pack.edges.iter().enumerate() {
+            let (per_column, per_row) = (edge.per_column.lane(lane), edge.per_row.lane(lane));
+            in_block[index] = lane_x * per_column + lane_y * per_row + edge.start.lane(lane);
+            along_row[index] = block_starts * per_column + best_corner[index].lane(lane);
+        }
+        let z_per_column = pack.depth.per_column.lane(lane);
+        for row in top.lane(lane)..bottom.lane(lane) + 1 {
+            let y = row << BLOCK_BITS;
+            let descent = pack.edges.each_ref().map(|edge| edge.per_row.lane(lane) * y);
+            let touched = ((along_row[0] + descent[0])
+                | (along_row[1] + descent[1])
+                | (along_row[2] + descent[2]))
+                .ge(0);
+            let row_z = (lane_y + y).to_floats() * pack.depth.per_row.lane(lane)
+                + pack.depth.start.lane(lane);
+            for column in crate::simd::SetBits(touched.bits() & columns) {
+                let x = (column as i32) << BLOCK_BITS;
+                let mut edges = in_block;
+                for (index, edge) in edges.iter_mut().enumerate() {
+                    *edge += descent[index] + pack.edges[index].per_column.lane(lane) * x;
+                }
+                target.cover(&Block {
+                    index: row as usize % BLOCKS_ACROSS * BLOCKS_ACROSS + column,
+                    lane,
+                    id: pack.ids.lane(lane),
+                    edges,
+                    z: row_z + (lane_x + x).to_floats() * z_per_column,
+                    samples,
+                });
+            }
+        }
+    }
+}

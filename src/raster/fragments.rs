@@ -1,0 +1,268 @@
+//! From samples to *fragments*: one for each triangle that shows in a pixel.
+//!
+//! Shading runs once per fragment, sixteen (a *packet*) at a time. A tile's first 256 packets are
+//! its blocks, and hold the fragment at each pixel's first sample. Only pixels with an edge in
+//! them have more; those *extra* fragments are packed without gaps into further packets. That is
+//! why anti-aliasing costs little where there is no edge.
+
+use super::draw_list::BACKGROUND;
+use super::samples::SamplePattern;
+use super::tiles::{TILE_BLOCKS, TILE_SIDE, Tile};
+use super::zbuffer::ZBuffer;
+use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, Vec2s, simd};
+
+/// The fragments of one tile. It has none at all if no triangle touched it.
+#[derive(Clone, Default)]
+pub(crate) struct Fragments {
+    /// The z and the id of each fragment, by packet. With one sample this is the z-buffer itself.
+    pub packets: ZBuffer,
+    /// For blocks with an edge in them: the place in `coverages` of their first fragments'.
+    edge_places: Vec<Option<u8>>,
+    coverages: Vec<Aligned<i32>>,
+    /// For extra fragments: the coverage, then the pixel's row and column, a byte each.
+    extra_places: Vec<Aligned<i32>>,
+    /// The extra fragments, in order, as runs that each have at most one in any pixel.
+    pub runs: Vec<Run>,
+    extra_count: usize,
+    /// Each sample's z, kept only if transparent surfaces are to be tested against it.
+    pub sample_z: Vec<Aligned<f32>>,
+    /// The least and the greatest z of any surface, if there is one.
+    pub z_range: Option<[f32; 2]>,
+    /// About the same for the transparent surfaces that are still to come.
+    pub blended_z: Option<[f32; 2]>,
+}
+
+/// Consecutive extra fragments that belong to some lanes of one block.
+#[derive(Clone, Copy)]
+pub(crate) struct Run {
+    pub block: u8,
+    pub lanes: u16,
+    /// How many extra fragments come before it.
+    pub start: u32,
+}
+
+impl Run {
+    /// Moves the run's values into its block's lanes, given the values of any extra packet.
+    #[inline(always)]
+    pub fn spread<'a, S: Simd>(
+        &self,
+        simd: S,
+        packet: impl Fn(usize) -> &'a Aligned<i32>,
+    ) -> Ints<S> {
+        let (start, numbers) = (self.start as usize, Ints::lane_numbers(simd));
+        let last = start + self.lanes.count_ones() as usize - 1;
+        let sources =
+            (numbers + (start % LANES) as i32).expand(Mask::from_bits(simd, self.lanes.into()));
+        let (first, second) = (packet(start / LANES).load(simd), packet(last / LANES).load(simd));
+        first.pick(sources).or_else(sources.lt(LANES as i32), second.pick(sources))
+    }
+}
+
+impl Fragments {
+    pub fn clear(&mut self) {
+        self.packets.z.clear();
+        self.packets.ids.clear();
+        self.edge_places.clear();
+        self.coverages.clear();
+        self.extra_places.clear();
+        self.runs.clear();
+        self.sample_z.clear();
+        (self.extra_count, self.z_range, self.blended_z) = (0, None, None);
+    }
+
+    /// How many packets there are.
+    pub fn len(&self) -> usize {
+        self.packets.ids.len()
+    }
+
+    /// Groups each pixel's samples by triangle.
+    #[inline(always)]
+    pub fn group<S: Simd>(&mut self, simd: S, samples: &ZBuffer, pattern: SamplePattern) {
+        if pattern.len() == 4 {
+            self.group_with::<S, 4>(simd, samples)
+        } else {
+            self.group_with::<S, 9>(simd, samples)
+        }
+    }
+
+    #[inline(never)]
+    #[simd]
+    fn group_with<S: Simd, const SAMPLES: usize>(&mut self, simd: S, samples: &ZBuffer) {
+        self.packets.z.resize(TILE_BLOCKS, Aligned::default());
+        self.packets.ids.resize(TILE_BLOCKS, Aligned::default());
+        self.edge_places.resize(TILE_BLOCKS, None);
+        let blocks =
+            samples.z.as_chunks::<SAMPLES>().0.iter().zip(samples.ids.as_chunks::<SAMPLES>().0);
+        for (block, (z, ids)) in blocks.enumerate() {
+            let (coverage, mean_z) = samples_of(ids[0].load(simd), z, ids);
+            (self.packets.z[block], self.packets.ids[block]) = (mean_z.store(), ids[0]);
+            let mut left = coverage ^ ((1 << SAMPLES) - 1);
+            if left.eq(0).all() {
+                continue;
+            }
+            self.edge_places[block] = Some(self.coverages.len() as u8);
+            self.coverages.push(coverage.store());
+            let [x, y] = Tile::block_pixels(simd, block);
+            while !left.eq(0).all() {
+                let (lanes, mut next) = (!left.eq(0), ids[1].load(simd));
+                for (sample, ids) in ids.iter().enumerate().skip(2) {
+                    next = ids.load(simd).or_else(left.has(1 << sample), next);
+                }
+                let (coverage, mean_z) = samples_of(next, z, ids);
+                self.push_run(block, lanes, mean_z, next, coverage << 16 | y << 8 | x);
+                left = left & (coverage ^ -1);
+            }
+        }
+        // Runs were written a whole vector at a time, so they may have left a tail.
+        let (packets, used) = (self.extra_count.div_ceil(LANES), self.extra_count % LANES);
+        self.packets.z.truncate(TILE_BLOCKS + packets);
+        self.packets.ids.truncate(TILE_BLOCKS + packets);
+        self.extra_places.truncate(packets);
+        if used > 0 {
+            self.packets.ids[TILE_BLOCKS + packets - 1][used..].fill(BACKGROUND);
+        }
+    }
+
+    #[inline(always)]
+    fn push_run<S: Simd>(
+        &mut self,
+        block: usize,
+        lanes: Mask<S>,
+        z: Floats<S>,
+        ids: Ints<S>,
+        places: Ints<S>,
+    ) {
+        let (packet, used) = (self.extra_count / LANES, (self.extra_count % LANES) as i32);
+        self.runs.push(Run {
+            block: block as u8,
+            lanes: lanes.bits() as u16,
+            start: self.extra_count as u32,
+        });
+        self.extra_count += lanes.count();
+        if self.extra_places.len() < packet + 2 {
+            self.extra_places.resize(packet + 8, Aligned::default());
+            self.packets.z.resize(TILE_BLOCKS + packet + 8, Aligned::default());
+            self.packets.ids.resize(TILE_BLOCKS + packet + 8, Aligned::default());
+        }
+        // Rotated so that they start at the first free lane; the surplus opens the next packet.
+        let numbers = Ints::lane_numbers(lanes.simd());
+        let (sources, is_free) = (numbers.compress(lanes).pick(numbers - used), numbers.ge(used));
+        let (z, ids, places) = (z.pick(sources), ids.pick(sources), places.pick(sources));
+        self.packets.z[TILE_BLOCKS + packet].overwrite(z, is_free);
+        self.packets.ids[TILE_BLOCKS + packet].overwrite(ids, is_free);
+        self.extra_places[packet].overwrite(places, is_free);
+        self.packets.z[TILE_BLOCKS + packet + 1] = z.store();
+        self.packets.ids[TILE_BLOCKS + packet + 1] = ids.store();
+        self.extra_places[packet + 1] = places.store();
+    }
+
+    /// Works out `z_range`.
+    #[inline(always)]
+    pub fn measure<S: Simd>(&mut self, simd: S) {
+        let (mut least, mut greatest) =
+            (Floats::splat(simd, f32::INFINITY), Floats::splat(simd, f32::NEG_INFINITY));
+        for (z, ids) in self.packets.z.iter().zip(&self.packets.ids) {
+            let (z, is_surface) = (z.load(simd), ids.load(simd).gt(BACKGROUND));
+            least = z.min(least).or_else(is_surface, least);
+            greatest = z.max(greatest).or_else(is_surface, greatest);
+        }
+        self.z_range = Some([least.min_lane(), greatest.max_lane()])
+            .filter(|[least, greatest]| least <= greatest);
+    }
+
+    /// The coverage of a block's first fragments, unless all cover their whole pixels.
+    #[inline(always)]
+    pub fn block_coverage(&self, block: usize) -> Option<&Aligned<i32>> {
+        Some(&self.coverages[usize::from((*self.edge_places.get(block)?)?)])
+    }
+
+    /// A block's extra fragments.
+    #[inline(always)]
+    pub fn runs_of(&self, block: usize) -> &[Run] {
+        runs_of(&self.runs, block)
+    }
+
+    /// The z of every sample, laid out as in a [`ZBuffer`], if [`Fragments::blended_z`] is known.
+    #[inline(always)]
+    pub fn sample_z(&self) -> &[Aligned<f32>] {
+        if self.sample_z.is_empty() { &self.packets.z } else { &self.sample_z }
+    }
+
+    /// The coverage of a run's fragments, in its block's lanes. Other lanes have none.
+    #[inline(always)]
+    pub fn run_coverage<S: Simd>(&self, simd: S, run: &Run) -> Ints<S> {
+        let places = run.spread(
+            simd,
+            #[inline(always)]
+            |packet| &self.extra_places[packet],
+        );
+        (places >> 16).only(Mask::from_bits(simd, run.lanes.into()))
+    }
+
+    /// Where in the picture a packet's fragments are shaded.
+    #[inline(always)]
+    pub fn positions<S: Simd>(
+        &self,
+        simd: S,
+        tile: &Tile,
+        pattern: SamplePattern,
+        packet: usize,
+    ) -> Vec2s<S> {
+        let Some(extra) = packet.checked_sub(TILE_BLOCKS) else {
+            let centres = pixel_centres(tile, Tile::block_pixels(simd, packet));
+            return match self.block_coverage(packet) {
+                Some(coverage) => centres + pattern.centroid(coverage.load(simd)),
+                None => centres,
+            };
+        };
+        const MASK: i32 = TILE_SIDE as i32 - 1;
+        let places = self.extra_places[extra].load(simd);
+        pixel_centres(tile, [places & MASK, (places >> 8) & MASK]) + pattern.centroid(places >> 16)
+    }
+
+    /// Makes every fragment of a pixel show the background.
+    pub fn erase(&mut self, block: usize, lane: usize, far_z: f32) {
+        if self.len() == 0 {
+            return;
+        }
+        (self.packets.ids[block][lane], self.packets.z[block][lane]) = (BACKGROUND, far_z);
+        for run in runs_of(&self.runs, block).iter().filter(|run| run.lanes >> lane & 1 == 1) {
+            let extra = (run.start + (run.lanes & ((1 << lane) - 1)).count_ones()) as usize;
+            self.packets.ids[TILE_BLOCKS + extra / LANES][extra % LANES] = BACKGROUND;
+        }
+        let samples = self.sample_z.len() / TILE_BLOCKS;
+        self.sample_z[block * samples..][..samples].iter_mut().for_each(|z| z[lane] = far_z);
+    }
+}
+
+#[inline(always)]
+fn runs_of(runs: &[Run], block: usize) -> &[Run] {
+    let rest = &runs[runs.partition_point(|run| usize::from(run.block) < block)..];
+    &rest[..rest.iter().take_while(|run| usize::from(run.block) == block).count()]
+}
+
+/// The centres, in the picture, of pixels counted from a tile's corner.
+#[inline(always)]
+pub(crate) fn pixel_centres<S: Simd>(tile: &Tile, [x, y]: [Ints<S>; 2]) -> Vec2s<S> {
+    let first = tile.origin.as_vec2() + 0.5;
+    Vec2s { x: x.to_floats() + first.x, y: y.to_floats() + first.y }
+}
+
+/// Which of each pixel's samples show the triangle `wanted`, and its z at their centroid.
+#[inline(always)]
+fn samples_of<S: Simd, const SAMPLES: usize>(
+    wanted: Ints<S>,
+    z: &[Aligned<f32>; SAMPLES],
+    ids: &[Aligned<i32>; SAMPLES],
+) -> (Ints<S>, Floats<S>) {
+    let simd = wanted.simd();
+    let (mut coverage, mut sum, mut count) =
+        (Ints::splat(simd, 0), Floats::splat(simd, 0.0), Floats::splat(simd, 0.0));
+    for sample in 0..SAMPLES {
+        let shows = ids[sample].load(simd).eq(wanted);
+        coverage = coverage | Ints::splat(simd, 1 << sample).only(shows);
+        sum += z[sample].load(simd).only(shows);
+        count += Floats::splat(simd, 1.0).only(shows);
+    }
+    (coverage, sum / count)
+}

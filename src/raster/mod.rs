@@ -1,0 +1,20 @@
+//! From triangles in space to the samples that they cover.
+//!
+//! In the order in which a triangle meets them: [`frustum`] and [`draw_list`] cull it, [`project`]
+//! and [`clip`] bring it to the screen, [`bins`] files it under tiles, [`edges`] finds its samples,
+//! [`zbuffer`] or [`layers`] decides whether they show, and [`fragments`] hands them to shading.
+
+pub(crate) mod bins;
+pub(crate) mod bounds_index;
+pub(crate) mod bsp;
+pub(crate) mod clip;
+pub(crate) mod draw_list;
+pub(crate) mod edges;
+pub(crate) mod fragments;
+pub(crate) mod frustum;
+pub(crate) mod layers;
+pub(crate) mod painter;
+pub(crate) mod project;
+pub(crate) mod samples;
+pub(crate) mod tiles;
+pub(crate) mod zbuffer;

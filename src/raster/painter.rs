@@ -1,0 +1,129 @@
+//! Orders in which triangles can be painted over each other, with no depth test.
+//!
+//! The painter's algorithm ranks each by the depth of its centre. No single number can order
+//! triangles that cross or that overlap in a cycle; a [`BspTree`] cuts them so that one can.
+
+use std::collections::HashMap;
+
+use glam::{DVec2, DVec4, Vec4Swizzles};
+
+use super::bins::{Bins, ScreenPack};
+use super::bsp::BspTree;
+use super::clip::clip_triangle;
+use super::draw_list::{BACKGROUND, DrawList};
+use super::project::{Screen, project};
+use crate::scene::View;
+use crate::scene::mesh::CLUSTER_TRIANGLES;
+use crate::simd::{Aligned, Floats, LANES, Mask, Simd, simd};
+
+/// Puts the triangles of `packs` into `sorted`, farthest first.
+#[simd]
+pub(crate) fn sort_by_depth<S: Simd>(
+    simd: S,
+    view: &View,
+    packs: &[&ScreenPack],
+    sorted: &mut Bins,
+) {
+    let mut ranked: Vec<(f32, i32, &ScreenPack, usize)> = Vec::with_capacity(packs.len() * LANES);
+    for &pack in packs {
+        for lane in (0..LANES).filter(|&lane| pack.ids[lane] != BACKGROUND) {
+            let depth: f32 = pack.z.iter().map(|corner| view.depth_from_z(corner[lane])).sum();
+            ranked.push((
+                if depth.is_nan() { f32::INFINITY } else { depth },
+                pack.ids[lane],
+                pack,
+                lane,
+            ));
+        }
+    }
+    // The pieces of a clipped triangle share an id, but they never overlap.
+    ranked.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+    for triangles in ranked.chunks(LANES) {
+        let mut next = ScreenPack::default();
+        for (lane, &(_, _, pack, source)) in triangles.iter().enumerate() {
+            next.copy_lane(lane, pack, source);
+        }
+        sorted.push(next.load(simd), Mask::from_bits(simd, (1 << triangles.len()) - 1));
+    }
+    sorted.finish(simd);
+}
+
+/// Puts those pieces of a tree whose triangles are in `draws` into `sorted`, farthest first.
+#[simd]
+pub(crate) fn sort_by_tree<S: Simd>(
+    simd: S,
+    tree: &BspTree,
+    view: &View,
+    screen: &Screen,
+    draws: &DrawList,
+    sorted: &mut Bins,
+) {
+    const SIZE: u32 = CLUSTER_TRIANGLES as u32;
+    let visible = draws
+        .clusters
+        .iter()
+        .enumerate()
+        .map(|(place, used)| (place, used, &draws.instances[used.instance as usize]));
+    let visible: HashMap<_, _> = visible
+        .filter(|(_, _, instance)| !instance.removed)
+        .map(|(place, used, instance)| {
+            (
+                (instance.entity, used.cluster),
+                (DrawList::first_id(place), screen.windings(instance)),
+            )
+        })
+        .collect();
+    let eye = if view.perspective { view.eye().extend(1.0) } else { -view.gaze().extend(0.0) };
+    let (clip_from_world, mut triangles) = (screen.clip_from_world.as_dmat4(), Vec::new());
+    tree.far_to_near(eye.as_dvec4(), |piece| {
+        let Some(&(first_id, windings)) = visible.get(&(piece.entity, piece.triangle / SIZE))
+        else {
+            return;
+        };
+        let polygon = clip_triangle(
+            piece.corners.map(|corner| (clip_from_world * corner.extend(1.0)).as_vec4()),
+            true,
+        );
+        let corner =
+            |index| if piece.is_cut { widened(&polygon, index) } else { polygon[index] }.as_vec4();
+        for last in 2..polygon.len() {
+            triangles.push((
+                [0, last - 1, last].map(corner),
+                first_id + (piece.triangle % SIZE) as i32,
+                windings,
+            ));
+        }
+    });
+    // The near plane has been dealt with, and rounding must not bring it up again.
+    let screen = Screen { clips_near: false, ..*screen };
+    for pack in triangles.chunk_by(|a, b| a.2 == b.2).flat_map(|alike| alike.chunks(LANES)) {
+        let (mut corners, mut ids) =
+            ([[Floats::splat(simd, f32::NAN); 4]; 3], Aligned::<i32>::default());
+        for (lane, (triangle, id, _)) in pack.iter().enumerate() {
+            ids[lane] = *id;
+            for (axes, corner) in corners.iter_mut().zip(triangle) {
+                axes.iter_mut()
+                    .zip(corner.to_array())
+                    .for_each(|(axis, value)| axis.set_lane(lane, value));
+            }
+        }
+
+        project(&screen, &corners, ids.load(simd), pack[0].2, sorted);
+    }
+    sorted.finish(simd);
+}
+
+/// A corner of a polygon in clip space, once each edge has moved two subpixels outwards.
+///
+/// A cut leaves a corner in the middle of a neighbour's edge. Snapped to subpixels it is no longer
+/// quite on that edge, and the background would sparkle through the gap.
+fn widened(polygon: &[DVec4], index: usize) -> DVec4 {
+    let on_screen = |index: usize| -> DVec2 {
+        polygon[index % polygon.len()].xy() / polygon[index % polygon.len()].w
+    };
+    let [back, on] = [polygon.len() - 1, 1]
+        .map(|step| (on_screen(index + step) - on_screen(index)).normalize_or_zero());
+    // A sharp corner would have to move far; it stops at an eighth of a pixel.
+    let shift = (back + on) * -2.0 / back.perp_dot(on).abs().max(1.0 / 8.0);
+    polygon[index] + (shift * polygon[index].w).extend(0.0).extend(0.0)
+}

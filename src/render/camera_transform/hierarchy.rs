@@ -1,0 +1,229 @@
+//! Passing transforms and visibility from parents to children, for those entities that changed.
+
+use bevy_ecs::entity::{EntityHashMap, EntityHashSet};
+use bevy_ecs::entity_disabling::Disabled;
+use bevy_ecs::prelude::*;
+use bevy_ecs::query::QueryData;
+use bevy_ecs::system::SystemParam;
+use glam::Affine3;
+
+use crate::raster::bounds_index::BoundsIndex;
+use crate::render::Warnings;
+use crate::scene::visibility::Inherited;
+use crate::scene::{
+    Aabb, GlobalTransform, Mesh, NotShadowCaster, NotShadowReceiver, Transform, Visibility,
+};
+
+/// Coordinates beyond this would overflow on their way to the screen.
+const FARTHEST: f32 = 1e30;
+
+/// Where every mesh in the world is.
+#[derive(Resource, Default)]
+pub(crate) struct WorldBounds(pub BoundsIndex);
+
+type Moved = Or<(
+    Changed<Transform>,
+    Changed<Mesh>,
+    Changed<Visibility>,
+    Changed<ChildOf>,
+    Added<NotShadowCaster>,
+    Added<NotShadowReceiver>,
+)>;
+type InFamily = Or<(With<ChildOf>, With<Children>)>;
+
+#[derive(QueryData)]
+#[query_data(mutable)]
+pub(crate) struct Node {
+    entity: Entity,
+    transform: Option<&'static Transform>,
+    visibility: Option<&'static Visibility>,
+    casts_no_shadow: Has<NotShadowCaster>,
+    receives_no_shadow: Has<NotShadowReceiver>,
+    mesh: Option<&'static Mesh>,
+    global: &'static mut GlobalTransform,
+    inherited: &'static mut Inherited,
+}
+
+/// What a parent passes down.
+type Placement = (Affine3, Inherited);
+
+/// Where placing a mesh is recorded.
+#[derive(SystemParam)]
+pub(crate) struct Records<'w, 's> {
+    bounds: ResMut<'w, WorldBounds>,
+    warnings: ResMut<'w, Warnings>,
+    names: Query<'w, 's, &'static Name>,
+}
+
+/// Removals, which change detection does not see.
+#[derive(SystemParam)]
+pub(crate) struct Removals<'w, 's> {
+    meshes: RemovedComponents<'w, 's, Mesh>,
+    transforms: RemovedComponents<'w, 's, Transform>,
+    parents: RemovedComponents<'w, 's, ChildOf>,
+    visibilities: RemovedComponents<'w, 's, Visibility>,
+    not_casters: RemovedComponents<'w, 's, NotShadowCaster>,
+    not_receivers: RemovedComponents<'w, 's, NotShadowReceiver>,
+    disabled: RemovedComponents<'w, 's, Disabled>,
+}
+
+/// The hierarchy, and working memory for walking it.
+#[derive(SystemParam)]
+pub(crate) struct Families<'w, 's> {
+    moved: Query<'w, 's, Entity, (Moved, InFamily)>,
+    parents: Query<'w, 's, &'static ChildOf>,
+    children: Query<'w, 's, &'static Children>,
+    /// How many ancestors each has; `None` if they go round in a circle.
+    depths: Local<'s, EntityHashMap<Option<u32>>>,
+    placed: Local<'s, EntityHashSet>,
+    starts: Local<'s, Vec<(Option<u32>, Entity)>>,
+    path: Local<'s, Vec<Entity>>,
+    waiting: Local<'s, Vec<(Entity, Option<Placement>)>>,
+}
+
+pub(crate) fn place_entities(
+    mut nodes: ParamSet<(Query<Node, (Moved, Without<ChildOf>, Without<Children>)>, Query<Node>)>,
+    mut families: Families,
+    mut removed: Removals,
+    mut records: Records,
+) {
+    families.starts.clear();
+    for entity in removed.meshes.read() {
+        records.bounds.0.remove(entity);
+    }
+    // Most entities have no family, and need no walk.
+    nodes.p0().iter_mut().for_each(|mut node| {
+        node.place(None, &mut records);
+    });
+
+    let Removals {
+        transforms, parents, visibilities, not_casters, not_receivers, disabled, ..
+    } = &mut removed;
+    let lost = transforms.read().chain(parents.read()).chain(visibilities.read());
+    let lost = lost.chain(not_casters.read()).chain(not_receivers.read()).chain(disabled.read());
+    families.starts.extend(families.moved.iter().chain(lost).map(|entity| (None, entity)));
+    families.place_from_the_top(&mut nodes.p1(), &mut records);
+}
+
+impl NodeItem<'_, '_> {
+    #[inline]
+    fn place(&mut self, parent: Option<Placement>, records: &mut Records) -> Placement {
+        let own = self.transform.map_or(Affine3::IDENTITY, Transform::affine);
+        let (world_from_local, above) =
+            parent.map_or((own, Inherited::default()), |(parent, above)| (parent * own, above));
+        let inherited = Inherited {
+            hidden: above.hidden || self.visibility == Some(&Visibility::Hidden),
+            casts_no_shadow: above.casts_no_shadow || self.casts_no_shadow,
+            receives_no_shadow: above.receives_no_shadow || self.receives_no_shadow,
+        };
+        self.global.0 = world_from_local;
+        *self.inherited.bypass_change_detection() = inherited;
+        if let Some(mesh) = self.mesh {
+            let bounds = if inherited.hidden {
+                Aabb::EMPTY
+            } else {
+                records.checked_bounds(self.entity, mesh, &world_from_local)
+            };
+            records.bounds.0.set(self.entity, mesh.triangle_count(), &bounds);
+        }
+        (world_from_local, inherited)
+    }
+}
+
+impl Records<'_, '_> {
+    /// A mesh's bounds in the world, or none, with a warning, if it cannot be drawn.
+    #[inline]
+    fn checked_bounds(&mut self, entity: Entity, mesh: &Mesh, world_from_local: &Affine3) -> Aabb {
+        let summary = mesh.summary();
+        if !summary.positions_are_finite {
+            self.warn(
+                entity,
+                "positions",
+                "parts of its mesh are not drawn, because their positions are not finite",
+            );
+        }
+        let bounds = summary.bounds.transformed(world_from_local);
+        let is_in_range = bounds.min.cmpgt(glam::Vec3::splat(-FARTHEST)).all()
+            && bounds.max.cmplt(glam::Vec3::splat(FARTHEST)).all();
+        if is_in_range {
+            return bounds;
+        }
+        let problem = match world_from_local.is_finite() {
+            true => "it is not drawn, because it reaches more than 1e30 from the origin",
+            false => "it is not drawn, because its transform, or an ancestor's, is not finite",
+        };
+        self.warn(entity, "transform", problem);
+        Aabb::EMPTY
+    }
+
+    #[cold]
+    fn warn(&mut self, entity: Entity, topic: &'static str, problem: &str) {
+        self.warnings.entity(entity, self.names.get(entity).ok(), topic, || problem.into());
+    }
+}
+
+impl Families<'_, '_> {
+    /// Places each of `starts` and its descendants once. Lists stand in for recursion, so that a
+    /// hierarchy can be of any depth.
+    fn place_from_the_top(&mut self, nodes: &mut Query<Node>, records: &mut Records) {
+        self.depths.clear();
+        self.placed.clear();
+        for index in 0..self.starts.len() {
+            self.starts[index].0 = self.depth(self.starts[index].1);
+        }
+        self.starts.sort_unstable();
+        for &(depth, start) in self.starts.iter() {
+            if self.placed.contains(&start) {
+                continue;
+            }
+            let parent = if depth.is_some() {
+                // An entity with no transform only groups others.
+                self.parents
+                    .iter_ancestors(start)
+                    .find_map(|above| nodes.get(above).ok())
+                    .map(|above| (above.global.0, *above.inherited))
+            } else {
+                records.warn(
+                    start,
+                    "cycle",
+                    "it is not drawn, because its ancestors go round in a circle",
+                );
+                Some((Affine3::IDENTITY, Inherited { hidden: true, ..Inherited::default() }))
+            };
+            self.waiting.push((start, parent));
+            while let Some((entity, parent)) = self.waiting.pop() {
+                if self.placed.insert(entity) {
+                    let placement = nodes
+                        .get_mut(entity)
+                        .map_or(parent, |mut node| Some(node.place(parent, records)));
+                    self.waiting.extend(
+                        self.children
+                            .get(entity)
+                            .into_iter()
+                            .flatten()
+                            .map(|&child| (child, placement)),
+                    );
+                }
+            }
+        }
+    }
+
+    fn depth(&mut self, entity: Entity) -> Option<u32> {
+        let mut next = Some(entity);
+        let mut depth = loop {
+            let Some(here) = next else { break Some(0) };
+            if let Some(&known) = self.depths.get(&here) {
+                break known;
+            }
+            // Until it is settled, meeting it again means a circle.
+            self.depths.insert(here, None);
+            self.path.push(here);
+            next = self.parents.get(here).ok().map(ChildOf::parent);
+        };
+        while let Some(below) = self.path.pop() {
+            depth = depth.map(|depth| depth + 1);
+            self.depths.insert(below, depth);
+        }
+        depth
+    }
+}

@@ -1,0 +1,34 @@
+//! [`Stage::CameraTransform`](super::Stage): where everything is, and what each camera sees.
+
+mod hierarchy;
+
+use bevy_ecs::prelude::*;
+
+pub(super) use self::hierarchy::{WorldBounds, place_entities};
+use super::{FrameRequest, Warnings};
+use crate::scene::{Camera, GlobalTransform, View};
+
+pub(super) fn update_views(
+    request: Res<FrameRequest>,
+    mut cameras: Query<(Entity, Option<&Name>, &Camera, &GlobalTransform, &mut View)>,
+    mut warnings: ResMut<Warnings>,
+) {
+    for (entity, name, camera, place, mut view) in &mut cameras {
+        let new = if camera.is_active {
+            View::new(camera, place, request.size)
+        } else {
+            Ok(View::default())
+        };
+        view.set_if_neq(new.unwrap_or_else(|problem| {
+            warnings.entity(entity, name, "camera", || {
+                format!("the camera draws nothing, because {problem}")
+            });
+            View::default()
+        }));
+    }
+    if request.draw && cameras.is_empty() {
+        warnings.scene("camera", || {
+            "there is no camera, so the frame is black; spawn a `Camera`".into()
+        });
+    }
+}

@@ -1,0 +1,187 @@
+//! [`Stage::Clip`](super::Stage): from the visible list to triangles on the screen, sorted into tiles.
+
+use std::sync::Arc;
+
+use bevy_ecs::prelude::*;
+use glam::{Vec2, Vec3};
+
+use super::cull::Drawables;
+use super::{FrameStats, VisibleEntities, Warnings};
+use crate::raster::bins::{Bins, ScreenPack};
+use crate::raster::bsp::BspTree;
+use crate::raster::draw_list::{BACKGROUND, DrawList, Pass};
+use crate::raster::frustum::Frustum;
+use crate::raster::painter::{sort_by_depth, sort_by_tree};
+use crate::raster::project::{Screen, project_clusters};
+use crate::raster::samples::SUBPIXELS;
+use crate::scene::{Camera, RenderMethod};
+use crate::shading::shot::Shot;
+use crate::simd::{Cpu, LANES, dispatch};
+
+/// Enough work to be worth a thread's taking the lock.
+const CLUSTERS_PER_JOB: usize = 128;
+
+/// The triangles that a camera will rasterize, as [`Stage::Clip`](super::Stage::Clip) left them.
+///
+/// Those that face away or cover no sample are gone, and those that crossed the near plane have
+/// been cut into pieces. Corners may lie outside the viewport.
+#[derive(Component)]
+pub struct ScreenTriangles {
+    pub(super) shot: Arc<Shot>,
+    /// By thread, and then by [`Pass`].
+    pub(super) passes: Vec<[Bins; 3]>,
+    /// Without a z-buffer: all that is not transparent, in the order in which to paint it.
+    pub(super) painted: Option<Box<Bins>>,
+}
+
+/// One of [`ScreenTriangles`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ScreenTriangle {
+    /// Whose mesh it is from.
+    pub entity: Entity,
+    /// For each corner, its pixel coordinates in the frame, and its distance along the gaze.
+    pub corners: [Vec3; 3],
+}
+
+impl ScreenTriangles {
+    pub(super) fn empty() -> Self {
+        Self { shot: Arc::default(), passes: Vec::new(), painted: None }
+    }
+
+    /// The triangles, in an order that is the same on every run.
+    pub fn iter(&self) -> impl Iterator<Item = ScreenTriangle> {
+        let packs = self.bins().flat_map(|bins| &bins.packs);
+        let mut all: Vec<_> =
+            packs.flat_map(|pack| used_lanes(pack).map(move |lane| (pack, lane))).collect();
+        all.sort_by_key(|&(pack, lane)| pack.ids[lane]);
+        all.into_iter().map(|(pack, lane)| describe(&self.shot, pack, lane))
+    }
+
+    /// Keeps only those for which `keep` is true. It is asked in no set order.
+    pub fn retain(&mut self, mut keep: impl FnMut(&ScreenTriangle) -> bool) {
+        for pack in self
+            .passes
+            .iter_mut()
+            .flatten()
+            .chain(self.painted.as_deref_mut())
+            .flat_map(|bins| &mut bins.packs)
+        {
+            for lane in 0..LANES {
+                if pack.ids[lane] != BACKGROUND && !keep(&describe(&self.shot, pack, lane)) {
+                    pack.ids[lane] = BACKGROUND;
+                }
+            }
+        }
+    }
+
+    pub(super) fn bins(&self) -> impl Iterator<Item = &Bins> {
+        self.passes.iter().flatten().chain(self.painted.as_deref())
+    }
+
+    /// Each thread's bins for a pass, if they have anything in a tile.
+    pub(super) fn in_tile(&self, pass: Pass, tile: usize) -> impl Iterator<Item = &Bins> + Clone {
+        self.passes
+            .iter()
+            .map(move |passes| &passes[pass as usize])
+            .filter(move |bins| bins.touches(tile))
+    }
+
+    /// Lets go of the last frame's shot.
+    pub(super) fn release(&mut self) {
+        self.shot = super::empty_shot();
+        self.passes.iter_mut().flatten().for_each(Bins::clear);
+        self.painted.iter_mut().for_each(|bins| bins.clear());
+    }
+
+    /// Moves all that is not transparent into `painted`, in the order that `sort` gives it.
+    fn paint(&mut self, sort: impl FnOnce(&[&ScreenPack], &mut Bins)) {
+        let painted = self.painted.get_or_insert_default();
+        painted.reset(self.shot.grid, self.shot.pattern);
+        let solid = self.passes.iter().flat_map(|passes| &passes[..Pass::Blended as usize]);
+        sort(&solid.flat_map(|bins| &bins.packs).collect::<Vec<_>>(), painted);
+        self.passes
+            .iter_mut()
+            .flat_map(|passes| &mut passes[..Pass::Blended as usize])
+            .for_each(Bins::clear);
+    }
+}
+
+fn used_lanes(pack: &ScreenPack) -> impl Iterator<Item = usize> {
+    (0..LANES).filter(|&lane| pack.ids[lane] != BACKGROUND)
+}
+
+fn describe(shot: &Shot, pack: &ScreenPack, lane: usize) -> ScreenTriangle {
+    let corner = |corner: usize| {
+        let pixel =
+            Vec2::new(pack.x[corner][lane] as f32, pack.y[corner][lane] as f32) / SUBPIXELS as f32;
+        (pixel + shot.view.origin.as_vec2()).extend(shot.view.depth_from_z(pack.z[corner][lane]))
+    };
+    ScreenTriangle {
+        entity: shot.draws.instance_of(pack.ids[lane]).entity,
+        corners: [0, 1, 2].map(corner),
+    }
+}
+
+/// Projects a shot's triangles into `passes`, on all threads.
+pub(super) fn project_shot(cpu: &Cpu, shot: &Shot, screen: &Screen, passes: &mut Vec<[Bins; 3]>) {
+    passes.resize_with(cpu.threads(), Default::default);
+    passes.iter_mut().flatten().for_each(|bins| bins.reset(shot.grid, shot.pattern));
+    let clusters = shot.draws.clusters.len();
+    let jobs = (0..clusters)
+        .step_by(CLUSTERS_PER_JOB)
+        .map(|first| first..clusters.min(first + CLUSTERS_PER_JOB));
+    cpu.for_each_with(passes, jobs, |passes, places| {
+        dispatch!(cpu.simd(), simd => project_clusters(simd, screen, &shot.draws, places, passes));
+    });
+    for bins in passes.iter_mut().flatten() {
+        dispatch!(cpu.simd(), simd => bins.finish(simd));
+    }
+}
+
+pub(super) fn clip(
+    mut cameras: Query<(&Camera, &VisibleEntities, &mut ScreenTriangles)>,
+    mut drawables: Drawables,
+    mut tree: Local<BspTree>,
+    mut stats: ResMut<FrameStats>,
+    mut warnings: ResMut<Warnings>,
+) {
+    if cameras.iter().any(|(camera, visible, _)| {
+        camera.method == RenderMethod::Bsp && !visible.shot.view.is_empty()
+    }) {
+        // The tree holds the whole scene, so that moving the camera does not change it.
+        let mut solid = DrawList::default();
+        drawables.collect(&Frustum::EVERYTHING, &mut solid, |mesh, material, _| {
+            Pass::of(mesh, material) != Pass::Blended
+        });
+        tree.update(&solid);
+    } else {
+        *tree = BspTree::default();
+    }
+    let cpu = &*drawables.cpu;
+    (stats.triangles_drawn, stats.triangles_clipped) = (0, 0);
+    for (camera, visible, mut triangles) in &mut cameras {
+        let shot = &*visible.shot;
+        let screen = Screen::new(&shot.view);
+        triangles.shot = visible.shot.clone();
+        project_shot(cpu, shot, &screen, &mut triangles.passes);
+        for bins in triangles.passes.iter().flatten() {
+            stats.triangles_drawn += bins.counts.drawn;
+            stats.triangles_clipped += bins.counts.clipped;
+        }
+        match camera.method {
+            RenderMethod::ZBuffer => triangles.painted = None,
+            RenderMethod::Painter => triangles.paint(|packs, painted| {
+                dispatch!(cpu.simd(), simd => sort_by_depth(simd, &shot.view, packs, painted));
+            }),
+            RenderMethod::Bsp if tree.is_too_tangled => {
+                warnings.scene("bsp", || "too many triangles cross for a BSP tree; the z-buffer is used instead".into());
+                triangles.painted = None;
+            }
+            RenderMethod::Bsp => triangles.paint(|_, painted| {
+                dispatch!(cpu.simd(), simd => sort_by_tree(simd, &tree, &shot.view, &screen, &shot.draws, painted));
+            }),
+        }
+    }
+    stats.triangles_culled = stats.triangles_submitted.saturating_sub(stats.triangles_drawn);
+}

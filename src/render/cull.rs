@@ -1,0 +1,141 @@
+//! [`Stage::Cull`](super::Stage): finding what may be in view, and copying it out of the world.
+
+use std::sync::Arc;
+
+use bevy_ecs::prelude::*;
+use bevy_ecs::system::SystemParam;
+
+use super::camera_transform::WorldBounds;
+use super::{FrameRequest, FrameStats, Warnings};
+use crate::raster::draw_list::{DrawList, Drawable};
+use crate::raster::frustum::Frustum;
+use crate::scene::visibility::Inherited;
+use crate::scene::{Camera, GlobalTransform, Material, Mesh, View};
+use crate::shading::shot::Shot;
+use crate::simd::{Cpu, dispatch};
+
+/// The entities that a camera may see, as [`Stage::Cull`](super::Stage::Cull) left them.
+///
+/// Their meshes, materials and places are fixed for the frame from here on. Taking one out before
+/// [`Stage::Clip`](super::Stage::Clip) hides it from this camera for this frame; it still casts its
+/// shadow.
+#[derive(Component)]
+pub struct VisibleEntities {
+    pub(super) shot: Arc<Shot>,
+}
+
+impl VisibleEntities {
+    pub(super) fn empty() -> Self {
+        Self { shot: Arc::default() }
+    }
+
+    /// The entities, in an order that is the same on every run.
+    pub fn iter(&self) -> impl Iterator<Item = Entity> {
+        self.shot
+            .draws
+            .instances
+            .iter()
+            .filter(|instance| !instance.removed)
+            .map(|instance| instance.entity)
+    }
+
+    /// Whether an entity is among them.
+    pub fn contains(&self, entity: Entity) -> bool {
+        self.iter().any(|visible| visible == entity)
+    }
+
+    /// Keeps only those for which `keep` is true.
+    pub fn retain(&mut self, mut keep: impl FnMut(Entity) -> bool) {
+        for instance in &mut Arc::make_mut(&mut self.shot).draws.instances {
+            instance.removed = instance.removed || !keep(instance.entity);
+        }
+    }
+}
+
+/// The world's meshes, for any view that wants them.
+#[derive(SystemParam)]
+pub(crate) struct Drawables<'w, 's> {
+    pub cpu: Res<'w, Cpu>,
+    bounds: Res<'w, WorldBounds>,
+    entities: Query<
+        'w,
+        's,
+        (&'static Mesh, Option<&'static Material>, &'static GlobalTransform, &'static Inherited),
+    >,
+    found: Local<'s, Vec<Entity>>,
+    default_material: Local<'s, Material>,
+}
+
+impl Drawables<'_, '_> {
+    /// Fills an empty list with what is in a frustum and is `wanted`. Returns false if it held too
+    /// many triangles to take them all.
+    pub fn collect(
+        &mut self,
+        frustum: &Frustum,
+        draws: &mut DrawList,
+        wanted: impl Fn(&Mesh, &Material, &Inherited) -> bool,
+    ) -> bool {
+        dispatch!(self.cpu.simd(), simd => self.bounds.0.find(simd, frustum, &mut self.found));
+        for &entity in self.found.iter() {
+            let Ok((mesh, material, place, inherited)) = self.entities.get(entity) else {
+                continue;
+            };
+            let material = material.unwrap_or(&self.default_material);
+            if wanted(mesh, material, inherited) {
+                let receives_shadows = !inherited.receives_no_shadow;
+                draws.push(Drawable {
+                    entity,
+                    mesh,
+                    material,
+                    world_from_local: &place.0,
+                    receives_shadows,
+                });
+            }
+        }
+        if !draws.meshes.iter().all(Mesh::has_clusters) {
+            self.cpu.for_each(draws.meshes.iter(), |mesh| _ = mesh.clusters());
+        }
+        draws.cull_clusters(frustum)
+    }
+}
+
+/// Builds mipmaps that are new to this frame side by side, before a tile has to wait for one.
+fn prepare_textures(cpu: &Cpu, draws: &DrawList) {
+    let textures = draws.materials.iter().flat_map(|material| material.textures());
+    let new: Vec<_> =
+        textures.filter(|(texture, encoding)| !texture.has_mipmaps(*encoding)).collect();
+    cpu.for_each(new.into_iter(), |(texture, encoding)| _ = texture.mipmaps(encoding));
+}
+
+pub(super) fn cull(
+    request: Res<FrameRequest>,
+    mut cameras: Query<(&Camera, &View, &mut VisibleEntities)>,
+    mut drawables: Drawables,
+    mut stats: ResMut<FrameStats>,
+    mut warnings: ResMut<Warnings>,
+) {
+    (stats.entities_submitted, stats.entities_drawn, stats.triangles_submitted) = (0, 0, 0);
+    for (camera, view, mut visible) in &mut cameras {
+        let shot = super::reclaim(&mut visible.shot);
+        // A view that a user put there may be from a frame of another size.
+        let fits = (view.origin + view.size).cmple(request.size).all();
+        shot.reset(
+            &if fits { *view } else { View::default() },
+            camera.msaa.into(),
+            request.seconds,
+        );
+        if shot.view.is_empty() {
+            continue;
+        }
+        if !drawables.collect(&Frustum::new(view), &mut shot.draws, |_, _, _| true) {
+            warnings.scene("triangles", || {
+                "there are over two billion triangles in view; the rest are not drawn".into()
+            });
+        }
+        prepare_textures(&drawables.cpu, &shot.draws);
+        stats.entities_submitted += drawables.bounds.0.entity_count;
+        stats.triangles_submitted += drawables.bounds.0.triangle_count;
+        stats.entities_drawn += shot.draws.instances.len();
+    }
+    stats.entities_culled = stats.entities_submitted - stats.entities_drawn;
+}

@@ -1,0 +1,78 @@
+//! [`Stage::Overlay`](super::Stage): developing each camera's picture into the 8-bit frame.
+
+mod debug_view;
+
+use bevy_ecs::prelude::*;
+
+use self::debug_view::Inspector;
+use super::frame::Capture;
+use super::shadow::Shadows;
+use super::{ColorBuffer, Frame, FrameRequest, ScreenTriangles, Warnings};
+use crate::raster::tiles::TILE_SIDE;
+use crate::scene::{Background, Camera, Color, Image};
+use crate::shading::encode::Film;
+use crate::simd::{Cpu, dispatch};
+
+pub(super) fn develop(
+    cpu: Res<Cpu>,
+    request: Res<FrameRequest>,
+    cameras: Query<(Entity, Option<&Name>, &Camera, &ColorBuffer, &ScreenTriangles, &Shadows)>,
+    mut frame: ResMut<Frame>,
+    mut warnings: ResMut<Warnings>,
+) -> Result {
+    let Frame { image, captures } = &mut *frame;
+    let mut cameras: Vec<_> = cameras
+        .iter()
+        .filter(|(_, _, _, colors, ..)| !colors.raster.shot.view.is_empty())
+        .collect();
+    cameras.sort_by_key(|(entity, _, camera, ..)| (camera.order, entity.index_u32()));
+    if image.size() != request.size {
+        *image = Image::new(request.size.x, request.size.y, Color::BLACK)?;
+    } else if cameras
+        .first()
+        .is_none_or(|(_, _, _, colors, ..)| colors.raster.shot.view.size != request.size)
+    {
+        image.pixels_mut().fill(Color::BLACK.to_srgba_u8());
+    }
+
+    captures.clear();
+    for (entity, name, camera, colors, triangles, shadows) in cameras {
+        let mut exposure = camera.exposure;
+        if !exposure.is_finite() {
+            warnings.entity(entity, name, "exposure", || {
+                "its exposure is not finite, so 1 is used".into()
+            });
+            exposure = 1.0;
+        }
+        let (view, grid, stride) =
+            (&colors.raster.shot.view, colors.raster.shot.grid, request.size.x as usize);
+        let is_opaque = is_opaque(&camera.background);
+        let overlaps = captures.iter().any(|earlier| earlier.overlaps(view));
+        let film = Film { exposure, tone_mapping: camera.tone_mapping, over_others: overlaps };
+        let inspector =
+            camera.debug_view.map(|kind| Inspector::new(kind, &colors.raster, triangles, shadows));
+        let first = view.origin.y as usize * stride + view.origin.x as usize;
+        let bands = image.pixels_mut()[first..].chunks_mut(stride * TILE_SIDE as usize);
+        cpu.for_each((0..grid.rows).zip(bands), |(row, band)| {
+            for tile in (0..grid.columns).map(|column| grid.tile(row * grid.columns + column)) {
+                let pixels = &mut band[tile.origin.x as usize..];
+                match &inspector {
+                    Some(inspector) => inspector.draw(&tile, pixels, stride),
+                    None => dispatch!(cpu.simd(), simd => film.develop(simd, &tile, &colors.tiles[tile.index], pixels, stride)),
+                }
+            }
+        });
+        captures.push(Capture { raster: colors.raster.clone(), is_opaque });
+    }
+    Ok(())
+}
+
+fn is_opaque(background: &Background) -> bool {
+    match background {
+        Background::Color(color) => color.a >= 1.0,
+        Background::Gradient { zenith, horizon, nadir } => {
+            [zenith, horizon, nadir].iter().all(|color| color.a >= 1.0)
+        }
+        Background::Panorama(texture) => texture.is_opaque(),
+    }
+}

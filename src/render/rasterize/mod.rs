@@ -1,0 +1,79 @@
+//! [`Stage::Rasterize`](super::Stage): the nearest triangle at every sample.
+
+mod depth_buffer;
+
+use std::sync::OnceLock;
+
+use bevy_ecs::prelude::*;
+
+pub use self::depth_buffer::DepthBuffer;
+pub(crate) use self::depth_buffer::Raster;
+use super::ScreenTriangles;
+use crate::raster::draw_list::Pass;
+use crate::raster::fragments::Fragments;
+use crate::raster::layers;
+use crate::raster::tiles::Tile;
+use crate::raster::zbuffer::{Order, ZBuffer};
+use crate::shading::holes::CutOuts;
+use crate::simd::{Cpu, Simd, dispatch, simd};
+
+pub(super) fn rasterize(
+    cpu: Res<Cpu>,
+    mut cameras: Query<(&ScreenTriangles, &mut DepthBuffer)>,
+    mut scratch: Local<Vec<ZBuffer>>,
+) {
+    for (triangles, mut depth) in &mut cameras {
+        let (raster, grid) = (super::reclaim(&mut depth.0), triangles.shot.grid);
+        (raster.shot, raster.simd) = (triangles.shot.clone(), cpu.simd());
+        raster.tiles.resize_with(grid.len(), Fragments::default);
+        raster.normals.clear();
+        raster.normals.resize_with(grid.len(), OnceLock::new);
+        cpu.for_each_with(&mut scratch, grid.tiles().zip(&mut raster.tiles), |samples, (tile, fragments)| {
+            fragments.clear();
+            if triangles.bins().any(|bins| bins.touches(tile.index)) {
+                dispatch!(cpu.simd(), simd => rasterize_tile(simd, triangles, &tile, samples, fragments));
+            }
+        });
+    }
+}
+
+/// With anti-aliasing, samples are drawn in `samples`, and only their fragments are kept.
+#[simd]
+fn rasterize_tile<S: Simd>(
+    simd: S,
+    triangles: &ScreenTriangles,
+    tile: &Tile,
+    samples: &mut ZBuffer,
+    fragments: &mut Fragments,
+) {
+    let shot = &*triangles.shot;
+    let (pattern, far_z) = (shot.pattern, shot.view.far_z());
+    let buffer = if pattern.len() == 1 { &mut fragments.packets } else { &mut *samples };
+    buffer.clear(simd, tile, pattern, far_z);
+    for bins in triangles.in_tile(Pass::Opaque, tile.index) {
+        buffer.draw(simd, bins, tile, pattern);
+    }
+    let cut_outs = triangles.in_tile(Pass::CutOut, tile.index).map(|bins| (bins, Order::Nearest));
+    for (bins, order) in
+        cut_outs.chain(triangles.painted.as_deref().map(|bins| (bins, Order::Last { far_z })))
+    {
+        buffer.draw_with_holes(
+            simd,
+            bins,
+            tile,
+            pattern,
+            order,
+            &mut CutOuts::new(simd, shot, *tile),
+        );
+    }
+    for bins in triangles.in_tile(Pass::Blended, tile.index) {
+        layers::measure(simd, bins, tile, pattern, &mut fragments.blended_z);
+    }
+    if pattern.len() > 1 {
+        fragments.group(simd, samples, pattern);
+        if fragments.blended_z.is_some() {
+            fragments.sample_z.extend_from_slice(&samples.z);
+        }
+    }
+    fragments.measure(simd);
+}

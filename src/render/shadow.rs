@@ -1,0 +1,106 @@
+//! [`Stage::Shadow`](super::Stage): drawing shadow maps, and adding the light that was held back.
+
+use bevy_ecs::prelude::*;
+use glam::Vec3;
+
+use super::ColorBuffer;
+use super::clip::project_shot;
+use super::cull::Drawables;
+use crate::raster::bins::Bins;
+use crate::raster::draw_list::Pass;
+use crate::raster::frustum::Frustum;
+use crate::raster::project::Screen;
+use crate::raster::samples::SamplePattern;
+use crate::raster::zbuffer::ZBuffer;
+use crate::shading::shadow::LampShadow;
+use crate::shading::shadow::fit::Receiver;
+use crate::shading::shadow::map::ShadowMap;
+use crate::shading::shot::Shot;
+use crate::simd::dispatch;
+
+/// A camera's shadow maps, by shadow slot. Transparent surfaces read them later.
+#[derive(Component, Default)]
+pub(super) struct Shadows(pub Vec<LampShadow>);
+
+/// Working memory for drawing one map after another.
+#[derive(Default)]
+pub(super) struct Workshop {
+    receivers: Vec<Receiver>,
+    boxes: Vec<[Vec3; 8]>,
+    shot: Shot,
+    passes: Vec<[Bins; 3]>,
+    buffers: Vec<ZBuffer>,
+}
+
+pub(super) fn shadow(
+    mut cameras: Query<(&mut ColorBuffer, &mut Shadows)>,
+    mut drawables: Drawables,
+    mut workshop: Local<Workshop>,
+) {
+    let workshop = &mut *workshop;
+    for (mut colors, mut shadows) in &mut cameras {
+        let casters = colors.lighting.shadow_casters.len();
+        shadows.0.resize_with(casters, LampShadow::default);
+        for (slot, shadow) in shadows.0.iter_mut().enumerate() {
+            let (shot, lamp) =
+                (&colors.raster.shot, &colors.lighting.lamps[colors.lighting.shadow_casters[slot]]);
+            find_receivers(&colors, slot, &mut workshop.receivers);
+            shadow.fit(lamp, shot, &workshop.receivers, &mut workshop.boxes);
+            for map in shadow.maps.iter_mut().filter(|map| !map.view.is_empty()) {
+                workshop.draw(map, shot.seconds, &mut drawables);
+            }
+        }
+        if casters == 0 {
+            continue;
+        }
+        let (ColorBuffer { raster, tiles, .. }, cpu) = (&mut *colors, &drawables.cpu);
+        cpu.for_each(raster.shot.grid.tiles().zip(tiles), |(tile, colors)| {
+            for (slot, shadow) in shadows.0.iter().enumerate() {
+                dispatch!(cpu.simd(), simd => shadow.add_light(simd, &raster.shot, &tile, &raster.tiles[tile.index], slot, colors));
+            }
+            colors.drop_shares();
+        });
+    }
+    workshop.shot.draws.clear();
+}
+
+/// Lists where a lamp's light is being held, and where transparent surfaces may yet want it.
+fn find_receivers(colors: &ColorBuffer, slot: usize, receivers: &mut Vec<Receiver>) {
+    let raster = &colors.raster;
+    receivers.clear();
+    for (tile, (fragments, colors)) in
+        raster.shot.grid.tiles().zip(raster.tiles.iter().zip(&colors.tiles))
+    {
+        let opaque = fragments.z_range.filter(|_| !colors.shares[slot].packets.is_empty());
+        receivers.extend(
+            opaque
+                .into_iter()
+                .chain(fragments.blended_z)
+                .map(|z| Receiver { tile, depths: raster.depths(z) }),
+        );
+    }
+}
+
+impl Workshop {
+    /// Runs the first stages again, from the lamp.
+    fn draw(&mut self, map: &mut ShadowMap, seconds: f32, drawables: &mut Drawables) {
+        let Self { shot, passes, buffers, .. } = self;
+        shot.reset(&map.view, SamplePattern::CENTRE, seconds);
+        // The sun is infinitely far away, so there is no end to what may be in its way.
+        let (frustum, clips_near) = (Frustum::new(&map.view), map.view.perspective);
+        let frustum = if clips_near { frustum } else { frustum.open_towards_the_eye() };
+        drawables.collect(&frustum, &mut shot.draws, |mesh, material, inherited| {
+            !inherited.casts_no_shadow && Pass::of(mesh, material) != Pass::Blended
+        });
+        let cpu = &drawables.cpu;
+        project_shot(
+            cpu,
+            shot,
+            &Screen { clips_near, culls_backs: false, ..Screen::new(&shot.view) },
+            passes,
+        );
+        cpu.for_each_with(buffers, map.bands(), |buffer, mut band| {
+            dispatch!(cpu.simd(), simd => band.draw(simd, shot, passes, buffer));
+        });
+    }
+}

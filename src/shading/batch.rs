@@ -1,0 +1,159 @@
+//! From fragments back to points on triangles, with perspective-correct interpolation.
+//!
+//! Looking a triangle up is dear, and neighbouring packets mostly show the same ones. So packets
+//! are taken in *batches*: as many in a row as show no more than sixteen triangles between them.
+//! Those are looked up together, and each fragment then picks its triangle's lane.
+
+use super::corners::Corners;
+use super::hit::Hits;
+use super::shot::{Lens, Shot};
+use crate::raster::draw_list::{BACKGROUND, TriangleUse};
+use crate::simd::{Aligned, Floats, Ints, LANES, Simd, Vec2s, Vec3s, simd};
+
+const MAX_PACKETS: usize = 64;
+/// A packet with more patches than this shares too little with its neighbours to be worth sorting.
+const MAX_SHARED_PATCHES: usize = 10;
+
+/// The lanes to the left of and above each lane of a block, or the lane itself.
+const LEFT: [i32; LANES] = [0, 0, 1, 2, 0, 4, 5, 6, 4, 8, 9, 10, 8, 12, 13, 14];
+const ABOVE: [i32; LANES] = [0, 0, 1, 2, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11];
+
+/// Up to sixteen triangles, ready to be interpolated anywhere in a picture.
+pub(crate) struct Triangles<S: Simd> {
+    corners: Corners<S>,
+    /// Barycentric weights are not linear on the screen, but each is a ratio of two things that
+    /// are: `(second · p) / (total · p)` and `(third · p) / (total · p)`, for `p = (x, y, 1)`.
+    /// No corner is divided by its `w`, so this holds for triangles that reach behind the eye.
+    second: Vec3s<S>,
+    third: Vec3s<S>,
+    total: Vec3s<S>,
+}
+
+impl<S: Simd> Triangles<S> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        let corners = Corners::new(simd);
+        let zero = corners.face_normal;
+        Self { corners, second: zero, third: zero, total: zero }
+    }
+
+    /// Looks up one triangle for each of the first lanes.
+    #[inline(always)]
+    pub fn fetch(&mut self, simd: S, shot: &Shot, ids: &[i32]) {
+        let mut triangles = [TriangleUse::default(); LANES];
+        for (triangle, &id) in triangles.iter_mut().zip(ids) {
+            *triangle = shot.draws.triangle(id);
+        }
+        self.corners.fetch(simd, &shot.draws, &triangles[..ids.len()]);
+        let (lens, positions) = (&shot.lens, self.corners.positions);
+        self.corners.face_viewer(lens.to_eye(positions.first - lens.eye));
+        let first = lens.homogeneous(positions.first);
+        let (to_second, to_third) =
+            (lens.homogeneous_step(positions.to_second), lens.homogeneous_step(positions.to_third));
+        // A common factor cancels in the ratios. This one keeps the products in range.
+        let shrink = 1.0 / to_second.largest().max(to_third.largest());
+        let (first, to_second, to_third) = (first * shrink, to_second * shrink, to_third * shrink);
+        (self.second, self.third, self.total) =
+            (to_third.cross(first), first.cross(to_second), to_second.cross(to_third));
+    }
+
+    /// The points that show at these pixels, with this z, on the triangles in these `slots`.
+    #[inline(always)]
+    pub fn hits(&self, lens: &Lens, slots: Ints<S>, pixels: Vec2s<S>, z: Floats<S>) -> Hits<'_, S> {
+        let (second, third, total) =
+            (self.second.pick(slots), self.third.pick(slots), self.total.pick(slots));
+        let scale = 1.0 / (total.x * pixels.x + total.y * pixels.y + total.z);
+        // Corners were snapped to subpixels for coverage, so a fragment can be just outside.
+        let weights = Vec2s {
+            x: ((second.x * pixels.x + second.y * pixels.y + second.z) * scale).clamp(0.0, 1.0),
+            y: ((third.x * pixels.x + third.y * pixels.y + third.z) * scale).clamp(0.0, 1.0),
+        };
+        // The quotient rule.
+        let across = (Vec2s { x: second.x, y: third.x } - weights * total.x) * scale;
+        let down = (Vec2s { x: second.y, y: third.y } - weights * total.y) * scale;
+        let offset = lens.offset(pixels, lens.depth(z));
+        Hits {
+            corners: &self.corners,
+            slots,
+            weights,
+            weight_steps: [across, down],
+            position: offset + lens.eye,
+            to_eye: lens.to_eye(offset),
+            converging: lens.perspective,
+        }
+    }
+}
+
+/// Goes through a list of packets in order, looking their triangles up in batches.
+pub(crate) struct Batches<S: Simd> {
+    triangles: Triangles<S>,
+    /// For each packet of this batch, the lane of `triangles` that each fragment shows.
+    slots: [Aligned<i32>; MAX_PACKETS],
+    packets: std::ops::Range<usize>,
+}
+
+impl<S: Simd> Batches<S> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        Self {
+            triangles: Triangles::new(simd),
+            slots: [Aligned::default(); MAX_PACKETS],
+            packets: 0..0,
+        }
+    }
+
+    /// The points that a packet's fragments show. It must have at least one that is not background.
+    #[inline(always)]
+    pub fn hits(
+        &mut self,
+        shot: &Shot,
+        ids: &[Aligned<i32>],
+        packet: usize,
+        pixels: Vec2s<S>,
+        z: Floats<S>,
+    ) -> Hits<'_, S> {
+        if !self.packets.contains(&packet) {
+            self.packets = packet..packet + self.plan(z.simd(), shot, &ids[packet..]);
+        }
+        let slots = self.slots[(packet - self.packets.start) % MAX_PACKETS].load(z.simd());
+        self.triangles.hits(&shot.lens, slots, pixels, z)
+    }
+
+    /// Starts a batch with the first of `packets`, and returns how many it holds.
+    #[inline(never)]
+    #[simd]
+    fn plan(&mut self, simd: S, shot: &Shot, packets: &[Aligned<i32>]) -> usize {
+        let numbers = Ints::lane_numbers(simd);
+        let (mut known, mut count, mut planned) = (Ints::splat(simd, BACKGROUND), 0, 0);
+        'packets: for (packet, slots_out) in packets.iter().zip(&mut self.slots) {
+            let ids = packet.load(simd);
+            // Every triangle shows in some lane whose neighbours to the left and above differ.
+            let repeats = ids.eq(ids.pick(Ints::load(simd, &LEFT)))
+                | ids.eq(ids.pick(Ints::load(simd, &ABOVE)));
+            let patches = ids.gt(BACKGROUND) & (!repeats | numbers.eq(0));
+            if patches.count() > MAX_SHARED_PATCHES {
+                if planned == 0 {
+                    (known, count, planned) =
+                        (ids.or_else(ids.gt(BACKGROUND), ids.max_lane()), LANES, 1);
+                    *slots_out = numbers.store();
+                }
+                break;
+            }
+            let mut slots = Ints::splat(simd, 0);
+            for lane in patches.lanes() {
+                let id = packet[lane];
+                let slot = (known.eq(id).bits() | 1 << count).trailing_zeros() as usize;
+                if slot == LANES {
+                    break 'packets;
+                }
+                known = known.or_else(!numbers.eq(count as i32), id);
+                count += usize::from(slot == count);
+                slots = slots.or_else(!ids.eq(id), slot as i32);
+            }
+            *slots_out = slots.store();
+            planned += 1;
+        }
+        self.triangles.fetch(simd, shot, &known.store()[..count]);
+        planned
+    }
+}

@@ -1,0 +1,41 @@
+//! Finishing a tile: fog on its opaque fragments, transparent surfaces over them, and one colour
+//! for each pixel.
+
+pub(crate) mod samples;
+pub(crate) mod transparent;
+
+use super::colors::ColorTile;
+use super::fog;
+use super::shot::Shot;
+use crate::raster::draw_list::BACKGROUND;
+use crate::raster::fragments::Fragments;
+use crate::raster::tiles::Tile;
+use crate::scene::Fog;
+use crate::simd::{PackedColors, Rgbas, Simd, simd};
+
+/// Fades each opaque fragment by its own distance, so that fogged edges stay smooth.
+#[simd]
+pub(crate) fn apply_fog<S: Simd>(
+    simd: S,
+    fog: &Fog,
+    shot: &Shot,
+    tile: &Tile,
+    fragments: &Fragments,
+    colors: &mut ColorTile,
+) {
+    for (packet, (ids, packed)) in fragments.packets.ids.iter().zip(&mut colors.packets).enumerate()
+    {
+        let surfaces = ids.load(simd).gt(BACKGROUND);
+        if surfaces.any() {
+            let depth = shot.lens.depth(fragments.packets.z[packet].load(simd));
+            let offset =
+                shot.lens.offset(fragments.positions(simd, tile, shot.pattern, packet), depth);
+            let ((clearness, haze), color) =
+                (fog::clearness(fog, &shot.lens, offset), packed.load(simd));
+            *packed = PackedColors::new(Rgbas {
+                rgb: haze.lerp(color.rgb, clearness).or_else(surfaces, color.rgb),
+                ..color
+            });
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! Colours per sample, and averaging them into pixels in linear light.
+
+use crate::raster::fragments::{Fragments, Run};
+use crate::raster::samples::SamplePattern;
+use crate::raster::tiles::TILE_BLOCKS;
+use crate::shading::colors::ColorTile;
+use crate::simd::{Aligned, Floats, Ints, Mask, PackedColors, Rgbas, Simd, Vec3s, simd};
+
+/// One sample of each pixel of a block: red, green, blue and opacity.
+type Plane = [Aligned<f32>; 4];
+
+/// A tile's colours, sample by sample, for blocks that something is blended into.
+///
+/// Blending a partly covered pixel's average would leave a seam along every edge in a mesh.
+#[derive(Default)]
+pub(crate) struct SampleColors {
+    /// `block × samples + sample`; stale where not `open`.
+    planes: Vec<Plane>,
+    open: Vec<bool>,
+    samples: usize,
+}
+
+#[inline(always)]
+fn load<S: Simd>(simd: S, [r, g, b, alpha]: &Plane) -> Rgbas<S> {
+    Rgbas { rgb: Vec3s::new(r.load(simd), g.load(simd), b.load(simd)), alpha: alpha.load(simd) }
+}
+
+#[inline(always)]
+fn store<S: Simd>(color: Rgbas<S>) -> Plane {
+    [color.rgb.x.store(), color.rgb.y.store(), color.rgb.z.store(), color.alpha.store()]
+}
+
+impl SampleColors {
+    pub fn start_tile(&mut self, pattern: SamplePattern) {
+        self.samples = pattern.len();
+        self.open.clear();
+    }
+
+    /// Sets `color + behind × keep` at each covered sample of a block; opacity goes by `color`'s.
+    #[inline(always)]
+    pub fn blend<S: Simd>(
+        &mut self,
+        behind: Opaque<'_>,
+        block: usize,
+        coverage: Ints<S>,
+        color: Rgbas<S>,
+        keep: Floats<S>,
+    ) {
+        let simd = keep.simd();
+        if !self.is_open(block) {
+            self.open_block(simd, behind, block);
+        }
+        for (sample, plane) in
+            self.planes[block * self.samples..][..self.samples].iter_mut().enumerate()
+        {
+            let old = load(simd, plane);
+            let new = Rgbas {
+                rgb: color.rgb + old.rgb * keep,
+                alpha: color.alpha + old.alpha * (1.0 - color.alpha),
+            };
+            *plane = store(new.or_else(coverage.has(1 << sample), old));
+        }
+    }
+
+    #[inline(always)]
+    fn is_open(&self, block: usize) -> bool {
+        self.open.get(block) == Some(&true)
+    }
+
+    /// Gives each of a block's samples the colour of the opaque fragment that covers it.
+    #[inline(never)]
+    #[simd]
+    fn open_block<S: Simd>(&mut self, simd: S, behind: Opaque<'_>, block: usize) {
+        if self.open.is_empty() {
+            self.open.resize(TILE_BLOCKS, false);
+            self.planes.resize(self.planes.len().max(TILE_BLOCKS * self.samples), Plane::default());
+        }
+        self.open[block] = true;
+        let planes = &mut self.planes[block * self.samples..][..self.samples];
+        planes.fill(store(behind.colors.block(block).load(simd)));
+        for run in behind.fragments.runs_of(block) {
+            let (coverage, color) = behind.extra(simd, run);
+            for (sample, plane) in planes.iter_mut().enumerate() {
+                *plane = store(color.or_else(coverage.has(1 << sample), load(simd, plane)));
+            }
+        }
+    }
+
+    /// Leaves one colour for each pixel in `colors`.
+    #[simd]
+    pub fn resolve<S: Simd>(
+        &self,
+        simd: S,
+        pattern: SamplePattern,
+        fragments: &Fragments,
+        colors: &mut ColorTile,
+    ) {
+        let share = 1.0 / pattern.len() as f32;
+        // Where there is only an edge, each fragment counts by the samples that it covers.
+        for runs in fragments.runs.chunk_by(|a, b| a.block == b.block) {
+            let block = usize::from(runs[0].block);
+            if self.is_open(block) {
+                continue;
+            }
+            let first = colors.block(block).load(simd);
+            let mut mean = first;
+            for run in runs {
+                let (coverage, color) = Opaque { fragments, colors }.extra(simd, run);
+                mean += (color - first) * (pattern.count(coverage) * share);
+            }
+            colors.packets[block] = PackedColors::new(mean);
+        }
+        for block in (0..self.open.len()).filter(|&block| self.open[block]) {
+            let planes = &self.planes[block * self.samples..][..self.samples];
+            let mut sum = load(simd, &planes[0]);
+            for plane in &planes[1..] {
+                sum += load(simd, plane);
+            }
+            colors.spell_out();
+            colors.packets[block] = PackedColors::new(sum * share);
+        }
+        colors.packets.truncate(TILE_BLOCKS);
+    }
+}
+
+/// A tile's opaque fragments and their colours.
+#[derive(Clone, Copy)]
+pub(crate) struct Opaque<'a> {
+    pub fragments: &'a Fragments,
+    pub colors: &'a ColorTile,
+}
+
+impl Opaque<'_> {
+    /// The coverage and the colour of a run of extra fragments, in their block's lanes.
+    #[inline(always)]
+    fn extra<S: Simd>(&self, simd: S, run: &Run) -> (Ints<S>, Rgbas<S>) {
+        let extras = &self.colors.packets[TILE_BLOCKS..];
+        let color = PackedColors {
+            red_green: run
+                .spread(
+                    simd,
+                    #[inline(always)]
+                    |packet| &extras[packet].red_green,
+                )
+                .store(),
+            blue_alpha: run
+                .spread(
+                    simd,
+                    #[inline(always)]
+                    |packet| &extras[packet].blue_alpha,
+                )
+                .store(),
+        };
+        let counts = Mask::from_bits(simd, !self.colors.overridden(run.block.into()));
+        (self.fragments.run_coverage(simd, run).only(counts), color.load(simd))
+    }
+}

@@ -1,0 +1,221 @@
+//! Looking up sixteen triangles' vertices, and bringing them into world coordinates.
+
+use std::ops::{Add, Mul, Sub};
+
+use glam::Vec4;
+
+use crate::raster::draw_list::{DrawList, TriangleUse};
+use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Rgbas, Simd, Vec2s, Vec3s, simd, transpose};
+
+/// A value that varies linearly over a triangle: at its first corner, and from there to the others.
+#[derive(Clone, Copy)]
+pub(crate) struct Varying<T> {
+    pub first: T,
+    pub to_second: T,
+    pub to_third: T,
+}
+
+impl<T: Copy + Add<Output = T> + Sub<Output = T>> Varying<T> {
+    #[inline(always)]
+    fn new([first, second, third]: [T; 3]) -> Self {
+        Self { first, to_second: second - first, to_third: third - first }
+    }
+
+    /// Barycentric interpolation; `weights` are those of the second and third corners.
+    #[inline(always)]
+    pub fn at<S: Simd>(&self, weights: Vec2s<S>) -> T
+    where
+        T: Mul<Floats<S>, Output = T>,
+    {
+        self.first + self.change(weights)
+    }
+
+    /// How the value changes when the weights change by this much.
+    #[inline(always)]
+    pub fn change<S: Simd>(&self, weights: Vec2s<S>) -> T
+    where
+        T: Mul<Floats<S>, Output = T>,
+    {
+        self.to_second * weights.x + self.to_third * weights.y
+    }
+}
+
+/// Bits of [`Corners::flags`].
+pub(crate) mod flag {
+    pub const TWO_SIDED: i32 = 1;
+    pub const RECEIVES_SHADOWS: i32 = 2;
+    pub const MIRRORED: i32 = 4;
+    /// The back is what is seen, and the normals have been turned round.
+    pub const TURNED: i32 = 8;
+}
+
+/// Sixteen triangles in world coordinates.
+pub(crate) struct Corners<S: Simd> {
+    pub positions: Varying<Vec3s<S>>,
+    /// Not of unit length, but never zero unless the triangle has no area.
+    pub normals: Varying<Vec3s<S>>,
+    pub uvs: Varying<Vec2s<S>>,
+    /// Meaningless unless `has_colors`, when it is white for meshes that have none.
+    pub colors: Varying<Rgbas<S>>,
+    pub has_colors: bool,
+    /// The unit normal of the triangle's plane.
+    pub face_normal: Vec3s<S>,
+    /// Places in the draw list's materials.
+    pub materials: Ints<S>,
+    pub flags: Ints<S>,
+}
+
+impl<S: Simd> Corners<S> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        let (zero, none) = (Rgbas::splat(simd, Vec4::ZERO), Ints::splat(simd, 0));
+        Self {
+            positions: Varying::new([zero.rgb; 3]),
+            normals: Varying::new([zero.rgb; 3]),
+            uvs: Varying::new([Vec2s::splat(simd, 0.0, 0.0); 3]),
+            colors: Varying::new([zero; 3]),
+            has_colors: false,
+            face_normal: zero.rgb,
+            materials: none,
+            flags: none,
+        }
+    }
+
+    /// Fills the first lanes with up to sixteen triangles.
+    #[inline(never)]
+    #[simd]
+    pub fn fetch(&mut self, simd: S, draws: &DrawList, triangles: &[TriangleUse]) {
+        let mut vertices = [[&[[0.0; 4]; 2]; LANES]; 3];
+        let mut matrices = [&[[0.0; 4]; 3]; LANES];
+        let (mut materials, mut flags, mut has_colors) =
+            (Aligned::<i32>::default(), Aligned::<i32>::default(), false);
+        for (lane, used) in triangles.iter().take(LANES).enumerate() {
+            let instance = &draws.instances[used.instance as usize];
+            let mesh = &draws.meshes[instance.mesh as usize];
+            let clusters = mesh.clusters();
+            for (corner, vertex) in
+                vertices.iter_mut().zip(clusters.triangles[used.triangle as usize])
+            {
+                corner[lane] = &clusters.vertices[vertex as usize];
+            }
+            matrices[lane] = &instance.rows;
+            materials[lane] = instance.material as i32;
+            flags[lane] = i32::from(instance.two_sided) * flag::TWO_SIDED
+                + i32::from(instance.receives_shadows) * flag::RECEIVES_SHADOWS
+                + i32::from(instance.mirrored) * flag::MIRRORED;
+            has_colors |= mesh.colors().is_some();
+        }
+        (self.materials, self.flags, self.has_colors) =
+            (materials.load(simd), flags.load(simd), has_colors);
+        if has_colors {
+            self.fetch_colors(simd, draws, triangles);
+        }
+
+        let (mut positions, mut normals, mut uvs) =
+            ([self.face_normal; 3], [self.face_normal; 3], [self.uvs.first; 3]);
+        for (corner, vertices) in vertices.iter().enumerate() {
+            let [x, y, z, u] = transpose(
+                simd,
+                #[inline(always)]
+                |lane| &vertices[lane][0],
+            );
+            let [nx, ny, nz, v] = transpose(
+                simd,
+                #[inline(always)]
+                |lane| &vertices[lane][1],
+            );
+            (positions[corner], normals[corner]) = (Vec3s::new(x, y, z), Vec3s::new(nx, ny, nz));
+            uvs[corner] = Vec2s { x: u, y: v };
+        }
+        self.uvs = Varying::new(uvs);
+        let [x0, y0, z0, w0] = transpose(
+            simd,
+            #[inline(always)]
+            |lane| &matrices[lane][0],
+        );
+        let [x1, y1, z1, w1] = transpose(
+            simd,
+            #[inline(always)]
+            |lane| &matrices[lane][1],
+        );
+        let [x2, y2, z2, w2] = transpose(
+            simd,
+            #[inline(always)]
+            |lane| &matrices[lane][2],
+        );
+        let axes = [Vec3s::new(x0, x1, x2), Vec3s::new(y0, y1, y2), Vec3s::new(z0, z1, z2)];
+        self.place(Varying::new(positions), normals, axes, Vec3s::new(w0, w1, w2));
+    }
+
+    /// Applies each lane's transform, given by where it takes the axes and the origin.
+    #[inline(always)]
+    fn place(
+        &mut self,
+        local: Varying<Vec3s<S>>,
+        mut normals: [Vec3s<S>; 3],
+        axes: [Vec3s<S>; 3],
+        origin: Vec3s<S>,
+    ) {
+        let (to_second, to_third) = (times(&axes, local.to_second), times(&axes, local.to_third));
+        self.positions = Varying { first: times(&axes, local.first) + origin, to_second, to_third };
+
+        // Scaling to about 1 first keeps cross products in range, whatever the scene's size.
+        let outwards =
+            Floats::splat(origin.x.simd(), -1.0).or_else(self.flags.has(flag::MIRRORED), 1.0);
+        let shrink = 1.0 / to_second.largest().max(to_third.largest());
+        self.face_normal = (to_second * (shrink * outwards)).cross(to_third * shrink).normalize();
+
+        // Normals go by the cofactor matrix. It is the inverse transpose but for its size, and
+        // unlike that it still exists when a scale is zero.
+        let shrink = 1.0 / axes[0].largest().max(axes[1].largest()).max(axes[2].largest());
+        let [x, y, z] = [axes[0] * shrink, axes[1] * shrink, axes[2] * shrink];
+        let cofactors = [y.cross(z), z.cross(x), x.cross(y)];
+        for normal in &mut normals {
+            let turned = times(&cofactors, *normal * outwards);
+            *normal = turned.or_else(turned.largest().gt(1e-15), self.face_normal);
+        }
+        self.normals = Varying::new(normals);
+    }
+
+    #[inline(never)]
+    #[simd]
+    fn fetch_colors(&mut self, simd: S, draws: &DrawList, triangles: &[TriangleUse]) {
+        let mut colors = [Rgbas::splat(simd, Vec4::ONE); 3];
+        for (lane, used) in triangles.iter().take(LANES).enumerate() {
+            let mesh = &draws.meshes[draws.instances[used.instance as usize].mesh as usize];
+            let Some(of_mesh) = mesh.colors() else { continue };
+            for (corner, vertex) in
+                colors.iter_mut().zip(mesh.clusters().triangles[used.triangle as usize])
+            {
+                let color = of_mesh[vertex as usize];
+                corner.rgb.set_lane(lane, color.to_vec3());
+                corner.alpha.set_lane(lane, color.a);
+            }
+        }
+        self.colors = Varying::new(colors);
+    }
+
+    /// Turns the normals of two-sided triangles round where the viewer is behind them.
+    #[inline(always)]
+    pub fn face_viewer(&mut self, to_eye: Vec3s<S>) {
+        self.turn(self.flags.has(flag::TWO_SIDED) & self.face_normal.dot(to_eye).lt(0.0));
+    }
+
+    /// Turns the normals round in some lanes.
+    #[inline(always)]
+    pub fn turn(&mut self, lanes: Mask<S>) {
+        if lanes.any() {
+            let Varying { first, to_second, to_third } = &mut self.normals;
+            for normal in [first, to_second, to_third, &mut self.face_normal] {
+                *normal = (-*normal).or_else(lanes, *normal);
+            }
+            self.flags = (self.flags | flag::TURNED).or_else(lanes, self.flags);
+        }
+    }
+}
+
+/// A matrix, given by its columns, times a vector.
+#[inline(always)]
+fn times<S: Simd>(columns: &[Vec3s<S>; 3], vector: Vec3s<S>) -> Vec3s<S> {
+    columns[0] * vector.x + columns[1] * vector.y + columns[2] * vector.z
+}

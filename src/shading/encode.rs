@@ -1,0 +1,104 @@
+//! From linear light to the bytes of a picture: exposure, tone mapping and sRGB.
+
+use super::colors::ColorTile;
+use crate::raster::tiles::{BLOCK_SIDE, BLOCKS_ACROSS, Tile};
+use crate::scene::{Color, ToneMapping};
+use crate::simd::{Floats, LANES, PackedColors, Simd, simd};
+
+const SIDE: usize = BLOCK_SIDE as usize;
+
+/// How a camera develops its picture.
+#[derive(Clone, Copy)]
+pub(crate) struct Film {
+    pub exposure: f32,
+    pub tone_mapping: ToneMapping,
+    /// Whether what an earlier camera drew shows through pixels that are not opaque.
+    pub over_others: bool,
+}
+
+impl Film {
+    /// Writes a tile into `pixels`, which starts at the tile's corner and has rows `stride` apart.
+    #[simd]
+    pub fn develop<S: Simd>(
+        &self,
+        simd: S,
+        tile: &Tile,
+        colors: &ColorTile,
+        pixels: &mut [[u8; 4]],
+        stride: usize,
+    ) {
+        let (width, height) = (tile.size.x as usize, tile.size.y as usize);
+        let plain = self.bytes(simd, &colors.plain);
+        for top in (0..height).step_by(SIDE) {
+            let mut blocks = [plain; BLOCKS_ACROSS];
+            if !colors.packets.is_empty() {
+                for (bytes, packed) in
+                    blocks.iter_mut().zip(&colors.packets[top / SIDE * BLOCKS_ACROSS..])
+                {
+                    *bytes = self.bytes(simd, packed);
+                }
+            }
+            for line in 0..SIDE.min(height - top) {
+                let mut row = [[[0; 4]; SIDE]; BLOCKS_ACROSS];
+                for (piece, block) in row.iter_mut().zip(&blocks) {
+                    *piece = block.as_chunks().0[line];
+                }
+                self.write_row(row.as_flattened(), &mut pixels[(top + line) * stride..][..width]);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn write_row(&self, row: &[[u8; 4]], target: &mut [[u8; 4]]) {
+        if self.over_others {
+            target.iter_mut().zip(row).for_each(|(behind, &front)| *behind = over(front, *behind));
+        } else if target.len() == row.len() {
+            target.copy_from_slice(row);
+        } else {
+            target.copy_from_slice(&row[..target.len()]);
+        }
+    }
+
+    #[inline(always)]
+    fn bytes<S: Simd>(&self, simd: S, packed: &PackedColors) -> [[u8; 4]; LANES] {
+        let color = packed.load(simd);
+        let mut gain = Floats::splat(simd, self.exposure);
+        // Pictures hold colours without their opacity multiplied in.
+        if !packed.extra(simd).eq(0xFFFF).all() {
+            gain = (gain / color.alpha)
+                .or_else(packed.extra(simd).lt(0xFFFF), gain)
+                .only(color.alpha.gt(0.0));
+        }
+        let mut bytes = (color.alpha * 255.0).round_to_ints();
+        for light in [color.rgb.z, color.rgb.y, color.rgb.x] {
+            bytes = bytes << 8 | self.tone(light * gain).srgb_from_linear().round_to_ints();
+        }
+        bytemuck::cast(bytes.store().0)
+    }
+
+    #[inline(always)]
+    fn tone<S: Simd>(&self, light: Floats<S>) -> Floats<S> {
+        match self.tone_mapping {
+            ToneMapping::None => light,
+            ToneMapping::Reinhard => 1.0 - 1.0 / (light.max(0.0) + 1.0),
+            ToneMapping::Aces => {
+                let light = light.clamp(0.0, 1e6);
+                light * (light * 2.51 + 0.03) / (light * (light * 2.43 + 0.59) + 0.14)
+            }
+        }
+    }
+}
+
+#[inline]
+fn over(front: [u8; 4], behind: [u8; 4]) -> [u8; 4] {
+    match front[3] {
+        255 => front,
+        0 => behind,
+        _ => {
+            let [front, behind] = [front, behind].map(|[r, g, b, a]| Color::srgba_u8(r, g, b, a));
+            let through = behind.a * (1.0 - front.a);
+            let alpha = front.a + through;
+            ((front * front.a + behind * through) * (1.0 / alpha)).with_alpha(alpha).to_srgba_u8()
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! How much of a lamp's light a surface sends to the eye.
+//!
+//! All are scaled so that a white, matte surface that faces a light of 1 gives 1. They hold only
+//! where `facing`, which is `N·L`, is positive.
+
+use glam::Vec3;
+
+use super::surface::Surfaces;
+use crate::simd::{Floats, Simd, Vec3s};
+
+/// Unit vectors and cosines at sixteen points.
+#[derive(Clone, Copy)]
+pub(super) struct Angles<S: Simd> {
+    pub to_light: Vec3s<S>,
+    pub to_eye: Vec3s<S>,
+    /// `N·L` and `N·V`.
+    pub facing: Floats<S>,
+    pub facing_eye: Floats<S>,
+}
+
+impl<S: Simd> Angles<S> {
+    /// `(N·H)²` and `(V·H)²`. Since `H = (L + V) / |L + V|`, squaring saves its square root.
+    #[inline(always)]
+    fn halfway_squared(&self) -> (Floats<S>, Floats<S>) {
+        let length_squared = (self.to_light.dot(self.to_eye) * 2.0 + 2.0).max(1e-12);
+        let along_normal = (self.facing + self.facing_eye).max(0.0);
+        ((along_normal * along_normal / length_squared).min(1.0), length_squared * 0.25)
+    }
+}
+
+#[inline(always)]
+pub(super) fn lambert<S: Simd>(surface: &Surfaces<S>, angles: &Angles<S>) -> Vec3s<S> {
+    surface.color.rgb * angles.facing
+}
+
+/// The highlight is where the normal is halfway between the light and the eye.
+#[inline(always)]
+pub(super) fn blinn<S: Simd>(surface: &Surfaces<S>, angles: &Angles<S>) -> Vec3s<S> {
+    lambert(surface, angles)
+        + surface.specular * angles.halfway_squared().0.pow(surface.shininess * 0.5)
+}
+
+/// The highlight is where the light's mirror image points at the eye.
+#[inline(always)]
+pub(super) fn phong<S: Simd>(surface: &Surfaces<S>, angles: &Angles<S>) -> Vec3s<S> {
+    // R·V, for R = 2 (N·L) N − L.
+    let aim = angles.facing * angles.facing_eye * 2.0 - angles.to_light.dot(angles.to_eye);
+    lambert(surface, angles)
+        + surface.specular * aim.min(1.0).pow(surface.shininess).only(aim.gt(0.0))
+}
+
+/// glTF 2.0's model: a Lambertian base under microfacets with a GGX distribution, Smith's
+/// height-correlated masking and Schlick's Fresnel term.
+#[inline(always)]
+pub(super) fn metallic_roughness<S: Simd>(surface: &Surfaces<S>, angles: &Angles<S>) -> Vec3s<S> {
+    /// What paint and plastic reflect when seen head on.
+    const DIELECTRIC: f32 = 0.04;
+    let (normal_half_squared, eye_half_squared) = angles.halfway_squared();
+    // A perfect mirror would show a lamp, which has no size, nowhere.
+    let (roughness, metallic) =
+        (surface.roughness.clamp(0.06, 1.0), surface.metallic.clamp(0.0, 1.0));
+    let alpha_squared = (roughness * roughness) * (roughness * roughness);
+    let spread = normal_half_squared * (alpha_squared - 1.0) + 1.0;
+    let (light, eye, smooth) = (angles.facing, angles.facing_eye.abs(), 1.0 - alpha_squared);
+    let masking = light * (eye * eye * smooth + alpha_squared).sqrt()
+        + eye * (light * light * smooth + alpha_squared).sqrt();
+    let microfacets = alpha_squared * 0.5 / (spread * spread * masking).max(1e-20);
+
+    let grazing = (1.0 - eye_half_squared.sqrt()).max(0.0);
+    let grazing = (grazing * grazing) * (grazing * grazing) * grazing;
+    let (color, simd) = (surface.color.rgb, grazing.simd());
+    let head_on = Vec3s::splat(simd, Vec3::splat(DIELECTRIC)).lerp(color, metallic);
+    let fresnel = head_on.lerp(Vec3s::splat(simd, Vec3::ONE), grazing);
+    let diffuse = color * ((1.0 - metallic) * (1.0 - DIELECTRIC) * (1.0 - grazing));
+    (diffuse + fresnel * microfacets) * light
+}

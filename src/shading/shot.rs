@@ -1,0 +1,144 @@
+//! One view of a scene in one frame, and the geometry of its pixels.
+
+use glam::{Vec2, Vec3};
+
+use crate::raster::draw_list::DrawList;
+use crate::raster::samples::SamplePattern;
+use crate::raster::tiles::{Tile, TileGrid};
+use crate::scene::View;
+use crate::simd::{Floats, Simd, Vec2s, Vec3s};
+
+/// All that drawing needs of the world, as it was when the view was culled. The world is then
+/// free to change: what is despawned or swapped between stages cannot upset the later ones.
+#[derive(Clone)]
+pub(crate) struct Shot {
+    pub draws: DrawList,
+    pub view: View,
+    pub lens: Lens,
+    pub grid: TileGrid,
+    pub pattern: SamplePattern,
+    /// For users' surface functions.
+    pub seconds: f32,
+}
+
+impl Shot {
+    /// Starts again from another view, keeping the memory.
+    pub fn reset(&mut self, view: &View, pattern: SamplePattern, seconds: f32) {
+        self.draws.clear();
+        (self.view, self.lens, self.grid) = (*view, Lens::new(view), TileGrid::new(view.size));
+        (self.pattern, self.seconds) = (pattern, seconds);
+    }
+}
+
+impl Default for Shot {
+    /// Has no pixels.
+    fn default() -> Self {
+        let view = View::default();
+        Self {
+            draws: DrawList::default(),
+            view,
+            lens: Lens::new(&view),
+            grid: TileGrid::default(),
+            pattern: SamplePattern::CENTRE,
+            seconds: 0.0,
+        }
+    }
+}
+
+/// Goes between world coordinates and pixels, counted from the viewport's corner.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Lens {
+    pub eye: Vec3,
+    pub gaze: Vec3,
+    pub perspective: bool,
+    near: f32,
+    far: f32,
+    /// Sideways from the gaze, at depth 1: to the viewport's corner, and per pixel across and down.
+    corner: Vec3,
+    pub across: Vec3,
+    pub down: Vec3,
+    /// Take a point relative to the eye to its pixel times its `w`, but for `pixel_of_eye`.
+    pixel_rows: [Vec3; 3],
+    pixel_of_eye: Vec3,
+}
+
+impl Lens {
+    pub fn new(view: &View) -> Self {
+        let (corner, step) = view.pixel_grid();
+        let axes = view.world_from_view().matrix3;
+        let (right, up, gaze, centre) = (axes.x_axis, axes.y_axis, view.gaze(), -corner / step);
+        let w = if view.perspective { gaze } else { Vec3::ZERO };
+        Self {
+            eye: view.eye(),
+            gaze,
+            perspective: view.perspective,
+            near: view.volume.near,
+            far: view.volume.far,
+            corner: right * corner.x + up * corner.y,
+            across: right * step.x,
+            down: up * step.y,
+            pixel_rows: [right / step.x + w * centre.x, up / step.y + w * centre.y, w],
+            pixel_of_eye: if view.perspective { Vec3::ZERO } else { centre.extend(1.0) },
+        }
+    }
+
+    /// The distance along the gaze that a z-buffer value stands for.
+    #[inline(always)]
+    pub fn depth<S: Simd>(&self, z: Floats<S>) -> Floats<S> {
+        if self.perspective { self.near / z } else { self.far - z * (self.far - self.near) }
+    }
+
+    /// How far to the side of the gaze pixels are, at depth 1.
+    #[inline(always)]
+    pub fn sideways<S: Simd>(&self, pixels: Vec2s<S>) -> Vec3s<S> {
+        let simd = pixels.x.simd();
+        Vec3s::splat(simd, self.across) * pixels.x
+            + Vec3s::splat(simd, self.down) * pixels.y
+            + self.corner
+    }
+
+    /// From the eye to what shows at these pixels and depths.
+    #[inline(always)]
+    pub fn offset<S: Simd>(&self, pixels: Vec2s<S>, depth: Floats<S>) -> Vec3s<S> {
+        if self.perspective {
+            (self.sideways(pixels) + self.gaze) * depth
+        } else {
+            self.sideways(pixels) + Vec3s::splat(depth.simd(), self.gaze) * depth
+        }
+    }
+
+    /// The direction, of any length, in which the viewer is from points at these offsets.
+    #[inline(always)]
+    pub fn to_eye<S: Simd>(&self, offset: Vec3s<S>) -> Vec3s<S> {
+        if self.perspective { -offset } else { Vec3s::splat(offset.x.simd(), -self.gaze) }
+    }
+
+    /// A difference between points in homogeneous pixel coordinates: `(x × w, y × w, w)`.
+    #[inline(always)]
+    pub fn homogeneous_step<S: Simd>(&self, step: Vec3s<S>) -> Vec3s<S> {
+        let [x, y, w] = self.pixel_rows;
+        Vec3s::new(step.along(x), step.along(y), step.along(w))
+    }
+
+    /// A point in homogeneous pixel coordinates.
+    #[inline(always)]
+    pub fn homogeneous<S: Simd>(&self, point: Vec3s<S>) -> Vec3s<S> {
+        self.homogeneous_step(point - self.eye) + self.pixel_of_eye
+    }
+
+    /// The width in the world of a pixel at this depth.
+    pub fn pixel_width(&self, depth: f32) -> f32 {
+        self.across.length().min(self.down.length()) * if self.perspective { depth } else { 1.0 }
+    }
+
+    /// The corners of the part of the world that shows in a tile between two depths.
+    pub fn tile_corners(&self, tile: &Tile, depths: [f32; 2]) -> [Vec3; 8] {
+        std::array::from_fn(|corner| {
+            let side = Vec2::new((corner & 1) as f32, (corner >> 1 & 1) as f32);
+            let (pixel, depth) =
+                (tile.origin.as_vec2() + tile.size.as_vec2() * side, depths[corner >> 2]);
+            let sideways = self.corner + self.across * pixel.x + self.down * pixel.y;
+            self.eye + self.gaze * depth + sideways * if self.perspective { depth } else { 1.0 }
+        })
+    }
+}

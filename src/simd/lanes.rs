@@ -1,0 +1,384 @@
+//! Sixteen floats, integers or booleans, with the operators that let a kernel look like its formula.
+
+use std::ops::{Add, AddAssign, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Shl, Shr, Sub};
+
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, i32x16, mask32x16, u32x16};
+
+use super::{Aligned, LANES, SetBits};
+
+/// A float in each lane.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Floats<S: Simd>(pub(super) f32x16<S>);
+
+/// An integer in each lane. Arithmetic wraps.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Ints<S: Simd>(pub(super) i32x16<S>);
+
+/// A yes or a no in each lane.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Mask<S: Simd>(mask32x16<S>);
+
+/// A vector `V`, or one value that stands for the same in every lane.
+pub(crate) trait Operand<S, V>: Copy {
+    fn into_lanes(self, simd: S) -> V;
+}
+
+macro_rules! operators {
+    ($vector:ident: $($trait:ident $method:ident),*) => {$(
+        impl<S: Simd, T: Operand<S, Self>> $trait<T> for $vector<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: T) -> Self {
+                Self(self.0.$method(other.into_lanes(self.simd()).0))
+            }
+        }
+    )*};
+}
+
+macro_rules! comparisons {
+    ($($name:ident $method:ident),*) => {$(
+        #[inline(always)]
+        pub fn $name(self, other: impl Operand<S, Self>) -> Mask<S> {
+            Mask(self.0.$method(other.into_lanes(self.simd()).0))
+        }
+    )*};
+}
+
+/// What floats and integers have in common.
+macro_rules! vector_of {
+    ($vector:ident, $inner:ident, $element:ty) => {
+        #[allow(dead_code, reason = "not every type needs every operation")]
+ impl<S: Simd> $vector<S> {
+            #[inline(always)]
+            pub fn splat(simd: S, value: $element) -> Self {
+                Self($inner::splat(simd, value))
+            }
+
+            #[inline(always)]
+            pub fn load(simd: S, values: &[$element; LANES]) -> Self {
+                Self($inner::load_array_ref(simd, values))
+            }
+
+            #[inline(always)]
+            pub fn store(self) -> Aligned<$element> {
+                Aligned(self.0.to_array())
+            }
+
+            #[inline(always)]
+            pub fn simd(self) -> S {
+                self.0.simd
+            }
+
+            #[inline(always)]
+            pub fn lane(&self, lane: usize) -> $element {
+                self.0.as_array()[lane % LANES]
+            }
+
+            #[inline(always)]
+            pub fn set_lane(&mut self, lane: usize, value: $element) {
+                self.0.as_mut_array()[lane % LANES] = value;
+            }
+
+            comparisons!(eq simd_eq, lt simd_lt, le simd_le, gt simd_gt, ge simd_ge);
+
+            /// This where `mask` says yes, and `other` elsewhere.
+            #[inline(always)]
+            pub fn or_else(self, mask: Mask<S>, other: impl Operand<S, Self>) -> Self {
+                Self(mask.0.select(self.0, other.into_lanes(self.simd()).0))
+            }
+
+            /// This where `mask` says yes, and zero elsewhere.
+            #[inline(always)]
+            pub fn only(self, mask: Mask<S>) -> Self {
+                self.or_else(mask, <$element>::default())
+            }
+
+            /// Between `low` and `high`. NaN gives `low`.
+            #[inline(always)]
+            pub fn clamp(self, low: impl Operand<S, Self>, high: impl Operand<S, Self>) -> Self {
+                self.max(low).min(high)
+            }
+
+            /// The chosen lanes, moved to the front.
+            #[inline(always)]
+            pub fn compress(self, mask: Mask<S>) -> Self {
+                Self(self.0.compress(mask.0))
+            }
+
+            /// The front lanes, moved to the chosen ones. The others are zero.
+            #[inline(always)]
+            pub fn expand(self, mask: Mask<S>) -> Self {
+                Self(self.0.expand(mask.0))
+            }
+        }
+
+        impl<S: Simd> Operand<S, Self> for $vector<S> {
+            #[inline(always)]
+            fn into_lanes(self, _: S) -> Self {
+                self
+            }
+        }
+
+        impl<S: Simd> Operand<S, $vector<S>> for $element {
+            #[inline(always)]
+            fn into_lanes(self, simd: S) -> $vector<S> {
+                $vector::splat(simd, self)
+            }
+        }
+
+        impl<S: Simd, T: Operand<S, Self>> AddAssign<T> for $vector<S> {
+            #[inline(always)]
+            fn add_assign(&mut self, other: T) {
+                *self = *self + other;
+            }
+        }
+
+        impl<S: Simd> Sub<$vector<S>> for $element {
+            type Output = $vector<S>;
+            #[inline(always)]
+            fn sub(self, other: $vector<S>) -> $vector<S> {
+                $vector::splat(other.simd(), self) - other
+            }
+        }
+
+        impl<S: Simd> Neg for $vector<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn neg(self) -> Self {
+                Self(-self.0)
+            }
+        }
+    };
+}
+
+vector_of!(Floats, f32x16, f32);
+vector_of!(Ints, i32x16, i32);
+operators!(Floats: Add add, Sub sub, Mul mul, Div div);
+operators!(Ints: Add add, Sub sub, Mul mul, BitAnd bitand, BitOr bitor, BitXor bitxor);
+operators!(Mask: BitAnd bitand, BitOr bitor, BitXor bitxor);
+
+impl<S: Simd> Div<Floats<S>> for f32 {
+    type Output = Floats<S>;
+    #[inline(always)]
+    fn div(self, other: Floats<S>) -> Floats<S> {
+        Floats::splat(other.simd(), self) / other
+    }
+}
+
+impl<S: Simd> Floats<S> {
+    /// The greater, or `other` if either is NaN. That is x86's rule; elsewhere it is spelt out.
+    #[inline(always)]
+    pub fn max(self, other: impl Operand<S, Self>) -> Self {
+        let other = other.into_lanes(self.simd());
+        if cfg!(target_arch = "x86_64") {
+            Self(self.0.max(other.0))
+        } else {
+            self.or_else(self.gt(other), other)
+        }
+    }
+
+    /// The lesser, or `other` if either is NaN.
+    #[inline(always)]
+    pub fn min(self, other: impl Operand<S, Self>) -> Self {
+        let other = other.into_lanes(self.simd());
+        if cfg!(target_arch = "x86_64") {
+            Self(self.0.min(other.0))
+        } else {
+            self.or_else(self.lt(other), other)
+        }
+    }
+
+    /// The greatest lane. None may be NaN.
+    #[inline(always)]
+    pub fn max_lane(self) -> f32 {
+        self.0.reduce_max()
+    }
+
+    /// The least lane. None may be NaN.
+    #[inline(always)]
+    pub fn min_lane(self) -> f32 {
+        self.0.reduce_min()
+    }
+
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        Self(self.0.abs())
+    }
+
+    #[inline(always)]
+    pub fn sqrt(self) -> Self {
+        Self(self.0.sqrt())
+    }
+
+    #[inline(always)]
+    pub fn floor(self) -> Self {
+        Self(self.0.floor())
+    }
+
+    /// Rounds towards zero. Processors disagree on values out of range, so clamp first.
+    #[inline(always)]
+    pub fn to_ints(self) -> Ints<S> {
+        Ints(self.0.to_int())
+    }
+
+    /// Rounds to the nearest integer, ties to even. Right for sizes below 2²².
+    #[inline(always)]
+    pub fn round_to_ints(self) -> Ints<S> {
+        // Adding this leaves no bits for a fraction, so the addition itself rounds.
+        const SHIFTER: f32 = 12_582_912.0;
+        (self + SHIFTER).to_bits() - SHIFTER.to_bits() as i32
+    }
+
+    #[inline(always)]
+    pub fn to_bits(self) -> Ints<S> {
+        Ints(self.0.bitcast())
+    }
+
+    /// For each lane, the lane of `self` that the low four bits of `indices` name.
+    #[inline(always)]
+    pub fn pick(self, indices: Ints<S>) -> Self {
+        self.to_bits().pick(indices).as_floats()
+    }
+}
+
+impl<S: Simd> Ints<S> {
+    /// 0, 1, 2 and so on.
+    #[inline(always)]
+    pub fn lane_numbers(simd: S) -> Self {
+        Self::load(simd, &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15])
+    }
+
+    #[inline(always)]
+    pub fn max(self, other: impl Operand<S, Self>) -> Self {
+        Self(self.0.max(other.into_lanes(self.simd()).0))
+    }
+
+    #[inline(always)]
+    pub fn min(self, other: impl Operand<S, Self>) -> Self {
+        Self(self.0.min(other.into_lanes(self.simd()).0))
+    }
+
+    #[inline(always)]
+    pub fn max_lane(self) -> i32 {
+        self.0.reduce_max()
+    }
+
+    /// The low sixteen bits of each lane.
+    #[inline(always)]
+    pub fn to_shorts(self) -> [u16; LANES] {
+        let mut shorts = [0; LANES];
+        for (short, &int) in shorts.iter_mut().zip(self.0.as_array()) {
+            *short = int as u16;
+        }
+        shorts
+    }
+
+    /// Where any of the bits of `bits` is set.
+    #[inline(always)]
+    pub fn has(self, bits: i32) -> Mask<S> {
+        !(self & bits).eq(0)
+    }
+
+    #[inline(always)]
+    pub fn to_floats(self) -> Floats<S> {
+        Floats(self.0.to_float())
+    }
+
+    /// The floats that have these bits.
+    #[inline(always)]
+    pub fn as_floats(self) -> Floats<S> {
+        Floats(self.0.bitcast())
+    }
+
+    /// Shifts right, bringing in zeros. `>>` brings in the sign.
+    #[inline(always)]
+    pub fn shift_in_zeros(self, bits: u32) -> Self {
+        Self((self.0.bitcast::<u32x16<S>>() >> bits).bitcast())
+    }
+}
+
+impl<S: Simd> Shl<u32> for Ints<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn shl(self, bits: u32) -> Self {
+        Self(self.0 << bits)
+    }
+}
+
+impl<S: Simd> Shr<u32> for Ints<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn shr(self, bits: u32) -> Self {
+        Self(self.0 >> bits)
+    }
+}
+
+impl<S: Simd> Mask<S> {
+    #[inline(always)]
+    pub fn splat(simd: S, value: bool) -> Self {
+        Self(mask32x16::splat(simd, value))
+    }
+
+    /// Lane `n` is bit `n`.
+    #[inline(always)]
+    pub fn from_bits(simd: S, bits: u32) -> Self {
+        Self(mask32x16::from_bitmask(simd, u64::from(bits)))
+    }
+
+    #[inline(always)]
+    pub fn bits(self) -> u32 {
+        self.0.to_bitmask() as u32
+    }
+
+    #[inline(always)]
+    pub fn simd(self) -> S {
+        self.0.token()
+    }
+
+    #[inline(always)]
+    pub fn any(self) -> bool {
+        self.0.any_true()
+    }
+
+    #[inline(always)]
+    pub fn all(self) -> bool {
+        self.0.all_true()
+    }
+
+    #[inline(always)]
+    pub fn count(self) -> usize {
+        self.bits().count_ones() as usize
+    }
+
+    /// The lanes that say yes.
+    #[inline(always)]
+    pub fn lanes(self) -> SetBits {
+        SetBits(self.bits())
+    }
+
+    /// Takes out the first lane and all others that hold the same one of `values`, and returns
+    /// that value and those lanes. This is how a kernel visits each distinct value once.
+    #[inline(always)]
+    pub fn take_group(&mut self, values: Ints<S>) -> Option<(i32, Self)> {
+        let value = values.lane(self.lanes().next()?);
+        let group = *self & values.eq(value);
+        *self = *self ^ group;
+        Some((value, group))
+    }
+}
+
+impl<S: Simd> Operand<S, Self> for Mask<S> {
+    #[inline(always)]
+    fn into_lanes(self, _: S) -> Self {
+        self
+    }
+}
+
+impl<S: Simd> Not for Mask<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn not(self) -> Self {
+        Self(!self.0)
+    }
+}

@@ -1,0 +1,207 @@
+//! Sixteen points, directions or colours, stored as one vector of lanes for each axis.
+
+use std::ops::{Add, AddAssign, Mul, Neg, Sub};
+
+use glam::{Affine2, Vec3, Vec4};
+
+use super::{Floats, Ints, Mask, Simd};
+
+/// A two-dimensional vector in each lane.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Vec2s<S: Simd> {
+    pub x: Floats<S>,
+    pub y: Floats<S>,
+}
+
+/// A three-dimensional vector, or red, green and blue, in each lane.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Vec3s<S: Simd> {
+    pub x: Floats<S>,
+    pub y: Floats<S>,
+    pub z: Floats<S>,
+}
+
+/// A colour and an opacity in each lane.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Rgbas<S: Simd> {
+    pub rgb: Vec3s<S>,
+    pub alpha: Floats<S>,
+}
+
+/// Operations that treat each field alike.
+macro_rules! by_field {
+    ($vector:ident: $($field:ident),*) => {
+        #[allow(dead_code, reason = "not every type needs every operation")]
+        impl<S: Simd> $vector<S> {
+            /// This where `mask` says yes, and `other` elsewhere.
+            #[inline(always)]
+            pub fn or_else(self, mask: Mask<S>, other: Self) -> Self {
+                Self { $($field: self.$field.or_else(mask, other.$field)),* }
+            }
+
+            /// This where `mask` says yes, and zero elsewhere.
+            #[inline(always)]
+            pub fn only(self, mask: Mask<S>) -> Self {
+                Self { $($field: self.$field.only(mask)),* }
+            }
+
+            /// For each lane, the lane of `self` that `indices` names.
+            #[inline(always)]
+            pub fn pick(self, indices: Ints<S>) -> Self {
+                Self { $($field: self.$field.pick(indices)),* }
+            }
+
+            /// The point `amount` of the way to `other`.
+            #[inline(always)]
+            pub fn lerp(self, other: Self, amount: Floats<S>) -> Self {
+                self + (other - self) * amount
+            }
+        }
+
+        by_field!(@operator $vector, Add add, Self, |other| $($field: other.$field),*);
+        by_field!(@operator $vector, Sub sub, Self, |other| $($field: other.$field),*);
+        by_field!(@operator $vector, Mul mul, Self, |other| $($field: other.$field),*);
+        by_field!(@operator $vector, Mul mul, Floats<S>, |other| $($field: other),*);
+        by_field!(@operator $vector, Mul mul, f32, |other| $($field: other),*);
+
+        impl<S: Simd> AddAssign for $vector<S> {
+            #[inline(always)]
+            fn add_assign(&mut self, other: Self) {
+                *self = *self + other;
+            }
+        }
+    };
+    (@operator $vector:ident, $trait:ident $method:ident, $right:ty, |$other:ident| $($field:ident: $value:expr),*) => {
+        impl<S: Simd> $trait<$right> for $vector<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, $other: $right) -> Self {
+                Self { $($field: self.$field.$method($value)),* }
+            }
+        }
+    };
+}
+
+by_field!(Vec2s: x, y);
+by_field!(Vec3s: x, y, z);
+by_field!(Rgbas: rgb, alpha);
+by_field!(@operator Vec3s, Add add, Vec3, |other| x: other.x, y: other.y, z: other.z);
+by_field!(@operator Vec3s, Sub sub, Vec3, |other| x: other.x, y: other.y, z: other.z);
+by_field!(@operator Vec3s, Mul mul, Vec3, |other| x: other.x, y: other.y, z: other.z);
+
+impl<S: Simd> Vec2s<S> {
+    #[inline(always)]
+    pub fn splat(simd: S, x: f32, y: f32) -> Self {
+        Self { x: Floats::splat(simd, x), y: Floats::splat(simd, y) }
+    }
+
+    /// Transforms differences between points, which a translation leaves alone.
+    #[inline(always)]
+    pub fn turned(self, by: &Affine2) -> Self {
+        let (across, down) = (by.matrix2.x_axis, by.matrix2.y_axis);
+        Self { x: self.x * across.x + self.y * down.x, y: self.x * across.y + self.y * down.y }
+    }
+
+    #[inline(always)]
+    pub fn transformed(self, by: &Affine2) -> Self {
+        self.turned(by) + Self::splat(self.x.simd(), by.translation.x, by.translation.y)
+    }
+}
+
+impl<S: Simd> Vec3s<S> {
+    #[inline(always)]
+    pub fn new(x: Floats<S>, y: Floats<S>, z: Floats<S>) -> Self {
+        Self { x, y, z }
+    }
+
+    #[inline(always)]
+    pub fn splat(simd: S, value: Vec3) -> Self {
+        Self::new(
+            Floats::splat(simd, value.x),
+            Floats::splat(simd, value.y),
+            Floats::splat(simd, value.z),
+        )
+    }
+
+    #[inline(always)]
+    pub fn lane(&self, lane: usize) -> Vec3 {
+        Vec3::new(self.x.lane(lane), self.y.lane(lane), self.z.lane(lane))
+    }
+
+    #[inline(always)]
+    pub fn set_lane(&mut self, lane: usize, value: Vec3) {
+        self.x.set_lane(lane, value.x);
+        self.y.set_lane(lane, value.y);
+        self.z.set_lane(lane, value.z);
+    }
+
+    #[inline(always)]
+    pub fn dot(self, other: Self) -> Floats<S> {
+        self.x * other.x + self.y * other.y + self.z * other.z
+    }
+
+    /// The dot product with one vector for all lanes.
+    #[inline(always)]
+    pub fn along(self, axis: Vec3) -> Floats<S> {
+        self.x * axis.x + self.y * axis.y + self.z * axis.z
+    }
+
+    /// One coordinate of these points after a matrix with this row.
+    #[inline(always)]
+    pub fn times_row(self, row: Vec4) -> Floats<S> {
+        self.along(row.truncate()) + row.w
+    }
+
+    #[inline(always)]
+    pub fn cross(self, other: Self) -> Self {
+        Self::new(
+            self.y * other.z - self.z * other.y,
+            self.z * other.x - self.x * other.z,
+            self.x * other.y - self.y * other.x,
+        )
+    }
+
+    /// The greatest size of any coordinate.
+    #[inline(always)]
+    pub fn largest(self) -> Floats<S> {
+        self.x.abs().max(self.y.abs()).max(self.z.abs())
+    }
+
+    /// Of unit length; zero stays zero.
+    #[inline(always)]
+    pub fn normalize(self) -> Self {
+        self * (1.0 / self.dot(self).max(f32::MIN_POSITIVE).sqrt())
+    }
+
+    /// Mirrored about a unit `normal`: from pointing at a light to pointing where its light goes.
+    #[inline(always)]
+    pub fn mirrored(self, normal: Self) -> Self {
+        normal * (self.dot(normal) * 2.0) - self
+    }
+}
+
+impl<S: Simd> Neg for Vec3s<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self::new(-self.x, -self.y, -self.z)
+    }
+}
+
+impl<S: Simd> Rgbas<S> {
+    #[inline(always)]
+    pub fn splat(simd: S, value: Vec4) -> Self {
+        Self { rgb: Vec3s::splat(simd, value.truncate()), alpha: Floats::splat(simd, value.w) }
+    }
+
+    #[inline(always)]
+    pub fn opaque(rgb: Vec3s<S>) -> Self {
+        Self { rgb, alpha: Floats::splat(rgb.x.simd(), 1.0) }
+    }
+
+    /// With the opacity multiplied into the colour, so that colours can be averaged.
+    #[inline(always)]
+    pub fn premultiplied(self) -> Self {
+        Self { rgb: self.rgb * self.alpha, alpha: self.alpha }
+    }
+}
