@@ -31,3 +31,42 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         app.step_without_drawing(3).expect("a model that loads can be played");
     }
 });
+
+// Changing random bytes seldom leaves JSON valid, so most of the time a number is changed.
+libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
+    const NUMBERS: [&str; 20] = [
+        "0",
+        "1",
+        "2",
+        "3",
+        "4",
+        "5",
+        "6",
+        "7",
+        "8",
+        "12",
+        "36",
+        "-1",
+        "5120",
+        "5121",
+        "5123",
+        "5125",
+        "5126",
+        "3e38",
+        "4294967295",
+        "18446744073709551615",
+    ];
+    let seed = seed as usize;
+    let is_start = |&at: &usize| data[at].is_ascii_digit() && b":[,".contains(&data[at - 1]);
+    let starts: Vec<usize> = (1..size).filter(is_start).collect();
+    if !data.starts_with(b"{") || starts.is_empty() || seed % 4 == 0 {
+        return libfuzzer_sys::fuzzer_mutate(data, size, max_size);
+    }
+    let (start, number) =
+        (starts[(seed >> 12) % starts.len()], NUMBERS[(seed >> 2) % NUMBERS.len()]);
+    let digits = data[start..size].iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let mut changed = [&data[..start], number.as_bytes(), &data[start + digits..size]].concat();
+    changed.truncate(max_size);
+    data[..changed.len()].copy_from_slice(&changed);
+    changed.len()
+});

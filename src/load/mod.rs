@@ -19,6 +19,7 @@ pub use self::model::{Model, ModelPart};
 use self::report::Report;
 use self::text::Text;
 use crate::error::{Error, ErrorKind};
+use crate::limits::MAX_TRIANGLES;
 use crate::scene::{AlphaMode, Material};
 
 impl Model {
@@ -114,6 +115,16 @@ fn make_glass(material: &mut Material, transmission: f32) {
         material.color.a = own * opacity;
         material.alpha_mode = AlphaMode::Blend;
     }
+}
+
+/// Lines and points take memory as triangles do, so they count towards the same limit.
+fn check_element_count(count: usize) -> Result<(), Error> {
+    if count > MAX_TRIANGLES {
+        let message =
+            format!("it is over the limit of {MAX_TRIANGLES} triangles, lines and points");
+        return Err(Error::new(ErrorKind::Limit, message));
+    }
+    Ok(())
 }
 
 /// An error in a file's contents.

@@ -100,6 +100,7 @@ fn colours_and_highlights_are_read_and_both_sides_are_drawn() {
     assert_eq!((read.emission, read.ior), (Color::linear_rgb(4.0, 2.0, 1.0), 1.25));
     assert!(read.two_sided);
     assert_eq!(material("Kd 255 128 0").color.to_srgba_u8(), [255, 128, 0, 255]);
+    assert_eq!(material("Kd 1e30 0 -1e30").color, Color::RED);
     // The white point of sRGB.
     assert_eq!(material("Kd xyz 0.9505 1 1.089").color.to_srgba_u8(), WHITE);
     assert_eq!(material("Ks 1 1 1\nNs 0").specular, Color::BLACK);

@@ -13,9 +13,8 @@ use super::document::{Document, known};
 use super::materials::{Look, Materials};
 use super::skins;
 use crate::error::Error;
-use crate::limits::check_triangle_count;
-use crate::load::malformed;
 use crate::load::report::Report;
+use crate::load::{check_element_count, malformed};
 use crate::scene::animation::Influence;
 use crate::scene::{Color, Mesh};
 
@@ -58,7 +57,7 @@ pub(super) fn read<'a>(
     let (mode, count) =
         (known(&primitive.mode, "mode")?, indices.as_ref().unwrap_or(&positions).count);
     let elements = element_count(mode, count)?;
-    check_triangle_count(elements_before.saturating_add(elements))?;
+    check_element_count(elements_before.saturating_add(elements))?;
     if elements == 0 {
         document.warn(report, "skipped a primitive with too few vertices to draw");
         return Ok(None);

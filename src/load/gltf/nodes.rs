@@ -15,10 +15,9 @@ use super::materials::Materials;
 use super::meshes::{self, Shape};
 use super::skins::Skeleton;
 use crate::error::{Error, ErrorKind};
-use crate::limits::check_triangle_count;
-use crate::load::malformed;
 use crate::load::model::{Binding, Model, ModelPart, Node};
 use crate::load::report::Report;
+use crate::load::{check_element_count, malformed};
 use crate::scene::animation::Skin;
 use crate::scene::{Camera, Light, Projection, Transform};
 
@@ -141,7 +140,7 @@ impl Builder<'_> {
             None => None,
         };
         self.elements += shapes.iter().map(|shape| shape.elements).sum::<usize>();
-        check_triangle_count(self.elements)?;
+        check_element_count(self.elements)?;
         if model.parts.len() + shapes.len() > MAX_PARTS {
             let message = format!("the scene is over the limit of {MAX_PARTS} primitives");
             return Err(Error::new(ErrorKind::Limit, message));

@@ -67,11 +67,10 @@ impl<'a> Builder<'a> {
         if let Some(color) = factor(values.diffuse, &texture)
             && !(lost_its_map && color == Vec3::ZERO)
         {
-            // No surface reflects twice what it receives, so such numbers are bytes.
-            material.color = match color.max_element() >= 2.0 {
-                true => Color::srgb(color.x / 255.0, color.y / 255.0, color.z / 255.0),
-                false => color.into(),
-            };
+            // No surface reflects ten times what it receives, so such numbers are bytes.
+            let [r, g, b] = color.to_array().map(|channel| channel.round() as u8);
+            material.color =
+                if color.max_element() >= 10.0 { Color::srgb_u8(r, g, b) } else { color.into() };
         }
         material.specular =
             factor(values.specular, &specular).unwrap_or_default().min(Vec3::ONE).into();

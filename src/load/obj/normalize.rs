@@ -13,9 +13,8 @@ use super::outline::{Given, Mention, Outline, Outliner};
 use super::syntax::{self, Statement, Statements, is_plain_number, number, words};
 use super::{PARSED, Place};
 use crate::error::Error;
-use crate::limits::check_triangle_count;
-use crate::load::malformed;
 use crate::load::report::{Report, quoted};
+use crate::load::{check_element_count, malformed};
 
 /// How much text is rewritten at a time.
 const CHUNK_BYTES: usize = 1 << 16;
@@ -44,7 +43,8 @@ pub(super) struct Normalizer<'a, 'r> {
     greatest: [(usize, usize); 3],
     /// The line of each vertex that is not finite. Only using one is an error.
     unusable_vertices: BTreeMap<usize, usize>,
-    triangles: usize,
+    /// Triangles, segments and points so far.
+    shapes: usize,
     free_form_line: Option<usize>,
     /// In a file with no elements, the last vertex that has been passed on as a point.
     last_loose_point: Option<usize>,
@@ -70,7 +70,7 @@ impl<'a, 'r> Normalizer<'a, 'r> {
             counts: [0; 3],
             greatest: [(0, 0); 3],
             unusable_vertices: BTreeMap::new(),
-            triangles: 0,
+            shapes: 0,
             free_form_line: None,
             last_loose_point: None,
             corners: Vec::new(),
@@ -212,18 +212,14 @@ impl<'a, 'r> Normalizer<'a, 'r> {
             return Err(malformed(format!("the last `{keyword}` statement is incomplete")));
         }
         match (keyword, corners.len()) {
-            ("p", _) => corners.chunks(1).for_each(|point| self.push_element(point)),
+            ("p", _) => corners.chunks(1).try_for_each(|point| self.push_element(point))?,
             (_, 0 | 1) => {
                 let message = format!("skipped `{keyword}` with fewer than {needed} vertices");
                 self.report.warn(Place(self.path, statement.line), message);
             }
             // Some exporters write a loose edge as a face of two corners.
-            ("l", _) | (_, 2) => corners.windows(2).for_each(|ends| self.push_element(ends)),
-            (_, count) => {
-                self.triangles += count - 2;
-                check_triangle_count(self.triangles)?;
-                self.push_element(&corners);
-            }
+            ("l", _) | (_, 2) => corners.windows(2).try_for_each(|ends| self.push_element(ends))?,
+            _ => self.push_element(&corners)?,
         }
         self.corners = corners;
         Ok(())
@@ -266,7 +262,9 @@ impl<'a, 'r> Normalizer<'a, 'r> {
     }
 
     /// `tobj` takes a face of one corner as a point, and of two as a line.
-    fn push_element(&mut self, corners: &[Corner]) {
+    fn push_element(&mut self, corners: &[Corner]) -> Result<(), Error> {
+        self.shapes += corners.len().max(3) - 2;
+        check_element_count(self.shapes)?;
         self.outliner.add_element();
         self.output.push('f');
         for &[position, uv, normal] in corners {
@@ -279,6 +277,7 @@ impl<'a, 'r> Normalizer<'a, 'r> {
             };
         }
         self.output.push('\n');
+        Ok(())
     }
 
     /// Checks what only the whole file can tell, and turns a file of bare vertices into points.
@@ -305,6 +304,7 @@ impl<'a, 'r> Normalizer<'a, 'r> {
             }
             let message = "it has no faces, so its vertices are shown as points";
             self.report.warn(self.path.display(), message);
+            check_element_count(self.counts[0]).map_err(|error| error.at(self.path.display()))?;
             self.last_loose_point = Some(0);
         }
         while let Some(last) = self.last_loose_point
@@ -316,7 +316,7 @@ impl<'a, 'r> Normalizer<'a, 'r> {
                 Some(&line) => {
                     self.report.warn(Place(self.path, line), "skipped points that are not finite");
                 }
-                None => self.push_element(&[[last + 1, 0, 0]]),
+                None => self.push_element(&[[last + 1, 0, 0]])?,
             }
         }
         Ok(())
