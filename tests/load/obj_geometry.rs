@@ -52,6 +52,19 @@ fn faces_may_come_before_their_vertices() {
 }
 
 #[test]
+fn a_long_file_shares_its_vertices_from_end_to_end_in_either_order() {
+    let vertices: String = (0..5000).map(|x| format!("v {x} {} 0\nvt {x} 1\n", x % 2)).collect();
+    let faces: String = (2..5000).map(|v| format!("f 1/1 {v}/{v} {0}/{0}\n", v + 1)).collect();
+    for text in [format!("s off\n{vertices}{faces}"), format!("s off\n{faces}{vertices}")] {
+        let mesh = mesh(&text);
+        assert_eq!(mesh.positions().len(), 5000);
+        let expected = (1..4999).flat_map(|x| [0.0, x as f32, x as f32 + 1.0]);
+        assert!(corners(&mesh).iter().map(|corner| corner.x).eq(expected.clone()));
+        assert!(by_corner(&mesh, mesh.uvs().unwrap()).iter().map(|uv| uv.x).eq(expected));
+    }
+}
+
+#[test]
 fn optional_and_surplus_fields_are_accepted() {
     let text = "v 0 0 0 1\nv 2 0 0 0.5\nv 0 1 0 0\nvt 0.25\nvt 0.5 0.75 9\nvn 0 0 4 1\nf 1/1/1 2/2/1 3/2/1\n";
     let mesh = mesh(text);

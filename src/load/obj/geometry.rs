@@ -47,39 +47,46 @@ impl Element {
 }
 
 impl Geometry {
-    pub fn new(parsed: tobj::Mesh, outline: &Outline) -> Self {
-        let mut positions: Vec<DVec3> = vectors(&parsed.positions).collect();
+    pub fn new(batches: Vec<tobj::Model>, outline: &Outline) -> Self {
+        let (mut positions, mut uvs, mut normals) = (Pool::new(), Pool::new(), Pool::new());
+        let mut raw_colors = Vec::new();
+        let mut corners = Vec::with_capacity(outline.corners.len());
+        let mut elements = Vec::with_capacity(outline.runs.iter().map(|run| run.elements).sum());
+        let mut runs = outline.runs.iter().flat_map(|run| std::iter::repeat_n(run, run.elements));
+        for tobj::Model { mesh, .. } in batches {
+            // `tobj` lists no sizes when every face is a triangle.
+            let triangles = if mesh.face_arities.is_empty() { mesh.indices.len() / 3 } else { 0 };
+            let sizes = mesh.face_arities.iter().copied().chain(std::iter::repeat_n(3, triangles));
+            let mut first = corners.len() as u32;
+            for (count, run) in sizes.zip(&mut runs) {
+                let (piece, smoothing_group) = (run.piece as u32, run.smoothing_group);
+                elements.push(Element { first, count, piece, smoothing_group });
+                first += count;
+            }
+            let numbers = &outline.corners[corners.len()..][..mesh.indices.len()];
+            for (at, &[position, uv, normal]) in numbers.iter().enumerate() {
+                let position = positions.place(position, mesh.indices.get(at), |index| {
+                    raw_colors.push(vector(&mesh.vertex_color, index));
+                    vector(&mesh.positions, index)
+                });
+                let uv = uvs.place(uv, mesh.texcoord_indices.get(at), |index| {
+                    flipped(mesh.texcoords.as_chunks().0[index])
+                });
+                let normal = normals.place(normal, mesh.normal_indices.get(at), |index| {
+                    vector(&mesh.normals, index).normalize_or_zero().as_vec3()
+                });
+                let is_usable = normals.values.get(normal as usize) != Some(&Vec3::ZERO);
+                corners.push(Corner {
+                    position,
+                    uv,
+                    normal: if is_usable { normal } else { NONE },
+                });
+            }
+        }
+        let (mut positions, uvs, normals) = (positions.values, uvs.values, normals.values);
         let offset = offset_to_origin(&positions);
         positions.iter_mut().for_each(|position| *position -= offset);
-        let normals: Vec<Vec3> =
-            vectors(&parsed.normals).map(|normal| normal.normalize_or_zero().as_vec3()).collect();
-        // OBJ's v runs up the image, and ours runs down.
-        let finite = |value: f64| if (value as f32).is_finite() { value } else { 0.0 };
-        let flip = |&[u, v]: &[f64; 2]| Vec2::new(finite(u) as f32, (1.0 - finite(v)) as f32);
-        let uvs = parsed.texcoords.as_chunks().0.iter().map(flip).collect();
-
-        let corners = (parsed.indices.iter().zip(&outline.given).enumerate())
-            .map(|(at, (&position, given))| {
-                let uv = parsed.texcoord_indices.get(at).filter(|_| given.uv);
-                let is_usable =
-                    |&&normal: &&u32| given.normal && normals[normal as usize] != Vec3::ZERO;
-                let normal = parsed.normal_indices.get(at).filter(is_usable);
-                Corner { position, uv: *uv.unwrap_or(&NONE), normal: *normal.unwrap_or(&NONE) }
-            })
-            .collect();
-
-        // `tobj` lists no sizes when every face is a triangle.
-        let sizes = parsed.face_arities.iter().copied().chain(std::iter::repeat(3));
-        let runs = outline.runs.iter().flat_map(|run| std::iter::repeat_n(run, run.elements));
-        let mut elements = Vec::with_capacity(outline.runs.iter().map(|run| run.elements).sum());
-        let mut first = 0;
-        for (run, count) in runs.zip(sizes) {
-            let (piece, smoothing_group) = (run.piece as u32, run.smoothing_group);
-            elements.push(Element { first, count, piece, smoothing_group });
-            first += count;
-        }
-        let colors = colors(&parsed.vertex_color);
-        Self { offset, positions, normals, uvs, colors, corners, elements }
+        Self { offset, positions, normals, uvs, colors: colors(&raw_colors), corners, elements }
     }
 
     pub fn position(&self, corner: usize) -> DVec3 {
@@ -143,6 +150,32 @@ impl Geometry {
     }
 }
 
+/// The values of one attribute that are in use, each once however many batches hold it.
+struct Pool<T> {
+    /// By the file's numbers.
+    places: Vec<u32>,
+    values: Vec<T>,
+}
+
+impl<T> Pool<T> {
+    fn new() -> Self {
+        Self { places: Vec::new(), values: Vec::new() }
+    }
+
+    /// The place of the file's value `number`, which is read from its batch the first time.
+    fn place(&mut self, number: u32, in_batch: Option<&u32>, read: impl FnOnce(usize) -> T) -> u32 {
+        let (number @ 1.., Some(&in_batch)) = (number as usize, in_batch) else { return NONE };
+        if number >= self.places.len() {
+            self.places.resize(number + 1, NONE);
+        }
+        if self.places[number] == NONE {
+            self.places[number] = self.values.len() as u32;
+            self.values.push(read(in_batch as usize));
+        }
+        self.places[number]
+    }
+}
+
 /// Gives equal corners one vertex of a mesh.
 struct Welder {
     /// For each position, the vertex most recently made there.
@@ -182,8 +215,14 @@ fn gather<T>(vertices: &[Corner], attribute: impl Fn(&Corner) -> T) -> Vec<T> {
     vertices.iter().map(attribute).collect()
 }
 
-fn vectors(values: &[f64]) -> impl Iterator<Item = DVec3> {
-    values.as_chunks().0.iter().copied().map(DVec3::from_array)
+fn vector(values: &[f64], index: usize) -> DVec3 {
+    DVec3::from_slice(&values[3 * index..])
+}
+
+/// OBJ's v runs up the image, and ours runs down.
+fn flipped(uv: [f64; 2]) -> Vec2 {
+    let [u, v] = uv.map(|value| if (value as f32).is_finite() { value } else { 0.0 });
+    Vec2::new(u as f32, (1.0 - v) as f32)
 }
 
 /// The centre of a model that `f32` would deform where it lies, and otherwise zero.
@@ -199,9 +238,10 @@ fn offset_to_origin(positions: &[DVec3]) -> DVec3 {
 }
 
 /// Vertex colours are sRGB, from 0 to 1 or, if any is clearly greater, to 255.
-fn colors(values: &[f64]) -> Vec<Color> {
+fn colors(values: &[DVec3]) -> Vec<Color> {
     let is_given = |color: &DVec3| color.is_finite() && color.max_element() >= 0.0;
-    let Some(greatest) = vectors(values).filter(is_given).map(DVec3::max_element).reduce(f64::max)
+    let Some(greatest) =
+        values.iter().copied().filter(is_given).map(DVec3::max_element).reduce(f64::max)
     else {
         return Vec::new();
     };
@@ -210,7 +250,9 @@ fn colors(values: &[f64]) -> Vec<Color> {
         let Vec3 { x, y, z } = (color / white).as_vec3().clamp(Vec3::ZERO, Vec3::ONE);
         Color::srgb(x, y, z)
     };
-    vectors(values)
+    values
+        .iter()
+        .copied()
         .map(|color| if is_given(&color) { decode(color) } else { Color::WHITE })
         .collect()
 }

@@ -53,8 +53,8 @@ pub(super) fn read(
     files: Files,
     report: &mut Report,
 ) -> Result<Model, Error> {
-    let (parsed, outline) = Normalizer::parse(path, &text.content, report)?;
-    let geometry = Geometry::new(parsed, &outline);
+    let (batches, outline) = Normalizer::parse(path, &text.content, report)?;
+    let geometry = Geometry::new(batches, &outline);
     let mut model = Model::empty();
     model.offset = geometry.offset;
     if model.offset != DVec3::ZERO {

@@ -1,15 +1,15 @@
 //! The reader between an OBJ file and `tobj`.
 //!
 //! It checks each statement, so that errors can name their line, and rewrites it in the one
-//! spelling that `tobj` reads correctly. Only vertices and elements are passed on, as a single
-//! object; the rest goes to an [`Outline`].
+//! spelling that `tobj` reads correctly. Only vertices and elements are passed on, in
+//! batches; the rest goes to an [`Outline`].
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::io::{self, BufRead, Read};
 use std::path::Path;
 
-use super::outline::{Given, Mention, Outline, Outliner};
+use super::outline::{Mention, Outline, Outliner};
 use super::syntax::{self, Statement, Statements, is_plain_number, number, words};
 use super::{PARSED, Place};
 use crate::error::Error;
@@ -18,6 +18,9 @@ use crate::load::{check_element_count, malformed};
 
 /// How much text is rewritten at a time.
 const CHUNK_BYTES: usize = 1 << 16;
+/// `tobj` builds a hash table for each object. Handing it objects of this many elements keeps the
+/// table in the cache, and so the time in proportion to the file.
+const BATCH_ELEMENTS: usize = 2048;
 /// `tobj` wants a colour on every vertex or on none. A negative one stands for none.
 const NO_COLOR: &str = " -1 -1 -1";
 /// The lists that a corner `v/vt/vn` points into.
@@ -45,6 +48,7 @@ pub(super) struct Normalizer<'a, 'r> {
     unusable_vertices: BTreeMap<usize, usize>,
     /// Triangles, segments and points so far.
     shapes: usize,
+    elements_in_batch: usize,
     free_form_line: Option<usize>,
     /// In a file with no elements, the last vertex that has been passed on as a point.
     last_loose_point: Option<usize>,
@@ -52,12 +56,12 @@ pub(super) struct Normalizer<'a, 'r> {
 }
 
 impl<'a, 'r> Normalizer<'a, 'r> {
-    /// Parses a whole file into one mesh of points, segments and polygons.
+    /// Parses a whole file into batches of points, segments and polygons.
     pub fn parse(
         path: &'a Path,
         text: &'a str,
         report: &'a mut Report<'r>,
-    ) -> Result<(tobj::Mesh, Outline), Error> {
+    ) -> Result<(Vec<tobj::Model>, Outline), Error> {
         let mut reader = Self {
             path,
             report,
@@ -71,6 +75,7 @@ impl<'a, 'r> Normalizer<'a, 'r> {
             greatest: [(0, 0); 3],
             unusable_vertices: BTreeMap::new(),
             shapes: 0,
+            elements_in_batch: 0,
             free_form_line: None,
             last_loose_point: None,
             corners: Vec::new(),
@@ -80,13 +85,12 @@ impl<'a, 'r> Normalizer<'a, 'r> {
         if let Some(failure) = reader.failure {
             return Err(failure);
         }
-        let (mut objects, _) =
+        let (batches, _) =
             parsed.map_err(|error| malformed(error.to_string()).at(path.display()))?;
-        let mesh = objects.pop().map(|object| object.mesh).unwrap_or_default();
-        if mesh.indices.is_empty() {
+        if reader.shapes == 0 {
             return Err(malformed("none of its vertices is finite").at(path.display()));
         }
-        Ok((mesh, reader.outliner.outline))
+        Ok((batches, reader.outliner.outline))
     }
 
     /// Rewrites the next stretch of the file. Leaves the output empty only at the end.
@@ -268,7 +272,7 @@ impl<'a, 'r> Normalizer<'a, 'r> {
         self.outliner.add_element();
         self.output.push('f');
         for &[position, uv, normal] in corners {
-            self.outliner.outline.given.push(Given { uv: uv != 0, normal: normal != 0 });
+            self.outliner.outline.corners.push([position, uv, normal].map(|index| index as u32));
             _ = match (uv, normal) {
                 (0, 0) => write!(self.output, " {position}"),
                 (_, 0) => write!(self.output, " {position}/{uv}"),
@@ -277,6 +281,14 @@ impl<'a, 'r> Normalizer<'a, 'r> {
             };
         }
         self.output.push('\n');
+        self.elements_in_batch += 1;
+        // A batch cannot end while it waits for vertices further down.
+        let is_whole =
+            || self.greatest.iter().zip(self.counts).all(|(&(index, _), count)| index <= count);
+        if self.elements_in_batch >= BATCH_ELEMENTS && is_whole() {
+            self.output.push_str("g\n");
+            self.elements_in_batch = 0;
+        }
         Ok(())
     }
 

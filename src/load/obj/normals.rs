@@ -25,7 +25,7 @@ struct Need {
 /// Gives a normal to each corner of a face that has none. Flat triangles are left without, which
 /// means their own.
 pub(super) fn complete(geometry: &mut Geometry, outline: &Outline) {
-    let by_angle = !outline.has_smoothing_groups && !outline.given.iter().any(|given| given.normal);
+    let by_angle = !outline.has_smoothing_groups && geometry.normals.is_empty();
     let elements = std::mem::take(&mut geometry.elements);
     let mut areas = Vec::new();
     let mut needs = Vec::new();

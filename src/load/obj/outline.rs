@@ -14,8 +14,9 @@ pub(super) struct Outline {
     pub pieces: Vec<Piece>,
     /// Together they cover all elements, in order.
     pub runs: Vec<Run>,
-    /// For each corner of each element.
-    pub given: Vec<Given>,
+    /// For each corner of each element: the file's numbers for its position, UV and normal, or 0
+    /// where it has none. `tobj` numbers them afresh in every batch, and fills the gaps.
+    pub corners: Vec<[u32; 3]>,
     pub has_smoothing_groups: bool,
 }
 
@@ -39,13 +40,6 @@ pub(super) struct Run {
     /// 0 for none.
     pub smoothing_group: u32,
     pub elements: usize,
-}
-
-/// Which optional indices a corner has. `tobj` fills the gaps with a neighbour's.
-#[derive(Clone, Copy)]
-pub(super) struct Given {
-    pub uv: bool,
-    pub normal: bool,
 }
 
 /// Builds an [`Outline`] as the statements go by.
