@@ -23,3 +23,14 @@ fn spin(time: Res<Time>, mut spinning: Query<&mut Transform, With<Spin>>) {
         transform.rotate_y(time.delta_secs());
     }
 }
+
+#[test]
+fn the_cube_turns() -> Result {
+    let mut app = App::headless(320, 240);
+    app.add_systems(Startup, setup).add_systems(Update, spin);
+    app.step(30)?;
+    let centre = app.frame().entity_at(160, 120).expect("the cube covers the centre");
+    assert!(app.world().entity(centre).contains::<Spin>());
+    assert_frame!(app.frame(), "cube_after_half_a_second");
+    Ok(())
+}

@@ -7,9 +7,7 @@ use rastrum::prelude::*;
 pub struct Help(pub &'static str);
 
 pub fn interface(app: &mut App) {
-    let mut stats = StatsOverlay::default();
-    stats.visible = false;
-    app.add_plugins(stats)
+    app.add_plugins(StatsOverlay::default().with_visible(false))
         .add_systems(Update, quit_on_escape)
         .add_systems(Render, draw_help.in_set(Stage::Overlay));
 }
