@@ -14,7 +14,7 @@ WHITE = (255, 255, 255)
 WOOD, DARK_WOOD, PLASTER = (150, 104, 66), (92, 60, 42), (250, 236, 210)
 # src/bin/rastrum/demo/mod.rs puts the sails and the smoke to match these.
 MILL, COTTAGE = (-0.9, -1.0), (2.1, -1.9)
-POND, LIP, WATER_LEVEL = (1.3, 1.5), (2.6, 4.1), -0.1
+POND, LIP, WATER_LEVEL = (1.3, 1.5), (2.95, 4.7), -0.1
 
 
 def mix(a, b, amount):
@@ -200,7 +200,7 @@ def water(obj):
     # (distance downstream, height, half of the width, colour)
     course = [(-1.3, 0, 0.5, shallow), (-0.7, 0, 1.15, deep), (0, 0, 1.35, deep), (0.9, 0, 1.0, deep)]
     course += [(1.5, 0, 0.6, deep), (length - 0.35, 0, 0.55, shallow), (length, -0.02, 0.42, shallow)]
-    for t in (0.2, 0.4, 0.65, 1, 1.4, 1.8, 2.2):
+    for t in (0.2, 0.4, 0.65, 1, 1.4, 1.8, 2.05):
         course.append((length + 0.55 * t, -t * t - 0.04, 0.4 + 0.05 * t, mix(shallow, WHITE, t / 2)))
     rows = []
     for along, y, half, colour in course:
@@ -398,9 +398,9 @@ def shingles(u, v):
 
 
 def sail(u, v):
-    is_batten = abs(u * 3 - round(u * 3)) < 0.1 or abs(v * 8 - round(v * 8)) < 0.09
-    if u < 0.64:
-        return (222, 200, 166) if is_batten else (255, 246, 226)
+    is_batten = u > 0.9 or abs(v * 6 - round(v * 6)) < 0.13
+    if u < 0.62:
+        return (236, 218, 188) if is_batten else (255, 250, 236)
     return (*WOOD, 255 if is_batten else 0)
 
 

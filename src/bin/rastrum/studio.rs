@@ -30,6 +30,10 @@ pub fn set_up(world: &mut World, model: &Model, shot: &Shot) -> Result<Studio> {
             return Err("the eye is at the point that it looks at; give another --target".into());
         }
         place = Transform::from_translation(eye).looking_at(target, Vec3::Y);
+        // Indoors, most surfaces are in the key light's shadow.
+        if eye.cmpgt(bounds.min).all() && eye.cmplt(bounds.max).all() {
+            camera.exposure = 1.6;
+        }
     }
 
     let model = model.spawn(&mut world.commands()).id();
@@ -50,8 +54,8 @@ fn lamps() -> impl Bundle {
     let from = |x, y, z| Transform::IDENTITY.looking_to(-Vec3::new(x, y, z), Vec3::Y);
     let fill = |color, intensity| Light::directional(color, intensity).with_shadows(false);
     children![
-        (Light::directional(Color::srgb(1.0, 0.97, 0.92), 0.55), from(-0.55, 0.7, 0.8)),
-        (fill(Color::srgb(0.92, 0.96, 1.0), 0.25), from(0.9, 0.1, 0.6)),
-        (fill(Color::WHITE, 0.2), from(-0.6, 0.5, 0.6)),
+        (Light::directional(Color::srgb(1.0, 0.97, 0.92), 0.62), from(-0.55, 0.7, 0.8)),
+        (fill(Color::srgb(0.92, 0.96, 1.0), 0.32), from(0.9, 0.1, 0.5)),
+        (fill(Color::WHITE, 0.12), from(-0.4, 0.8, 0.5)),
     ]
 }

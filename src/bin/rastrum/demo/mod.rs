@@ -38,16 +38,16 @@ pub fn run() -> Result {
 }
 
 fn spawn_sky(mut commands: Commands) {
-    let horizon = Color::srgb_u8(255, 214, 176);
+    let horizon = Color::srgb_u8(255, 206, 164);
     let sky = Background::Gradient {
         zenith: Color::srgb_u8(40, 110, 230),
         horizon,
-        nadir: Color::srgb_u8(70, 90, 200),
+        nadir: Color::srgb_u8(20, 84, 190),
     };
-    let target = Vec3::new(0.0, 0.3, 0.0);
+    let target = Vec3::new(0.0, 0.35, 0.0);
     commands.spawn((
         Camera::default().with_projection(Projection::perspective(0.62)).with_background(sky),
-        Transform::from_xyz(4.5, 5.2, 16.5).looking_at(target, Vec3::Y),
+        Transform::from_xyz(3.0, 6.0, 17.8).looking_at(target, Vec3::Y),
         OrbitControls::around(target),
     ));
     commands.spawn((
@@ -92,6 +92,9 @@ fn spawn_models(mut commands: Commands) -> Result {
         let size = Transform::from_scale(Vec3::splat(0.3 + 0.06 * radius));
         cloud.spawn(&mut commands).insert((drift, size, NotShadowCaster, NotShadowReceiver));
     }
+    // The waterfall ends in a cloud of its own.
+    let mist = Transform::from_xyz(3.45, -4.3, 5.65).with_scale(Vec3::splat(0.9));
+    cloud.spawn(&mut commands).insert((mist, NotShadowCaster, NotShadowReceiver));
     for puff in 0..6_u8 {
         let smoke = Smoke { chimney: Vec3::new(2.52, 2.05, -1.98), age: f32::from(puff) / 6.0 };
         cloud.spawn(&mut commands).insert((smoke, NotShadowReceiver));
