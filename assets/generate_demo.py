@@ -207,7 +207,10 @@ def water(obj):
         # The texture stretches as the water gathers speed.
         v = -0.45 * along if along < length else -0.45 * length - 0.9 * (along - length)
         tints = mix(colour, shallow, 0.6), colour, mix(colour, shallow, 0.6)
-        rows.append([(place((side * half, y, along)), tint, (side * half * 0.6, v)) for side, tint in zip((-1, 0, 1), tints)])
+        # The fall bulges, so that it has some body when it is seen from the side.
+        bulges = 0, 0.3 * smoothstep(0, -0.8, y), 0
+        across = zip((-half, 0, half), bulges, tints)
+        rows.append([(place((x, y, along + bulge)), tint, (x * 0.6, v)) for x, bulge, tint in across])
     obj.grid(rows, "water", smooth=True)
 
 

@@ -81,7 +81,7 @@ fn the_screen_follows_keys_drags_the_wheel_resizing_and_focus() -> Result {
     x.xdotool(&format!("windowsize {window} 301 203"));
     x.expect("the picture fills the new size", &next_frame(twin.resize(301, 203)));
 
-    // X sends a turn of the wheel as a button, and winit counts its press and its release alike.
+    // X sends a turn of the wheel as a press of button 4.
     x.xdotool("mousedown 4");
     x.expect("the camera is nearer", &next_frame(twin.scroll(0.0, 1.0)));
 
