@@ -213,6 +213,12 @@ pub(crate) fn count_overdraw<S: Simd>(
             SamplePattern::CENTRE
         }
 
+        /// The bins were filled for the camera's samples, which reach further than the centres.
+        #[inline(always)]
+        fn begin_pack(&mut self, pack: &PackSetup<S>, lanes: Mask<S>) -> Mask<S> {
+            lanes & !pack.bounds.is_empty()
+        }
+
         #[inline(always)]
         fn cover(&mut self, block: &Block<'_, S>) {
             let (covered, count) = (block.covers(0), &mut self.0[block.index]);
