@@ -1,0 +1,82 @@
+//! Every reference scene gives the same bits on each instruction set and any number of threads,
+//! and they are those in `tests/snapshots`.
+//!
+//! To add a scene, write a function that fills an app, and name it in the list below. Then run
+//! the test with `UPDATE_SNAPSHOTS=1`, and look at the picture before you commit it.
+
+#[path = "../../canvas/sampler.rs"]
+mod sampler;
+mod scenes;
+
+use rastrum::prelude::*;
+use rastrum::{Cpu, SimdLevel};
+
+use crate::support::{Direct, pixels};
+
+/// Several tiles each way, and a multiple of neither tiles nor blocks.
+const SIZE: UVec2 = UVec2::new(241, 163);
+
+/// Makes a test of each scene, which also gives its name to the reference picture.
+macro_rules! reference_scenes {
+    ($($module:ident::$scene:ident,)*) => {$(
+        #[test]
+        fn $scene() -> Result {
+            check(stringify!($scene), $module::$scene)
+        }
+    )*};
+}
+
+reference_scenes! {
+    scenes::shapes,
+    scenes::shading_models,
+    scenes::textures,
+    scenes::surface_maps,
+    scenes::lamps,
+    scenes::landscape,
+    scenes::transparency,
+    scenes::custom_shading,
+    scenes::hidden_surfaces,
+    scenes::cameras,
+    scenes::debug_views,
+}
+
+#[test]
+fn canvas() {
+    assert_frame!(sampler::sampler(), "canvas_sampler");
+}
+
+fn check(name: &str, scene: fn(&mut App) -> Result) -> Result {
+    let draw = |simd, threads| -> Result<Frame> {
+        let mut app = App::headless(SIZE.x, SIZE.y);
+        app.insert_resource(Cpu::new(simd, threads)?);
+        scene(&mut app)?;
+        // The second frame is drawn in the memory that the first one leaves.
+        app.step(2)?;
+        assert_eq!(app.warnings(), [""; 0]);
+        Ok(app.frame().clone())
+    };
+    let first = draw(SimdLevel::Baseline, 1)?;
+    let ways =
+        SimdLevel::available().into_iter().flat_map(|simd| [1, 2, 7].map(|count| (simd, count)));
+    for (simd, threads) in ways.skip(1) {
+        let frame = draw(simd, threads)?;
+        for (x, y) in pixels(&first) {
+            assert_eq!(
+                bits(&frame, x, y),
+                bits(&first, x, y),
+                "at ({x}, {y}), {simd:?} on {threads} threads differs from Baseline on 1"
+            );
+        }
+    }
+    Ok(check_frame!(first, &format!("scenes/{name}"))?)
+}
+
+/// All that a frame knows of a pixel: its colour, entity, depth and normal.
+fn bits(frame: &Frame, x: u32, y: u32) -> impl PartialEq + std::fmt::Debug {
+    (
+        frame.pixel(x, y),
+        frame.entity_at(x, y),
+        frame.depth_at(x, y).map(f32::to_bits),
+        frame.normal_at(x, y).map(|normal| normal.to_array().map(f32::to_bits)),
+    )
+}
