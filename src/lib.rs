@@ -12,6 +12,7 @@ mod scene;
 mod shading;
 mod simd;
 mod snapshot;
+mod trace;
 #[cfg(feature = "window")]
 mod window;
 

@@ -6,6 +6,7 @@ use bevy_ecs::prelude::*;
 
 use super::shade::tile_shader;
 use super::shadow::Shadows;
+use super::trace::Tracing;
 use super::{ColorBuffer, ScreenTriangles};
 use crate::raster::draw_list::Pass;
 use crate::scene::Camera;
@@ -25,10 +26,11 @@ pub(super) struct Scratch {
 
 pub(super) fn blend(
     cpu: Res<Cpu>,
-    mut cameras: Query<(&Camera, &ScreenTriangles, &Shadows, &mut ColorBuffer)>,
+    mut cameras: Query<(Entity, &Camera, &ScreenTriangles, &Shadows, &mut ColorBuffer)>,
+    tracing: Res<Tracing>,
     mut scratch: Local<Vec<Scratch>>,
 ) {
-    for (camera, triangles, shadows, mut colors) in &mut cameras {
+    for (entity, camera, triangles, shadows, mut colors) in &mut cameras {
         let ColorBuffer { raster, tiles, lighting } = &mut *colors;
         let (shot, fog) = (&*raster.shot, camera.fog.as_ref());
         if !Arc::ptr_eq(&triangles.shot, &raster.shot) {
@@ -45,7 +47,7 @@ pub(super) fn blend(
             samples.start_tile(shot.pattern);
             if fragments.blended_z.is_some() {
                 let shader = tile_shader(raster, lighting, &tile, fragments.blended_z, lamps);
-                let transparency = Transparency { shot, shader, shadows: &shadows.0, fog };
+                let transparency = Transparency { shot, shader, shadows: &shadows.0, sight: tracing.sight(entity, shot), fog };
                 let (bins, behind) = (triangles.in_tile(Pass::Blended, tile.index), Opaque { fragments, colors });
                 dispatch!(cpu.simd(), simd => transparency.blend_tile(simd, bins, &tile, behind, sorting, samples));
             }

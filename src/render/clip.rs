@@ -32,6 +32,8 @@ pub struct ScreenTriangles {
     pub(super) passes: Vec<[Bins; 3]>,
     /// Without a z-buffer: all that is not transparent, in the order in which to paint it.
     pub(super) painted: Option<Box<Bins>>,
+    /// The ids that users have taken out, in order, for rays to pass through.
+    pub(super) dropped: Vec<i32>,
 }
 
 /// One of [`ScreenTriangles`].
@@ -46,7 +48,7 @@ pub struct ScreenTriangle {
 
 impl ScreenTriangles {
     pub(super) fn empty() -> Self {
-        Self { shot: Arc::default(), passes: Vec::new(), painted: None }
+        Self { shot: Arc::default(), passes: Vec::new(), painted: None, dropped: Vec::new() }
     }
 
     /// The triangles, in an order that is the same on every run.
@@ -69,10 +71,11 @@ impl ScreenTriangles {
         {
             for lane in 0..LANES {
                 if pack.ids[lane] != BACKGROUND && !keep(&describe(&self.shot, pack, lane)) {
-                    pack.ids[lane] = BACKGROUND;
+                    self.dropped.push(std::mem::replace(&mut pack.ids[lane], BACKGROUND));
                 }
             }
         }
+        self.dropped.sort_unstable();
     }
 
     pub(super) fn bins(&self) -> impl Iterator<Item = &Bins> {
@@ -90,6 +93,7 @@ impl ScreenTriangles {
     /// Lets go of the last frame's shot.
     pub(super) fn release(&mut self) {
         self.shot = super::empty_shot();
+        self.dropped.clear();
         self.passes.iter_mut().flatten().for_each(Bins::clear);
         self.painted.iter_mut().for_each(|bins| bins.clear());
     }
@@ -170,7 +174,7 @@ pub(super) fn clip(
             stats.triangles_clipped += bins.counts.clipped;
         }
         match camera.method {
-            RenderMethod::ZBuffer => triangles.painted = None,
+            RenderMethod::ZBuffer | RenderMethod::RayTraced { .. } | RenderMethod::Hybrid { .. } => triangles.painted = None,
             RenderMethod::Painter => triangles.paint(|packs, painted| {
                 dispatch!(cpu.simd(), simd => sort_by_depth(simd, &shot.view, packs, painted));
             }),

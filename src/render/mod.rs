@@ -12,6 +12,7 @@ mod shade;
 mod shadow;
 mod stage;
 mod stats;
+mod trace;
 mod warnings;
 
 use std::sync::{Arc, LazyLock};
@@ -28,6 +29,8 @@ pub use self::shade::ColorBuffer;
 pub(crate) use self::stage::BuiltIn;
 pub use self::stage::{Render, Stage};
 pub use self::stats::FrameStats;
+pub(crate) use self::trace::Snapshot;
+pub use self::trace::TraceProgress;
 pub use self::warnings::Warnings;
 use crate::scene::Camera;
 use crate::shading::shot::Shot;
@@ -49,6 +52,8 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
     world.init_resource::<Frame>();
     world.init_resource::<FrameStats>();
     world.init_resource::<Warnings>();
+    world.init_resource::<Snapshot>();
+    world.init_resource::<trace::Tracing>();
     world.init_resource::<camera_transform::WorldBounds>();
     world.register_required_components_with::<Camera, _>(VisibleEntities::empty);
     world.register_required_components_with::<Camera, _>(ScreenTriangles::empty);
@@ -56,14 +61,18 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
     world.register_required_components_with::<Camera, _>(ColorBuffer::empty);
     world.register_required_components::<Camera, shadow::Shadows>();
     let systems = (
-        (camera_transform::place_entities, camera_transform::update_views)
+        (
+            camera_transform::place_entities,
+            camera_transform::update_views,
+            trace::refresh_for_users,
+        )
             .chain()
             .in_set(Stage::CameraTransform),
-        (release, cull::cull).chain().in_set(Stage::Cull),
+        (release, cull::cull, trace::prepare).chain().in_set(Stage::Cull),
         clip::clip.in_set(Stage::Clip),
         rasterize::rasterize.in_set(Stage::Rasterize),
         shade::shade.in_set(Stage::Shade),
-        shadow::shadow.in_set(Stage::Shadow),
+        (trace::trace_shadows, shadow::shadow, trace::trace_mirrors).chain().in_set(Stage::Shadow),
         blend::blend.in_set(Stage::Blend),
         overlay::develop.in_set(Stage::Overlay),
     );

@@ -6,6 +6,7 @@ use glam::Vec3;
 use super::ColorBuffer;
 use super::clip::project_shot;
 use super::cull::Drawables;
+use super::trace::Tracing;
 use crate::raster::bins::Bins;
 use crate::raster::draw_list::Pass;
 use crate::raster::frustum::Frustum;
@@ -33,13 +34,15 @@ pub(super) struct Workshop {
 }
 
 pub(super) fn shadow(
-    mut cameras: Query<(&mut ColorBuffer, &mut Shadows)>,
+    mut cameras: Query<(Entity, &mut ColorBuffer, &mut Shadows)>,
+    tracing: Res<Tracing>,
     mut drawables: Drawables,
     mut workshop: Local<Workshop>,
 ) {
     let workshop = &mut *workshop;
-    for (mut colors, mut shadows) in &mut cameras {
-        let casters = colors.lighting.shadow_casters.len();
+    for (entity, mut colors, mut shadows) in &mut cameras {
+        let needs_maps = tracing.full_sight(entity, &colors.raster.shot).is_none();
+        let casters = if needs_maps { colors.lighting.shadow_casters.len() } else { 0 };
         shadows.0.resize_with(casters, LampShadow::default);
         for (slot, shadow) in shadows.0.iter_mut().enumerate() {
             let (shot, lamp) =
@@ -47,7 +50,7 @@ pub(super) fn shadow(
             find_receivers(&colors, slot, &mut workshop.receivers);
             shadow.fit(lamp, shot, &workshop.receivers, &mut workshop.boxes);
             for map in shadow.maps.iter_mut().filter(|map| !map.view.is_empty()) {
-                workshop.draw(map, shot.seconds, &mut drawables);
+                workshop.draw(map, shot, &mut drawables);
             }
         }
         if casters == 0 {
@@ -83,14 +86,15 @@ fn find_receivers(colors: &ColorBuffer, slot: usize, receivers: &mut Vec<Receive
 
 impl Workshop {
     /// Runs the first stages again, from the lamp.
-    fn draw(&mut self, map: &mut ShadowMap, seconds: f32, drawables: &mut Drawables) {
+    fn draw(&mut self, map: &mut ShadowMap, camera: &Shot, drawables: &mut Drawables) {
         let Self { shot, passes, buffers, .. } = self;
-        shot.reset(&map.view, SamplePattern::CENTRE, seconds);
+        shot.reset(&map.view, SamplePattern::CENTRE, camera.seconds);
         // The sun is infinitely far away, so there is no end to what may be in its way.
         let (frustum, clips_near) = (Frustum::new(&map.view), map.view.perspective);
         let frustum = if clips_near { frustum } else { frustum.open_towards_the_eye() };
         drawables.collect(&frustum, &mut shot.draws, |mesh, material, inherited| {
-            !inherited.casts_no_shadow && Pass::of(mesh, material) != Pass::Blended
+            let is_traced = camera.traces && material.is_glass();
+            !inherited.casts_no_shadow && !is_traced && Pass::of(mesh, material) != Pass::Blended
         });
         let cpu = &drawables.cpu;
         project_shot(

@@ -27,6 +27,8 @@ pub struct FrameStats {
     pub triangles_clipped: usize,
     /// Those that went to the rasterizer, whole or cut.
     pub triangles_drawn: usize,
+    /// Rays that cameras traced, apart from the shadow rays of transparent surfaces in plain view.
+    pub rays_traced: usize,
     times: [Duration; Stage::ALL.len()],
     stage_start: Option<Instant>,
 }

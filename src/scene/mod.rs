@@ -2,6 +2,7 @@
 
 #[cfg_attr(not(feature = "gltf"), allow(dead_code, unused_imports))]
 pub(crate) mod animation;
+pub(crate) mod bvh;
 mod camera;
 pub(crate) mod color;
 mod geometry;

@@ -86,6 +86,8 @@ pub(crate) struct Shader<'a> {
     /// Those of the lighting's lamps that may reach the points.
     pub lamps: &'a [Lamp],
     pub seconds: f32,
+    /// Whether traced rays will stand in for part of the colour of mirrors and glass.
+    pub traces: bool,
 }
 
 impl Shader<'_> {
@@ -102,6 +104,11 @@ impl Shader<'_> {
             if pending.any() {
                 let joined = self.merge_alike(simd, hits, response, pending, &mut surfaces);
                 (group, pending) = (group | joined, pending ^ joined);
+            }
+            let mut optical = group & Mask::splat(simd, self.traces);
+            while let Some((material, lanes)) = optical.take_group(materials) {
+                let own = surfaces.color.rgb * self.materials[material as usize].diffuse_share();
+                surfaces.color.rgb = own.or_else(lanes, surfaces.color.rgb);
             }
             self.light(hits, &surfaces, response, group, lit);
         }

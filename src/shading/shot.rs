@@ -19,6 +19,8 @@ pub(crate) struct Shot {
     pub pattern: SamplePattern,
     /// For users' surface functions.
     pub seconds: f32,
+    /// Whether rays are traced from its mirrors and glass.
+    pub traces: bool,
 }
 
 impl Shot {
@@ -26,7 +28,7 @@ impl Shot {
     pub fn reset(&mut self, view: &View, pattern: SamplePattern, seconds: f32) {
         self.draws.clear();
         (self.view, self.lens, self.grid) = (*view, Lens::new(view), TileGrid::new(view.size));
-        (self.pattern, self.seconds) = (pattern, seconds);
+        (self.pattern, self.seconds, self.traces) = (pattern, seconds, false);
     }
 }
 
@@ -41,6 +43,7 @@ impl Default for Shot {
             grid: TileGrid::default(),
             pattern: SamplePattern::CENTRE,
             seconds: 0.0,
+            traces: false,
         }
     }
 }

@@ -138,6 +138,19 @@ pub(crate) fn masked<S: Simd>(
     }
 }
 
+/// One material at some lanes of `hits`, for callers that do not light it.
+#[inline(never)]
+#[simd]
+pub(crate) fn surfaces_of<S: Simd>(
+    _simd: S,
+    material: &MaterialProperties,
+    hits: &Hits<'_, S>,
+    lanes: Mask<S>,
+    seconds: f32,
+) -> Surfaces<S> {
+    Surfaces::new(material, hits, hits.normal(), lanes, seconds)
+}
+
 /// A material's opacity alone, reading as few textures as it can.
 #[inline(never)]
 #[simd]
@@ -151,7 +164,7 @@ pub(crate) fn opacity<S: Simd>(
     let texture_counts = material.texture.as_ref().is_some_and(|texture| !texture.is_opaque());
     let alpha = match hits.color() {
         _ if material.surface_fn.is_some() => {
-            Surfaces::new(material, hits, hits.normal(), lanes, seconds).color.alpha
+            surfaces_of(simd, material, hits, lanes, seconds).color.alpha
         }
         _ if texture_counts => base_color(material, hits, lanes).alpha,
         Some(tint) => tint.alpha * material.color.a,

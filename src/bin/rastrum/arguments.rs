@@ -24,6 +24,9 @@ pub enum Command {
         /// The PNG file to write
         #[arg(short, long, value_name = "OUT.png", value_parser = png_path)]
         output: PathBuf,
+        /// Trace rays, for mirrors, glass and exact shadows
+        #[arg(long)]
+        ray_trace: bool,
         #[command(flatten)]
         shot: Shot,
     },

@@ -5,6 +5,7 @@ mod demo;
 mod info;
 mod interface;
 mod loading;
+mod progress;
 mod studio;
 mod viewer;
 
@@ -29,10 +30,16 @@ fn run(command: Command) -> Result {
     match command {
         Command::Demo => demo::run(),
         Command::View(shot) => viewer::run(&loading::load(&shot.model)?, &shot),
-        Command::Render { shot, output } => {
+        Command::Render { shot, output, ray_trace } => {
             let model = loading::load(&shot.model)?;
             let mut app = App::headless(shot.size.x, shot.size.y);
-            studio::set_up(app.world_mut(), &model, &shot)?;
+            let studio = studio::set_up(app.world_mut(), &model, &shot)?;
+            if ray_trace && let Some(mut camera) = app.world_mut().get_mut::<Camera>(studio.camera)
+            {
+                camera.method = RenderMethod::RayTraced { bounces: 16 };
+                let bar = progress::Bar::new("tracing rays".into())?;
+                app.insert_resource(TraceProgress::new(move |fraction| bar.show(fraction)));
+            }
             app.step(1)?;
             Ok(app.frame().save_png(output)?)
         }

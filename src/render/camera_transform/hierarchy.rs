@@ -15,7 +15,7 @@ use crate::scene::{
 };
 
 /// Coordinates beyond this would overflow on their way to the screen.
-const FARTHEST: f32 = 1e30;
+pub(crate) const FARTHEST: f32 = 1e30;
 
 /// Where every mesh in the world is.
 #[derive(Resource, Default)]

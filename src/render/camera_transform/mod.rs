@@ -4,7 +4,7 @@ mod hierarchy;
 
 use bevy_ecs::prelude::*;
 
-pub(super) use self::hierarchy::{WorldBounds, place_entities};
+pub(super) use self::hierarchy::{FARTHEST, WorldBounds, place_entities};
 use super::{FrameRequest, Warnings};
 use crate::scene::{Camera, GlobalTransform, View};
 

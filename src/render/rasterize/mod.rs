@@ -9,6 +9,7 @@ use bevy_ecs::prelude::*;
 pub use self::depth_buffer::DepthBuffer;
 pub(crate) use self::depth_buffer::Raster;
 use super::ScreenTriangles;
+use super::trace::Tracing;
 use crate::raster::draw_list::Pass;
 use crate::raster::fragments::Fragments;
 use crate::raster::layers;
@@ -16,13 +17,16 @@ use crate::raster::tiles::Tile;
 use crate::raster::zbuffer::{Order, ZBuffer};
 use crate::shading::holes::CutOuts;
 use crate::simd::{Cpu, Simd, dispatch, simd};
+use crate::trace::sight::Sight;
 
 pub(super) fn rasterize(
     cpu: Res<Cpu>,
-    mut cameras: Query<(&ScreenTriangles, &mut DepthBuffer)>,
+    mut cameras: Query<(Entity, &ScreenTriangles, &mut DepthBuffer)>,
+    tracing: Res<Tracing>,
     mut scratch: Local<Vec<ZBuffer>>,
 ) {
-    for (triangles, mut depth) in &mut cameras {
+    for (entity, triangles, mut depth) in &mut cameras {
+        let sight = tracing.full_sight(entity, &triangles.shot);
         let (raster, grid) = (super::reclaim(&mut depth.0), triangles.shot.grid);
         (raster.shot, raster.simd) = (triangles.shot.clone(), cpu.simd());
         raster.tiles.resize_with(grid.len(), Fragments::default);
@@ -30,8 +34,11 @@ pub(super) fn rasterize(
         raster.normals.resize_with(grid.len(), OnceLock::new);
         cpu.for_each_with(&mut scratch, grid.tiles().zip(&mut raster.tiles), |samples, (tile, fragments)| {
             fragments.clear();
-            if triangles.bins().any(|bins| bins.touches(tile.index)) {
-                dispatch!(cpu.simd(), simd => rasterize_tile(simd, triangles, &tile, samples, fragments));
+            if sight.is_some() || triangles.bins().any(|bins| bins.touches(tile.index)) {
+                dispatch!(cpu.simd(), simd => rasterize_tile(simd, triangles, sight, &tile, samples, fragments));
+            }
+            if sight.is_some() {
+                tracing.count_primary_rays(&triangles.shot, &tile);
             }
         });
     }
@@ -42,6 +49,7 @@ pub(super) fn rasterize(
 fn rasterize_tile<S: Simd>(
     simd: S,
     triangles: &ScreenTriangles,
+    sight: Option<&Sight>,
     tile: &Tile,
     samples: &mut ZBuffer,
     fragments: &mut Fragments,
@@ -50,21 +58,26 @@ fn rasterize_tile<S: Simd>(
     let (pattern, far_z) = (shot.pattern, shot.view.far_z());
     let buffer = if pattern.len() == 1 { &mut fragments.packets } else { &mut *samples };
     buffer.clear(simd, tile, pattern, far_z);
-    for bins in triangles.in_tile(Pass::Opaque, tile.index) {
-        buffer.draw(simd, bins, tile, pattern);
-    }
-    let cut_outs = triangles.in_tile(Pass::CutOut, tile.index).map(|bins| (bins, Order::Nearest));
-    for (bins, order) in
-        cut_outs.chain(triangles.painted.as_deref().map(|bins| (bins, Order::Last { far_z })))
-    {
-        buffer.draw_with_holes(
-            simd,
-            bins,
-            tile,
-            pattern,
-            order,
-            &mut CutOuts::new(simd, shot, *tile),
-        );
+    if let Some(sight) = sight {
+        sight.trace_tile(simd, shot, &triangles.dropped, tile, buffer);
+    } else {
+        for bins in triangles.in_tile(Pass::Opaque, tile.index) {
+            buffer.draw(simd, bins, tile, pattern);
+        }
+        let cut_outs =
+            triangles.in_tile(Pass::CutOut, tile.index).map(|bins| (bins, Order::Nearest));
+        for (bins, order) in
+            cut_outs.chain(triangles.painted.as_deref().map(|bins| (bins, Order::Last { far_z })))
+        {
+            buffer.draw_with_holes(
+                simd,
+                bins,
+                tile,
+                pattern,
+                order,
+                &mut CutOuts::new(simd, shot, *tile),
+            );
+        }
     }
     for bins in triangles.in_tile(Pass::Blended, tile.index) {
         layers::measure(simd, bins, tile, pattern, &mut fragments.blended_z);

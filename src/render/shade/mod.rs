@@ -89,7 +89,13 @@ pub(super) fn tile_shader<'a>(
         let is_finite = corners.iter().all(|corner| corner.is_finite());
         lighting.reaching(&if is_finite { Aabb::from_points(corners) } else { Aabb::EMPTY }, lamps);
     }
-    Shader { materials: &shot.draws.materials, lighting, lamps, seconds: shot.seconds }
+    Shader {
+        materials: &shot.draws.materials,
+        lighting,
+        lamps,
+        seconds: shot.seconds,
+        traces: shot.traces,
+    }
 }
 
 pub(super) fn shade(
@@ -102,7 +108,9 @@ pub(super) fn shade(
         let (raster, shot) = (&depth.0, &*depth.0.shot);
         colors.raster = raster.clone();
         let ColorBuffer { tiles, lighting, .. } = &mut *colors;
-        lights.gather(&Frustum::new(&shot.view), lighting);
+        // A mirror can show what any lamp lights.
+        let seen = if shot.traces { Frustum::EVERYTHING } else { Frustum::new(&shot.view) };
+        lights.gather(&seen, lighting);
         tiles.resize_with(shot.grid.len(), ColorTile::default);
         let plain =
             PackedColors::splat(premultiplied(if let Background::Color(color) = background {

@@ -56,6 +56,24 @@ pub enum RenderMethod {
     /// Cuts triangles that cross each other's planes, so that a far-to-near order always exists.
     /// The tree is rebuilt, slowly, whenever geometry changes.
     Bsp,
+    /// Traces rays for everything: what is in front, exact shadows, mirrors and glass.
+    RayTraced {
+        /// The most reflections and refractions along one path; what lies past them is black.
+        /// More than 32 is an error.
+        bounces: u32,
+    },
+    /// Draws as `ZBuffer` does, and traces rays only for mirrors and glass.
+    Hybrid {
+        /// As for `RayTraced`.
+        bounces: u32,
+    },
+}
+
+impl RenderMethod {
+    /// [`RenderMethod::RayTraced`] with 8 bounces: enough to see through several glass objects.
+    pub const RAY_TRACED: Self = Self::RayTraced { bounces: 8 };
+    /// [`RenderMethod::Hybrid`] with 8 bounces.
+    pub const HYBRID: Self = Self::Hybrid { bounces: 8 };
 }
 
 /// A rectangle of the frame, in fractions of its size from the top left.

@@ -53,6 +53,8 @@ pub struct MaterialProperties {
     /// How much of a mirror it is, from 0 to 1, for cameras that trace rays.
     pub reflectivity: f32,
     /// How much of a clear, refracting solid it is, from 0 to 1, for cameras that trace rays.
+    /// The colour tints what passes. They do not blend it, so its opacity is free to say how it
+    /// looks to other cameras.
     pub transmission: f32,
     /// The index of refraction: 1 for air, 1.33 for water, 1.5 for glass.
     pub ior: f32,
@@ -112,7 +114,40 @@ pub enum Reflectance {
     MetallicRoughness,
 }
 
+/// The parts of a surface that traced rays stand in for. The rest shows its own colour.
+#[derive(Clone, Copy)]
+pub(crate) struct Optics {
+    pub mirror: f32,
+    pub glass: f32,
+    pub ior: f32,
+}
+
 impl MaterialProperties {
+    /// `None` if it is neither a mirror nor glass, as a glow never is.
+    #[inline]
+    pub(crate) fn optics(&self) -> Option<Optics> {
+        let fraction = |value: f32| if value > 0.0 { value.min(1.0) } else { 0.0 };
+        let mirror = fraction(self.reflectivity);
+        let glass = fraction(self.transmission) * (1.0 - mirror);
+        let ior = if self.ior > 0.0 { self.ior.clamp(1e-3, 1e3) } else { 1.0 };
+        (mirror + glass > 0.0 && self.alpha_mode != AlphaMode::Add).then_some(Optics {
+            mirror,
+            glass,
+            ior,
+        })
+    }
+
+    #[inline]
+    pub(crate) fn is_glass(&self) -> bool {
+        self.optics().is_some_and(|optics| optics.glass > 0.0)
+    }
+
+    /// How much of its own colour it shows to a camera that traces rays.
+    #[inline]
+    pub(crate) fn diffuse_share(&self) -> f32 {
+        self.optics().map_or(1.0, |optics| 1.0 - optics.mirror - optics.glass)
+    }
+
     /// Every texture in use, with what its bytes mean.
     pub(crate) fn textures(&self) -> impl Iterator<Item = (&Texture, Encoding)> {
         [

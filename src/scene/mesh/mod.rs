@@ -2,6 +2,7 @@
 
 mod clusters;
 mod shapes;
+mod tree;
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
@@ -10,6 +11,7 @@ use bevy_ecs::prelude::*;
 use glam::{Vec2, Vec3};
 
 pub(crate) use self::clusters::{CLUSTER_TRIANGLES, Clusters, TrianglePack};
+pub(crate) use self::tree::{Facet, TriangleTree};
 use crate::error::Error;
 use crate::limits::check_triangle_count;
 use crate::scene::{Aabb, Color, Material, Transform};
@@ -60,6 +62,7 @@ struct MeshData {
 struct Derived {
     summary: OnceLock<Summary>,
     clusters: OnceLock<Clusters>,
+    tree: OnceLock<TriangleTree>,
 }
 
 impl Clone for Derived {
@@ -259,9 +262,22 @@ impl Mesh {
     /// The triangles as the renderer reads them.
     #[inline]
     pub(crate) fn clusters(&self) -> &Clusters {
-        self.0.derived.clusters.get_or_init(|| {
-            Clusters::new(self, self.0.spatial_order.get_or_init(|| clusters::spatial_order(self)))
-        })
+        self.0.derived.clusters.get_or_init(|| Clusters::new(self, self.spatial_order()))
+    }
+
+    /// The numbers of the triangles, in the order of the clusters.
+    pub(crate) fn spatial_order(&self) -> &[u32] {
+        self.0.spatial_order.get_or_init(|| clusters::spatial_order(self))
+    }
+
+    pub(crate) fn has_tree(&self) -> bool {
+        self.0.derived.tree.get().is_some()
+    }
+
+    /// The triangles as rays search them.
+    #[inline]
+    pub(crate) fn tree(&self) -> &TriangleTree {
+        self.0.derived.tree.get_or_init(|| TriangleTree::new(self, |position| position))
     }
 
     /// Equal for clones that still share their data. While a clone is held, no other mesh has

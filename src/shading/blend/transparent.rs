@@ -17,6 +17,7 @@ use crate::shading::shadow::LampShadow;
 use crate::shading::shot::Shot;
 use crate::shading::surface::masked;
 use crate::simd::{Aligned, Floats, Mask, Rgbas, SetBits, Simd, Vec3s, simd};
+use crate::trace::sight::Sight;
 
 /// What lights a view's transparent surfaces.
 pub(crate) struct Transparency<'a> {
@@ -24,6 +25,8 @@ pub(crate) struct Transparency<'a> {
     pub shader: Shader<'a>,
     /// By shadow slot.
     pub shadows: &'a [LampShadow],
+    /// For the shadows that rays find instead.
+    pub sight: Option<&'a Sight>,
     pub fog: Option<&'a Fog>,
 }
 
@@ -88,6 +91,11 @@ impl Transparency<'_> {
                     pixels += shot.pattern.centroid(coverage);
                 }
                 let hits = batches.hits(shot, &sorting.ids, packet, pixels, z);
+                self.shader.shade(simd, &hits, lanes, &mut lit);
+                if let Some(sight) = self.sight {
+                    let ids = layer.ids.load(simd);
+                    sight.shadow_layer(simd, shot, self.shader.lighting, &hits, ids, &mut lit);
+                }
                 let (color, keep) = self.shade(&hits, shot.lens.depth(z), lanes, &mut lit);
                 samples.blend(behind, block, coverage, color, keep);
                 packet += 1;
@@ -105,7 +113,6 @@ impl Transparency<'_> {
         lit: &mut Lit<S>,
     ) -> (Rgbas<S>, Floats<S>) {
         let simd = lanes.simd();
-        self.shader.shade(simd, hits, lanes, lit);
         let Rgbas { mut rgb, mut alpha } = lit.color;
         for slot in SetBits(lit.used_shares) {
             let share = lit.shares[slot];

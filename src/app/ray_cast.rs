@@ -1,0 +1,85 @@
+//! Finding what a ray meets, or what the cursor is over.
+
+use bevy_ecs::prelude::*;
+use bevy_ecs::system::SystemParam;
+
+use super::Mouse;
+use crate::render::Snapshot;
+use crate::scene::Ray;
+pub use crate::trace::cast::RayHit;
+
+/// Casts rays at the meshes in the world.
+///
+/// Rays meet what a camera could see, in view or not: they pass through hidden entities, the holes
+/// in cut-outs, lines, points, and the backs of one-sided triangles other than glass. Transparent
+/// surfaces stop them. Each method takes a filter that says which entities count; `|_| true`
+/// takes all.
+///
+/// The world is as [`Stage::CameraTransform`](crate::Stage::CameraTransform) last left it, which
+/// in `Update` is the picture on the screen. It is a copy, so the same system may change any
+/// component.
+///
+/// ```
+/// # use rastrum::prelude::*;
+/// fn paint(rays: RayCast, buttons: Res<ButtonInput<MouseButton>>, mut looks: Query<&mut Material>) {
+///     if buttons.just_pressed(MouseButton::Left)
+///         && let Some(hit) = rays.under_cursor(|_| true)
+///         && let Ok(mut material) = looks.get_mut(hit.entity)
+///     {
+///         material.color = Color::RED;
+///     }
+/// }
+/// # App::headless(8, 8).add_systems(Update, paint).step(1).unwrap();
+/// ```
+#[derive(SystemParam)]
+pub struct RayCast<'w, 's> {
+    _subscription: Local<'s, Subscription>,
+    snapshot: Res<'w, Snapshot>,
+    mouse: Res<'w, Mouse>,
+}
+
+/// Made along with a system that casts rays. Until then the world is not copied for them.
+struct Subscription;
+
+impl FromWorld for Subscription {
+    fn from_world(world: &mut World) -> Self {
+        Snapshot::subscribe(world);
+        Self
+    }
+}
+
+impl RayCast<'_, '_> {
+    /// The first surface along a ray.
+    pub fn nearest(&self, ray: Ray, filter: impl Fn(Entity) -> bool) -> Option<RayHit> {
+        let mut nearest = None;
+        self.snapshot.cast(ray, &filter, &mut |hit| {
+            nearest = Some(hit);
+            false
+        });
+        nearest
+    }
+
+    /// Every surface along a ray, from near to far.
+    pub fn all(&self, ray: Ray, filter: impl Fn(Entity) -> bool) -> Vec<RayHit> {
+        let mut hits = Vec::new();
+        self.snapshot.cast(ray, &filter, &mut |hit| {
+            hits.push(hit);
+            true
+        });
+        hits
+    }
+
+    /// The ray through the cursor, from the near plane of the topmost camera there. `None` if the
+    /// cursor is in no viewport, and before the first frame.
+    pub fn cursor_ray(&self) -> Option<Ray> {
+        let pixel = self.mouse.position()?;
+        Some(self.snapshot.view_at(pixel)?.pixel_to_ray(pixel))
+    }
+
+    /// The first surface along [`RayCast::cursor_ray`], unless it is beyond the far plane.
+    pub fn under_cursor(&self, filter: impl Fn(Entity) -> bool) -> Option<RayHit> {
+        let view = self.snapshot.view_at(self.mouse.position()?)?;
+        let hit = self.nearest(self.cursor_ray()?, filter)?;
+        (-view.world_to_view(hit.point).z <= view.volume.far).then_some(hit)
+    }
+}

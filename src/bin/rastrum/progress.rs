@@ -1,0 +1,46 @@
+//! A progress bar that shows only if the wait is long.
+
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use rastrum::prelude::*;
+
+/// Work that is over sooner than this shows no progress.
+const PATIENCE: Duration = Duration::from_millis(400);
+
+/// A bar on standard error. It goes away when it is dropped.
+pub struct Bar {
+    message: String,
+    style: ProgressStyle,
+    start: Instant,
+    shown: OnceLock<ProgressBar>,
+}
+
+impl Bar {
+    pub fn new(message: String) -> Result<Self> {
+        let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%")?;
+        Ok(Self { message, style, start: Instant::now(), shown: OnceLock::new() })
+    }
+
+    pub fn show(&self, fraction: f32) {
+        if self.start.elapsed() < PATIENCE {
+            return;
+        }
+        let bar = self.shown.get_or_init(|| {
+            let bar = ProgressBar::new(1000).with_style(self.style.clone());
+            // A log is no place for a bar.
+            if bar.is_hidden() {
+                eprintln!("rastrum: {}", self.message);
+            }
+            bar.with_message(self.message.clone())
+        });
+        bar.set_position((fraction * 1000.0) as u64);
+    }
+}
+
+impl Drop for Bar {
+    fn drop(&mut self) {
+        self.shown.get().into_iter().for_each(ProgressBar::finish_and_clear);
+    }
+}

@@ -1,0 +1,123 @@
+//! Copying the whole world's meshes for rays, on those steps on which there may be any.
+
+use std::sync::Arc;
+
+use bevy_ecs::prelude::*;
+use bevy_ecs::system::{RunSystemOnce, SystemParam};
+use glam::Vec2;
+
+use crate::raster::draw_list::Drawable;
+use crate::render::FrameRequest;
+use crate::render::camera_transform::{FARTHEST, place_entities};
+use crate::scene::visibility::Inherited;
+use crate::scene::{Camera, GlobalTransform, Material, Mesh, Ray, View};
+use crate::simd::{Cpu, SimdLevel, dispatch};
+use crate::trace::cast::RayHit;
+use crate::trace::scene::Scene;
+
+/// The world as rays see it. Users' rays read nothing else, so that a system which casts them is
+/// free to change any component.
+#[derive(Resource, Default)]
+pub(crate) struct Snapshot {
+    pub(super) scene: Arc<Scene>,
+    /// Whether any system casts rays of its own.
+    pub(super) has_users: bool,
+    /// From the camera that draws first to the one that draws last.
+    views: Vec<View>,
+    simd: Option<SimdLevel>,
+    seconds: f32,
+}
+
+impl Snapshot {
+    /// Has it kept up to date from now on, starting with the world as it is.
+    pub fn subscribe(world: &mut World) {
+        let is_first = (world.get_resource_mut::<Self>())
+            .is_some_and(|mut snapshot| !std::mem::replace(&mut snapshot.has_users, true));
+        if is_first {
+            // These need only what the renderer installed along with this resource.
+            _ = world.run_system_once(place_entities);
+            _ = world.run_system_once(refresh_for_users);
+        }
+    }
+
+    /// See [`Scene::cast`].
+    pub fn cast(
+        &self,
+        ray: Ray,
+        filter: &dyn Fn(Entity) -> bool,
+        visit: &mut dyn FnMut(RayHit) -> bool,
+    ) {
+        let level = self.simd.unwrap_or(SimdLevel::Baseline);
+        dispatch!(level, simd => self.scene.cast(simd, ray, self.seconds, filter, visit));
+    }
+
+    /// The view of the topmost camera that draws at a point of the frame.
+    pub fn view_at(&self, pixel: Vec2) -> Option<&View> {
+        self.views.iter().rev().find(|view| {
+            pixel.cmpge(view.origin.as_vec2()).all()
+                && pixel.cmplt((view.origin + view.size).as_vec2()).all()
+        })
+    }
+}
+
+/// Every mesh in the world, in view or not.
+#[derive(SystemParam)]
+pub(crate) struct Meshes<'w, 's> {
+    all: Query<
+        'w,
+        's,
+        (
+            Entity,
+            &'static Mesh,
+            Option<&'static Material>,
+            &'static GlobalTransform,
+            &'static Inherited,
+        ),
+    >,
+}
+
+impl Meshes<'_, '_> {
+    pub(super) fn copy_to(&self, snapshot: &mut Snapshot) {
+        let is_drawn = |mesh: &Mesh, place: &GlobalTransform| {
+            let bounds = mesh.bounds().transformed(&place.0);
+            let reach = bounds.min.abs() + bounds.max.abs();
+            mesh.triangle_count() > 0 && reach.cmplt(glam::Vec3::splat(2.0 * FARTHEST)).all()
+        };
+        let mut shown: Vec<_> = (self.all.iter())
+            .filter(|(_, mesh, _, place, inherited)| !inherited.hidden && is_drawn(mesh, place))
+            .collect();
+        shown.sort_by_key(|(entity, ..)| entity.index_u32());
+        let default = Material::default();
+        let mut scene =
+            Scene::new(shown.into_iter().map(|(entity, mesh, material, place, inherited)| {
+                let drawable = Drawable {
+                    entity,
+                    mesh,
+                    material: material.unwrap_or(&default),
+                    world_from_local: &place.0,
+                    receives_shadows: !inherited.receives_no_shadow,
+                };
+                (drawable, !inherited.casts_no_shadow)
+            }));
+        scene.inherit(&snapshot.scene);
+        snapshot.scene = Arc::new(scene);
+    }
+}
+
+pub(crate) fn refresh_for_users(
+    mut snapshot: ResMut<Snapshot>,
+    meshes: Meshes,
+    cameras: Query<(Entity, &Camera, &View)>,
+    cpu: Option<Res<Cpu>>,
+    request: Option<Res<FrameRequest>>,
+) {
+    if !snapshot.has_users {
+        return;
+    }
+    meshes.copy_to(&mut snapshot);
+    let mut cameras: Vec<_> = cameras.iter().collect();
+    cameras.sort_by_key(|(entity, camera, _)| (camera.order, entity.index_u32()));
+    snapshot.views = cameras.into_iter().map(|(.., view)| *view).collect();
+    snapshot.simd = cpu.map(|cpu| cpu.simd());
+    snapshot.seconds = request.map_or(0.0, |request| request.seconds);
+}

@@ -1,0 +1,58 @@
+//! The points that a few of a tile's fragments show, for those that send out rays.
+
+use crate::raster::draw_list::BACKGROUND;
+use crate::shading::batch::Triangles;
+use crate::shading::hit::Hits;
+use crate::shading::shot::Shot;
+use crate::simd::{Floats, Ints, LANES, Mask, Simd, Vec2s, simd};
+
+/// The triangles that were last looked up, which the next packet often shows again.
+pub(super) struct Lookup<S: Simd> {
+    triangles: Triangles<S>,
+    ids: Ints<S>,
+    count: usize,
+}
+
+impl<S: Simd> Lookup<S> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        Self { triangles: Triangles::new(simd), ids: Ints::splat(simd, BACKGROUND), count: 0 }
+    }
+
+    /// The points at these pixels, with this z, on the triangles that some lanes of `ids` name.
+    #[inline(always)]
+    pub fn hits(
+        &mut self,
+        shot: &Shot,
+        ids: Ints<S>,
+        lanes: Mask<S>,
+        pixels: Vec2s<S>,
+        z: Floats<S>,
+    ) -> Hits<'_, S> {
+        let slots = self.slots(z.simd(), shot, ids, lanes);
+        self.triangles.hits(&shot.lens, slots, pixels, z)
+    }
+
+    /// The lane of `triangles` that holds each id, once they have all been looked up.
+    #[inline(never)]
+    #[simd]
+    fn slots(&mut self, simd: S, shot: &Shot, ids: Ints<S>, lanes: Mask<S>) -> Ints<S> {
+        let (mut pending, mut slots, mut known) = (lanes, Ints::splat(simd, 0), self.count);
+        while let Some((id, group)) = pending.take_group(ids) {
+            let slot = self.ids.eq(id).lanes().next().unwrap_or(self.count);
+            if slot == LANES {
+                // Full: start again with this packet's triangles alone.
+                (self.ids, self.count, known, pending) =
+                    (Ints::splat(simd, BACKGROUND), 0, 0, lanes);
+                continue;
+            }
+            self.ids = self.ids.or_else(!Ints::lane_numbers(simd).eq(slot as i32), id);
+            self.count = self.count.max(slot + 1);
+            slots = slots.or_else(!group, slot as i32);
+        }
+        if self.count > known {
+            self.triangles.fetch(simd, shot, &self.ids.store()[..self.count]);
+        }
+        slots
+    }
+}
