@@ -13,6 +13,7 @@ mod mtl;
 mod obj_errors;
 mod obj_geometry;
 mod obj_text;
+mod pictures;
 mod spawning;
 
 use std::io::Cursor;
