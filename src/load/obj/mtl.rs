@@ -56,7 +56,7 @@ impl Library {
             let names =
                 match [whole, before_hash(whole)].into_iter().find(|name| find(name).is_some()) {
                     Some(name) => vec![name],
-                    None => split_names(whole, |name| find(name).is_some()),
+                    None => split_names(before_hash(whole), |name| find(name).is_some()),
                 };
             for name in names {
                 let found = find(name).or_else(|| find(&format!("{name}.mtl")));
@@ -177,16 +177,16 @@ fn split_names(text: &str, exists: impl Fn(&str) -> bool) -> Vec<&str> {
     }
     let mut names = Vec::new();
     let (mut start, mut end) = (0, 0);
-    for word in before_hash(text).split_inclusive(syntax::is_blank) {
+    for word in text.split_inclusive(syntax::is_blank) {
         let is_first_word = start == end;
         end += word.len();
         let word = bare(word);
         if word.to_lowercase().ends_with(".mtl") || (is_first_word && exists(word)) {
-            names.push(bare(&before_hash(text)[start..end]));
+            names.push(bare(&text[start..end]));
             start = end;
         }
     }
-    names.push(bare(&before_hash(text)[start..]));
+    names.push(bare(&text[start..]));
     names.retain(|name| !name.is_empty());
     names
 }
