@@ -7,6 +7,7 @@
 
 use super::draw_list::BACKGROUND;
 use super::samples::SamplePattern;
+use super::strokes::marks::Marks;
 use super::tiles::{TILE_BLOCKS, TILE_SIDE, Tile};
 use super::zbuffer::ZBuffer;
 use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, Vec2s, simd};
@@ -30,6 +31,8 @@ pub(crate) struct Fragments {
     pub z_range: Option<[f32; 2]>,
     /// About the same for the transparent surfaces that are still to come.
     pub blended_z: Option<[f32; 2]>,
+    /// What shows in front of the fragments, or in place of them.
+    pub marks: Marks,
 }
 
 /// Consecutive extra fragments that belong to some lanes of one block.
@@ -67,6 +70,7 @@ impl Fragments {
         self.extra_places.clear();
         self.runs.clear();
         self.sample_z.clear();
+        self.marks.clear();
         (self.extra_count, self.z_range, self.blended_z) = (0, None, None);
     }
 
@@ -222,6 +226,7 @@ impl Fragments {
 
     /// Makes every fragment of a pixel show the background.
     pub fn erase(&mut self, block: usize, lane: usize, far_z: f32) {
+        self.marks.erase(block, lane);
         if self.len() == 0 {
             return;
         }

@@ -3,6 +3,7 @@
 //! In the order in which a triangle meets them: [`frustum`] and [`draw_list`] cull it, [`project`]
 //! and [`clip`] bring it to the screen, [`bins`] files it under tiles, [`edges`] finds its samples,
 //! [`zbuffer`] or [`layers`] decides whether they show, and [`fragments`] hands them to shading.
+//! Lines and points take a road of their own, through [`strokes`].
 
 pub(crate) mod bins;
 pub(crate) mod bounds_index;
@@ -16,5 +17,6 @@ pub(crate) mod layers;
 pub(crate) mod painter;
 pub(crate) mod project;
 pub(crate) mod samples;
+pub(crate) mod strokes;
 pub(crate) mod tiles;
 pub(crate) mod zbuffer;

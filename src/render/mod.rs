@@ -5,6 +5,7 @@ mod camera_transform;
 mod clip;
 mod cull;
 mod frame;
+mod gizmos;
 mod overlay;
 mod post_process;
 mod rasterize;
@@ -12,8 +13,10 @@ mod shade;
 mod shadow;
 mod stage;
 mod stats;
+mod strokes;
 mod trace;
 mod warnings;
+mod wireframes;
 
 use std::sync::{Arc, LazyLock};
 
@@ -23,6 +26,7 @@ use glam::UVec2;
 pub use self::clip::{ScreenTriangle, ScreenTriangles};
 pub use self::cull::VisibleEntities;
 pub use self::frame::{Frame, PixelRect};
+pub use self::gizmos::{GizmoConfig, Gizmos};
 pub use self::post_process::{Pixel, PostProcess};
 pub use self::rasterize::DepthBuffer;
 pub use self::shade::ColorBuffer;
@@ -54,12 +58,16 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
     world.init_resource::<Warnings>();
     world.init_resource::<Snapshot>();
     world.init_resource::<trace::Tracing>();
+    world.init_resource::<GizmoConfig>();
+    world.init_resource::<gizmos::Sketches>();
     world.init_resource::<camera_transform::WorldBounds>();
     world.register_required_components_with::<Camera, _>(VisibleEntities::empty);
     world.register_required_components_with::<Camera, _>(ScreenTriangles::empty);
     world.register_required_components_with::<Camera, _>(DepthBuffer::empty);
     world.register_required_components_with::<Camera, _>(ColorBuffer::empty);
     world.register_required_components::<Camera, shadow::Shadows>();
+    world.register_required_components::<Camera, strokes::ScreenStrokes>();
+    world.register_required_components::<Camera, strokes::StrokeMarks>();
     let systems = (
         (
             camera_transform::place_entities,
@@ -68,13 +76,18 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
         )
             .chain()
             .in_set(Stage::CameraTransform),
-        (release, cull::cull, trace::prepare).chain().in_set(Stage::Cull),
+        gizmos::drop_undrawn.after(Stage::CameraTransform).before(Stage::Cull),
+        (release, cull::cull, wireframes::choose_wireframes, trace::prepare)
+            .chain()
+            .in_set(Stage::Cull),
         clip::clip.in_set(Stage::Clip),
         rasterize::rasterize.in_set(Stage::Rasterize),
         shade::shade.in_set(Stage::Shade),
         (trace::trace_shadows, shadow::shadow, trace::trace_mirrors).chain().in_set(Stage::Shadow),
-        blend::blend.in_set(Stage::Blend),
-        overlay::develop.in_set(Stage::Overlay),
+        (strokes::project_strokes, blend::blend, strokes::record_marks)
+            .chain()
+            .in_set(Stage::Blend),
+        (overlay::develop, gizmos::write_labels).chain().in_set(Stage::Overlay),
     );
     schedule.add_systems(systems.in_set(BuiltIn));
     chain_stages(schedule);

@@ -94,7 +94,10 @@ impl Workshop {
         let frustum = if clips_near { frustum } else { frustum.open_towards_the_eye() };
         drawables.collect(&frustum, &mut shot.draws, |mesh, material, inherited| {
             let is_traced = camera.traces && material.is_glass();
-            !inherited.casts_no_shadow && !is_traced && Pass::of(mesh, material) != Pass::Blended
+            !inherited.casts_no_shadow
+                && !inherited.has_no_surface
+                && !is_traced
+                && Pass::of(mesh, material) != Pass::Blended
         });
         let cpu = &drawables.cpu;
         project_shot(

@@ -13,6 +13,7 @@ pub(crate) mod mesh;
 pub(crate) mod texture;
 mod transform;
 pub(crate) mod visibility;
+mod wireframe;
 
 pub use self::animation::AnimationPlayer;
 pub use self::camera::{
@@ -31,3 +32,4 @@ pub use self::mesh::{Mesh, Topology};
 pub use self::texture::{Filter, Texture, Wrap};
 pub use self::transform::{GlobalTransform, Transform};
 pub use self::visibility::{NotShadowCaster, NotShadowReceiver, Visibility};
+pub use self::wireframe::{Wireframe, WireframeMode};

@@ -257,6 +257,12 @@ impl GlobalTransform {
     }
 }
 
+impl From<GlobalTransform> for Transform {
+    fn from(place: GlobalTransform) -> Self {
+        Self::from_matrix(place.to_matrix())
+    }
+}
+
 impl From<Transform> for GlobalTransform {
     fn from(transform: Transform) -> Self {
         Self(transform.affine())

@@ -32,4 +32,8 @@ pub(crate) struct Inherited {
     pub hidden: bool,
     pub casts_no_shadow: bool,
     pub receives_no_shadow: bool,
+    /// The nearest of them all that has a `Wireframe`.
+    pub wireframe: Option<Entity>,
+    /// Whether that wireframe takes the place of the surface.
+    pub has_no_surface: bool,
 }

@@ -4,8 +4,9 @@ use glam::{Vec2, Vec3};
 
 use crate::raster::draw_list::DrawList;
 use crate::raster::samples::SamplePattern;
+use crate::raster::strokes::marks::Blanks;
 use crate::raster::tiles::{Tile, TileGrid};
-use crate::scene::View;
+use crate::scene::{View, Wireframe};
 use crate::simd::{Floats, Simd, Vec2s, Vec3s};
 
 /// All that drawing needs of the world, as it was when the view was culled. The world is then
@@ -13,6 +14,9 @@ use crate::simd::{Floats, Simd, Vec2s, Vec3s};
 #[derive(Clone)]
 pub(crate) struct Shot {
     pub draws: DrawList,
+    /// By instance. Empty if the world has none.
+    pub wireframes: Vec<Option<Wireframe>>,
+    pub blanks: Blanks,
     pub view: View,
     pub lens: Lens,
     pub grid: TileGrid,
@@ -27,6 +31,8 @@ impl Shot {
     /// Starts again from another view, keeping the memory.
     pub fn reset(&mut self, view: &View, pattern: SamplePattern, seconds: f32) {
         self.draws.clear();
+        self.wireframes.clear();
+        self.blanks = Blanks::default();
         (self.view, self.lens, self.grid) = (*view, Lens::new(view), TileGrid::new(view.size));
         (self.pattern, self.seconds, self.traces) = (pattern, seconds, false);
     }
@@ -38,6 +44,8 @@ impl Default for Shot {
         let view = View::default();
         Self {
             draws: DrawList::default(),
+            wireframes: Vec::new(),
+            blanks: Blanks::default(),
             view,
             lens: Lens::new(&view),
             grid: TileGrid::default(),

@@ -12,6 +12,7 @@ use crate::render::Warnings;
 use crate::scene::visibility::Inherited;
 use crate::scene::{
     Aabb, GlobalTransform, Mesh, NotShadowCaster, NotShadowReceiver, Transform, Visibility,
+    Wireframe,
 };
 
 /// Coordinates beyond this would overflow on their way to the screen.
@@ -26,6 +27,7 @@ type Moved = Or<(
     Changed<Mesh>,
     Changed<Visibility>,
     Changed<ChildOf>,
+    Changed<Wireframe>,
     Added<NotShadowCaster>,
     Added<NotShadowReceiver>,
 )>;
@@ -39,6 +41,7 @@ pub(crate) struct Node {
     visibility: Option<&'static Visibility>,
     casts_no_shadow: Has<NotShadowCaster>,
     receives_no_shadow: Has<NotShadowReceiver>,
+    wireframe: Option<&'static Wireframe>,
     mesh: Option<&'static Mesh>,
     global: &'static mut GlobalTransform,
     inherited: &'static mut Inherited,
@@ -64,6 +67,7 @@ pub(crate) struct Removals<'w, 's> {
     visibilities: RemovedComponents<'w, 's, Visibility>,
     not_casters: RemovedComponents<'w, 's, NotShadowCaster>,
     not_receivers: RemovedComponents<'w, 's, NotShadowReceiver>,
+    wireframes: RemovedComponents<'w, 's, Wireframe>,
     disabled: RemovedComponents<'w, 's, Disabled>,
 }
 
@@ -97,10 +101,18 @@ pub(crate) fn place_entities(
     });
 
     let Removals {
-        transforms, parents, visibilities, not_casters, not_receivers, disabled, ..
+        transforms,
+        parents,
+        visibilities,
+        not_casters,
+        not_receivers,
+        disabled,
+        wireframes,
+        ..
     } = &mut removed;
     let lost = transforms.read().chain(parents.read()).chain(visibilities.read());
     let lost = lost.chain(not_casters.read()).chain(not_receivers.read()).chain(disabled.read());
+    let lost = lost.chain(wireframes.read());
     families.starts.extend(families.moved.iter().chain(lost).map(|entity| (None, entity)));
     families.place_from_the_top(&mut nodes.p1(), &mut records);
 }
@@ -115,6 +127,8 @@ impl NodeItem<'_, '_> {
             hidden: above.hidden || self.visibility == Some(&Visibility::Hidden),
             casts_no_shadow: above.casts_no_shadow || self.casts_no_shadow,
             receives_no_shadow: above.receives_no_shadow || self.receives_no_shadow,
+            wireframe: self.wireframe.map(|_| self.entity).or(above.wireframe),
+            has_no_surface: self.wireframe.map_or(above.has_no_surface, |own| !own.shows_surface()),
         };
         self.global.0 = world_from_local;
         *self.inherited.bypass_change_detection() = inherited;

@@ -32,7 +32,8 @@ impl<'a> Inspector<'a> {
         triangles: &'a ScreenTriangles,
         shadows: &'a Shadows,
     ) -> Self {
-        let ranges = raster.tiles.iter().filter_map(|fragments| fragments.z_range);
+        let ranges =
+            raster.tiles.iter().filter_map(|fragments| fragments.marks.widen(fragments.z_range));
         let z_range = ranges.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or([1.0; 2]);
         let shadow_map =
             shadows.0.iter().flat_map(|shadow| &shadow.maps).find(|map| !map.view.is_empty());

@@ -17,7 +17,7 @@ use crate::simd::{Aligned, SimdLevel, dispatch};
 ///
 /// Pixels are counted from the frame's corner; those outside the viewport or showing only the
 /// background give `None`. Where a pixel holds an edge, all answers are for one of its surfaces,
-/// never an average.
+/// never an average. Opaque lines and points join it in [`Stage::Blend`](crate::Stage::Blend).
 #[derive(Component)]
 pub struct DepthBuffer(pub(in crate::render) Arc<Raster>);
 
@@ -56,19 +56,30 @@ impl Raster {
     }
 
     #[inline]
+    fn mark(&self, at: Address) -> Option<(usize, f32)> {
+        self.tiles[at.tile].marks.get(at.block, at.lane)
+    }
+
+    #[inline]
     pub fn entity(&self, at: Address) -> Option<Entity> {
+        if let Some((instance, _)) = self.mark(at) {
+            return Some(self.shot.draws.instances[instance].entity);
+        }
         Some(self.shot.draws.instance_of(self.id(at)?).entity)
     }
 
     #[inline]
     pub fn depth(&self, at: Address) -> Option<f32> {
+        if let Some((_, z)) = self.mark(at) {
+            return Some(self.shot.view.depth_from_z(z));
+        }
         self.id(at)?;
         Some(self.shot.view.depth_from_z(self.tiles[at.tile].packets.z[at.block][at.lane]))
     }
 
     #[inline]
     pub fn normal(&self, at: Address) -> Option<Vec3> {
-        self.id(at)?;
+        self.id(at).filter(|_| self.mark(at).is_none())?;
         let [x, y, z] = &self.normals[at.tile].get_or_init(|| self.find_normals(at.tile))[at.block];
         Some(Vec3::new(x[at.lane], y[at.lane], z[at.lane]))
     }

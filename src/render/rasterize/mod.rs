@@ -79,6 +79,9 @@ fn rasterize_tile<S: Simd>(
             );
         }
     }
+    if !shot.blanks.is_empty() {
+        shot.blanks.blank_out(simd, buffer, &mut fragments.marks);
+    }
     for bins in triangles.in_tile(Pass::Blended, tile.index) {
         layers::measure(simd, bins, tile, pattern, &mut fragments.blended_z);
     }

@@ -60,8 +60,8 @@ pub struct MaterialProperties {
     pub ior: f32,
     /// The width of a line mesh's lines, in pixels.
     pub line_width: f32,
-    /// Which of every 16 steps along a line are drawn, lowest bit first. A step is as long as the
-    /// line is wide, and at least a pixel.
+    /// Which of every 16 steps along a line are drawn, highest bit first, as the number is written.
+    /// A step is as long as the line is wide, and at least a pixel.
     pub line_pattern: u16,
     /// The width of a point mesh's points, in pixels.
     pub point_size: f32,

@@ -51,7 +51,7 @@ impl Clusters {
         Self {
             clusters: clusters.collect(),
             packs: packs.collect(),
-            vertices: vertices(mesh),
+            vertices: if triangles.is_empty() { Vec::new() } else { vertices(mesh) },
             triangles,
         }
     }

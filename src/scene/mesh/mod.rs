@@ -1,6 +1,7 @@
 //! Shapes, as lists of vertices and of the triangles, lines or points between them.
 
 mod clusters;
+mod edges;
 mod shapes;
 mod tree;
 
@@ -11,6 +12,7 @@ use bevy_ecs::prelude::*;
 use glam::{Vec2, Vec3};
 
 pub(crate) use self::clusters::{CLUSTER_TRIANGLES, Clusters, TrianglePack};
+pub(crate) use self::edges::Edge;
 pub(crate) use self::tree::{Facet, TriangleTree};
 use crate::error::Error;
 use crate::limits::check_triangle_count;
@@ -63,6 +65,7 @@ struct Derived {
     summary: OnceLock<Summary>,
     clusters: OnceLock<Clusters>,
     tree: OnceLock<TriangleTree>,
+    edges: OnceLock<Vec<Edge>>,
 }
 
 impl Clone for Derived {
@@ -278,6 +281,11 @@ impl Mesh {
     #[inline]
     pub(crate) fn tree(&self) -> &TriangleTree {
         self.0.derived.tree.get_or_init(|| TriangleTree::new(self, |position| position))
+    }
+
+    /// Each edge of its triangles, once.
+    pub(crate) fn edges(&self) -> &[Edge] {
+        self.0.derived.edges.get_or_init(|| edges::distinct_edges(self))
     }
 
     /// Equal for clones that still share their data. While a clone is held, no other mesh has

@@ -1,8 +1,10 @@
-//! Finishing a tile: fog on its opaque fragments, transparent surfaces over them, and one colour
-//! for each pixel.
+//! Finishing a tile: fog on its opaque fragments, lines, points and transparent surfaces over them,
+//! and one colour for each pixel.
 
 pub(crate) mod samples;
+pub(crate) mod strokes;
 pub(crate) mod transparent;
+pub(crate) mod veils;
 
 use super::colors::ColorTile;
 use super::fog;

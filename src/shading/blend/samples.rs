@@ -62,6 +62,23 @@ impl SampleColors {
         }
     }
 
+    /// Gives one sample of some of a block's pixels an opaque colour.
+    #[inline(always)]
+    pub fn paint<S: Simd>(
+        &mut self,
+        behind: Opaque<'_>,
+        block: usize,
+        sample: usize,
+        pixels: Mask<S>,
+        rgb: Vec3s<S>,
+    ) {
+        if !self.is_open(block) {
+            self.open_block(pixels.simd(), behind, block);
+        }
+        let plane = &mut self.planes[block * self.samples + sample];
+        *plane = store(Rgbas::opaque(rgb).or_else(pixels, load(pixels.simd(), plane)));
+    }
+
     #[inline(always)]
     fn is_open(&self, block: usize) -> bool {
         self.open.get(block) == Some(&true)

@@ -3,6 +3,7 @@
 use glam::Vec3;
 
 use super::samples::{Opaque, SampleColors};
+use super::strokes::Sketch;
 use crate::raster::bins::Bins;
 use crate::raster::draw_list::BACKGROUND;
 use crate::raster::fragments::pixel_centres;
@@ -35,6 +36,8 @@ pub(crate) struct Transparency<'a> {
 pub(crate) struct Sorting {
     layers: Layers,
     ids: Vec<Aligned<i32>>,
+    /// The tile's lines and points, which have been drawn already.
+    pub sketch: Sketch,
 }
 
 impl Transparency<'_> {
@@ -57,7 +60,7 @@ impl Transparency<'_> {
                     bins,
                     tile,
                     self.shot.pattern,
-                    behind.fragments.sample_z(),
+                    sorting.sketch.occluders().unwrap_or(behind.fragments.sample_z()),
                 );
             }
             sorting.ids.clear();
@@ -77,7 +80,7 @@ impl Transparency<'_> {
         simd: S,
         tile: &Tile,
         behind: Opaque<'_>,
-        sorting: &Sorting,
+        sorting: &mut Sorting,
         samples: &mut SampleColors,
     ) {
         let (shot, mut batches, mut lit, mut packet) =
@@ -97,6 +100,7 @@ impl Transparency<'_> {
                     sight.shadow_layer(simd, shot, self.shader.lighting, &hits, ids, &mut lit);
                 }
                 let (color, keep) = self.shade(&hits, shot.lens.depth(z), lanes, &mut lit);
+                sorting.sketch.veils.blend_behind(block, z, behind, samples);
                 samples.blend(behind, block, coverage, color, keep);
                 packet += 1;
             }

@@ -1,0 +1,161 @@
+//! From a batch's coordinates to the screen.
+//!
+//! Lines are cut down to the view first, so one of any length costs only what shows of it.
+
+use std::ops::Range;
+
+use glam::{DMat4, DVec2, DVec4, Mat4, Vec2, Vec3, Vec4, Vec4Swizzles};
+
+use super::bins::StrokeBins;
+use super::{Batch, Dot, Segment, Shapes};
+use crate::raster::project::Screen;
+use crate::raster::samples::SUBPIXELS;
+
+/// Takes one batch to one screen.
+pub(crate) struct Projector<'a> {
+    batch: &'a Batch<'a>,
+    /// The very matrix that triangles get, so that an edge lands where its triangles do.
+    clip_from_local: Mat4,
+    screen: &'a Screen,
+    /// Subpixels from the centre beyond which a stroke cannot touch the viewport.
+    limit: Vec2,
+    /// How far along its pattern the last line ended, in pixels, and where in space.
+    trail: (f64, Vec3),
+}
+
+/// A point in clip space, and how far along its line it is, from 0 to 1.
+type End = (DVec4, f64);
+
+impl<'a> Projector<'a> {
+    pub fn new(screen: &'a Screen, batch: &'a Batch<'a>) -> Self {
+        Self {
+            batch,
+            clip_from_local: screen.clip_from_world * batch.world_from_local,
+            screen,
+            limit: screen.centre.as_vec2() + batch.pen.reach() * SUBPIXELS as f32,
+            trail: (0.0, Vec3::NAN),
+        }
+    }
+
+    /// Files those of a range of the batch's strokes that may show.
+    pub fn project(&mut self, strokes: Range<usize>, bins: &mut StrokeBins) {
+        let Batch { positions, shapes, .. } = *self.batch;
+        match shapes {
+            Shapes::Points => {
+                for vertex in strokes {
+                    let point = self.to_clip(positions[vertex]);
+                    if self.holds(point) {
+                        bins.push_dot(self.dot(point, self.batch.color(vertex)));
+                    }
+                }
+            }
+            Shapes::Lines(lines) => lines[strokes].iter().for_each(|&ends| self.line(ends, bins)),
+            Shapes::Edges(edges, eye) => {
+                for edge in &edges[strokes] {
+                    if eye.is_none_or(|eye| edge.faces(positions, eye)) {
+                        self.line(edge.ends, bins);
+                    }
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn to_clip(&self, position: Vec3) -> Vec4 {
+        let Mat4 { x_axis, y_axis, z_axis, w_axis } = self.clip_from_local;
+        x_axis * position.x + y_axis * position.y + z_axis * position.z + w_axis
+    }
+
+    /// Whether a point in clip space is in view. One that is not finite never is.
+    #[inline(always)]
+    fn holds(&self, point: Vec4) -> bool {
+        let is_between_planes = (point.z <= point.w) & (point.z > point.w * self.screen.far_z);
+        let reach = self.limit * point.w;
+        is_between_planes
+            & (point.x.abs() <= reach.x)
+            & (point.y.abs() <= reach.y)
+            & (reach.max_element() < f32::INFINITY)
+    }
+
+    #[inline(always)]
+    fn dot(&self, point: Vec4, color: [f32; 4]) -> Dot {
+        let shrink = 1.0 / point.w;
+        let place = (point.xy() * shrink + self.screen.centre.as_vec2()) / SUBPIXELS as f32;
+        Dot { place, z: if self.batch.pen.is_on_top { 1.0 } else { point.z * shrink }, color }
+    }
+
+    #[inline]
+    fn line(&mut self, vertices: [u32; 2], bins: &mut StrokeBins) {
+        let [from, to] = vertices.map(|vertex| vertex as usize);
+        let positions = [self.batch.positions[from], self.batch.positions[to]];
+        let mut ends = [self.to_clip(positions[0]), self.to_clip(positions[1])];
+        let (mut colors, mut phase) = ([self.batch.color(from), self.batch.color(to)], 0.0);
+        if !(self.holds(ends[0]) && self.holds(ends[1])) || self.batch.pen.pattern != u16::MAX {
+            let Some((kept, start)) = self.clip(positions, ends) else { return };
+            let [first, second] = colors.map(Vec4::from);
+            colors = kept.map(|(_, along)| (first + (second - first) * along as f32).to_array());
+            (ends, phase) = (kept.map(|(point, _)| point.as_vec4()), start);
+        }
+        let dots = [self.dot(ends[0], colors[0]), self.dot(ends[1], colors[1])];
+        let span = dots[1].place - dots[0].place;
+        let length = span.length();
+        // Rounding can throw the ends of a vast line anywhere.
+        if length < 1e6 && dots[0].place.abs().max_element() < 1e6 {
+            let direction = if length > 1e-6 { span / length } else { Vec2::X };
+            let foreshortening = ends[0].w / ends[1].w;
+            bins.push_segment(Segment { ends: dots, direction, length, foreshortening, phase });
+        }
+    }
+
+    /// The part of a line that is in view, and how far into its pattern that starts.
+    fn clip(&mut self, positions: [Vec3; 2], rough: [Vec4; 2]) -> Option<([End; 2], f32)> {
+        let (travelled, last_end) = std::mem::take(&mut self.trail);
+        // An edge has to share its triangles' rounding. Other lines are better off without it.
+        let [from, to] = match self.batch.shapes {
+            Shapes::Edges(..) => rough.map(|end| end.as_dvec4()),
+            _ => positions.map(|end| self.exact_matrix() * end.as_dvec3().extend(1.0)),
+        };
+        if !(from.is_finite() && to.is_finite()) {
+            return None;
+        }
+        let near = DVec4::new(0.0, 0.0, -1.0, 1.0);
+        let far = DVec4::new(0.0, 0.0, 1.0, -f64::from(self.screen.far_z));
+        let mut ends = [near, far].into_iter().try_fold([(from, 0.0), (to, 1.0)], cut)?;
+
+        // The pattern runs on from the line before, and through what is beside the viewport.
+        let pixel = |(point, _): End| -> DVec2 { point.xy() / point.w / f64::from(SUBPIXELS) };
+        let (start, period) = (pixel(ends[0]), f64::from(self.batch.pen.step()) * 16.0);
+        let travelled = if last_end == positions[0] { travelled } else { 0.0 };
+        let phase_at = |end| (travelled + start.distance(pixel(end))) % period;
+        self.trail = (Some(phase_at(ends[1])).filter(|phase| phase.is_finite())?, positions[1]);
+
+        let limit = self.limit.as_dvec2();
+        for sign in [1.0, -1.0] {
+            ends = cut(ends, DVec4::new(sign, 0.0, 0.0, limit.x))?;
+            ends = cut(ends, DVec4::new(0.0, sign, 0.0, limit.y))?;
+        }
+        (ends[0].0.w > 0.0 && ends[1].0.w > 0.0).then(|| (ends, phase_at(ends[0]) as f32))
+    }
+
+    fn exact_matrix(&self) -> DMat4 {
+        self.screen.clip_from_world.as_dmat4() * self.batch.world_from_local.as_dmat4()
+    }
+}
+
+/// The part of a line where `plane · point ≥ 0`, if there is one.
+fn cut(ends: [End; 2], plane: DVec4) -> Option<[End; 2]> {
+    let heights = ends.map(|(point, _)| plane.dot(point));
+    // Starting from the end that is nearer to the plane keeps the other's size out of the result.
+    let (close, distant) = if heights[0].abs() < heights[1].abs() { (0, 1) } else { (1, 0) };
+    let crossing = || {
+        let share = heights[close] / (heights[close] - heights[distant]);
+        let ((point, along), (other, other_along)) = (ends[close], ends[distant]);
+        (point + (other - point) * share, along + (other_along - along) * share)
+    };
+    match heights.map(|height| height >= 0.0) {
+        [true, true] => Some(ends),
+        [true, false] => Some([ends[0], crossing()]),
+        [false, true] => Some([crossing(), ends[1]]),
+        [false, false] => None,
+    }
+}

@@ -1,0 +1,82 @@
+//! How steep the surface at each sample is, so that strokes can lie on surfaces.
+//!
+//! A stroke has one depth across its whole width, so on a slope half of it is under the surface
+//! that it lies on. No fixed bias mends that for every slope and size of scene. Instead a stroke is
+//! lifted, at each sample, by just as much as the surface there climbs within the stroke's reach.
+
+use super::cover::Z_ROUNDING;
+use crate::raster::bins::Bins;
+use crate::raster::edges::{Block, Target, rasterize};
+use crate::raster::samples::SamplePattern;
+use crate::raster::tiles::{BLOCK_SIDE, Tile};
+use crate::simd::{Aligned, Floats, Simd, simd};
+
+/// Which triangles' slopes count at a sample.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Counted {
+    /// The nearest's, whose z is recorded too.
+    Nearest,
+    /// Those that have the z which is recorded already.
+    Recorded,
+    /// Those that are not behind it.
+    InFront,
+}
+
+/// Records in `slopes` how much z changes in a pixel. It and `z` are laid out as in a z-buffer.
+#[inline(never)]
+#[simd]
+pub(crate) fn measure<S: Simd>(
+    simd: S,
+    bins: &Bins,
+    tile: &Tile,
+    pattern: SamplePattern,
+    counted: Counted,
+    z: &mut [Aligned<f32>],
+    slopes: &mut [Aligned<f32>],
+) {
+    rasterize(simd, bins, tile, &mut Slopes { pattern, counted, z, slopes });
+}
+
+/// A stroke's `z`, raised clear of a surface with this `slope` if it lies on it.
+#[inline(always)]
+pub(crate) fn lifted<S: Simd>(z: Floats<S>, slope: Floats<S>, reach: Floats<S>) -> Floats<S> {
+    // A slope is a difference of rounded values, and its error grows with the reach.
+    z + (slope + z * f32::EPSILON) * reach + z * Z_ROUNDING
+}
+
+struct Slopes<'a> {
+    pattern: SamplePattern,
+    counted: Counted,
+    z: &'a mut [Aligned<f32>],
+    slopes: &'a mut [Aligned<f32>],
+}
+
+impl<S: Simd> Target<S> for Slopes<'_> {
+    #[inline(always)]
+    fn pattern(&self) -> SamplePattern {
+        self.pattern
+    }
+
+    #[inline(always)]
+    fn cover(&mut self, block: &Block<'_, S>) {
+        const SIDE: usize = BLOCK_SIDE as usize;
+        let (plane, samples) = (block.z(0), self.pattern.len());
+        let (across, down) = (plane.lane(SIDE - 1), plane.lane(SIDE * (SIDE - 1)));
+        let climb = (across - plane.lane(0)).abs() + (down - plane.lane(0)).abs();
+        let (simd, first) = (plane.simd(), block.index * samples);
+        let slope = Floats::splat(simd, climb * (1.0 / (SIDE - 1) as f32));
+        let held = self.z[first..][..samples].iter_mut().zip(&mut self.slopes[first..]);
+        for (sample, (held_z, held_slope)) in held.enumerate() {
+            let (z, covered, old_z) = (block.z(sample), block.covers(sample), held_z.load(simd));
+            // Of several, the steepest counts, whichever came first.
+            let counts = if self.counted == Counted::InFront { z.ge(old_z) } else { z.eq(old_z) };
+            let mut new_slope = slope.only(covered & counts).max(held_slope.load(simd));
+            if self.counted == Counted::Nearest {
+                let is_nearer = covered & z.gt(old_z);
+                held_z.overwrite(z, is_nearer);
+                new_slope = slope.or_else(is_nearer, new_slope);
+            }
+            *held_slope = new_slope.store();
+        }
+    }
+}

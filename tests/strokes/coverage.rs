@@ -1,0 +1,123 @@
+//! Which samples lines and points cover, and in what colour.
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::*;
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 48,
+        rng_seed: RngSeed::Fixed(5),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn a_line_covers_what_is_within_half_its_width(
+        [a, b, c, d] in [-30_f32..130.0, -30_f32..130.0, 0_f32..140.0, 0_f32..90.0],
+        width in 0.5_f32..24.0,
+    ) {
+        let mut app = flat_app(141, 90, Msaa::Off);
+        spawn(&mut app, (polyline(&[at(a, b, 5.0), at(c, d, 90.0)]), pen(Color::WHITE, width)));
+        assert_lines(&draw(&mut app), &[[Vec2::new(a, b), Vec2::new(c, d)]], width / 2.0);
+    }
+
+    #[test]
+    fn a_large_point_is_a_disc(x in 0_f32..141.0, y in 0_f32..90.0, size in 2.1_f32..80.0) {
+        let mut app = flat_app(141, 90, Msaa::Off);
+        spawn(&mut app, (Mesh::points([at(x, y, 5.0)]).unwrap(), pen(Color::WHITE, size)));
+        assert_lines(&draw(&mut app), &[[Vec2::new(x, y); 2]], size / 2.0);
+    }
+
+    #[test]
+    fn a_small_point_gives_the_same_light_wherever_it_is(
+        [x, y] in [61_f32..67.0, 61_f32..67.0],
+        size in 1_u8..3,
+        msaa in prop::sample::select(&[Msaa::Off, Msaa::Sample4, Msaa::Sample9]),
+    ) {
+        let mut app = flat_app(70, 70, msaa);
+        spawn(&mut app, (Mesh::points([at(x, y, 5.0)]).unwrap(), pen(Color::WHITE, size.into())));
+        let frame = draw(&mut app);
+        let total: f32 = pixels(&frame).map(|(x, y)| light(&frame, x, y).x).sum();
+        prop_assert!((total - f32::from(size * size)).abs() < 0.03, "{total}");
+    }
+}
+
+#[test]
+fn a_line_between_two_rows_takes_one_of_them_or_half_of_each() {
+    for ends in [[-5.0, 9.0], [9.0, -5.0]] {
+        let line = (polyline(&ends.map(|x| at(x, 2.0, 5.0))), pen(Color::WHITE, 1.0));
+        let (mut plain, mut smooth) = (flat_app(4, 4, Msaa::Off), flat_app(4, 4, Msaa::Sample4));
+        spawn(&mut plain, line.clone());
+        spawn(&mut smooth, line);
+        assert_eq!(picture(&draw(&mut plain)), ["....", "####", "....", "...."]);
+        let frame = draw(&mut smooth);
+        for (y, share) in (0..).zip([0.0, 0.5, 0.5, 0.0]) {
+            assert_light(&frame, 1, y, Vec3::splat(share));
+        }
+    }
+}
+
+#[test]
+fn a_pattern_reads_as_it_is_written_and_runs_on_round_corners() {
+    let mut app = flat_app(12, 4, Msaa::Off);
+    let corners = [at(-2.0, 0.5, 5.0), at(3.3, 0.5, 5.0), at(10.5, 0.5, 5.0), at(10.5, 9.0, 5.0)];
+    let dashed = pen(Color::WHITE, 1.0).with_line_pattern(0b0011_1001_0110_1010);
+    spawn(&mut app, (polyline(&corners), dashed));
+    let expected = ["###..#.##.#.", "............", "..........#.", "............"];
+    assert_eq!(picture(&draw(&mut app)), expected);
+}
+
+#[test]
+fn vertex_colours_are_mixed_in_perspective_and_tinted() {
+    let camera = Camera::default().with_projection(Projection::perspective(90_f32.to_radians()));
+    let mut app = app_with([100, 100], camera, Transform::IDENTITY);
+    // It starts behind the eye.
+    let line = polyline(&[Vec3::new(-2.0, 0.0, 1.0), Vec3::new(6.0, 0.0, -7.0)]);
+    let line = line.with_colors([Color::RED, Color::BLUE]).unwrap();
+    spawn(&mut app, (line, pen(Color::linear_rgb(1.0, 1.0, 0.5), 4.0)));
+    let frame = draw(&mut app);
+    for x in 0..90 {
+        // Where x / depth is `slope`: −2 + 8t = slope × (8t − 1).
+        let slope = (x as f32 + 0.5) / 50.0 - 1.0;
+        let share = (2.0 - slope) / (8.0 - 8.0 * slope);
+        assert_light(&frame, x, 50, Vec3::new(1.0 - share, 0.0, share / 2.0));
+    }
+}
+
+#[test]
+fn the_nearest_of_lines_points_and_surfaces_shows_and_is_reported() {
+    for method in [RenderMethod::ZBuffer, RenderMethod::Painter, RenderMethod::Bsp] {
+        let mut app = flat_app(12, 1, Msaa::Sample4);
+        camera_of(&mut app).get_mut::<Camera>().unwrap().method = method;
+        let points = Mesh::points([at(1.5, 0.5, 1.0), at(3.5, 0.5, 90.0)]).unwrap();
+        let points = spawn(&mut app, (points, pen(Color::GREEN, 1.0)));
+        let line = polyline(&[at(0.0, 0.5, 10.0), at(12.0, 0.5, 130.0)]);
+        let line = spawn(&mut app, (line, pen(Color::WHITE, 3.0)));
+        let wall = spawn(&mut app, (wall(5.0, 10.0, 80.0), unlit(Color::RED)));
+        let frame = draw(&mut app);
+        assert_eq!(picture(&frame), ["#g#####rrr##"]);
+        for (x, entity, depth) in [(1, points, 1.0), (6, line, 75.0), (8, wall, 80.0)] {
+            assert_eq!(frame.entity_at(x, 0), Some(entity));
+            assert!((frame.depth_at(x, 0).unwrap() - depth).abs() < 0.01);
+            assert_eq!(frame.normal_at(x, 0).is_some(), entity == wall);
+        }
+        app.world_mut().despawn(line);
+        app.world_mut().despawn(points);
+        assert_eq!(picture(&draw(&mut app)), [".....rrrrr.."]);
+        assert_eq!(app.frame().entity_at(1, 0), None);
+    }
+}
+
+#[test]
+fn a_line_shows_through_the_holes_of_a_cut_out() {
+    let mut app = flat_app(6, 1, Msaa::Sample4);
+    spawn(&mut app, (polyline(&[at(0.0, 0.5, 9.0), at(6.0, 0.5, 9.0)]), pen(Color::WHITE, 3.0)));
+    let holed = unlit(Color::RED).with_alpha_mode(AlphaMode::Mask(0.5));
+    let holed = holed.with_surface(|point, surface| {
+        surface.color.a = f32::from(point.position.x < 3.0);
+    });
+    spawn(&mut app, (wall(-9.0, 99.0, 5.0), holed));
+    assert_eq!(picture(&draw(&mut app)), ["rrr###"]);
+}
