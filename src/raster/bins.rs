@@ -9,7 +9,7 @@ use super::draw_list::BACKGROUND;
 use super::project::TriangleCounts;
 use super::samples::{SUBPIXEL_BITS, SUBPIXELS, SamplePattern};
 use super::tiles::{TILE_SIDE, TileGrid};
-use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, simd};
+use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, prefetch, simd};
 
 /// Sixteen triangles on the screen: x and y in subpixels, z as the z-buffer holds it.
 #[derive(Clone, Copy)]
@@ -62,6 +62,28 @@ impl<S: Simd> ScreenTriangles<S> {
         exact.to_floats().or_else(fits, estimate)
     }
 
+    /// For each lane, the lane of `self` that `indices` names.
+    #[inline(always)]
+    fn pick(mut self, indices: Ints<S>) -> Self {
+        for corner in 0..3 {
+            self.x[corner] = self.x[corner].pick(indices);
+            self.y[corner] = self.y[corner].pick(indices);
+            self.z[corner] = self.z[corner].pick(indices);
+        }
+        Self { ids: self.ids.pick(indices), ..self }
+    }
+
+    /// These where `mask` says yes, and `other` elsewhere.
+    #[inline(always)]
+    fn or_else(mut self, mask: Mask<S>, other: Self) -> Self {
+        for corner in 0..3 {
+            self.x[corner] = self.x[corner].or_else(mask, other.x[corner]);
+            self.y[corner] = self.y[corner].or_else(mask, other.y[corner]);
+            self.z[corner] = self.z[corner].or_else(mask, other.z[corner]);
+        }
+        Self { ids: self.ids.or_else(mask, other.ids), ..self }
+    }
+
     /// With the corners running the other way round in some lanes.
     #[inline(always)]
     pub fn reversed_where(self, mask: Mask<S>) -> Self {
@@ -91,6 +113,15 @@ impl<S: Simd> ScreenTriangles<S> {
 }
 
 impl ScreenPack {
+    #[inline(always)]
+    fn new<S: Simd>(ScreenTriangles { x, y, z, ids }: ScreenTriangles<S>) -> Self {
+        Self {
+            x: [x[0].store(), x[1].store(), x[2].store()],
+            y: [y[0].store(), y[1].store(), y[2].store()],
+            z: [z[0].store(), z[1].store(), z[2].store()],
+            ids: ids.store(),
+        }
+    }
     #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S) -> ScreenTriangles<S> {
         let Self { x, y, z, ids } = self;
@@ -153,7 +184,16 @@ impl Bins {
     /// The packs with triangles in a tile, and a bit for each such triangle.
     #[inline(always)]
     pub fn in_tile(&self, tile: usize) -> impl Iterator<Item = (&ScreenPack, u32)> {
-        self.tiles[tile].iter().map(|entry| (&self.packs[entry.pack as usize], entry.lanes))
+        let entries = &self.tiles[tile];
+        entries.iter().enumerate().map(
+            #[inline(always)]
+            |(index, entry)| {
+                if let Some(coming) = entries.get(index + 2) {
+                    prefetch(&self.packs, coming.pack as usize..coming.pack as usize + 1);
+                }
+                (&self.packs[entry.pack as usize], entry.lanes)
+            },
+        )
     }
 
     pub fn touches(&self, tile: usize) -> bool {
@@ -172,24 +212,14 @@ impl Bins {
         // Rotated so that they start at the first free lane, and any surplus wraps round to 0.
         let sources = numbers.compress(lanes).pick(numbers - self.open_lanes as i32);
         let is_free = numbers.ge(self.open_lanes as i32);
-        let (mut moved, open) = (ScreenPack::default(), &mut self.open);
-        macro_rules! append {
-            ($($field:tt)+) => {
-                let values = triangles.$($field)+.pick(sources);
-                moved.$($field)+ = values.store();
-                open.$($field)+ = values.or_else(is_free, open.$($field)+.load(simd)).store();
-            };
-        }
-        for corner in 0..3 {
-            append!(x[corner]);
-            append!(y[corner]);
-            append!(z[corner]);
-        }
-        append!(ids);
-        self.open_lanes += lanes.count();
+        let (count, open) = (lanes.count(), self.open.load(simd));
+        let moved = triangles.pick(sources);
+        self.open = ScreenPack::new(moved.or_else(is_free, open));
+        self.counts.drawn += count;
+        self.open_lanes += count;
         if self.open_lanes >= LANES {
             self.file_open_pack(simd, LANES);
-            (self.open, self.open_lanes) = (moved, self.open_lanes - LANES);
+            (self.open, self.open_lanes) = (ScreenPack::new(moved), self.open_lanes - LANES);
         }
     }
 
@@ -209,6 +239,7 @@ impl Bins {
         const TILE_BITS: u32 = TILE_SIDE.ilog2();
         let pack = self.packs.len() as u32;
         self.packs.push(self.open);
+        prefetch(&self.packs, self.packs.len() + 1..self.packs.len() + 2);
         // A picture is at most 256 tiles a side, so a rectangle of tiles is four bytes.
         let PixelBounds { first, last } = self.pixel_bounds(&self.open.load(simd));
         let rectangles = (first[0] >> TILE_BITS)

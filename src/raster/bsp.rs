@@ -123,10 +123,11 @@ fn world_triangles(draws: &DrawList) -> Vec<Piece> {
     for instance in &draws.instances {
         let (mesh, world_from_local) =
             (&draws.meshes[instance.mesh as usize], instance.world_from_local().as_dmat4());
-        for (triangle, vertices) in (0..).zip(&mesh.clusters().triangles) {
-            let corners = vertices.map(|vertex| {
-                world_from_local.transform_point3(mesh.positions()[vertex as usize].as_dvec3())
-            });
+        for triangle in 0..mesh.triangle_count() as u32 {
+            let corners = mesh
+                .clusters()
+                .corners(triangle as usize)
+                .map(|corner| world_from_local.transform_point3(corner.as_dvec3()));
             if let Some(normal) =
                 (corners[1] - corners[0]).cross(corners[2] - corners[0]).try_normalize()
             {

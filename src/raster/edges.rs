@@ -7,36 +7,19 @@
 //! A sample exactly on an edge belongs to the triangle for which that is a top or a left edge (the
 //! *top-left rule*). Triangles that share an edge therefore cover each sample on it exactly once.
 
-use super::bins::{Bins, PixelBounds, ScreenTriangles, wide_products};
+use super::bins::{PixelBounds, ScreenTriangles, wide_products};
 use super::draw_list::BACKGROUND;
 use super::samples::{MAX_SAMPLES, SUBPIXEL_BITS, SUBPIXELS, SamplePattern};
-use super::tiles::{BLOCK_SIDE, BLOCKS_ACROSS, LANE_X, LANE_Y, TILE_SIDE, Tile};
+use super::tiles::{TILE_SIDE, Tile};
 use crate::simd::{Floats, Ints, Mask, Simd};
-
-const BLOCK_BITS: u32 = BLOCK_SIDE.ilog2();
-
-/// What is done with the samples that triangles cover.
-pub(crate) trait Target<S: Simd> {
-    /// Best a constant, so that loops over samples unroll.
-    fn pattern(&self) -> SamplePattern;
-
-    /// Called before the blocks of each pack of triangles. Returns those worth drawing.
-    #[inline(always)]
-    fn begin_pack(&mut self, _pack: &PackSetup<S>, lanes: Mask<S>) -> Mask<S> {
-        lanes
-    }
-
-    /// Called for each block that a triangle may touch.
-    fn cover(&mut self, block: &Block<'_, S>);
-}
 
 /// One edge of each of sixteen triangles, in units of whole pixels from a tile's corner.
 #[derive(Clone, Copy)]
-struct Edges<S: Simd> {
+pub(super) struct Edges<S: Simd> {
     /// The function at the first pixel's centre, and its steps to the right and downwards.
-    start: Ints<S>,
-    per_column: Ints<S>,
-    per_row: Ints<S>,
+    pub(super) start: Ints<S>,
+    pub(super) per_column: Ints<S>,
+    pub(super) per_row: Ints<S>,
     /// The fraction that `start` leaves out, in 256ths.
     remainder: Ints<S>,
 }
@@ -69,7 +52,7 @@ impl<S: Simd> Edges<S> {
 
     /// The most that the function gains from the first centre of a square of pixels to any sample.
     #[inline(always)]
-    fn greatest_gain(&self, side: u32, multisampled: bool) -> Ints<S> {
+    pub fn greatest_gain(&self, side: u32, multisampled: bool) -> Ints<S> {
         let gain = (self.per_column.max(0) + self.per_row.max(0)) * (side as i32 - 1);
         let half_pixel =
             (self.per_column.max(-self.per_column) + self.per_row.max(-self.per_row)) >> 1;
@@ -80,9 +63,9 @@ impl<S: Simd> Edges<S> {
 /// Depth is linear on the screen: its value at a tile's first centre, and its steps.
 #[derive(Clone, Copy)]
 pub(crate) struct DepthPlanes<S: Simd> {
-    start: Floats<S>,
-    per_column: Floats<S>,
-    per_row: Floats<S>,
+    pub(super) start: Floats<S>,
+    pub(super) per_column: Floats<S>,
+    pub(super) per_row: Floats<S>,
 }
 
 impl<S: Simd> DepthPlanes<S> {
@@ -104,8 +87,8 @@ pub(crate) struct PackSetup<S: Simd> {
     pub ids: Ints<S>,
     pub bounds: PixelBounds<S>,
     corner_z: [Floats<S>; 3],
-    edges: [Edges<S>; 3],
-    depth: DepthPlanes<S>,
+    pub(super) edges: [Edges<S>; 3],
+    pub(super) depth: DepthPlanes<S>,
 }
 
 impl<S: Simd> PackSetup<S> {
@@ -155,14 +138,14 @@ pub(crate) struct Block<'a, S: Simd> {
     /// The triangle's lane in its pack, and its id.
     pub lane: usize,
     pub id: i32,
-    edges: [Ints<S>; 3],
-    z: Floats<S>,
-    samples: &'a SampleSetup<S>,
+    pub(super) edges: [Ints<S>; 3],
+    pub(super) z: Floats<S>,
+    pub(super) samples: &'a SampleSetup<S>,
 }
 
 /// For each sample and triangle: the three edges' thresholds, and how z differs from the centre's.
-struct SampleSetup<S: Simd> {
-    single: bool,
+pub(super) struct SampleSetup<S: Simd> {
+    pub(super) single: bool,
     thresholds: [[Ints<S>; 3]; MAX_SAMPLES],
     z_offsets: [Floats<S>; MAX_SAMPLES],
 }
@@ -192,87 +175,24 @@ impl<S: Simd> Block<'_, S> {
     }
 }
 
-/// Hands `target` every block of the tile that a triangle in `bins` may touch.
-#[inline(always)]
-pub(crate) fn rasterize<S: Simd>(simd: S, bins: &Bins, tile: &Tile, target: &mut impl Target<S>) {
-    let pattern = target.pattern();
-    let mut samples = SampleSetup {
-        single: pattern.len() == 1,
-        thresholds: [[Ints::splat(simd, 0); 3]; MAX_SAMPLES],
-        z_offsets: [Floats::splat(simd, 0.0); MAX_SAMPLES],
-    };
-    for (pack, lanes) in bins.in_tile(tile.index) {
-        let pack = PackSetup::new(&pack.load(simd), tile, pattern);
-        let lanes = target.begin_pack(&pack, pack.touching(lanes, pattern));
-        if !lanes.any() {
-            continue;
+impl<S: Simd> SampleSetup<S> {
+    #[inline(always)]
+    pub(super) fn new(simd: S, pattern: SamplePattern) -> Self {
+        Self {
+            single: pattern.len() == 1,
+            thresholds: [[Ints::splat(simd, 0); 3]; MAX_SAMPLES],
+            z_offsets: [Floats::splat(simd, 0.0); MAX_SAMPLES],
         }
-        if !samples.single {
-            for (sample, &offset) in pattern.0.iter().enumerate() {
-                for (threshold, edge) in samples.thresholds[sample].iter_mut().zip(&pack.edges) {
-                    *threshold = edge.threshold(offset);
-                }
-                let [x, y] = offset.map(|offset| offset as f32 / SUBPIXELS as f32);
-                samples.z_offsets[sample] = pack.depth.per_column * x + pack.depth.per_row * y;
-            }
-        }
-        walk(&pack, &samples, lanes, target);
     }
-}
 
-/// Visits each triangle's blocks, row by row.
-#[inline(always)]
-fn walk<S: Simd>(
-    pack: &PackSetup<S>,
-    samples: &SampleSetup<S>,
-    lanes: Mask<S>,
-    target: &mut impl Target<S>,
-) {
-    let simd = lanes.simd();
-    let (lane_x, lane_y) = (Ints::load(simd, &LANE_X), Ints::load(simd, &LANE_Y));
-    let PixelBounds { first, last } = pack.bounds;
-    let [left, top] = [first[0] >> BLOCK_BITS, first[1] >> BLOCK_BITS];
-    let [right, bottom] = [last[0] >> BLOCK_BITS, last[1] >> BLOCK_BITS];
-    let mut best_corner = [left; 3];
-    for (best, edge) in best_corner.iter_mut().zip(&pack.edges) {
-        *best = edge.start + edge.greatest_gain(BLOCK_SIDE, !samples.single);
-    }
-    let block_starts = Ints::lane_numbers(simd) << BLOCK_BITS;
-    for lane in lanes.lanes() {
-        let columns = (2_u32 << right.lane(lane)) - (1 << left.lane(lane));
-        // Each edge's function over the tile's first block, and at the best corner of each block
-        // of the first row. There are as many blocks in a row as there are lanes.
-        let (mut in_block, mut along_row) = ([lane_x; 3], [lane_x; 3]);
-        for (index, edge) in pack.edges.iter().enumerate() {
-            let (per_column, per_row) = (edge.per_column.lane(lane), edge.per_row.lane(lane));
-            in_block[index] = lane_x * per_column + lane_y * per_row + edge.start.lane(lane);
-            along_row[index] = block_starts * per_column + best_corner[index].lane(lane);
-        }
-        let z_per_column = pack.depth.per_column.lane(lane);
-        for row in top.lane(lane)..bottom.lane(lane) + 1 {
-            let y = row << BLOCK_BITS;
-            let descent = pack.edges.each_ref().map(|edge| edge.per_row.lane(lane) * y);
-            let touched = ((along_row[0] + descent[0])
-                | (along_row[1] + descent[1])
-                | (along_row[2] + descent[2]))
-                .ge(0);
-            let row_z = (lane_y + y).to_floats() * pack.depth.per_row.lane(lane)
-                + pack.depth.start.lane(lane);
-            for column in crate::simd::SetBits(touched.bits() & columns) {
-                let x = (column as i32) << BLOCK_BITS;
-                let mut edges = in_block;
-                for (index, edge) in edges.iter_mut().enumerate() {
-                    *edge += descent[index] + pack.edges[index].per_column.lane(lane) * x;
-                }
-                target.cover(&Block {
-                    index: row as usize % BLOCKS_ACROSS * BLOCKS_ACROSS + column,
-                    lane,
-                    id: pack.ids.lane(lane),
-                    edges,
-                    z: row_z + (lane_x + x).to_floats() * z_per_column,
-                    samples,
-                });
+    #[inline(always)]
+    pub(super) fn prepare(&mut self, pack: &PackSetup<S>, pattern: SamplePattern) {
+        for (sample, &[x, y]) in pattern.0.iter().enumerate().filter(|_| !self.single) {
+            for (threshold, edge) in self.thresholds[sample].iter_mut().zip(&pack.edges) {
+                *threshold = edge.threshold([x, y]);
             }
+            let (x, y) = (x as f32 / SUBPIXELS as f32, y as f32 / SUBPIXELS as f32);
+            self.z_offsets[sample] = pack.depth.per_column * x + pack.depth.per_row * y;
         }
     }
 }

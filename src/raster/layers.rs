@@ -6,12 +6,15 @@
 
 use super::bins::Bins;
 use super::draw_list::BACKGROUND;
-use super::edges::{Block, PackSetup, Target, rasterize};
+use super::edges::{Block, PackSetup};
 use super::samples::SamplePattern;
 use super::tiles::{TILE_BLOCKS, Tile};
+use super::walk::{Target, rasterize};
 use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, simd};
 
 const MAX_LAYERS: usize = 16;
+/// Fragments are piled up as they come, and sorted only when a block has this many layers.
+const MAX_UNSORTED: usize = 2 * MAX_LAYERS;
 
 /// At most one fragment for each pixel of a block.
 #[derive(Clone, Copy)]
@@ -35,6 +38,17 @@ impl Layer {
         }
     }
 
+    /// This where `mask` says yes, and `other` elsewhere.
+    #[inline(always)]
+    fn or_else<S: Simd>(&self, mask: Mask<S>, other: &Self) -> Self {
+        let simd = mask.simd();
+        Self {
+            z: self.z.load(simd).or_else(mask, other.z.load(simd)).store(),
+            ids: self.ids.load(simd).or_else(mask, other.ids.load(simd)).store(),
+            coverage: self.coverage.load(simd).or_else(mask, other.coverage.load(simd)).store(),
+        }
+    }
+
     /// Where this layer's fragment is blended before the given one. Ties go by id, and for two
     /// pieces of one clipped triangle by coverage.
     #[inline(always)]
@@ -45,12 +59,14 @@ impl Layer {
     }
 }
 
-/// One tile's sorted layers.
+/// One tile's layers.
 #[derive(Default)]
 pub(crate) struct Layers {
-    /// `layer × TILE_BLOCKS + block`, from far to near.
+    /// `layer × TILE_BLOCKS + block`, and a bit for each lane of it that holds a fragment.
     layers: Vec<Layer>,
-    counts: Vec<u8>,
+    filled: Vec<u16>,
+    /// By block: its last layer, and which lanes of that are filled.
+    tops: Vec<(u8, u16)>,
     /// By block, the nearest layer of the last pass. Empty on the first.
     peeled: Vec<Layer>,
     overflowed: bool,
@@ -60,12 +76,12 @@ impl Layers {
     /// Gets ready for a tile's first pass.
     pub fn start_tile(&mut self) {
         self.peeled.clear();
-        self.counts.clear();
-        self.counts.resize(TILE_BLOCKS, 0);
+        self.tops.clear();
+        self.tops.resize(TILE_BLOCKS, (0, 0));
         self.overflowed = false;
     }
 
-    /// Sorts in those triangles' fragments that are in front of the opaque samples `opaque_z`.
+    /// Adds those triangles' fragments that are in front of the opaque samples `opaque_z`.
     #[inline(never)]
     #[simd]
     pub fn gather<S: Simd>(
@@ -76,14 +92,77 @@ impl Layers {
         pattern: SamplePattern,
         opaque_z: &[Aligned<f32>],
     ) {
-        rasterize(simd, bins, tile, &mut Sorter { layers: self, pattern, opaque_z });
+        if pattern.len() == 1 {
+            rasterize(simd, bins, tile, &mut Sorter::<true> { layers: self, pattern, opaque_z });
+        } else {
+            rasterize(simd, bins, tile, &mut Sorter::<false> { layers: self, pattern, opaque_z });
+        }
     }
 
-    /// A block's layers from this pass, from far to near.
+    /// Puts each pixel's fragments in order, once all have been gathered.
     #[inline(always)]
-    pub fn of_block(&self, block: usize) -> impl Iterator<Item = &Layer> {
-        (0..usize::from(self.counts[block]))
-            .map(move |layer| &self.layers[layer * TILE_BLOCKS + block])
+    pub fn sort<S: Simd>(&mut self, simd: S) {
+        for block in 0..TILE_BLOCKS {
+            if self.count(block) > 0 {
+                self.sort_block(simd, block);
+            }
+        }
+    }
+
+    /// Insertion sort, in every lane at once. Then drops empty layers, and those beyond the limit.
+    #[inline(never)]
+    #[simd]
+    fn sort_block<S: Simd>(&mut self, simd: S, block: usize) {
+        let (place, mut count) = (|depth: usize| depth * TILE_BLOCKS + block, self.count(block));
+        for depth in 0..count {
+            let mut moving = self.layers[place(depth)];
+            moving = moving
+                .or_else(Mask::from_bits(simd, self.filled[place(depth)].into()), &Layer::EMPTY);
+            let mut gap = depth;
+            while gap > 0 {
+                let below = self.layers[place(gap - 1)];
+                let sinks = moving.is_behind(
+                    below.z.load(simd),
+                    below.ids.load(simd),
+                    below.coverage.load(simd),
+                );
+                if !sinks.any() {
+                    break;
+                }
+                (self.layers[place(gap)], moving) =
+                    (below.or_else(sinks, &moving), moving.or_else(sinks, &below));
+                gap -= 1;
+            }
+            self.layers[place(gap)] = moving;
+        }
+        for depth in (0..count).rev() {
+            self.filled[place(depth)] =
+                self.layers[place(depth)].ids.load(simd).gt(BACKGROUND).bits() as u16;
+            count -= usize::from(self.filled[place(depth)] == 0);
+        }
+        self.overflowed |= count > MAX_LAYERS;
+        let top = count.clamp(1, MAX_LAYERS) - 1;
+        self.tops[block] = (top as u8, self.filled[place(top)]);
+    }
+
+    /// Makes room for the first `count` layers of every block.
+    #[cold]
+    fn grow(&mut self, count: usize) {
+        self.layers.resize(count * TILE_BLOCKS, Layer::EMPTY);
+        self.filled.resize(count * TILE_BLOCKS, 0);
+    }
+
+    /// How many layers a block has.
+    #[inline(always)]
+    pub fn count(&self, block: usize) -> usize {
+        let (top, filled) = self.tops[block];
+        usize::from(top) + usize::from(filled != 0)
+    }
+
+    /// One of them, counted from the farthest.
+    #[inline(always)]
+    pub fn get(&self, block: usize, depth: usize) -> &Layer {
+        &self.layers[depth * TILE_BLOCKS + block]
     }
 
     /// Gets ready for another pass, if one is needed.
@@ -92,15 +171,13 @@ impl Layers {
             return false;
         }
         self.peeled.resize(TILE_BLOCKS, Layer::FARTHEST);
-        for (block, count) in self.counts.iter_mut().enumerate() {
+        for block in 0..TILE_BLOCKS {
             // A pixel that did not fill up is finished, and its empty last layer says so.
-            let is_full = usize::from(std::mem::take(count)) == MAX_LAYERS;
-            self.peeled[block] = if is_full {
-                self.layers[(MAX_LAYERS - 1) * TILE_BLOCKS + block]
-            } else {
-                Layer::EMPTY
-            };
+            let is_full = self.count(block) == MAX_LAYERS;
+            self.peeled[block] =
+                if is_full { *self.get(block, MAX_LAYERS - 1) } else { Layer::EMPTY };
         }
+        self.tops.fill((0, 0));
         true
     }
 }
@@ -126,21 +203,21 @@ pub(crate) fn measure<S: Simd>(
         Some([least.min_lane(), greatest.max_lane()]).filter(|[least, greatest]| least <= greatest);
 }
 
-struct Sorter<'a> {
+struct Sorter<'a, const ONE_SAMPLE: bool> {
     layers: &'a mut Layers,
     pattern: SamplePattern,
     opaque_z: &'a [Aligned<f32>],
 }
 
-impl<S: Simd> Target<S> for Sorter<'_> {
+impl<S: Simd, const ONE_SAMPLE: bool> Target<S> for Sorter<'_, ONE_SAMPLE> {
     #[inline(always)]
     fn pattern(&self) -> SamplePattern {
-        self.pattern
+        if ONE_SAMPLE { SamplePattern::CENTRE } else { self.pattern }
     }
 
     #[inline(always)]
     fn cover(&mut self, block: &Block<'_, S>) {
-        let (simd, samples) = (block.z(0).simd(), self.pattern.len());
+        let (simd, samples) = (block.z(0).simd(), Target::<S>::pattern(self).len());
         let (mut coverage, mut z) = (Ints::splat(simd, 0), Floats::splat(simd, 0.0));
         for (sample, opaque) in self.opaque_z[block.index * samples..][..samples].iter().enumerate()
         {
@@ -151,38 +228,26 @@ impl<S: Simd> Target<S> for Sorter<'_> {
         if samples > 1 {
             z = z / self.pattern.count(coverage);
         }
-        let (mut ids, mut carrying) = (Ints::splat(simd, block.id), !coverage.eq(0));
-        let Layers { layers, counts, peeled, overflowed } = &mut *self.layers;
-        if let Some(peeled) = peeled.get(block.index) {
-            carrying = carrying & peeled.is_behind(z, ids, coverage);
+        let (ids, mut lanes, layers) =
+            (Ints::splat(simd, block.id), !coverage.eq(0), &mut *self.layers);
+        if let Some(peeled) = layers.peeled.get(block.index) {
+            lanes = lanes & peeled.is_behind(z, ids, coverage);
         }
-        // Insertion sort: at each layer keep the farther fragment, and carry the nearer one on.
-        let (count, mut depth) = (&mut counts[block.index], 0);
-        while carrying.any() {
-            if depth == MAX_LAYERS {
-                *overflowed = true;
-                return;
-            }
-            if depth == usize::from(*count) {
-                if layers.len() <= depth * TILE_BLOCKS {
-                    layers.resize((depth + 1) * TILE_BLOCKS, Layer::EMPTY);
-                }
-                layers[depth * TILE_BLOCKS + block.index] = Layer::EMPTY;
-                *count += 1;
-            }
-            let layer = &mut layers[depth * TILE_BLOCKS + block.index];
-            let swaps = carrying & !layer.is_behind(z, ids, coverage);
-            let held = (layer.z.load(simd), layer.ids.load(simd), layer.coverage.load(simd));
-            layer.z.overwrite(z, swaps);
-            layer.ids.overwrite(ids, swaps);
-            layer.coverage.overwrite(coverage, swaps);
-            (z, ids, coverage) = (
-                held.0.or_else(swaps, z),
-                held.1.or_else(swaps, ids),
-                held.2.or_else(swaps, coverage),
-            );
-            carrying = carrying & ids.gt(BACKGROUND);
-            depth += 1;
+        // Neighbouring triangles do not overlap, and share a layer. One that does starts the next.
+        let ((top, filled), new) = (layers.tops[block.index], lanes.bits() as u16);
+        let overlaps = filled & new != 0;
+        let (top, filled) = (top + u8::from(overlaps), new | if overlaps { 0 } else { filled });
+        let place = usize::from(top) * TILE_BLOCKS + block.index;
+        if place >= layers.layers.len() {
+            layers.grow(usize::from(top) + 1);
+        }
+        (layers.tops[block.index], layers.filled[place]) = ((top, filled), filled);
+        let layer = &mut layers.layers[place];
+        layer.z.overwrite(z, lanes);
+        layer.ids.overwrite(ids, lanes);
+        layer.coverage.overwrite(coverage, lanes);
+        if usize::from(top) + 1 == MAX_UNSORTED {
+            layers.sort_block(simd, block.index);
         }
     }
 }

@@ -1,7 +1,8 @@
 //! From triangles in space to the samples that they cover.
 //!
 //! In the order in which a triangle meets them: [`frustum`] and [`draw_list`] cull it, [`project`]
-//! and [`clip`] bring it to the screen, [`bins`] files it under tiles, [`edges`] finds its samples,
+//! and [`clip`] bring it to the screen, [`bins`] files it under tiles, [`edges`] and [`walk`] find its
+//! samples,
 //! [`zbuffer`] or [`layers`] decides whether they show, and [`fragments`] hands them to shading.
 //! Lines and points take a road of their own, through [`strokes`].
 
@@ -19,4 +20,5 @@ pub(crate) mod project;
 pub(crate) mod samples;
 pub(crate) mod strokes;
 pub(crate) mod tiles;
+pub(crate) mod walk;
 pub(crate) mod zbuffer;

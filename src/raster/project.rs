@@ -12,11 +12,11 @@ use glam::{IVec2, Mat4, Vec3, Vec4};
 
 use super::bins::{Bins, ScreenTriangles};
 use super::clip::clip_triangle;
-use super::draw_list::{DrawList, Instance};
+use super::draw_list::{DrawList, Instance, Pass};
 use super::samples::SUBPIXELS;
 use crate::scene::View;
 use crate::scene::mesh::{CLUSTER_TRIANGLES, TrianglePack};
-use crate::simd::{Floats, Ints, LANES, Mask, Simd, Vec3s, simd};
+use crate::simd::{Floats, Ints, LANES, Mask, Simd, Vec3s, WAVE, Wave, prefetch, simd};
 
 /// Subpixels from the viewport's centre within which [`edges`](super::edges) cannot overflow.
 pub(crate) const GUARD_BAND: f32 = 12_000.0 * SUBPIXELS as f32;
@@ -46,6 +46,16 @@ impl Screen {
             clips_near: true,
             culls_backs: true,
         }
+    }
+
+    /// The rows of the matrix that takes an instance's mesh to clip space.
+    #[inline(always)]
+    pub fn clip_from_local(&self, instance: &Instance) -> [Vec4; 4] {
+        let [x, y, z] = instance.rows.map(Vec4::from);
+        [0, 1, 2, 3].map(|row| {
+            let row = self.clip_from_world.row(row);
+            x * row.x + y * row.y + z * row.z + Vec4::W * row.w
+        })
     }
 
     /// Which ways round an instance's triangles are drawn.
@@ -86,7 +96,8 @@ pub(crate) fn project_clusters<S: Simd>(
     places: Range<usize>,
     passes: &mut [Bins; 3],
 ) {
-    let mut current = (u32::MAX, [Vec4::ZERO; 4]);
+    const PACKS: usize = CLUSTER_TRIANGLES / LANES;
+    let (mut current, mut wave) = ((u32::MAX, [Vec4::ZERO; 4]), Wave::new());
     for place in places {
         let used = draws.clusters[place];
         let instance = &draws.instances[used.instance as usize];
@@ -94,25 +105,25 @@ pub(crate) fn project_clusters<S: Simd>(
             continue;
         }
         if current.0 != used.instance {
-            let clip_from_local = screen.clip_from_world * instance.world_from_local();
-            current =
-                (used.instance, clip_from_local.transpose().to_cols_array_2d().map(Vec4::from));
+            current = (used.instance, screen.clip_from_local(instance));
         }
         let packs = &draws.meshes[instance.mesh as usize].clusters().packs;
-        let packs = packs[used.cluster as usize * (CLUSTER_TRIANGLES / LANES)..].iter();
+        let first = used.cluster as usize * PACKS;
         let mut ids = Ints::lane_numbers(simd) + DrawList::first_id(place);
-        for pack in packs.take(CLUSTER_TRIANGLES / LANES) {
-            let corners = transform(simd, pack, &current.1);
-            project(
-                screen,
-                &corners,
-                ids,
-                screen.windings(instance),
-                &mut passes[instance.pass as usize],
-            );
+        for (index, pack) in packs.iter().enumerate().skip(first).take(PACKS) {
+            if index + 2 * PACKS < packs.len() {
+                prefetch(packs, index + 2 * PACKS..index + 2 * PACKS + 1);
+            }
+            let (corners, windings) =
+                (transform(simd, pack, &current.1), screen.windings(instance));
+            wave.push(snap(screen, &corners, ids, windings, instance.pass, passes));
             ids += LANES as i32;
+            if wave.is_full() {
+                emit(simd, screen, &mut wave, passes);
+            }
         }
     }
+    emit(simd, screen, &mut wave, passes);
 }
 
 #[inline(always)]
@@ -127,6 +138,15 @@ fn transform<S: Simd>(simd: S, pack: &TrianglePack, rows: &[Vec4; 4]) -> [ClipCo
     corners
 }
 
+/// Sixteen triangles on the screen that are yet to be culled.
+struct Snapped<S: Simd> {
+    triangles: ScreenTriangles<S>,
+    lanes: Mask<S>,
+    windings: Windings,
+    /// The place of their bins.
+    bins: usize,
+}
+
 /// Sends sixteen triangles in clip space to `bins`, if any of them shows. Unused lanes are NaN.
 #[inline(always)]
 pub(crate) fn project<S: Simd>(
@@ -136,32 +156,47 @@ pub(crate) fn project<S: Simd>(
     windings: Windings,
     bins: &mut Bins,
 ) {
-    let simd = ids.simd();
-    let mut whole = Mask::splat(simd, true);
-    for &[x, y, z, w] in corners {
-        whole = whole & x.abs().le(w * GUARD_BAND) & y.abs().le(w * GUARD_BAND);
-        if screen.clips_near {
-            whole = whole & z.le(w);
-        }
-    }
-    bins.counts.drawn += emit(screen, corners, ids, whole, windings, bins).count();
-    // NaN equals nothing, itself included.
-    let rest = !whole & corners[0][3].eq(corners[0][3]);
-    if rest.any() {
-        clip_and_emit(simd, screen, corners, ids, rest, windings, bins);
-    }
+    let (mut wave, bins) = (Wave::new(), std::slice::from_mut(bins));
+    wave.push(snap(screen, corners, ids, windings, Pass::Opaque, bins));
+    emit(ids.simd(), screen, &mut wave, bins);
 }
 
-/// Divides by `w`, snaps to subpixels, and bins what faces the right way and may cover a sample.
+/// Brings to the screen those triangles that need no clipping. The others are dealt with at once.
 #[inline(always)]
-fn emit<S: Simd>(
+fn snap<S: Simd>(
     screen: &Screen,
     corners: &[ClipCorners<S>; 3],
     ids: Ints<S>,
-    lanes: Mask<S>,
     windings: Windings,
-    bins: &mut Bins,
-) -> Mask<S> {
+    pass: Pass,
+    passes: &mut [Bins],
+) -> Snapped<S> {
+    let simd = ids.simd();
+    let (mut whole, ignores_near) =
+        (Mask::splat(simd, true), Mask::splat(simd, !screen.clips_near));
+    for &[x, y, z, w] in corners {
+        whole = whole
+            & x.abs().le(w * GUARD_BAND)
+            & y.abs().le(w * GUARD_BAND)
+            & (z.le(w) | ignores_near);
+    }
+    // NaN equals nothing, itself included.
+    let rest = !whole & corners[0][3].eq(corners[0][3]);
+    if rest.any() {
+        // A copy, so that the usual way through keeps the corners in registers.
+        let copy = [corners[0], corners[1], corners[2]];
+        clip_and_emit(simd, screen, &copy, ids, rest, windings, &mut passes[pass as usize]);
+    }
+    Snapped { triangles: divide(screen, corners, ids), lanes: whole, windings, bins: pass as usize }
+}
+
+/// Divides by `w`, and snaps to subpixels.
+#[inline(always)]
+fn divide<S: Simd>(
+    screen: &Screen,
+    corners: &[ClipCorners<S>; 3],
+    ids: Ints<S>,
+) -> ScreenTriangles<S> {
     let mut triangles = ScreenTriangles { x: [ids; 3], y: [ids; 3], z: [ids.as_floats(); 3], ids };
     for (corner, &[x, y, z, w]) in corners.iter().enumerate() {
         let shrink = 1.0 / w;
@@ -169,21 +204,35 @@ fn emit<S: Simd>(
         triangles.y[corner] = (y * shrink).round_to_ints() + screen.centre.y;
         triangles.z[corner] = z * shrink;
     }
-    // With y downwards, a positive area means clockwise.
-    let area = triangles.double_area();
-    let faces_us = match windings {
-        Windings::CounterClockwise => area.lt(0.0),
-        Windings::Clockwise => area.gt(0.0),
-        Windings::Both => !area.eq(0.0),
-    };
-    let [a, b, c] = triangles.z;
-    let shows = lanes & faces_us & a.max(b).max(c).gt(screen.far_z);
-    if !shows.any() {
-        return shows;
+    triangles
+}
+
+/// Empties a wave, binning what faces the right way and may cover a sample.
+#[inline(never)]
+#[simd]
+fn emit<S: Simd>(simd: S, screen: &Screen, wave: &mut Wave<Snapped<S>>, passes: &mut [Bins]) {
+    let mut backwards = [Mask::splat(simd, false); WAVE];
+    for (Snapped { triangles, lanes, windings, bins }, backwards) in
+        wave.iter_mut().zip(&mut backwards)
+    {
+        // With y downwards, a positive area means clockwise.
+        let area = triangles.double_area();
+        let faces_us = match windings {
+            Windings::CounterClockwise => area.lt(0.0),
+            Windings::Clockwise => area.gt(0.0),
+            Windings::Both => !area.eq(0.0),
+        };
+        let [a, b, c] = triangles.z;
+        let is_in_view =
+            a.max(b).max(c).gt(screen.far_z) & !passes[*bins].pixel_bounds(triangles).is_empty();
+        (*lanes, *backwards) = (*lanes & faces_us & is_in_view, area.lt(0.0));
     }
-    let shows = shows & !bins.pixel_bounds(&triangles).is_empty();
-    bins.push(triangles.reversed_where(area.lt(0.0)), shows);
-    shows
+    for (snapped, backwards) in wave.iter().zip(backwards) {
+        if snapped.lanes.any() {
+            passes[snapped.bins].push(snapped.triangles.reversed_where(backwards), snapped.lanes);
+        }
+    }
+    wave.clear();
 }
 
 #[inline(never)]
@@ -222,10 +271,17 @@ fn clip_and_emit<S: Simd>(
                 }
             }
         }
-        let used = Mask::from_bits(simd, (1 << pieces) - 1);
-        let shows =
-            emit(screen, &fan, Ints::splat(simd, ids.lane(lane)), used, windings, bins).any();
-        bins.counts.drawn += usize::from(shows);
-        bins.counts.clipped += usize::from(shows);
+        let triangles = divide(screen, &fan, Ints::splat(simd, ids.lane(lane)));
+        let (mut wave, before) = (Wave::new(), bins.counts.drawn);
+        wave.push(Snapped {
+            triangles,
+            lanes: Mask::from_bits(simd, (1 << pieces) - 1),
+            windings,
+            bins: 0,
+        });
+        emit(simd, screen, &mut wave, std::slice::from_mut(bins));
+        // However many pieces show, they count as one triangle.
+        let shows = usize::from(bins.counts.drawn > before);
+        (bins.counts.drawn, bins.counts.clipped) = (before + shows, bins.counts.clipped + shows);
     }
 }

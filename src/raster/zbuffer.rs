@@ -5,9 +5,10 @@
 
 use super::bins::Bins;
 use super::draw_list::BACKGROUND;
-use super::edges::{Block, PackSetup, Target, rasterize};
+use super::edges::{Block, PackSetup};
 use super::samples::{MAX_SAMPLES, SamplePattern};
 use super::tiles::{TILE_BLOCKS, Tile};
+use super::walk::{Target, rasterize};
 use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, simd};
 
 /// One tile's samples. All of a block's samples lie together: `block × samples + sample`.
@@ -121,10 +122,14 @@ impl<S: Simd, const SAMPLES: usize> Target<S> for Nearest<'_, SAMPLES> {
             let (z, simd) = (block.z(sample), block.z(sample).simd());
             let (held_z, held_ids) =
                 (&mut self.z[block.index][sample], &mut self.ids[block.index][sample]);
-            let wins = block.covers(sample)
-                & is_nearer(z, block.id, held_z.load(simd), held_ids.load(simd));
-            held_z.overwrite(z, wins);
-            held_ids.overwrite(Ints::splat(simd, block.id), wins);
+            // The same rule as `is_nearer`, but as maxima. A choice between new and old would become
+            // a masked store, and the next triangle would stall on reading it back.
+            let (z, old_z) =
+                (z.or_else(block.covers(sample), f32::NEG_INFINITY), held_z.load(simd));
+            let challenger = Ints::splat(simd, block.id).or_else(z.ge(old_z), BACKGROUND);
+            *held_ids =
+                challenger.max(held_ids.load(simd).or_else(!z.gt(old_z), BACKGROUND)).store();
+            *held_z = z.max(old_z).store();
         }
     }
 }
@@ -137,6 +142,7 @@ struct Holed<'a, H> {
 }
 
 impl<S: Simd, H: Holes<S>> Target<S> for Holed<'_, H> {
+    const IN_ORDER: bool = true;
     #[inline(always)]
     fn pattern(&self) -> SamplePattern {
         self.pattern
@@ -208,6 +214,8 @@ pub(crate) fn count_overdraw<S: Simd>(
 ) {
     struct Counts<'a>(&'a mut [Aligned<i32>; TILE_BLOCKS]);
     impl<S: Simd> Target<S> for Counts<'_> {
+        // Speed does not matter here, and this is less code.
+        const IN_ORDER: bool = true;
         #[inline(always)]
         fn pattern(&self) -> SamplePattern {
             SamplePattern::CENTRE

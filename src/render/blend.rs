@@ -11,7 +11,7 @@ use super::strokes::{ScreenStrokes, StrokeMarks, survey};
 use super::trace::Tracing;
 use super::{ColorBuffer, ScreenTriangles};
 use crate::raster::draw_list::Pass;
-use crate::scene::Camera;
+use crate::scene::{Camera, ToneMapping};
 use crate::shading::blend::apply_fog;
 use crate::shading::blend::samples::{Opaque, SampleColors};
 use crate::shading::blend::strokes::Page;
@@ -47,6 +47,8 @@ pub(super) fn blend(
         if !Arc::ptr_eq(&triangles.shot, &raster.shot) {
             continue;
         }
+        let is_clamped = camera.tone_mapping == ToneMapping::None && camera.exposure.is_finite();
+        let brightest = if is_clamped { 1.0 / camera.exposure } else { f32::INFINITY };
         let unfinished = shot.grid.tiles().zip(raster.tiles.iter().zip(tiles)).zip(&mut marks.0);
         let unfinished = unfinished.filter(|((tile, (fragments, _)), _)| {
             fog.is_some()
@@ -68,7 +70,8 @@ pub(super) fn blend(
             }
             if fragments.blended_z.is_some() {
                 let shader = tile_shader(raster, lighting, &tile, fragments.blended_z, lamps);
-                let transparency = Transparency { shot, shader, shadows: &shadows.0, sight: tracing.sight(entity, shot), fog };
+                let sight = tracing.sight(entity, shot);
+                let transparency = Transparency { shot, shader, shadows: &shadows.0, sight, fog, brightest };
                 let bins = triangles.in_tile(Pass::Blended, tile.index);
                 dispatch!(cpu.simd(), simd => transparency.blend_tile(simd, bins, &tile, behind, sorting, samples));
             }

@@ -8,17 +8,14 @@ use crate::scene::texture::Encoding;
 use crate::scene::{Background, Wrap};
 use crate::simd::{Mask, Rgbas, Simd, Vec2s, Vec3s, simd};
 
-/// The background at some pixels of a shot, with its opacity multiplied in.
+/// The background at pixels of a shot, with its opacity multiplied in.
 #[inline(always)]
 pub(crate) fn at_pixels<S: Simd>(
     background: &Background,
     shot: &Shot,
     pixels: Vec2s<S>,
-    lanes: Mask<S>,
 ) -> Rgbas<S> {
-    if let Background::Color(color) = background {
-        return Rgbas::splat(lanes.simd(), color.to_vec4()).premultiplied();
-    }
+    let lanes = Mask::splat(pixels.x.simd(), true);
     // Parallel rays would all see one colour, so they get the sky of a modest perspective.
     let lens = &shot.lens;
     let spread =
@@ -60,7 +57,8 @@ pub(crate) fn towards<S: Simd>(
                 Vec2s::splat(simd, pixel_angle / TAU, 0.0),
                 Vec2s::splat(simd, 0.0, pixel_angle / PI),
             );
-            sample(texture, Encoding::Srgb, &Footprint { uv, across, down }, lanes).premultiplied()
+            sample(simd, texture, Encoding::Srgb, &Footprint { uv, across, down }, lanes)
+                .premultiplied()
         }
     }
 }

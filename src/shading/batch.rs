@@ -8,7 +8,9 @@ use super::corners::Corners;
 use super::hit::Hits;
 use super::shot::{Lens, Shot};
 use crate::raster::draw_list::{BACKGROUND, TriangleUse};
-use crate::simd::{Aligned, Floats, Ints, LANES, Simd, Vec2s, Vec3s, simd};
+use crate::simd::{
+    Aligned, Floats, Ints, LANES, Mask, Simd, Vec2s, Vec3s, WAVE, Wave, prefetch, simd,
+};
 
 const MAX_PACKETS: usize = 64;
 /// A packet with more patches than this shares too little with its neighbours to be worth sorting.
@@ -59,7 +61,14 @@ impl<S: Simd> Triangles<S> {
 
     /// The points that show at these pixels, with this z, on the triangles in these `slots`.
     #[inline(always)]
-    pub fn hits(&self, lens: &Lens, slots: Ints<S>, pixels: Vec2s<S>, z: Floats<S>) -> Hits<'_, S> {
+    pub fn hits(
+        &self,
+        lens: &Lens,
+        lanes: Mask<S>,
+        slots: Ints<S>,
+        pixels: Vec2s<S>,
+        z: Floats<S>,
+    ) -> Hits<'_, S> {
         let (second, third, total) =
             (self.second.pick(slots), self.third.pick(slots), self.total.pick(slots));
         let scale = 1.0 / (total.x * pixels.x + total.y * pixels.y + total.z);
@@ -73,6 +82,7 @@ impl<S: Simd> Triangles<S> {
         let down = (Vec2s { x: second.y, y: third.y } - weights * total.y) * scale;
         let offset = lens.offset(pixels, lens.depth(z));
         Hits {
+            lanes,
             corners: &self.corners,
             slots,
             weights,
@@ -84,49 +94,98 @@ impl<S: Simd> Triangles<S> {
     }
 }
 
-/// Goes through a list of packets in order, looking their triangles up in batches.
+/// A packet of a wave that has a surface in it.
+pub(crate) struct Packet<S: Simd> {
+    /// Its place in the list.
+    pub index: usize,
+    lanes: Mask<S>,
+    /// Which of the batches holds its triangles, and in which lanes.
+    batch: usize,
+    slots: Ints<S>,
+}
+
+/// Goes through a list of packets a wave at a time, looking their triangles up in batches.
 pub(crate) struct Batches<S: Simd> {
-    triangles: Triangles<S>,
-    /// For each packet of this batch, the lane of `triangles` that each fragment shows.
+    /// At worst, each packet of a wave is a batch of its own.
+    batches: Wave<Triangles<S>>,
+    latest: usize,
+    /// The packets of the latest batch, and for each the lanes of its fragments' triangles.
+    planned: std::ops::Range<usize>,
     slots: [Aligned<i32>; MAX_PACKETS],
-    packets: std::ops::Range<usize>,
+    next: usize,
 }
 
 impl<S: Simd> Batches<S> {
     #[inline(always)]
-    pub fn new(simd: S) -> Self {
+    pub fn new() -> Self {
         Self {
-            triangles: Triangles::new(simd),
+            batches: Wave::new(),
+            latest: 0,
+            planned: 0..0,
             slots: [Aligned::default(); MAX_PACKETS],
-            packets: 0..0,
+            next: 0,
         }
     }
 
-    /// The points that a packet's fragments show. It must have at least one that is not background.
-    #[inline(always)]
-    pub fn hits(
+    /// Replaces `wave` with the next packets that are not all background. False if there are none.
+    #[inline(never)]
+    #[simd]
+    pub fn next_wave(
         &mut self,
+        simd: S,
         shot: &Shot,
         ids: &[Aligned<i32>],
-        packet: usize,
+        wave: &mut Wave<Packet<S>>,
+    ) -> bool {
+        let mut in_use = 0_u32;
+        wave.clear();
+        while self.next < ids.len() && !wave.is_full() {
+            let (index, lanes) = (self.next, ids[self.next].load(simd).gt(BACKGROUND));
+            self.next += 1;
+            if !lanes.any() {
+                prefetch(ids, index + 2 * WAVE..index + 2 * WAVE + 1);
+                continue;
+            }
+            if !self.planned.contains(&index) {
+                self.latest = in_use.trailing_ones() as usize % WAVE;
+                if self.latest == self.batches.len() {
+                    self.batches.push(Triangles::new(simd));
+                }
+                self.planned = index..index + self.plan(simd, shot, &ids[index..]);
+            }
+            in_use |= 1 << self.latest;
+            let slots = self.slots[(index - self.planned.start) % MAX_PACKETS].load(simd);
+            wave.push(Packet { index, lanes, batch: self.latest, slots });
+        }
+        !wave.is_empty()
+    }
+
+    /// The points that a packet of the current wave shows at these pixels, with this z.
+    #[inline(always)]
+    pub fn hits(
+        &self,
+        lens: &Lens,
+        packet: &Packet<S>,
         pixels: Vec2s<S>,
         z: Floats<S>,
     ) -> Hits<'_, S> {
-        if !self.packets.contains(&packet) {
-            self.packets = packet..packet + self.plan(z.simd(), shot, &ids[packet..]);
-        }
-        let slots = self.slots[(packet - self.packets.start) % MAX_PACKETS].load(z.simd());
-        self.triangles.hits(&shot.lens, slots, pixels, z)
+        self.batches[packet.batch].hits(lens, packet.lanes, packet.slots, pixels, z)
     }
 
     /// Starts a batch with the first of `packets`, and returns how many it holds.
-    #[inline(never)]
-    #[simd]
+    #[inline(always)]
     fn plan(&mut self, simd: S, shot: &Shot, packets: &[Aligned<i32>]) -> usize {
         let numbers = Ints::lane_numbers(simd);
         let (mut known, mut count, mut planned) = (Ints::splat(simd, BACKGROUND), 0, 0);
+        let mut slots = Ints::splat(simd, 0);
         'packets: for (packet, slots_out) in packets.iter().zip(&mut self.slots) {
             let ids = packet.load(simd);
+            prefetch(packets, planned + 2 * WAVE..planned + 2 * WAVE + 1);
+            if planned > 0 && ids.eq(packets[planned - 1].load(simd)).all() {
+                *slots_out = slots.store();
+                planned += 1;
+                continue;
+            }
             // Every triangle shows in some lane whose neighbours to the left and above differ.
             let repeats = ids.eq(ids.pick(Ints::load(simd, &LEFT)))
                 | ids.eq(ids.pick(Ints::load(simd, &ABOVE)));
@@ -139,7 +198,6 @@ impl<S: Simd> Batches<S> {
                 }
                 break;
             }
-            let mut slots = Ints::splat(simd, 0);
             for lane in patches.lanes() {
                 let id = packet[lane];
                 let slot = (known.eq(id).bits() | 1 << count).trailing_zeros() as usize;
@@ -153,7 +211,7 @@ impl<S: Simd> Batches<S> {
             *slots_out = slots.store();
             planned += 1;
         }
-        self.triangles.fetch(simd, shot, &known.store()[..count]);
+        self.batches[self.latest].fetch(simd, shot, &known.store()[..count]);
         planned
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Mul, Sub};
 
-use glam::Vec4;
+use glam::{Vec3, Vec4};
 
 use crate::raster::draw_list::{DrawList, TriangleUse};
 use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Rgbas, Simd, Vec2s, Vec3s, simd, transpose};
@@ -60,6 +60,8 @@ pub(crate) struct Corners<S: Simd> {
     pub has_colors: bool,
     /// The unit normal of the triangle's plane.
     pub face_normal: Vec3s<S>,
+    /// The same, by [`pack_normal`], once it faces the viewer.
+    pub packed_face_normal: Ints<S>,
     /// Places in the draw list's materials.
     pub materials: Ints<S>,
     pub flags: Ints<S>,
@@ -76,6 +78,7 @@ impl<S: Simd> Corners<S> {
             colors: Varying::new([zero; 3]),
             has_colors: false,
             face_normal: zero.rgb,
+            packed_face_normal: none,
             materials: none,
             flags: none,
         }
@@ -86,6 +89,7 @@ impl<S: Simd> Corners<S> {
     #[simd]
     pub fn fetch(&mut self, simd: S, draws: &DrawList, triangles: &[TriangleUse]) {
         let mut vertices = [[&[[0.0; 4]; 2]; LANES]; 3];
+        let (mut of_mesh, mut indices) = ([&[][..]; LANES], [[0; 3]; LANES]);
         let mut matrices = [&[[0.0; 4]; 3]; LANES];
         let (mut materials, mut flags, mut has_colors) =
             (Aligned::<i32>::default(), Aligned::<i32>::default(), false);
@@ -93,17 +97,20 @@ impl<S: Simd> Corners<S> {
             let instance = &draws.instances[used.instance as usize];
             let mesh = &draws.meshes[instance.mesh as usize];
             let clusters = mesh.clusters();
-            for (corner, vertex) in
-                vertices.iter_mut().zip(clusters.triangles[used.triangle as usize])
-            {
-                corner[lane] = &clusters.vertices[vertex as usize];
-            }
+            (of_mesh[lane], indices[lane]) =
+                (&clusters.vertices, clusters.triangles[used.triangle as usize]);
             matrices[lane] = &instance.rows;
             materials[lane] = instance.material as i32;
             flags[lane] = i32::from(instance.two_sided) * flag::TWO_SIDED
                 + i32::from(instance.receives_shadows) * flag::RECEIVES_SHADOWS
                 + i32::from(instance.mirrored) * flag::MIRRORED;
             has_colors |= mesh.colors().is_some();
+        }
+        // A loop of its own, so that the last one's cache misses overlap.
+        for lane in 0..triangles.len().min(LANES) {
+            for (corner, vertex) in vertices.iter_mut().zip(indices[lane]) {
+                corner[lane] = &of_mesh[lane][vertex as usize];
+            }
         }
         (self.materials, self.flags, self.has_colors) =
             (materials.load(simd), flags.load(simd), has_colors);
@@ -187,7 +194,7 @@ impl<S: Simd> Corners<S> {
             for (corner, vertex) in
                 colors.iter_mut().zip(mesh.clusters().triangles[used.triangle as usize])
             {
-                let color = of_mesh[vertex as usize];
+                let color = of_mesh[mesh.clusters().mesh_indices[vertex as usize] as usize];
                 corner.rgb.set_lane(lane, color.to_vec3());
                 corner.alpha.set_lane(lane, color.a);
             }
@@ -199,6 +206,7 @@ impl<S: Simd> Corners<S> {
     #[inline(always)]
     pub fn face_viewer(&mut self, to_eye: Vec3s<S>) {
         self.turn(self.flags.has(flag::TWO_SIDED) & self.face_normal.dot(to_eye).lt(0.0));
+        self.packed_face_normal = pack_normal(self.face_normal);
     }
 
     /// Turns the normals round in some lanes.
@@ -218,4 +226,24 @@ impl<S: Simd> Corners<S> {
 #[inline(always)]
 fn times<S: Simd>(columns: &[Vec3s<S>; 3], vector: Vec3s<S>) -> Vec3s<S> {
     columns[0] * vector.x + columns[1] * vector.y + columns[2] * vector.z
+}
+
+/// A unit normal in five bits an axis, which is plenty for a shadow's bias.
+#[inline(always)]
+pub(crate) fn pack_normal<S: Simd>(normal: Vec3s<S>) -> Ints<S> {
+    let mut packed = Ints::splat(normal.x.simd(), 0);
+    for axis in [normal.z, normal.y, normal.x] {
+        packed = packed << 5 | (axis * 15.0 + 15.5).clamp(0.0, 31.0).to_ints();
+    }
+    packed
+}
+
+#[inline(always)]
+pub(crate) fn unpack_normal<S: Simd>(packed: Ints<S>) -> Vec3s<S> {
+    let codes = Vec3s::new(
+        (packed & 31).to_floats(),
+        ((packed >> 5) & 31).to_floats(),
+        (packed >> 10).to_floats(),
+    );
+    codes * (1.0 / 15.0) - Vec3::ONE
 }

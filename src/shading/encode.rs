@@ -3,7 +3,7 @@
 use super::colors::ColorTile;
 use crate::raster::tiles::{BLOCK_SIDE, BLOCKS_ACROSS, Tile};
 use crate::scene::{Color, ToneMapping};
-use crate::simd::{Floats, LANES, PackedColors, Simd, simd};
+use crate::simd::{Floats, LANES, PackedColors, Simd, prefetch, simd};
 
 const SIDE: usize = BLOCK_SIDE as usize;
 
@@ -30,11 +30,15 @@ impl Film {
         let (width, height) = (tile.size.x as usize, tile.size.y as usize);
         let plain = self.bytes(simd, &colors.plain);
         for top in (0..height).step_by(SIDE) {
+            for line in top..top + SIDE {
+                prefetch(pixels, line * stride..line * stride + width);
+            }
             let mut blocks = [plain; BLOCKS_ACROSS];
             if !colors.packets.is_empty() {
                 for (bytes, packed) in
                     blocks.iter_mut().zip(&colors.packets[top / SIDE * BLOCKS_ACROSS..])
                 {
+                    prefetch(std::slice::from_ref(packed), BLOCKS_ACROSS..BLOCKS_ACROSS + 1);
                     *bytes = self.bytes(simd, packed);
                 }
             }

@@ -6,6 +6,8 @@ use crate::simd::{Ints, Mask, Rgbas, Simd, Vec2s, Vec3s};
 
 /// Where sixteen lines of sight meet surfaces. Values are interpolated only if they are asked for.
 pub(crate) struct Hits<'a, S: Simd> {
+    /// Those that hold a point.
+    pub lanes: Mask<S>,
     pub corners: &'a Corners<S>,
     /// The lane of `corners` that holds each point's triangle.
     pub slots: Ints<S>,
@@ -56,6 +58,12 @@ impl<S: Simd> Hits<'_, S> {
     #[inline(always)]
     pub fn face_normal(&self) -> Vec3s<S> {
         self.corners.face_normal.pick(self.slots)
+    }
+
+    /// The same, by [`pack_normal`](super::corners::pack_normal).
+    #[inline(always)]
+    pub fn packed_face_normal(&self) -> Ints<S> {
+        self.corners.packed_face_normal.pick(self.slots)
     }
 
     /// The vertex colour, if any of the triangles has one.

@@ -47,6 +47,7 @@ impl<'a, S: Simd> CutOuts<'a, S> {
         }
         let mut hits = self.triangles.hits(
             &shot.lens,
+            covered,
             Ints::splat(simd, lane as i32),
             pixels,
             Floats::splat(simd, 1.0),

@@ -4,13 +4,13 @@ use super::background;
 use super::batch::Batches;
 use super::colors::ColorTile;
 use super::shader::{Lit, Shader};
-use super::shadow::pack_normal;
+
 use super::shot::Shot;
-use crate::raster::draw_list::BACKGROUND;
-use crate::raster::fragments::{Fragments, pixel_centres};
+
+use crate::raster::fragments::Fragments;
 use crate::raster::tiles::{TILE_BLOCKS, Tile};
 use crate::scene::Background;
-use crate::simd::{Aligned, Mask, PackedColors, Rgbas, SetBits, Simd, simd};
+use crate::simd::{Aligned, PackedColors, SetBits, Simd, WAVE, Wave, prefetch, simd};
 
 /// Fills an emptied `colors` with one colour for each fragment, and the lamps' shares.
 #[simd]
@@ -23,47 +23,82 @@ pub(crate) fn shade_tile<S: Simd>(
     fragments: &Fragments,
     colors: &mut ColorTile,
 ) {
-    let is_plain = matches!(background, Background::Color(_));
-    if fragments.len() == 0 {
-        for block in 0..if is_plain { 0 } else { TILE_BLOCKS } {
-            let pixels = pixel_centres(tile, Tile::block_pixels(simd, block));
-            colors.packets.push(PackedColors::new(background::at_pixels(
-                background,
-                shot,
+    let (mut batches, mut wave, mut lit) = (Batches::new(), Wave::new(), [Lit::new(simd); WAVE]);
+    let backdrop = Backdrop { background, shot, tile, fragments };
+    colors.packets.reserve(fragments.len());
+    while batches.next_wave(simd, shot, &fragments.packets.ids, &mut wave) {
+        let mut hits = Wave::new();
+        for packet in &wave {
+            prefetch(&fragments.packets.z, packet.index + WAVE..packet.index + WAVE + 1);
+            prefetch(&colors.packets, packet.index..packet.index + 1);
+            let pixels = fragments.positions(simd, tile, shot.pattern, packet.index);
+            hits.push(batches.hits(
+                &shot.lens,
+                packet,
                 pixels,
-                Mask::splat(simd, true),
-            )));
+                fragments.packets.z[packet.index].load(simd),
+            ));
         }
-        return;
-    }
-    let (mut batches, mut lit) = (Batches::new(simd), Lit::new(simd));
-    let ids = &fragments.packets.ids;
-    colors.packets.reserve(ids.len());
-    for (packet, z) in fragments.packets.z.iter().enumerate() {
-        let surfaces = ids[packet].load(simd).gt(BACKGROUND);
-        if is_plain && !surfaces.any() {
-            colors.packets.push(colors.plain);
-            continue;
-        }
-        let pixels = fragments.positions(simd, tile, shot.pattern, packet);
-        if surfaces.any() {
-            let hits = batches.hits(shot, ids, packet, pixels, z.load(simd));
-            shader.shade(simd, &hits, surfaces, &mut lit);
+        shader.shade(simd, &hits, &mut lit);
+        for (packet, (hits, lit)) in wave.iter().zip(hits.iter().zip(&lit)) {
             for slot in SetBits(lit.used_shares) {
                 let shares = &mut colors.shares[slot];
-                shares.packets.push(packet as u32);
-                shares.light.push(PackedColors::with_extra(
-                    lit.shares[slot],
-                    pack_normal(hits.face_normal()),
-                ));
+                prefetch(&shares.light, shares.light.len() + WAVE..shares.light.len() + WAVE + 1);
+                shares.packets.push(packet.index as u32);
+                shares
+                    .light
+                    .push(PackedColors::with_extra(lit.shares[slot], hits.packed_face_normal()));
             }
+            let mut color = PackedColors::opaque(lit.color.rgb);
+            if colors.packets.len() < packet.index || !hits.lanes.all() {
+                backdrop.fill(simd, packet.index + 1, colors);
+                color = color.or_else(hits.lanes, &colors.packets[packet.index]);
+                colors.packets.pop();
+            }
+            colors.packets.push(color);
         }
-        let mut color = Rgbas::opaque(lit.color.rgb);
-        if !surfaces.all() {
-            color =
-                color.or_else(surfaces, background::at_pixels(background, shot, pixels, !surfaces));
+    }
+    backdrop.fill(simd, fragments.len(), colors);
+}
+
+/// Fills an emptied `colors` for a tile that has no fragments.
+pub(crate) fn shade_empty_tile<S: Simd>(
+    simd: S,
+    shot: &Shot,
+    background: &Background,
+    tile: &Tile,
+    colors: &mut ColorTile,
+) {
+    if !matches!(background, Background::Color(_)) {
+        Backdrop { background, shot, tile, fragments: &Fragments::default() }.fill(
+            simd,
+            TILE_BLOCKS,
+            colors,
+        );
+    }
+}
+
+/// The background behind a tile.
+struct Backdrop<'a> {
+    background: &'a Background,
+    shot: &'a Shot,
+    tile: &'a Tile,
+    fragments: &'a Fragments,
+}
+
+impl Backdrop<'_> {
+    /// Appends the background of packets until there are `count`.
+    #[inline(never)]
+    #[simd]
+    fn fill<S: Simd>(&self, simd: S, count: usize, colors: &mut ColorTile) {
+        for packet in colors.packets.len()..count {
+            colors.packets.push(if matches!(self.background, Background::Color(_)) {
+                colors.plain
+            } else {
+                let pixels = self.fragments.positions(simd, self.tile, self.shot.pattern, packet);
+                PackedColors::new(background::at_pixels(self.background, self.shot, pixels))
+            });
         }
-        colors.packets.push(PackedColors::new(color));
     }
 }
 
@@ -75,15 +110,14 @@ pub(crate) fn tile_normals<S: Simd>(
     tile: &Tile,
     fragments: &Fragments,
 ) -> Vec<[Aligned<f32>; 3]> {
-    let (mut batches, ids) = (Batches::new(simd), &fragments.packets.ids[..TILE_BLOCKS]);
+    let (mut batches, mut wave) = (Batches::new(), Wave::new());
     let mut normals = vec![[Aligned::default(); 3]; TILE_BLOCKS];
-    for (block, normals) in normals.iter_mut().enumerate() {
-        if ids[block].load(simd).gt(BACKGROUND).any() {
-            let pixels = fragments.positions(simd, tile, shot.pattern, block);
-            let normal = batches
-                .hits(shot, ids, block, pixels, fragments.packets.z[block].load(simd))
-                .normal();
-            *normals = [normal.x.store(), normal.y.store(), normal.z.store()];
+    while batches.next_wave(simd, shot, &fragments.packets.ids[..TILE_BLOCKS], &mut wave) {
+        for packet in &wave {
+            let pixels = fragments.positions(simd, tile, shot.pattern, packet.index);
+            let z = fragments.packets.z[packet.index].load(simd);
+            let normal = batches.hits(&shot.lens, packet, pixels, z).normal();
+            normals[packet.index] = [normal.x.store(), normal.y.store(), normal.z.store()];
         }
     }
     normals

@@ -28,25 +28,35 @@ impl<S: Simd> Angles<S> {
     }
 }
 
+/// Blinn's highlight is where the normal is halfway between the light and the eye. This is the
+/// logarithm of its strength, `(N·H)^shininess`.
+#[inline(always)]
+pub(super) fn blinn<S: Simd>(surface: &Surfaces<S>, angles: &Angles<S>) -> Floats<S> {
+    angles.halfway_squared().0.max(1e-30).log2() * (surface.shininess * 0.5)
+}
+
+/// Phong's highlight is where the light's mirror image, `R = 2 (N·L) N − L`, points at the eye.
+/// This is the logarithm of its strength, `(R·V)^shininess`.
+#[inline(always)]
+pub(super) fn phong<S: Simd>(surface: &Surfaces<S>, angles: &Angles<S>) -> Floats<S> {
+    let aim = angles.facing * angles.facing_eye * 2.0 - angles.to_light.dot(angles.to_eye);
+    (aim.clamp(1e-30, 1.0).log2() * surface.shininess).or_else(aim.gt(0.0), f32::NEG_INFINITY)
+}
+
+/// A matte surface's light, by Lambert's cosine law.
 #[inline(always)]
 pub(super) fn lambert<S: Simd>(surface: &Surfaces<S>, angles: &Angles<S>) -> Vec3s<S> {
     surface.color.rgb * angles.facing
 }
 
-/// The highlight is where the normal is halfway between the light and the eye.
+/// The same, plus a highlight from [`blinn`] or [`phong`].
 #[inline(always)]
-pub(super) fn blinn<S: Simd>(surface: &Surfaces<S>, angles: &Angles<S>) -> Vec3s<S> {
-    lambert(surface, angles)
-        + surface.specular * angles.halfway_squared().0.pow(surface.shininess * 0.5)
-}
-
-/// The highlight is where the light's mirror image points at the eye.
-#[inline(always)]
-pub(super) fn phong<S: Simd>(surface: &Surfaces<S>, angles: &Angles<S>) -> Vec3s<S> {
-    // R·V, for R = 2 (N·L) N − L.
-    let aim = angles.facing * angles.facing_eye * 2.0 - angles.to_light.dot(angles.to_eye);
-    lambert(surface, angles)
-        + surface.specular * aim.min(1.0).pow(surface.shininess).only(aim.gt(0.0))
+pub(super) fn shiny<S: Simd>(
+    surface: &Surfaces<S>,
+    angles: &Angles<S>,
+    highlight: Floats<S>,
+) -> Vec3s<S> {
+    lambert(surface, angles) + surface.specular * highlight.exp2()
 }
 
 /// glTF 2.0's model: a Lambertian base under microfacets with a GGX distribution, Smith's

@@ -7,10 +7,10 @@ use glam::Affine2;
 
 use super::corners::flag;
 use super::hit::Hits;
-use super::texture::{Footprint, sample, sample_transformed};
+use super::texture::{Footprint, Lookup, sample, sample_all};
 use crate::scene::MaterialProperties;
 use crate::scene::texture::Encoding;
-use crate::simd::{Floats, Mask, Simd, Vec2s, Vec3s, simd};
+use crate::simd::{Floats, Mask, Simd, Vec2s, Vec3s, Wave, simd};
 
 /// The unit `normal` after the material's normal and bump maps, if it has any.
 #[simd]
@@ -24,7 +24,7 @@ pub(super) fn tilted<S: Simd>(
 ) -> Vec3s<S> {
     if let Some(texture) = &material.normal_texture {
         let [right, down] = tangents(hits, normal, &(texture.uv_transform * material.uv_transform));
-        let texel = sample(texture, Encoding::Linear, at, lanes).rgb * 2.0 - glam::Vec3::ONE;
+        let texel = sample(simd, texture, Encoding::Linear, at, lanes).rgb * 2.0 - glam::Vec3::ONE;
         let sideways = (right * texel.x - down * texel.y) * material.normal_strength;
         normal = (normal * texel.z + sideways).normalize();
     }
@@ -36,16 +36,22 @@ pub(super) fn tilted<S: Simd>(
         let step_v = at.across.y.abs().max(at.down.y.abs()).max(1.0 / size.y);
         let (zero, start) =
             (Floats::splat(simd, 0.0), at.uv - Vec2s { x: step_u, y: step_v } * 0.5);
-        let mut heights = [zero; 3];
+        let (mut lookups, mut texels) = (Wave::new(), Wave::new());
         let steps = [
             Vec2s { x: zero, y: zero },
             Vec2s { x: step_u, y: zero },
             Vec2s { x: zero, y: step_v },
         ];
-        for (height, step) in heights.iter_mut().zip(steps) {
-            let moved = Footprint { uv: start + step, ..at };
-            *height = sample_transformed(simd, texture, Encoding::Linear, &moved, lanes).rgb.x;
+        for step in steps {
+            lookups.push(Lookup::new(
+                texture,
+                Encoding::Linear,
+                &Footprint { uv: start + step, ..at },
+                lanes,
+            ));
         }
+        sample_all(simd, &lookups, &mut texels);
+        let heights = [texels[0].rgb.x, texels[1].rgb.x, texels[2].rgb.x];
         let uphill = right * ((heights[1] - heights[0]) / step_u)
             + down * ((heights[2] - heights[0]) / step_v);
         normal = (normal - uphill * material.bump_height).normalize();

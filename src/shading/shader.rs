@@ -1,19 +1,21 @@
 //! Shading sixteen points: the one piece of material and lighting code that everything shares.
 
+use arrayvec::ArrayVec;
 use glam::{Vec3, Vec4};
 
 use super::corners::flag;
 use super::custom;
 use super::hit::Hits;
-use super::lamps::{Lamp, Lighting};
+use super::lamps::{Arriving, Lamp, Lighting};
 use super::reflect::{self, Angles};
-use super::surface::Surfaces;
+use super::surface::{Patch, Surfaces, evaluate};
 use crate::limits::MAX_SHADOW_LIGHTS;
 use crate::scene::material::LightingFn;
 use crate::scene::{Material, MaterialProperties, Reflectance, Shading};
-use crate::simd::{Floats, Mask, Rgbas, Simd, Vec2s, Vec3s, simd};
+use crate::simd::{Floats, Mask, Rgbas, Simd, Vec2s, Vec3s, WAVE, Wave, simd};
 
 /// The light that leaves sixteen points, before anything is known about shadows.
+#[derive(Clone, Copy)]
 pub(crate) struct Lit<S: Simd> {
     /// What no shadow can take away, and the surface's opacity before any opacity texture.
     pub color: Rgbas<S>,
@@ -47,14 +49,8 @@ impl<S: Simd> Lit<S> {
     }
 }
 
-/// How a material answers to lamps. Materials that answer alike are lit together.
-#[derive(Clone, Copy, PartialEq)]
-struct Response<'a> {
-    shading: Shading,
-    formula: Formula<'a>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
+/// How a material answers to lamps.
+#[derive(Clone, Copy)]
 enum Formula<'a> {
     Matte,
     Blinn,
@@ -63,19 +59,32 @@ enum Formula<'a> {
     Custom(&'a LightingFn),
 }
 
-impl<'a> Response<'a> {
+impl<'a> Formula<'a> {
     #[inline(always)]
     fn of(material: &'a MaterialProperties) -> Self {
         let is_matte = material.specular.to_vec3() == Vec3::ZERO && material.surface_fn.is_none();
-        let formula = match (&material.lighting_fn, material.reflectance) {
-            (Some(function), _) => Formula::Custom(function),
-            (None, Reflectance::MetallicRoughness) => Formula::MetallicRoughness,
-            (None, _) if is_matte => Formula::Matte,
-            (None, Reflectance::Blinn) => Formula::Blinn,
-            (None, Reflectance::Phong) => Formula::Phong,
-        };
-        Self { shading: material.shading, formula }
+        match (&material.lighting_fn, material.reflectance) {
+            (Some(function), _) => Self::Custom(function),
+            (None, Reflectance::MetallicRoughness) => Self::MetallicRoughness,
+            (None, _) if is_matte => Self::Matte,
+            (None, Reflectance::Blinn) => Self::Blinn,
+            (None, Reflectance::Phong) => Self::Phong,
+        }
     }
+}
+
+/// Sixteen points at which light is computed.
+struct LitPoints<'a, S: Simd> {
+    packet: usize,
+    lanes: Mask<S>,
+    receives_shadows: Mask<S>,
+    formula: Formula<'a>,
+    surfaces: &'a Surfaces<S>,
+    position: &'a Vec3s<S>,
+    /// Of unit length, unless the surface is matte and has no use for it.
+    to_eye: Vec3s<S>,
+    /// For Gouraud shading: how much this corner counts.
+    weight: Option<&'a Floats<S>>,
 }
 
 /// What shading needs besides the points.
@@ -91,87 +100,93 @@ pub(crate) struct Shader<'a> {
 }
 
 impl Shader<'_> {
-    /// Shades some lanes of `hits`. Other lanes of `lit.color` are left as they were.
+    /// Shades packets of hits, each into its own [`Lit`]. It is fastest with a whole wave of them.
     #[inline(never)]
     #[simd]
-    pub fn shade<S: Simd>(&self, simd: S, hits: &Hits<'_, S>, lanes: Mask<S>, lit: &mut Lit<S>) {
-        let (materials, normal, mut pending) = (hits.materials(), hits.normal(), lanes);
-        lit.used_shares = 0;
-        while let Some((material, mut group)) = pending.take_group(materials) {
-            let material: &MaterialProperties = &self.materials[material as usize];
-            let response = Response::of(material);
-            let mut surfaces = Surfaces::new(material, hits, normal, group, self.seconds);
-            if pending.any() {
-                let joined = self.merge_alike(simd, hits, response, pending, &mut surfaces);
-                (group, pending) = (group | joined, pending ^ joined);
+    pub fn shade<S: Simd>(&self, simd: S, packets: &[Hits<'_, S>], lit: &mut [Lit<S>]) {
+        let mut patches = Wave::new();
+        for (packet, hits) in packets.iter().enumerate() {
+            let (materials, mut pending) = (hits.materials(), hits.lanes);
+            lit[packet].used_shares = 0;
+            while let Some((material, lanes)) = pending.take_group(materials) {
+                if patches.is_full() {
+                    self.shade_patches(simd, &patches, lit);
+                    patches.clear();
+                }
+                patches.push(Patch {
+                    packet,
+                    hits,
+                    material: &self.materials[material as usize],
+                    lanes,
+                });
             }
-            let mut optical = group & Mask::splat(simd, self.traces);
-            while let Some((material, lanes)) = optical.take_group(materials) {
-                let own = surfaces.color.rgb * self.materials[material as usize].diffuse_share();
-                surfaces.color.rgb = own.or_else(lanes, surfaces.color.rgb);
-            }
-            self.light(hits, &surfaces, response, group, lit);
         }
+        self.shade_patches(simd, &patches, lit);
     }
 
-    /// Adds to `surfaces` those of `lanes` whose materials have this response, and returns them.
     #[inline(never)]
     #[simd]
-    fn merge_alike<S: Simd>(
-        &self,
-        simd: S,
-        hits: &Hits<'_, S>,
-        response: Response<'_>,
-        lanes: Mask<S>,
-        surfaces: &mut Surfaces<S>,
-    ) -> Mask<S> {
-        let (materials, normal) = (hits.materials(), hits.normal());
-        let (mut pending, mut joined) = (lanes, Mask::splat(simd, false));
-        while let Some((material, group)) = pending.take_group(materials) {
-            let material: &MaterialProperties = &self.materials[material as usize];
-            if Response::of(material) == response {
-                surfaces.merge(group, &Surfaces::new(material, hits, normal, group, self.seconds));
-                joined = joined | group;
+    fn shade_patches<S: Simd>(&self, simd: S, patches: &[Patch<'_, S>], lit: &mut [Lit<S>]) {
+        let (mut surfaces, mut points) = (Wave::new(), Wave::new());
+        evaluate(simd, patches, self.seconds, &mut surfaces);
+        if self.traces {
+            for (patch, surfaces) in patches.iter().zip(&mut surfaces) {
+                surfaces.color.rgb = surfaces.color.rgb * patch.material.diffuse_share();
             }
         }
-        joined
+        for (patch @ &Patch { packet, hits, material, lanes }, surfaces) in
+            patches.iter().zip(&surfaces)
+        {
+            let formula = Formula::of(material);
+            let to_eye = if matches!(formula, Formula::Matte) {
+                hits.to_eye
+            } else {
+                hits.to_eye.normalize()
+            };
+            let mut color = surfaces.color;
+            if material.shading != Shading::Unlit {
+                color.rgb = color.rgb * self.ambient(surfaces, formula, to_eye);
+            }
+            color.rgb += surfaces.emission;
+            lit[packet].color = color.or_else(lanes, lit[packet].color);
+            match material.shading {
+                Shading::Unlit => {}
+                Shading::Flat | Shading::Gouraud => {
+                    self.light_at_vertices(simd, patch, surfaces, lit)
+                }
+                Shading::Phong => {
+                    let (position, receives_shadows) =
+                        (&hits.position, hits.has(flag::RECEIVES_SHADOWS));
+                    points.push(LitPoints {
+                        packet,
+                        lanes,
+                        receives_shadows,
+                        formula,
+                        surfaces,
+                        position,
+                        to_eye,
+                        weight: None,
+                    });
+                }
+            }
+        }
+        shine(simd, self.lamps, &points, lit);
     }
 
     #[inline(always)]
-    fn light<S: Simd>(
+    fn ambient<S: Simd>(
         &self,
-        hits: &Hits<'_, S>,
         surfaces: &Surfaces<S>,
-        response: Response<'_>,
-        lanes: Mask<S>,
-        lit: &mut Lit<S>,
-    ) {
-        let Rgbas { rgb: color, alpha } = surfaces.color;
-        if response.shading == Shading::Unlit {
-            lit.color = Rgbas { rgb: color + surfaces.emission, alpha }.or_else(lanes, lit.color);
-            return;
-        }
-        let to_eye =
-            if response.formula == Formula::Matte { hits.to_eye } else { hits.to_eye.normalize() };
+        formula: Formula<'_>,
+        to_eye: Vec3s<S>,
+    ) -> Vec3s<S> {
         let mut upwards = surfaces.normal.y;
-        if response.formula == Formula::MetallicRoughness {
+        if matches!(formula, Formula::MetallicRoughness) {
             // Polished metal shows the sky and the ground as a mirror does.
             let polish = (surfaces.metallic * (1.0 - surfaces.roughness)).clamp(0.0, 1.0);
             upwards += (to_eye.mirrored(surfaces.normal).y - upwards) * polish;
         }
-        let rgb = color * self.lighting.ambient(upwards) + surfaces.emission;
-        lit.color = Rgbas { rgb, alpha }.or_else(lanes, lit.color);
-        if response.shading != Shading::Phong {
-            return self.light_at_vertices(lanes.simd(), hits, surfaces, response, lanes, lit);
-        }
-        let point = LitPoint { position: hits.position, to_eye, surfaces };
-        let (facing_eye, receives_shadows) =
-            (surfaces.normal.dot(to_eye), hits.has(flag::RECEIVES_SHADOWS));
-        for lamp in self.lamps {
-            if let Some(light) = point.reflects(lamp, response.formula, facing_eye, lanes) {
-                lit.add(lamp, light, receives_shadows);
-            }
-        }
+        self.lighting.ambient(upwards)
     }
 
     /// Gouraud shading lights the three corners and blends the results; flat shading lights the
@@ -181,82 +196,104 @@ impl Shader<'_> {
     fn light_at_vertices<S: Simd>(
         &self,
         simd: S,
-        hits: &Hits<'_, S>,
+        patch: &Patch<'_, S>,
         surfaces: &Surfaces<S>,
-        response: Response<'_>,
-        lanes: Mask<S>,
-        lit: &mut Lit<S>,
+        lit: &mut [Lit<S>],
     ) {
-        let Vec2s { x: second, y: third } = hits.weights;
-        let corners =
-            [([0.0, 0.0], 1.0 - second - third), ([1.0, 0.0], second), ([0.0, 1.0], third)];
-        let centre = [([1.0 / 3.0; 2], Floats::splat(simd, 1.0))];
-        let is_flat = response.shading == Shading::Flat;
-        for &([x, y], weight) in if is_flat { &centre[..] } else { &corners[..] } {
+        let Patch { packet, hits, material, lanes } = *patch;
+        let is_flat = material.shading == Shading::Flat;
+        let places: &[[f32; 2]] =
+            if is_flat { &[[1.0 / 3.0; 2]] } else { &[[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]] };
+        let weights =
+            [(1.0 - hits.weights.x - hits.weights.y).max(0.0), hits.weights.x, hits.weights.y];
+        let (mut vertices, mut points) = (ArrayVec::<_, 3>::new(), ArrayVec::<_, 3>::new());
+        for &[x, y] in places {
             let place = Vec2s::splat(simd, x, y);
-            let position = hits.positions().at(place);
             let normal =
                 if is_flat { surfaces.normal } else { hits.normals().at(place).normalize() };
+            vertices.push((hits.positions().at(place), Surfaces { normal, ..*surfaces }));
+        }
+
+        for ((position, surfaces), weight) in vertices.iter().zip(&weights) {
             let to_eye =
-                if hits.converging { hits.to_eye + hits.position - position } else { hits.to_eye }
+                if hits.converging { hits.to_eye + hits.position - *position } else { hits.to_eye }
                     .normalize();
-            let point = LitPoint { position, to_eye, surfaces: &Surfaces { normal, ..*surfaces } };
-            for lamp in &self.lighting.lamps {
-                if let Some(light) =
-                    point.reflects(lamp, response.formula, normal.dot(to_eye), lanes)
-                {
-                    lit.add(
-                        lamp,
-                        (light * weight.max(0.0)).only(lanes),
-                        hits.has(flag::RECEIVES_SHADOWS),
-                    );
-                }
+            let (formula, receives_shadows) =
+                (Formula::of(material), hits.has(flag::RECEIVES_SHADOWS));
+            let weight = (!is_flat).then_some(weight);
+            points.push(LitPoints {
+                packet,
+                lanes,
+                receives_shadows,
+                formula,
+                surfaces,
+                position,
+                to_eye,
+                weight,
+            });
+        }
+        shine(simd, &self.lighting.lamps, &points, lit);
+    }
+}
+
+/// Adds the light that each lamp sends to the eye by way of up to a wave of points.
+#[inline(never)]
+#[simd]
+fn shine<S: Simd>(simd: S, lamps: &[Lamp], points: &[LitPoints<'_, S>], lit: &mut [Lit<S>]) {
+    let mut highlights = [Floats::splat(simd, 0.0); WAVE];
+    for lamp in lamps {
+        let mut reached = Wave::new();
+        for points in points {
+            let Some(mut arriving) = lamp.arriving(*points.position, points.lanes) else {
+                continue;
+            };
+            let facing = points.surfaces.normal.dot(arriving.to_light);
+            // A user's function may want light from behind.
+            if !matches!(points.formula, Formula::Custom(_)) {
+                arriving.lanes = arriving.lanes & facing.gt(0.0);
             }
+            if arriving.lanes.any() {
+                reached.push((points, arriving, facing));
+            }
+        }
+        for ((points, arriving, facing), highlight) in reached.iter().zip(&mut highlights) {
+            match points.formula {
+                Formula::Blinn => {
+                    *highlight = reflect::blinn(points.surfaces, &points.angles(arriving, *facing))
+                }
+                Formula::Phong => {
+                    *highlight = reflect::phong(points.surfaces, &points.angles(arriving, *facing))
+                }
+                Formula::Matte | Formula::MetallicRoughness | Formula::Custom(_) => {}
+            }
+        }
+        for ((points, arriving, facing), &highlight) in reached.iter().zip(&highlights) {
+            let (surfaces, angles) = (points.surfaces, points.angles(arriving, *facing));
+            let mut light = match points.formula {
+                Formula::Matte => arriving.color * reflect::lambert(surfaces, &angles),
+                Formula::Blinn | Formula::Phong => {
+                    arriving.color * reflect::shiny(surfaces, &angles, highlight)
+                }
+                Formula::MetallicRoughness => {
+                    arriving.color * reflect::metallic_roughness(surfaces, &angles)
+                }
+                Formula::Custom(function) => {
+                    let (position, to_eye) = (points.position, &points.to_eye);
+                    custom::run_lighting_fn(simd, function, surfaces, position, to_eye, arriving)
+                }
+            };
+            if let Some(&weight) = points.weight {
+                light = light * weight;
+            }
+            lit[points.packet].add(lamp, light.only(arriving.lanes), points.receives_shadows);
         }
     }
 }
 
-/// Where light is computed.
-struct LitPoint<'a, S: Simd> {
-    position: Vec3s<S>,
-    to_eye: Vec3s<S>,
-    surfaces: &'a Surfaces<S>,
-}
-
-impl<S: Simd> LitPoint<'_, S> {
-    /// The light of one lamp that goes on to the eye, unless there is none in any of `lanes`.
+impl<S: Simd> LitPoints<'_, S> {
     #[inline(always)]
-    fn reflects(
-        &self,
-        lamp: &Lamp,
-        formula: Formula<'_>,
-        facing_eye: Floats<S>,
-        lanes: Mask<S>,
-    ) -> Option<Vec3s<S>> {
-        let Self { position, to_eye, surfaces } = *self;
-        let arriving = lamp.arriving(position, lanes)?;
-        if let Formula::Custom(function) = formula {
-            return Some(custom::run_lighting_fn(
-                lanes.simd(),
-                function,
-                surfaces,
-                &position,
-                &to_eye,
-                &arriving,
-            ));
-        }
-        let facing = surfaces.normal.dot(arriving.to_light);
-        let lanes = arriving.lanes & facing.gt(0.0);
-        if !lanes.any() {
-            return None;
-        }
-        let angles = Angles { to_light: arriving.to_light, to_eye, facing, facing_eye };
-        let fraction = match formula {
-            Formula::Blinn => reflect::blinn(surfaces, &angles),
-            Formula::Phong => reflect::phong(surfaces, &angles),
-            Formula::MetallicRoughness => reflect::metallic_roughness(surfaces, &angles),
-            Formula::Matte | Formula::Custom(_) => reflect::lambert(surfaces, &angles),
-        };
-        Some((arriving.color * fraction).only(lanes))
+    fn angles(&self, arriving: &Arriving<S>, facing: Floats<S>) -> Angles<S> {
+        let facing_eye = self.surfaces.normal.dot(self.to_eye);
+        Angles { to_light: arriving.to_light, to_eye: self.to_eye, facing, facing_eye }
     }
 }

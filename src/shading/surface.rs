@@ -1,11 +1,11 @@
 //! Evaluating a material at sixteen points: its colours, textures and the user's own function.
 
 use super::hit::Hits;
-use super::texture::{Footprint, sample};
+use super::texture::{Footprint, Lookup, sample, sample_all};
 use super::{custom, relief};
 use crate::scene::texture::Encoding;
 use crate::scene::{MaterialProperties, Shading};
-use crate::simd::{Floats, Mask, Rgbas, Simd, Vec3s, simd};
+use crate::simd::{Floats, Mask, Rgbas, Simd, Vec3s, Wave, simd};
 
 /// What lighting needs to know of sixteen points.
 #[derive(Clone, Copy)]
@@ -20,32 +20,68 @@ pub(crate) struct Surfaces<S: Simd> {
     pub emission: Vec3s<S>,
 }
 
-impl<S: Simd> Surfaces<S> {
-    /// A material at some lanes of `hits`, whose unit normals are `normal`.
-    #[inline(always)]
-    pub fn new(
-        material: &MaterialProperties,
-        hits: &Hits<'_, S>,
-        normal: Vec3s<S>,
-        lanes: Mask<S>,
-        seconds: f32,
-    ) -> Self {
-        let simd = lanes.simd();
-        let mut surfaces = Self {
-            color: base_color(material, hits, lanes),
-            normal: if material.shading == Shading::Flat { hits.face_normal() } else { normal },
+/// Those lanes of a packet of hits that have one material.
+#[derive(Clone, Copy)]
+pub(crate) struct Patch<'a, S: Simd> {
+    /// The packet's place in its wave.
+    pub packet: usize,
+    pub hits: &'a Hits<'a, S>,
+    pub material: &'a MaterialProperties,
+    pub lanes: Mask<S>,
+}
+
+/// Appends the surfaces of up to a wave of patches to `surfaces`.
+#[inline(never)]
+#[simd]
+pub(crate) fn evaluate<S: Simd>(
+    simd: S,
+    patches: &[Patch<'_, S>],
+    seconds: f32,
+    surfaces: &mut Wave<Surfaces<S>>,
+) {
+    let (mut lookups, mut texels) = (Wave::new(), Wave::new());
+    for &Patch { hits, material, lanes, .. } in patches {
+        if let Some(texture) = &material.texture {
+            let at = footprint(material, hits).transformed(&texture.uv_transform);
+            lookups.push(Lookup::new(texture, Encoding::Srgb, &at, lanes));
+        }
+    }
+    if !lookups.is_empty() {
+        sample_all(simd, &lookups, &mut texels);
+    }
+    let mut texels = texels.iter();
+    for &Patch { hits, material, .. } in patches {
+        let mut color = Rgbas::splat(simd, material.color.to_vec4());
+        if let Some(tint) = hits.color() {
+            color = color * tint;
+        }
+        if material.texture.is_some()
+            && let Some(&texel) = texels.next()
+        {
+            color = color * texel;
+        }
+        surfaces.push(Surfaces {
+            color,
+            normal: if material.shading == Shading::Flat {
+                hits.face_normal()
+            } else {
+                hits.normal()
+            },
             specular: Vec3s::splat(simd, material.specular.to_vec3()),
             shininess: Floats::splat(simd, material.shininess),
             metallic: Floats::splat(simd, material.metallic),
             roughness: Floats::splat(simd, material.roughness),
             emission: Vec3s::splat(simd, material.emission.to_vec3()),
-        };
-        if has_details(material) {
-            surfaces.add_details(simd, material, hits, lanes, seconds);
-        }
-        surfaces
+        });
     }
+    for (patch, surfaces) in patches.iter().zip(surfaces) {
+        if has_details(patch.material) {
+            surfaces.add_details(simd, patch.material, patch.hits, patch.lanes, seconds);
+        }
+    }
+}
 
+impl<S: Simd> Surfaces<S> {
     /// What few materials have, kept out of the way of the rest.
     #[inline(never)]
     #[simd]
@@ -59,13 +95,15 @@ impl<S: Simd> Surfaces<S> {
     ) {
         let (at, mesh_normal) = (footprint(material, hits), self.normal);
         if let Some(texture) = &material.specular_texture {
-            self.specular = self.specular * sample(texture, Encoding::Srgb, &at, lanes).rgb;
+            self.specular =
+                self.specular * sample(lanes.simd(), texture, Encoding::Srgb, &at, lanes).rgb;
         }
         if let Some(texture) = &material.emission_texture {
-            self.emission = self.emission * sample(texture, Encoding::Srgb, &at, lanes).rgb;
+            self.emission =
+                self.emission * sample(lanes.simd(), texture, Encoding::Srgb, &at, lanes).rgb;
         }
         if let Some(texture) = &material.metallic_roughness_texture {
-            let texel = sample(texture, Encoding::Linear, &at, lanes).rgb;
+            let texel = sample(lanes.simd(), texture, Encoding::Linear, &at, lanes).rgb;
             (self.roughness, self.metallic) = (self.roughness * texel.y, self.metallic * texel.z);
         }
         if material.shading == Shading::Phong {
@@ -74,18 +112,6 @@ impl<S: Simd> Surfaces<S> {
         if let Some(function) = &material.surface_fn {
             custom::run_surface_fn(function, hits, mesh_normal, at.uv, seconds, lanes, self);
         }
-    }
-
-    /// Takes some lanes from `other`.
-    #[inline(always)]
-    pub fn merge(&mut self, lanes: Mask<S>, other: &Self) {
-        self.color = other.color.or_else(lanes, self.color);
-        self.normal = other.normal.or_else(lanes, self.normal);
-        self.specular = other.specular.or_else(lanes, self.specular);
-        self.shininess = other.shininess.or_else(lanes, self.shininess);
-        self.metallic = other.metallic.or_else(lanes, self.metallic);
-        self.roughness = other.roughness.or_else(lanes, self.roughness);
-        self.emission = other.emission.or_else(lanes, self.emission);
     }
 }
 
@@ -104,24 +130,6 @@ fn footprint<S: Simd>(material: &MaterialProperties, hits: &Hits<'_, S>) -> Foot
     hits.footprint().transformed(&material.uv_transform)
 }
 
-/// The colour and its texture, and the vertex colours. A separate opacity texture is left to
-/// [`masked`], since opaque surfaces have no use for it.
-#[inline(always)]
-fn base_color<S: Simd>(
-    material: &MaterialProperties,
-    hits: &Hits<'_, S>,
-    lanes: Mask<S>,
-) -> Rgbas<S> {
-    let mut color = Rgbas::splat(lanes.simd(), material.color.to_vec4());
-    if let Some(tint) = hits.color() {
-        color = color * tint;
-    }
-    if let Some(texture) = &material.texture {
-        color = color * sample(texture, Encoding::Srgb, &footprint(material, hits), lanes);
-    }
-    color
-}
-
 /// `alpha` times the material's opacity texture, if it has one.
 #[inline(always)]
 pub(crate) fn masked<S: Simd>(
@@ -132,23 +140,27 @@ pub(crate) fn masked<S: Simd>(
 ) -> Floats<S> {
     match &material.alpha_texture {
         Some(texture) => {
-            alpha * sample(texture, Encoding::Linear, &footprint(material, hits), lanes).rgb.x
+            alpha
+                * sample(lanes.simd(), texture, Encoding::Linear, &footprint(material, hits), lanes)
+                    .rgb
+                    .x
         }
         None => alpha,
     }
 }
 
 /// One material at some lanes of `hits`, for callers that do not light it.
-#[inline(never)]
-#[simd]
+#[inline(always)]
 pub(crate) fn surfaces_of<S: Simd>(
-    _simd: S,
+    simd: S,
     material: &MaterialProperties,
     hits: &Hits<'_, S>,
     lanes: Mask<S>,
     seconds: f32,
 ) -> Surfaces<S> {
-    Surfaces::new(material, hits, hits.normal(), lanes, seconds)
+    let mut surfaces = Wave::new();
+    evaluate(simd, &[Patch { packet: 0, hits, material, lanes }], seconds, &mut surfaces);
+    surfaces[0]
 }
 
 /// A material's opacity alone, reading as few textures as it can.
@@ -161,14 +173,13 @@ pub(crate) fn opacity<S: Simd>(
     lanes: Mask<S>,
     seconds: f32,
 ) -> Floats<S> {
-    let texture_counts = material.texture.as_ref().is_some_and(|texture| !texture.is_opaque());
-    let alpha = match hits.color() {
-        _ if material.surface_fn.is_some() => {
-            surfaces_of(simd, material, hits, lanes, seconds).color.alpha
-        }
-        _ if texture_counts => base_color(material, hits, lanes).alpha,
-        Some(tint) => tint.alpha * material.color.a,
-        None => Floats::splat(simd, material.color.a),
-    };
+    let mut alpha = Floats::splat(simd, material.color.a);
+    if material.surface_fn.is_some()
+        || material.texture.as_ref().is_some_and(|texture| !texture.is_opaque())
+    {
+        alpha = surfaces_of(simd, material, hits, lanes, seconds).color.alpha;
+    } else if let Some(tint) = hits.color() {
+        alpha = alpha * tint.alpha;
+    }
     masked(material, hits, alpha, lanes)
 }

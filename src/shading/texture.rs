@@ -3,11 +3,14 @@
 //! Texels stay four bytes each, because fetching them is what costs most. They are decoded to
 //! linear light and blended in 16-bit fixed point, two channels to a lane.
 
+use arrayvec::ArrayVec;
 use glam::Affine2;
 
 use crate::scene::texture::{Encoding, Mipmaps};
 use crate::scene::{Filter, Texture, Wrap};
-use crate::simd::{Floats, Halves, Ints, Mask, Rgbas, Simd, Vec2s, Vec3s, gather_pairs, simd};
+use crate::simd::{
+    Aligned, Floats, Halves, Ints, Mask, Rgbas, Simd, Squares, Vec2s, Vec3s, WAVE, Wave, simd,
+};
 
 /// The patch of UV space that each pixel covers: its centre, and the steps to the next pixels.
 #[derive(Clone, Copy)]
@@ -37,62 +40,104 @@ fn is_identity(transform: &Affine2) -> bool {
         == bytemuck::cast::<_, [u64; 3]>(Affine2::IDENTITY.to_cols_array())
 }
 
-/// The texture's colour in some lanes.
-#[inline(always)]
-pub(crate) fn sample<S: Simd>(
-    texture: &Texture,
-    encoding: Encoding,
-    at: &Footprint<S>,
-    lanes: Mask<S>,
-) -> Rgbas<S> {
-    sample_transformed(
-        lanes.simd(),
-        texture,
-        encoding,
-        &at.transformed(&texture.uv_transform),
-        lanes,
-    )
-}
-
-/// The same, where the texture's own UV transform has been applied already.
+/// A texture's colour in some lanes. Where there are many, [`sample_all`] is faster.
 #[inline(never)]
 #[simd]
-pub(crate) fn sample_transformed<S: Simd>(
+pub(crate) fn sample<S: Simd>(
     simd: S,
     texture: &Texture,
     encoding: Encoding,
     at: &Footprint<S>,
     lanes: Mask<S>,
 ) -> Rgbas<S> {
-    let mipmaps = texture.mipmaps(encoding);
-    let sampler = Sampler {
-        mipmaps,
-        encoding,
-        uv: [wrapped(at.uv.x, texture.wrap[0]), wrapped(at.uv.y, texture.wrap[1])],
-        repeats: [texture.wrap[0] == Wrap::Repeat, texture.wrap[1] == Wrap::Repeat],
-        lanes,
-    };
-    let texels = match texture.filter {
-        Filter::Nearest => sampler.nearest(),
-        filter => {
-            let level = if filter == Filter::Trilinear {
-                level_of_detail(mipmaps, at).only(lanes)
-            } else {
-                Floats::splat(simd, 0.0)
-            };
-            let finer = level.to_ints();
-            let (between, texels) = (level - finer.to_floats(), sampler.bilinear(finer));
-            if between.gt(0.0).any() {
-                let coarser = sampler.bilinear((finer + 1).min(mipmaps.last_level as i32));
-                texels.lerp(coarser, Halves::from_fraction(between))
-            } else {
-                texels
-            }
+    let mut colors = Wave::new();
+    sample_all(
+        simd,
+        &[Lookup::new(texture, encoding, &at.transformed(&texture.uv_transform), lanes)],
+        &mut colors,
+    );
+    colors[0]
+}
+
+/// A request for a texture's colour in some lanes.
+pub(crate) struct Lookup<'a, S: Simd> {
+    texture: &'a Texture,
+    mipmaps: &'a Mipmaps,
+    encoding: Encoding,
+    /// Between 0 and 1.
+    uv: [Floats<S>; 2],
+    level: Floats<S>,
+    lanes: Mask<S>,
+}
+
+impl<'a, S: Simd> Lookup<'a, S> {
+    /// The texture's own UV transform must have been applied to `at` already.
+    #[inline(always)]
+    pub fn new(
+        texture: &'a Texture,
+        encoding: Encoding,
+        at: &Footprint<S>,
+        lanes: Mask<S>,
+    ) -> Self {
+        let mipmaps = texture.mipmaps(encoding);
+        let uv = [wrapped(at.uv.x, texture.wrap[0]), wrapped(at.uv.y, texture.wrap[1])];
+        let has_levels = Mask::splat(lanes.simd(), texture.filter == Filter::Trilinear);
+        Self {
+            texture,
+            mipmaps,
+            encoding,
+            uv,
+            level: level_of_detail(mipmaps, at).only(lanes & has_levels),
+            lanes,
         }
-    };
-    let ([red, blue], [green, alpha]) =
-        (texels.red_blue.to_floats(), texels.green_alpha.to_floats());
-    Rgbas { rgb: Vec3s::new(red, green, blue), alpha } * (1.0 / ONE)
+    }
+
+    /// The four texels of a level that are nearest to each lane's UV.
+    #[inline(always)]
+    fn taps(&self, level: Ints<S>) -> Taps<'a, S> {
+        let (simd, mipmaps, texture) = (level.simd(), self.mipmaps, self.texture);
+        let width = Floats::load(simd, &mipmaps.widths).pick(level);
+        let height = Floats::load(simd, &mipmaps.heights).pick(level);
+        let (column, across) = between_texels(self.uv[0], width, texture.wrap[0], texture.filter);
+        let (row, down) = between_texels(self.uv[1], height, texture.wrap[1], texture.filter);
+        let stride = width.to_ints() + 1;
+        let top_left = Ints::load(simd, &mipmaps.starts).pick(level) + row * stride + column;
+        let squares = Squares::new(&mipmaps.texels, top_left.only(self.lanes), stride);
+        Taps { squares, across, down, encoding: self.encoding, is_opaque: texture.is_opaque() }
+    }
+}
+
+/// Appends the colours of up to a wave of look-ups to `colors`.
+#[inline(never)]
+#[simd]
+pub(crate) fn sample_all<S: Simd>(simd: S, lookups: &[Lookup<'_, S>], colors: &mut Wave<Rgbas<S>>) {
+    // Trilinear filtering is bilinear filtering in two levels, unless one of them has no weight.
+    let (mut taps, mut has_coarser) = (ArrayVec::<_, { 2 * WAVE }>::new(), [false; WAVE]);
+    for (lookup, has_coarser) in lookups.iter().zip(&mut has_coarser) {
+        let finer = lookup.level.to_ints();
+        taps.push(lookup.taps(finer));
+        *has_coarser = lookup.level.gt(finer.to_floats()).any();
+        if *has_coarser {
+            taps.push(lookup.taps((finer + 1).min(lookup.mipmaps.last_level as i32)));
+        }
+    }
+    let mut squares = ArrayVec::<_, { 2 * WAVE }>::new();
+    for taps in &taps {
+        squares.push(taps.squares.read());
+    }
+    let mut filtered = ArrayVec::<_, { 2 * WAVE }>::new();
+    for (taps, square) in taps.iter().zip(&squares) {
+        filtered.push(taps.bilinear(simd, square));
+    }
+    let mut next = 0;
+    for (lookup, has_coarser) in lookups.iter().zip(has_coarser) {
+        let (finer, coarser) = (filtered[next], filtered[next + usize::from(has_coarser)]);
+        next += 1 + usize::from(has_coarser);
+        let between = Halves::from_fraction(lookup.level - lookup.level.to_ints().to_floats());
+        let [red, blue] = finer.red_blue.lerp(coarser.red_blue, between).to_floats();
+        let [green, alpha] = finer.green_alpha.lerp(coarser.green_alpha, between).to_floats();
+        colors.push(Rgbas { rgb: Vec3s::new(red, green, blue), alpha } * (1.0 / f32::from(ONE)));
+    }
 }
 
 /// Brings a coordinate between 0 and 1.
@@ -116,66 +161,28 @@ fn level_of_detail<S: Simd>(mipmaps: &Mipmaps, at: &Footprint<S>) -> Floats<S> {
     (longest_squared.max(1.0).rough_log2() * 0.5).min(mipmaps.last_level as f32)
 }
 
-struct Sampler<'a, S: Simd> {
-    mipmaps: &'a Mipmaps,
-    encoding: Encoding,
-    uv: [Floats<S>; 2],
-    repeats: [bool; 2],
-    lanes: Mask<S>,
-}
-
-impl<S: Simd> Sampler<'_, S> {
-    #[inline(always)]
-    fn nearest(&self) -> Texels<S> {
-        let (width, height) = (self.mipmaps.widths[0], self.mipmaps.heights[0]);
-        let column = (self.uv[0] * width).min(width - 1.0).to_ints();
-        let row = (self.uv[1] * height).min(height - 1.0).to_ints();
-        let indices = row * (width as i32 + 1) + column;
-        Texels::decode(
-            gather_pairs(&self.mipmaps.texels, indices.only(self.lanes))[0],
-            self.encoding,
-        )
-    }
-
-    #[inline(always)]
-    fn bilinear(&self, level: Ints<S>) -> Texels<S> {
-        let (simd, mipmaps, encoding) = (level.simd(), self.mipmaps, self.encoding);
-        let width = Floats::load(simd, &mipmaps.widths).pick(level);
-        let height = Floats::load(simd, &mipmaps.heights).pick(level);
-        let (column, across) = between_texels(self.uv[0], width, self.repeats[0]);
-        let (row, down) = between_texels(self.uv[1], height, self.repeats[1]);
-        let stride = width.to_ints() + 1;
-        let first = (Ints::load(simd, &mipmaps.starts).pick(level) + row * stride + column)
-            .only(self.lanes);
-        let [top_left, top_right] = gather_pairs(&mipmaps.texels, first);
-        let [bottom_left, bottom_right] = gather_pairs(&mipmaps.texels, first + stride);
-        let top =
-            Texels::decode(top_left, encoding).lerp(Texels::decode(top_right, encoding), across);
-        let bottom = Texels::decode(bottom_left, encoding)
-            .lerp(Texels::decode(bottom_right, encoding), across);
-        top.lerp(bottom, down)
-    }
-}
-
-/// The texel whose centre is at or before a coordinate, and how far it is to the next one's.
+/// The texel whose centre is at or before a coordinate, and the weight of the next one.
 #[inline(always)]
 fn between_texels<S: Simd>(
     coordinate: Floats<S>,
     size: Floats<S>,
-    repeats: bool,
+    wrap: Wrap,
+    filter: Filter,
 ) -> (Ints<S>, Halves<S>) {
     let place = coordinate * size - 0.5;
-    let place = if repeats {
-        place.or_else(place.ge(0.0), place + size)
-    } else {
-        place.clamp(0.0, size - 1.0)
+    let place = match (filter, wrap) {
+        (Filter::Nearest, _) => (coordinate * size).min(size - 1.0).floor(),
+        (_, Wrap::Repeat) => place.or_else(place.ge(0.0), place + size),
+        _ => place.clamp(0.0, size - 1.0),
     };
     let texel = place.min(size - 1.0).to_ints();
     (texel, Halves::from_fraction(place - texel.to_floats()))
 }
 
 /// What stands for 1 in [`Texels`]. It leaves room for the sRGB curve's coefficients.
-const ONE: f32 = 61_440.0;
+const ONE: i16 = 30_720;
+/// Where a byte lies in each half, to stand for a fraction.
+const BYTES: i32 = 0x7F80_7F80;
 
 /// Sixteen colours in linear light, in fixed point.
 #[derive(Clone, Copy)]
@@ -184,53 +191,70 @@ struct Texels<S: Simd> {
     green_alpha: Halves<S>,
 }
 
-impl<S: Simd> Texels<S> {
+/// A square of four texels for each lane, and the weights of its right and its bottom side.
+struct Taps<'a, S: Simd> {
+    squares: Squares<'a, i32>,
+    across: Halves<S>,
+    down: Halves<S>,
+    encoding: Encoding,
+    is_opaque: bool,
+}
+
+impl<S: Simd> Taps<'_, S> {
     #[inline(always)]
-    fn decode(bytes: Ints<S>, encoding: Encoding) -> Self {
-        const HIGH_BYTES: i32 = 0xFF00_FF00_u32 as i32;
-        /// Takes a byte of 255, in the top of a half, to [`ONE`].
-        const PLAIN: u16 = 61_681;
-        let simd = bytes.simd();
-        let red_blue = Halves::from_ints((bytes << 8) & HIGH_BYTES);
-        let green_alpha = Halves::from_ints(bytes & HIGH_BYTES);
-        if encoding == Encoding::Linear {
-            let plain = Halves::splat(simd, PLAIN, PLAIN);
-            return Self { red_blue: red_blue.times(plain), green_alpha: green_alpha.times(plain) };
+    fn bilinear(&self, simd: S, [top, bottom]: &[Aligned<u64>; 2]) -> Texels<S> {
+        let ([top_left, top_right], [bottom_left, bottom_right]) =
+            (top.split(simd), bottom.split(simd));
+        let left = self.column(top_left << 7, bottom_left << 7, self.encoding);
+        let right = self.column(top_right << 7, bottom_right << 7, self.encoding);
+        // Green from the left and the right share a vector, so that opacity can be left out.
+        let (top, bottom) = (
+            low_halves(top_left >> 1, top_right >> 1),
+            low_halves(bottom_left >> 1, bottom_right >> 1),
+        );
+        let green = self.column(top, bottom, self.encoding).to_ints();
+        let mut alpha = Halves::splat(simd, ONE).to_ints();
+        if !self.is_opaque {
+            let (top, bottom) = (
+                low_halves(top_left >> 17, top_right >> 17),
+                low_halves(bottom_left >> 17, bottom_right >> 17),
+            );
+            alpha = self.column(top, bottom, Encoding::Linear).to_ints();
         }
-        // Opacity is not on the curve, so its line never bends.
-        Self {
-            red_blue: srgb_curve(
-                red_blue,
-                Halves::splat(simd, TOE, TOE),
-                Halves::splat(simd, KNEE, KNEE),
-                simd,
-            ),
-            green_alpha: srgb_curve(
-                green_alpha,
-                Halves::splat(simd, TOE, PLAIN),
-                Halves::splat(simd, KNEE, u16::MAX),
-                simd,
-            ),
+        let sides = [low_halves(green, alpha), low_halves(green >> 16, alpha >> 16)];
+        Texels {
+            red_blue: left.lerp(right, self.across),
+            green_alpha: Halves::from_ints(sides[0]).lerp(Halves::from_ints(sides[1]), self.across),
         }
     }
 
+    /// Decodes the [`BYTES`] of two texels, one above the other, and blends them.
     #[inline(always)]
-    fn lerp(self, other: Self, amount: Halves<S>) -> Self {
-        Self {
-            red_blue: self.red_blue.lerp(other.red_blue, amount),
-            green_alpha: self.green_alpha.lerp(other.green_alpha, amount),
+    fn column(&self, top: Ints<S>, bottom: Ints<S>, encoding: Encoding) -> Halves<S> {
+        let (top, bottom) = (Halves::from_ints(top & BYTES), Halves::from_ints(bottom & BYTES));
+        match encoding {
+            Encoding::Srgb => srgb_curve(top).lerp(srgb_curve(bottom), self.down),
+            // This takes a byte of 255 to `ONE`.
+            Encoding::Linear => {
+                top.lerp(bottom, self.down).times(Halves::splat(top.simd(), 30_840))
+            }
         }
     }
 }
 
-/// The slope of the sRGB curve's straight start, and where it starts to bend.
-const TOE: u16 = 4805;
-const KNEE: u16 = 2700;
-
-/// A line, plus a polynomial from the knee on. It is within 0.08 of a byte of the true curve.
 #[inline(always)]
-fn srgb_curve<S: Simd>(value: Halves<S>, slope: Halves<S>, knee: Halves<S>, simd: S) -> Halves<S> {
-    let (square, cube) = (Halves::splat(simd, 38_460, 38_460), Halves::splat(simd, 31_858, 31_858));
-    let (past, fourth) = (value.excess_over(knee), Halves::splat(simd, 7400, 7400));
+fn low_halves<S: Simd>(low: Ints<S>, high: Ints<S>) -> Ints<S> {
+    (low & 0xFFFF) | high << 16
+}
+
+/// The sRGB curve's straight start, plus a polynomial from where it bends. It is within 0.09 of a
+/// byte of the true curve, and takes 255 to exactly [`ONE`].
+#[inline(always)]
+fn srgb_curve<S: Simd>(value: Halves<S>) -> Halves<S> {
+    let simd = value.simd();
+    let (slope, knee) = (Halves::splat(simd, 2395), Halves::splat(simd, 1350));
+    let (square, cube, fourth) =
+        (Halves::splat(simd, 19_250), Halves::splat(simd, 15_934), Halves::splat(simd, 3720));
+    let past = value.excess_over(knee);
     value.times(slope) + past.times(past).times(square + past.times(cube - past.times(fourth)))
 }

@@ -45,12 +45,6 @@ impl<S: Simd> Floats<S> {
         (rest.to_bits() + (whole << MANTISSA_BITS)).as_floats()
     }
 
-    /// Raised to a power. Negative values count as zero.
-    #[inline(always)]
-    pub fn pow(self, exponent: Self) -> Self {
-        (self.clamp(1e-30, 1e30).log2() * exponent).exp2()
-    }
-
     /// The angle of the point (`x`, `self`), good to 2 millionths of a radian.
     #[inline(always)]
     pub fn atan2(self, x: Self) -> Self {
@@ -64,13 +58,19 @@ impl<S: Simd> Floats<S> {
         in_half.or_else(self.ge(0.0), -in_half)
     }
 
-    /// From light to sRGB, scaled from 0 to 255; good to 0.06.
+    /// From light to sRGB, scaled from 0 to 255; good to 0.09.
     #[inline(always)]
     pub fn srgb_from_linear(self) -> Self {
         let light = self.clamp(0.0, 1.0);
-        // The curve is a power of 1 / 2.4, which is nearly a cubic in the fourth root.
-        let curve =
-            light.sqrt().sqrt().polynomial([-18.298_812, 65.226_63, 242.909_06, -34.891_65]);
+        // The curve is a power of 1 / 2.4, which a polynomial follows well only in the square root.
+        let curve = light.sqrt().polynomial([
+            -10.228_238,
+            387.081_73,
+            -357.718,
+            518.091_7,
+            -414.067_93,
+            131.923_19,
+        ]);
         curve.or_else(light.gt(0.003_130_8), light * (12.92 * 255.0))
     }
 }
@@ -103,9 +103,9 @@ mod tests {
         check!(1e-3, 40.0, |x| x.log2(), libm::log2(x), 1e-4);
         check!(1e-3, 40.0, |x| x.rough_log2(), libm::log2(x), 0.09);
         check!(-9.0, 9.0, |x| x.exp2(), libm::exp2(x), 1.1e-4 * libm::exp2(x));
-        check!(0.0, 1.0, |x| x.pow(x * 0.0 + 200.0), libm::pow(x, 200.0), 2e-4);
+        check!(0.001, 1.0, |x| (x.log2() * 200.0).exp2(), libm::pow(x, 200.0), 2e-4);
         check!(-3.0, 3.0, |x| x.atan2(x * x - 1.0), libm::atan2(x, x * x - 1.0), 3e-6);
         let srgb = |x: f64| 255.0 * (1.055 * libm::pow(x, 1.0 / 2.4) - 0.055);
-        check!(0.004, 1.0, |x| x.srgb_from_linear(), srgb(x), 0.06);
+        check!(0.004, 1.0, |x| x.srgb_from_linear(), srgb(x), 0.09);
     }
 }

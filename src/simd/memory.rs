@@ -5,6 +5,7 @@
 
 #![allow(unsafe_code, reason = "sixteen bounds checks cost more than the loads that they guard")]
 
+use bytemuck::Pod;
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, f32x16, i32x16, u32x16};
 
@@ -39,7 +40,7 @@ impl Aligned<f32> {
     /// Replaces the lanes that `mask` chooses.
     #[inline(always)]
     pub fn overwrite<S: Simd>(&mut self, values: Floats<S>, mask: Mask<S>) {
-        *self = blend(values.to_bits(), mask, self.load(mask.simd()).to_bits()).as_floats().store();
+        *self = values.or_else(mask, self.load(mask.simd())).store();
     }
 }
 
@@ -52,13 +53,8 @@ impl Aligned<i32> {
     /// Replaces the lanes that `mask` chooses.
     #[inline(always)]
     pub fn overwrite<S: Simd>(&mut self, values: Ints<S>, mask: Mask<S>) {
-        *self = blend(values, mask, self.load(mask.simd())).store();
+        *self = values.or_else(mask, self.load(mask.simd())).store();
     }
-}
-
-#[inline(always)]
-fn blend<S: Simd>(new: Ints<S>, mask: Mask<S>, old: Ints<S>) -> Ints<S> {
-    new.or_else(mask, old)
 }
 
 impl<S: Simd> Ints<S> {
@@ -84,45 +80,93 @@ impl<S: Simd> Ints<S> {
     }
 }
 
-/// Indices at which two neighbours can be read from a slice of `length`. Those out of range,
-/// which only unused lanes have, become the last that is in range.
-#[inline(always)]
-fn pair_indices<S: Simd>(indices: Ints<S>, length: usize) -> [u32; LANES] {
-    assert!((2..=i32::MAX as usize).contains(&length));
-    indices.0.bitcast::<u32x16<S>>().min(length as u32 - 2).to_array()
+/// Where each lane's 2×2 square of values lies in a picture that is stored row by row.
+///
+/// Finding the places and reading them are separate steps, so that a [`Wave`](super::Wave) of
+/// reads can wait for memory together.
+pub(crate) struct Squares<'a, T> {
+    values: &'a [T],
+    /// The left end of the top and of the bottom pair. Each has two values at it.
+    rows: [Aligned<i32>; 2],
 }
 
-/// `values[index]` and `values[index + 1]` for each lane, with one load for both.
-#[inline(always)]
-pub(crate) fn gather_pairs<S: Simd>(values: &[i32], indices: Ints<S>) -> [Ints<S>; 2] {
-    let simd = indices.simd();
-    let indices = pair_indices(indices, values.len());
-    let mut pairs = [0_u64; LANES];
-    for lane in 0..LANES {
-        // SAFETY: `pair_indices` leaves room for two values at each index.
-        pairs[lane] =
-            unsafe { values.as_ptr().add(indices[lane] as usize).cast::<u64>().read_unaligned() };
+impl<'a, T> Squares<'a, T> {
+    /// Indices out of range, which only unused lanes have, become the last that is in range.
+    #[inline(always)]
+    pub fn new<S: Simd>(values: &'a [T], top_left: Ints<S>, stride: Ints<S>) -> Self {
+        assert!((2..=i32::MAX as usize).contains(&values.len()));
+        let last = values.len() as u32 - 2;
+        let [top, bottom] = [
+            top_left.0.bitcast::<u32x16<S>>().min(last),
+            (top_left + stride).0.bitcast::<u32x16<S>>().min(last),
+        ];
+        Self { values, rows: [Ints(top.bitcast()).store(), Ints(bottom.bitcast()).store()] }
     }
-    let [low, high]: [[i32; LANES]; 2] = bytemuck::cast(pairs);
-    let (first, second) =
-        i32x16::load_array(simd, low).deinterleave(i32x16::load_array(simd, high));
-    [Ints(first), Ints(second)]
+
+    /// Reads the top and the bottom pairs, each with one load.
+    #[inline(always)]
+    fn read_as<Pair: Pod>(&self) -> [Aligned<Pair>; 2]
+    where
+        T: Pod,
+    {
+        /// Volatile reads keep the compiler from making gather instructions, which are slower.
+        #[repr(C, packed)]
+        struct Unaligned<Pair>(Pair);
+        const { assert!(size_of::<Pair>() == 2 * size_of::<T>()) };
+        let mut pairs = [Aligned([Pair::zeroed(); LANES]); 2];
+        for (pairs, indices) in pairs.iter_mut().zip(&self.rows) {
+            for lane in 0..LANES {
+                let place = self.values.as_ptr().wrapping_add(indices[lane] as u32 as usize);
+                // SAFETY: `new` left room for two values at each index, and any bits are a `Pair`.
+                pairs[lane] = unsafe { place.cast::<Unaligned<Pair>>().read_volatile() }.0;
+            }
+        }
+        pairs
+    }
 }
 
-/// The same for 16-bit values.
-#[inline(always)]
-pub(crate) fn gather_short_pairs<S: Simd>(values: &[u16], indices: Ints<S>) -> [Ints<S>; 2] {
-    let simd = indices.simd();
-    let indices = pair_indices(indices, values.len());
-    let mut pairs = [0; LANES];
-    for lane in 0..LANES {
-        // SAFETY: `pair_indices` leaves room for two values at each index.
-        let pair =
-            unsafe { values.as_ptr().add(indices[lane] as usize).cast::<i32>().read_unaligned() };
-        pairs[lane] = pair;
+impl Squares<'_, i32> {
+    /// The top and the bottom pairs. See [`Aligned::split`].
+    #[inline(always)]
+    pub fn read(&self) -> [Aligned<u64>; 2] {
+        self.read_as()
     }
-    let pairs = Ints::load(simd, &pairs);
-    [pairs & 0xFFFF, pairs.shift_in_zeros(16)]
+}
+
+impl Squares<'_, u16> {
+    /// The top and the bottom pairs, with the left value in the low half.
+    #[inline(always)]
+    pub fn read(&self) -> [Aligned<i32>; 2] {
+        self.read_as()
+    }
+}
+
+impl Aligned<u64> {
+    /// The left and the right values of pairs.
+    #[inline(always)]
+    pub fn split<S: Simd>(&self, simd: S) -> [Ints<S>; 2] {
+        let [low, high]: &[[i32; LANES]; 2] = bytemuck::cast_ref(&self.0);
+        let (left, right) =
+            i32x16::load_array_ref(simd, low).deinterleave(i32x16::load_array_ref(simd, high));
+        [Ints(left), Ints(right)]
+    }
+}
+
+/// Asks for some of `values` to be brought into the cache, because they will soon be used.
+///
+/// A frame's buffers are far larger than the cache, and the processor's own guesses stop at every
+/// page. The range may run past the end, into memory that is about to be appended to.
+#[inline(always)]
+pub(crate) fn prefetch<T>(values: &[T], range: std::ops::Range<usize>) {
+    #[cfg(target_arch = "x86_64")]
+    for offset in (0..range.len() * size_of::<T>()).step_by(64) {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        let line = values.as_ptr().wrapping_add(range.start).cast::<i8>().wrapping_add(offset);
+        // SAFETY: every x86-64 processor has the instruction, and it is a hint that cannot fault.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(line) };
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (values, range);
 }
 
 /// Turns sixteen records of four floats into four vectors.
@@ -206,7 +250,7 @@ mod tests {
 
     #[test]
     fn look_ups_equal_plain_indexing() {
-        let words: [i32; 17] = std::array::from_fn(|index| 1000 - 77 * index as i32);
+        let words: [i32; 20] = std::array::from_fn(|index| 1000 - 77 * index as i32);
         let shorts = words.map(|word| word as u16);
         let records: [[f32; 4]; LANES] =
             INDICES.map(|index| [0.0, 0.25, 0.5, 0.75].map(|part| index as f32 + part));
@@ -214,12 +258,15 @@ mod tests {
             dispatch!(level, simd => {
                 let indices = Ints::load(simd, &INDICES);
                 let picked = Ints::load(simd, words.first_chunk().unwrap()).pick(indices);
-                let (pairs, short_pairs) = (gather_pairs(&words, indices), gather_short_pairs(&shorts, indices));
+                let stride = Ints::splat(simd, 3);
+                let (pairs, short_pairs) = (Squares::new(&words[..], indices, stride).read(), Squares::new(&shorts[..], indices, stride).read());
                 let columns = transpose(simd, |lane| &records[lane]);
                 for (lane, index) in INDICES.map(|index| index as usize).into_iter().enumerate() {
                     assert_eq!(picked.lane(lane), words[index]);
-                    assert_eq!(pairs.map(|side| side.lane(lane)), words[index..index + 2]);
-                    assert_eq!(short_pairs.map(|side| side.lane(lane) as u16), shorts[index..index + 2]);
+                    for (row, left) in [index, index + 3].into_iter().enumerate() {
+                        assert_eq!(pairs[row].split(simd).map(|side| side.lane(lane)), words[left..left + 2]);
+                        assert_eq!(short_pairs[row][lane], i32::from(shorts[left]) | i32::from(shorts[left + 1]) << 16);
+                    }
                     assert_eq!(columns.map(|column| column.lane(lane)), records[lane]);
                 }
             });
@@ -230,8 +277,8 @@ mod tests {
     fn gathers_out_of_range_read_the_last_pair() {
         for level in SimdLevel::available() {
             for index in [-1, 2, i32::MIN, i32::MAX] {
-                let pair = dispatch!(level, simd => gather_pairs(&[1, 2, 3], Ints::splat(simd, index)).map(|side| side.lane(5)));
-                assert_eq!(pair, [2, 3]);
+                let pairs = dispatch!(level, simd => Squares::new(&[1_u16, 2, 3], Ints::splat(simd, index), Ints::splat(simd, 0)).read());
+                assert_eq!(pairs.map(|row| row[5]), [2 | 3 << 16; 2]);
             }
         }
     }

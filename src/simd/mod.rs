@@ -13,19 +13,31 @@ mod functions;
 mod halves;
 mod lanes;
 mod memory;
+mod packed;
 mod vector;
 
 pub(crate) use fearless_simd::Simd;
 pub(crate) use fearless_simd_macros::simd;
 
 pub use self::cpu::{Cpu, SimdLevel};
-pub(crate) use self::halves::{Halves, PackedColors};
+pub(crate) use self::halves::Halves;
 pub(crate) use self::lanes::{Floats, Ints, Mask};
-pub(crate) use self::memory::{Aligned, gather_pairs, gather_short_pairs, transpose};
+pub(crate) use self::memory::{Aligned, Squares, prefetch, transpose};
+pub(crate) use self::packed::PackedColors;
 pub(crate) use self::vector::{Rgbas, Vec2s, Vec3s};
 
 /// How many values every kernel works on at once, whatever the processor's own vector width.
 pub(crate) const LANES: usize = 16;
+
+/// How many vectors go through a long formula together.
+///
+/// One vector's arithmetic is a chain in which each step waits for the last, and a processor can
+/// look only a hundred or so instructions ahead for other work. So long formulas are cut into
+/// short loops over a *wave* of vectors, whose turns overlap. That is about three times as fast.
+pub(crate) const WAVE: usize = 8;
+
+/// A value for each vector of a wave.
+pub(crate) type Wave<T> = arrayvec::ArrayVec<T, WAVE>;
 
 /// Evaluates `$work` with `$simd` bound to the token of a [`SimdLevel`]. It must call `#[simd]`
 /// functions.

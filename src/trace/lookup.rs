@@ -30,7 +30,7 @@ impl<S: Simd> Lookup<S> {
         z: Floats<S>,
     ) -> Hits<'_, S> {
         let slots = self.slots(z.simd(), shot, ids, lanes);
-        self.triangles.hits(&shot.lens, slots, pixels, z)
+        self.triangles.hits(&shot.lens, lanes, slots, pixels, z)
     }
 
     /// The lane of `triangles` that holds each id, once they have all been looked up.

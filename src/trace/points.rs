@@ -87,6 +87,7 @@ impl Scene {
 
         let distance = found.distance.only(found.lanes);
         let mut hits = Hits {
+            lanes: found.lanes,
             corners,
             slots,
             weights: found.weights,

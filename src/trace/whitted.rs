@@ -171,7 +171,7 @@ impl Mirrors<'_> {
                 break;
             }
             let hits = &scene.hits(simd, rays, &found, cones, &mut corners);
-            shader.shade(simd, hits, lanes, &mut lit);
+            shader.shade(simd, std::slice::from_ref(hits), std::slice::from_mut(&mut lit));
             let departure = &scene.departure(simd, hits, found.instances, found.distance, lanes);
             let receivers = Receivers { hits, departure, has_maps: false, seconds };
             next.rays += scene.dim_shares(lighting, &receivers, lanes, &mut lit);

@@ -6,9 +6,10 @@
 
 use super::cover::Z_ROUNDING;
 use crate::raster::bins::Bins;
-use crate::raster::edges::{Block, Target, rasterize};
+use crate::raster::edges::Block;
 use crate::raster::samples::SamplePattern;
 use crate::raster::tiles::{BLOCK_SIDE, Tile};
+use crate::raster::walk::{Target, rasterize};
 use crate::simd::{Aligned, Floats, Simd, simd};
 
 /// Which triangles' slopes count at a sample.

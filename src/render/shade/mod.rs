@@ -16,7 +16,7 @@ use crate::scene::visibility::Inherited;
 use crate::scene::{Aabb, Background, Camera, Color, GlobalTransform, Light, LightKind};
 use crate::shading::colors::ColorTile;
 use crate::shading::lamps::{Lamp, Lighting};
-use crate::shading::opaque::shade_tile;
+use crate::shading::opaque::{shade_empty_tile, shade_tile};
 use crate::shading::shader::Shader;
 use crate::simd::{Cpu, PackedColors, dispatch};
 
@@ -122,7 +122,10 @@ pub(super) fn shade(
             let fragments = &raster.tiles[tile.index];
             let shader = tile_shader(raster, lighting, &tile, fragments.z_range, lamps);
             colors.clear(plain);
-            dispatch!(cpu.simd(), simd => shade_tile(simd, shot, &shader, background, &tile, fragments, colors));
+            if fragments.len() == 0 {
+ return dispatch!(cpu.simd(), simd => shade_empty_tile(simd, shot, background, &tile, colors));
+}
+dispatch!(cpu.simd(), simd => shade_tile(simd, shot, &shader, background, &tile, fragments, colors));
         });
     }
 }

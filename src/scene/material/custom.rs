@@ -74,9 +74,3 @@ impl fmt::Debug for LightingFn {
         formatter.write_str("LightingFn")
     }
 }
-
-impl PartialEq for LightingFn {
-    fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
-    }
-}

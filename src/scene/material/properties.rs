@@ -81,6 +81,7 @@ pub enum AlphaMode {
     /// Cuts holes, in the shadow too, where it is below this threshold.
     Mask(f32),
     /// `front × alpha + behind × (1 − alpha)`, in order of depth at each pixel. Casts no shadow.
+    /// Unless the camera tone-maps, `front` counts for no more than white.
     Blend,
     /// `front × alpha + behind`, for fire and glows. Casts no shadow.
     Add,

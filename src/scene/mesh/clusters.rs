@@ -26,14 +26,16 @@ pub(crate) struct Clusters {
     pub packs: Vec<TrianglePack>,
     /// Each triangle's indices into `vertices`, in the order of the packs.
     pub triangles: Vec<[u32; 3]>,
-    /// Position and U; unit normal and V.
+    /// Position and U; unit normal and V. In order of first use, so that a cluster's lie together.
     pub vertices: Vec<[[f32; 4]; 2]>,
+    /// For each of `vertices`, its index in the mesh.
+    pub mesh_indices: Vec<u32>,
 }
 
 impl Clusters {
     pub(super) fn new(mesh: &Mesh, order: &[u32]) -> Self {
         let positions = mesh.positions();
-        let triangles: Vec<[u32; 3]> =
+        let mut triangles: Vec<[u32; 3]> =
             order.iter().map(|&triangle| mesh.corner_indices()[triangle as usize]).collect();
         let corners = |triangle: &[u32; 3]| triangle.map(|vertex| positions[vertex as usize]);
         let packs = triangles.chunks(LANES).map(|triangles| {
@@ -48,26 +50,46 @@ impl Clusters {
         let clusters = triangles.chunks(CLUSTER_TRIANGLES).map(|triangles| Cluster {
             bounds: Aabb::from_points(triangles.iter().flat_map(corners)),
         });
-        Self {
-            clusters: clusters.collect(),
-            packs: packs.collect(),
-            vertices: if triangles.is_empty() { Vec::new() } else { vertices(mesh) },
-            triangles,
+        let (clusters, packs) = (clusters.collect(), packs.collect());
+        if triangles.is_empty() {
+            return Self {
+                clusters,
+                packs,
+                triangles,
+                vertices: Vec::new(),
+                mesh_indices: Vec::new(),
+            };
         }
+        let (mut places, mut mesh_indices) =
+            (vec![None; positions.len()], Vec::with_capacity(positions.len()));
+        for vertex in triangles.as_flattened_mut() {
+            *vertex = *places[*vertex as usize].get_or_insert_with(|| {
+                mesh_indices.push(*vertex);
+                mesh_indices.len() as u32 - 1
+            });
+        }
+        Self { clusters, packs, triangles, vertices: vertices(mesh, &mesh_indices), mesh_indices }
+    }
+
+    /// The corners of a triangle, counted in the order of the packs.
+    #[inline]
+    pub fn corners(&self, triangle: usize) -> [Vec3; 3] {
+        self.triangles[triangle].map(|vertex| Vec3::from_slice(&self.vertices[vertex as usize][0]))
     }
 }
 
-fn vertices(mesh: &Mesh) -> Vec<[[f32; 4]; 2]> {
+fn vertices(mesh: &Mesh, mesh_indices: &[u32]) -> Vec<[[f32; 4]; 2]> {
     let normals: Vec<glam::DVec3> = match mesh.normals() {
         Some(normals) => normals.iter().map(|normal| normal.as_dvec3()).collect(),
         None => smooth_normals(mesh),
     };
-    let vertex = |(index, position): (usize, &Vec3)| {
+    let vertex = |&index: &u32| {
+        let (index, position) = (index as usize, mesh.positions()[index as usize]);
         let uv = mesh.uvs().map(|uvs| uvs[index]).filter(|uv| uv.is_finite()).unwrap_or(Vec2::ZERO);
         let normal = normals[index].normalize_or_zero().as_vec3();
         [position.extend(uv.x).to_array(), normal.extend(uv.y).to_array()]
     };
-    mesh.positions().iter().enumerate().map(vertex).collect()
+    mesh_indices.iter().map(vertex).collect()
 }
 
 /// At each vertex, the sum of its triangles' normals weighted by their areas.

@@ -5,7 +5,7 @@ use glam::Vec3;
 use super::samples::{Opaque, SampleColors};
 use super::strokes::Sketch;
 use crate::raster::bins::Bins;
-use crate::raster::draw_list::BACKGROUND;
+
 use crate::raster::fragments::pixel_centres;
 use crate::raster::layers::Layers;
 use crate::raster::tiles::{TILE_BLOCKS, Tile};
@@ -14,10 +14,11 @@ use crate::shading::batch::Batches;
 use crate::shading::fog;
 use crate::shading::hit::Hits;
 use crate::shading::shader::{Lit, Shader};
-use crate::shading::shadow::LampShadow;
+use crate::shading::shadow::{LampShadow, ShadowPoints};
 use crate::shading::shot::Shot;
 use crate::shading::surface::masked;
-use crate::simd::{Aligned, Floats, Mask, Rgbas, SetBits, Simd, Vec3s, simd};
+use crate::simd::{Aligned, Floats, Mask, Rgbas, SetBits, Simd, Vec3s, WAVE, Wave, prefetch, simd};
+
 use crate::trace::sight::Sight;
 
 /// What lights a view's transparent surfaces.
@@ -29,13 +30,18 @@ pub(crate) struct Transparency<'a> {
     /// For the shadows that rays find instead.
     pub sight: Option<&'a Sight>,
     pub fog: Option<&'a Fog>,
+    /// The most light that a blended surface counts for. Without tone mapping that is white, as on
+    /// a GPU, so that a surface never hides more of what is behind it than its opacity says.
+    pub brightest: f32,
 }
 
 /// One thread's working memory.
 #[derive(Default)]
 pub(crate) struct Sorting {
     layers: Layers,
+    /// Each layer of each block, in the order of blending: its ids, and which it is.
     ids: Vec<Aligned<i32>>,
+    places: Vec<[u8; 2]>,
     /// The tile's lines and points, which have been drawn already.
     pub sketch: Sketch,
 }
@@ -53,6 +59,7 @@ impl Transparency<'_> {
         samples: &mut SampleColors,
     ) {
         sorting.layers.start_tile();
+        prefetch(behind.fragments.sample_z(), 0..behind.fragments.sample_z().len());
         loop {
             for bins in bins.clone() {
                 sorting.layers.gather(
@@ -63,9 +70,14 @@ impl Transparency<'_> {
                     sorting.sketch.occluders().unwrap_or(behind.fragments.sample_z()),
                 );
             }
+            sorting.layers.sort(simd);
             sorting.ids.clear();
+            sorting.places.clear();
             for block in 0..TILE_BLOCKS {
-                sorting.ids.extend(sorting.layers.of_block(block).map(|layer| layer.ids));
+                for depth in 0..sorting.layers.count(block) {
+                    sorting.ids.push(sorting.layers.get(block, depth).ids);
+                    sorting.places.push([block as u8, depth as u8]);
+                }
             }
             self.blend_layers(simd, tile, behind, sorting, samples);
             if !sorting.layers.next_pass() {
@@ -83,50 +95,81 @@ impl Transparency<'_> {
         sorting: &mut Sorting,
         samples: &mut SampleColors,
     ) {
-        let (shot, mut batches, mut lit, mut packet) =
-            (self.shot, Batches::new(simd), Lit::new(simd), 0);
-        for block in 0..TILE_BLOCKS {
-            for layer in sorting.layers.of_block(block) {
-                let (coverage, z) = (layer.coverage.load(simd), layer.z.load(simd));
-                let lanes = layer.ids.load(simd).gt(BACKGROUND);
+        let (shot, mut batches, mut wave, mut lit) =
+            (self.shot, Batches::new(), Wave::new(), [Lit::new(simd); WAVE]);
+        while batches.next_wave(simd, shot, &sorting.ids, &mut wave) {
+            let (mut hits, mut layers) = (Wave::new(), Wave::new());
+            for packet in &wave {
+                let [block, depth] = sorting.places[packet.index].map(usize::from);
+                let layer = sorting.layers.get(block, depth);
+                prefetch(&behind.colors.packets, block..block + 1);
                 let mut pixels = pixel_centres(tile, Tile::block_pixels(simd, block));
                 if shot.pattern.len() > 1 {
-                    pixels += shot.pattern.centroid(coverage);
+                    pixels += shot.pattern.centroid(layer.coverage.load(simd));
                 }
-                let hits = batches.hits(shot, &sorting.ids, packet, pixels, z);
-                self.shader.shade(simd, &hits, lanes, &mut lit);
-                if let Some(sight) = self.sight {
-                    let ids = layer.ids.load(simd);
-                    sight.shadow_layer(simd, shot, self.shader.lighting, &hits, ids, &mut lit);
+                hits.push(batches.hits(&shot.lens, packet, pixels, layer.z.load(simd)));
+                layers.push((block, layer));
+            }
+            self.shader.shade(simd, &hits, &mut lit);
+            if let Some(sight) = self.sight {
+                for ((_, layer), (hits, lit)) in layers.iter().zip(hits.iter().zip(&mut lit)) {
+                    sight.shadow_layer(
+                        simd,
+                        shot,
+                        self.shader.lighting,
+                        hits,
+                        layer.ids.load(simd),
+                        lit,
+                    );
                 }
-                let (color, keep) = self.shade(&hits, shot.lens.depth(z), lanes, &mut lit);
-                sorting.sketch.veils.blend_behind(block, z, behind, samples);
-                samples.blend(behind, block, coverage, color, keep);
-                packet += 1;
+            }
+            self.release_shares(simd, &hits, &mut lit[..hits.len()]);
+            for (&(block, layer), (hits, lit)) in layers.iter().zip(hits.iter().zip(&lit)) {
+                let (color, keep) = self.finish(hits, lit.color);
+                sorting.sketch.veils.blend_behind(block, layer.z.load(simd), behind, samples);
+                samples.blend(behind, block, layer.coverage.load(simd), color, keep);
+            }
+        }
+    }
+
+    /// Adds the light of the lamps that cast shadows, where they are not blocked.
+    #[inline(always)]
+    fn release_shares<S: Simd>(&self, simd: S, hits: &[Hits<'_, S>], lit: &mut [Lit<S>]) {
+        let used = lit.iter().fold(0, |used, lit| used | lit.used_shares);
+        if used == 0 {
+            return;
+        }
+        let (lens, mut points) = (&self.shot.lens, Wave::new());
+        for hits in hits {
+            let depth = (hits.position - lens.eye).along(lens.gaze);
+            points.push(ShadowPoints {
+                lanes: hits.lanes,
+                position: hits.position,
+                depth,
+                normal: hits.face_normal(),
+            });
+        }
+        for slot in SetBits(used) {
+            let visibility = match self.shadows.get(slot) {
+                Some(shadow) => shadow.visibility(simd, &points),
+                None => [Floats::splat(simd, 1.0); WAVE],
+            };
+            for (lit, visibility) in
+                lit.iter_mut().zip(visibility).filter(|(lit, _)| lit.used_shares >> slot & 1 == 1)
+            {
+                lit.color.rgb += lit.shares[slot] * visibility;
             }
         }
     }
 
     /// The light that fragments add, and how much of what is behind them they let through.
     #[inline(always)]
-    fn shade<S: Simd>(
+    fn finish<S: Simd>(
         &self,
         hits: &Hits<'_, S>,
-        depth: Floats<S>,
-        lanes: Mask<S>,
-        lit: &mut Lit<S>,
+        Rgbas { mut rgb, mut alpha }: Rgbas<S>,
     ) -> (Rgbas<S>, Floats<S>) {
-        let simd = lanes.simd();
-        let Rgbas { mut rgb, mut alpha } = lit.color;
-        for slot in SetBits(lit.used_shares) {
-            let share = lit.shares[slot];
-            rgb += match self.shadows.get(slot) {
-                Some(shadow) => {
-                    share * shadow.visibility(hits.position, depth, hits.face_normal(), lanes)
-                }
-                None => share,
-            };
-        }
+        let (simd, lanes) = (hits.lanes.simd(), hits.lanes);
         let (materials, mut pending, mut additive) =
             (hits.materials(), lanes, Mask::splat(simd, false));
         while let Some((material, group)) = pending.take_group(materials) {
@@ -143,7 +186,9 @@ impl Transparency<'_> {
             rgb = Vec3s::splat(simd, Vec3::ZERO).or_else(additive, haze).lerp(rgb, clearness);
         }
         // Clamping also keeps a NaN from spoiling what is behind.
-        let rgb = Vec3s::new(rgb.x.clamp(0.0, 1e6), rgb.y.clamp(0.0, 1e6), rgb.z.clamp(0.0, 1e6));
+        let most = Floats::splat(simd, self.brightest).or_else(!additive, 1e6).min(1e6);
+        let rgb =
+            Vec3s::new(rgb.x.clamp(0.0, most), rgb.y.clamp(0.0, most), rgb.z.clamp(0.0, most));
         let alpha = alpha.clamp(0.0, 1.0);
         (Rgbas { rgb, alpha }.premultiplied(), 1.0 - alpha.only(!additive))
     }

@@ -2,6 +2,7 @@
 
 use glam::{Vec3, Vec4};
 
+use super::ShadowPoints;
 use crate::raster::bins::Bins;
 use crate::raster::draw_list::Pass;
 use crate::raster::samples::SamplePattern;
@@ -10,7 +11,7 @@ use crate::raster::zbuffer::{Order, ZBuffer, draw_depths};
 use crate::scene::View;
 use crate::shading::holes::CutOuts;
 use crate::shading::shot::Shot;
-use crate::simd::{Aligned, Floats, LANES, Mask, Simd, Vec3s, gather_short_pairs, simd};
+use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, Squares, WAVE, Wave, prefetch, simd};
 
 /// How far, in texels, a point is lifted off its triangle before it is compared.
 ///
@@ -66,18 +67,16 @@ impl ShadowMap {
         (self.view, self.lift, self.slack) = (view, LIFT * step.x.max(-step.y), slack);
     }
 
-    /// Percentage-closer filtering: compares with the four nearest texels, and blends the answers.
+    /// Where some lanes of a wave's `packet` fall in the map.
     #[inline(always)]
-    pub(super) fn visibility<S: Simd>(
+    pub(super) fn probe<S: Simd>(
         &self,
-        position: Vec3s<S>,
-        normal: Vec3s<S>,
+        packet: usize,
+        points: &ShadowPoints<S>,
         lanes: Mask<S>,
-    ) -> Floats<S> {
-        let (simd, view) = (lanes.simd(), &self.view);
-        if view.is_empty() {
-            return Floats::splat(simd, 1.0);
-        }
+    ) -> Probe<'_, S> {
+        let (simd, view, position, normal) =
+            (lanes.simd(), &self.view, points.position, points.normal);
         let offset = position - view.eye();
         let depth =
             if view.perspective { offset.along(view.gaze()) } else { Floats::splat(simd, 1.0) };
@@ -93,14 +92,9 @@ impl ShadowMap {
         let (across, down) = (x - column.to_floats(), y - row.to_floats());
         // Both levels were rounded, so allow for that.
         let level = (lifted.times_row(self.rows[2]).clamp(0.0, NEAREST) + 2.0).to_ints();
-        let first = (row * self.stride as i32 + column).only(lanes);
-        let [top_left, top_right] = gather_short_pairs(&self.texels, first);
-        let [bottom_left, bottom_right] =
-            gather_short_pairs(&self.texels, first + self.stride as i32);
-        let top = (1.0 - across).only(level.ge(top_left)) + across.only(level.ge(top_right));
-        let bottom =
-            (1.0 - across).only(level.ge(bottom_left)) + across.only(level.ge(bottom_right));
-        top + (bottom - top) * down
+        let stride = Ints::splat(simd, self.stride as i32);
+        let squares = Squares::new(&self.texels, (row * stride + column).only(lanes), stride);
+        Probe { packet, lanes, squares, across, down, level }
     }
 
     /// The rows of tiles, which can be drawn at the same time.
@@ -141,6 +135,40 @@ impl ShadowMap {
     }
 }
 
+/// Sixteen points in a map: the texels around each, the weights of the right and the bottom ones,
+/// and the point's own level.
+pub(super) struct Probe<'a, S: Simd> {
+    packet: usize,
+    lanes: Mask<S>,
+    squares: Squares<'a, u16>,
+    across: Floats<S>,
+    down: Floats<S>,
+    level: Ints<S>,
+}
+
+impl<S: Simd> Probe<'_, S> {
+    /// Percentage-closer filtering: compares with the four nearest texels, and blends the answers.
+    #[inline(never)]
+    #[simd]
+    pub fn answer(simd: S, probes: &[Self], visibility: &mut [Floats<S>; WAVE]) {
+        let mut squares = Wave::new();
+        for probe in probes {
+            squares.push(probe.squares.read());
+        }
+        for (probe, [top, bottom]) in probes.iter().zip(&squares) {
+            let (top, bottom) = (probe.row(top.load(simd)), probe.row(bottom.load(simd)));
+            let visibility = &mut visibility[probe.packet % WAVE];
+            *visibility = (top + (bottom - top) * probe.down).or_else(probe.lanes, *visibility);
+        }
+    }
+
+    #[inline(always)]
+    fn row(&self, pairs: Ints<S>) -> Floats<S> {
+        (1.0 - self.across).only(self.level.ge(pairs & 0xFFFF))
+            + self.across.only(self.level.ge(pairs.shift_in_zeros(16)))
+    }
+}
+
 /// One row of a map's tiles.
 pub(crate) struct Band<'a> {
     first_tile: usize,
@@ -161,6 +189,13 @@ impl Band<'_> {
     ) {
         for column in (0..self.needed.len()).filter(|&column| self.needed[column]) {
             let tile = shot.grid.tile(self.first_tile + column);
+            let start = tile.origin.x as usize;
+            for row in 0..TILE_SIDE as usize {
+                prefetch(
+                    self.texels,
+                    row * self.stride + start..row * self.stride + start + TILE_SIDE as usize,
+                );
+            }
             buffer.z.clear();
             buffer.z.resize(TILE_BLOCKS, Aligned([0.0; LANES]));
             for bins in passes

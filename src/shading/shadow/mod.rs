@@ -9,12 +9,13 @@ pub(crate) mod map;
 
 use glam::{Mat3, Vec3};
 
-use self::map::ShadowMap;
+use self::map::{Probe, ShadowMap};
 use super::colors::{ColorTile, Shares};
+use super::corners::unpack_normal;
 use super::shot::Shot;
 use crate::raster::fragments::Fragments;
 use crate::raster::tiles::Tile;
-use crate::simd::{Floats, Ints, Mask, PackedColors, Simd, Vec3s, simd};
+use crate::simd::{Floats, Ints, Mask, PackedColors, Simd, Vec3s, WAVE, Wave, prefetch, simd};
 
 /// The most maps that one lamp has.
 const MAX_MAPS: usize = 6;
@@ -38,17 +39,44 @@ enum Choice {
     Cube { position: Vec3, axes: Mat3 },
 }
 
+/// Sixteen points whose shadows are wanted.
+#[derive(Clone, Copy)]
+pub(crate) struct ShadowPoints<S: Simd> {
+    pub lanes: Mask<S>,
+    pub position: Vec3s<S>,
+    /// Along the camera's gaze.
+    pub depth: Floats<S>,
+    /// That of their triangles, of about unit length.
+    pub normal: Vec3s<S>,
+}
+
 impl LampShadow {
-    /// How much of the lamp, from 0 to 1, points on triangles with these unit normals can see.
+    /// How much of the lamp, from 0 to 1, each of up to a wave of points can see.
+    #[inline(never)]
+    #[simd]
+    pub fn visibility<S: Simd>(&self, simd: S, wave: &[ShadowPoints<S>]) -> [Floats<S>; WAVE] {
+        let (mut visibility, mut probes) = ([Floats::splat(simd, 1.0); WAVE], Wave::new());
+        for (packet, points) in wave.iter().enumerate() {
+            let (choice, mut pending) = (self.choose(points), points.lanes);
+            while let Some((map, lanes)) = pending.take_group(choice) {
+                if probes.is_full() {
+                    Probe::answer(simd, &probes, &mut visibility);
+                    probes.clear();
+                }
+                let map = &self.maps[map as usize];
+                if !map.view.is_empty() {
+                    probes.push(map.probe(packet, points, lanes));
+                }
+            }
+        }
+        Probe::answer(simd, &probes, &mut visibility);
+        visibility
+    }
+
+    /// The map that each point lies in.
     #[inline(always)]
-    pub fn visibility<S: Simd>(
-        &self,
-        position: Vec3s<S>,
-        depth: Floats<S>,
-        normal: Vec3s<S>,
-        lanes: Mask<S>,
-    ) -> Floats<S> {
-        let simd = lanes.simd();
+    fn choose<S: Simd>(&self, points: &ShadowPoints<S>) -> Ints<S> {
+        let (simd, position, depth) = (points.lanes.simd(), points.position, points.depth);
         let mut choice = Ints::splat(simd, 0);
         match self.choice {
             Choice::First => {}
@@ -67,13 +95,7 @@ impl LampShadow {
                 }
             }
         }
-        let (mut pending, mut visibility) = (lanes, Floats::splat(simd, 1.0));
-        while let Some((map, group)) = pending.take_group(choice) {
-            visibility = self.maps[map as usize]
-                .visibility(position, normal, group)
-                .or_else(group, visibility);
-        }
-        visibility
+        choice
     }
 
     /// Adds the lamp's share of a tile's light where it is not blocked.
@@ -88,41 +110,31 @@ impl LampShadow {
         colors: &mut ColorTile,
     ) {
         let Shares { packets, light } = &colors.shares[slot];
-        for (&packet, share) in packets.iter().zip(light) {
-            let (packet, rgb) = (packet as usize, share.rgb(simd));
-            let depth = shot.lens.depth(fragments.packets.z[packet].load(simd));
-            let position =
-                shot.lens.offset(fragments.positions(simd, tile, shot.pattern, packet), depth)
-                    + shot.lens.eye;
-            let lanes = (rgb.x + rgb.y + rgb.z).gt(0.0);
-            let visibility = self
-                .visibility(position, depth, unpack_normal(share.extra(simd)), lanes)
-                .only(lanes);
-            if visibility.gt(0.0).any() {
-                let color = &mut colors.packets[packet];
-                *color =
-                    PackedColors::with_extra(color.rgb(simd) + rgb * visibility, color.extra(simd));
+        for (packets, light) in packets.chunks(WAVE).zip(light.chunks(WAVE)) {
+            let mut points = Wave::new();
+            for (&packet, share) in packets.iter().zip(light) {
+                prefetch(std::slice::from_ref(share), WAVE..WAVE + 1);
+                prefetch(&fragments.packets.z, packet as usize + WAVE..packet as usize + WAVE + 1);
+                prefetch(&colors.packets, packet as usize..packet as usize + 1);
+                let depth = shot.lens.depth(fragments.packets.z[packet as usize].load(simd));
+                let pixels = fragments.positions(simd, tile, shot.pattern, packet as usize);
+                let (position, normal) = (
+                    shot.lens.offset(pixels, depth) + shot.lens.eye,
+                    unpack_normal(share.extra(simd)),
+                );
+                points.push(ShadowPoints { lanes: share.is_lit(simd), position, depth, normal });
+            }
+            for ((&packet, share), &visibility) in
+                packets.iter().zip(light).zip(&self.visibility(simd, &points))
+            {
+                if (share.is_lit(simd) & visibility.gt(0.0)).any() {
+                    let color = &mut colors.packets[packet as usize];
+                    *color = PackedColors::with_extra(
+                        color.rgb(simd) + share.rgb(simd) * visibility,
+                        color.extra(simd),
+                    );
+                }
             }
         }
     }
-}
-
-/// A unit normal in five bits an axis, which is plenty for a bias.
-#[inline(always)]
-pub(crate) fn pack_normal<S: Simd>(normal: Vec3s<S>) -> Ints<S> {
-    let mut packed = Ints::splat(normal.x.simd(), 0);
-    for axis in [normal.z, normal.y, normal.x] {
-        packed = packed << 5 | (axis * 15.0 + 15.5).clamp(0.0, 31.0).to_ints();
-    }
-    packed
-}
-
-#[inline(always)]
-pub(crate) fn unpack_normal<S: Simd>(packed: Ints<S>) -> Vec3s<S> {
-    let codes = Vec3s::new(
-        (packed & 31).to_floats(),
-        ((packed >> 5) & 31).to_floats(),
-        (packed >> 10).to_floats(),
-    );
-    codes * (1.0 / 15.0) - Vec3::ONE
 }
