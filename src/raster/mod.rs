@@ -1,6 +1,7 @@
 //! From triangles in space to the samples that they cover.
 //!
-//! In the order in which a triangle meets them: [`frustum`] and [`draw_list`] cull it, [`project`]
+//! In the order in which a triangle meets them: [`frustum`], [`draw_list`] and [`occlusion`] cull it,
+//! [`project`]
 //! and [`clip`] bring it to the screen, [`bins`] files it under tiles, [`edges`] and [`walk`] find its
 //! samples,
 //! [`zbuffer`] or [`layers`] decides whether they show, and [`fragments`] hands them to shading.
@@ -15,6 +16,7 @@ pub(crate) mod edges;
 pub(crate) mod fragments;
 pub(crate) mod frustum;
 pub(crate) mod layers;
+pub(crate) mod occlusion;
 pub(crate) mod painter;
 pub(crate) mod project;
 pub(crate) mod samples;

@@ -6,13 +6,12 @@
 //!
 //! [`clip`]: super::clip
 
-use std::ops::Range;
-
 use glam::{IVec2, Mat4, Vec3, Vec4};
 
 use super::bins::{Bins, ScreenTriangles};
 use super::clip::clip_triangle;
 use super::draw_list::{DrawList, Instance, Pass};
+use super::occlusion::Role;
 use super::samples::SUBPIXELS;
 use crate::scene::View;
 use crate::scene::mesh::{CLUSTER_TRIANGLES, TrianglePack};
@@ -87,18 +86,20 @@ pub(crate) struct TriangleCounts {
 /// A corner of each of sixteen triangles in clip space, as `[x, y, z, w]`.
 pub(crate) type ClipCorners<S> = [Floats<S>; 4];
 
-/// Projects some of the list's clusters into the bins of their passes.
+/// Projects into the bins of their passes those clusters, from `first` on, that have a role.
 #[simd]
 pub(crate) fn project_clusters<S: Simd>(
     simd: S,
     screen: &Screen,
     draws: &DrawList,
-    places: Range<usize>,
+    first: usize,
+    roles: &[Role],
+    wanted: Role,
     passes: &mut [Bins; 3],
 ) {
     const PACKS: usize = CLUSTER_TRIANGLES / LANES;
     let (mut current, mut wave) = ((u32::MAX, [Vec4::ZERO; 4]), Wave::new());
-    for place in places {
+    for (place, _) in (first..).zip(roles).filter(|&(_, &role)| role == wanted) {
         let used = draws.clusters[place];
         let instance = &draws.instances[used.instance as usize];
         if instance.removed {

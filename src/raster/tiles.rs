@@ -54,7 +54,7 @@ impl TileGrid {
         Tile { index, origin, size: (self.size - origin).min(UVec2::splat(TILE_SIDE)) }
     }
 
-    pub fn tiles(self) -> impl ExactSizeIterator<Item = Tile> {
+    pub fn tiles(self) -> impl ExactSizeIterator<Item = Tile> + DoubleEndedIterator {
         (0..self.len()).map(move |index| self.tile(index))
     }
 

@@ -6,30 +6,28 @@ use bevy_ecs::prelude::*;
 use glam::{Vec2, Vec3};
 
 use super::cull::Drawables;
+use super::projector::Projector;
 use super::{FrameStats, VisibleEntities, Warnings};
 use crate::raster::bins::{Bins, ScreenPack};
 use crate::raster::bsp::BspTree;
 use crate::raster::draw_list::{BACKGROUND, DrawList, Pass};
 use crate::raster::frustum::Frustum;
 use crate::raster::painter::{sort_by_depth, sort_by_tree};
-use crate::raster::project::{Screen, project_clusters};
+use crate::raster::project::Screen;
 use crate::raster::samples::SUBPIXELS;
-use crate::scene::{Camera, RenderMethod};
+use crate::scene::{Camera, DebugView, RenderMethod};
 use crate::shading::shot::Shot;
-use crate::simd::{Cpu, LANES, dispatch};
-
-/// Enough work to be worth a thread's taking the lock.
-const CLUSTERS_PER_JOB: usize = 128;
+use crate::simd::{LANES, dispatch};
 
 /// The triangles that a camera will rasterize, as [`Stage::Clip`](super::Stage::Clip) left them.
 ///
 /// Those that face away or cover no sample are gone, and those that crossed the near plane have
-/// been cut into pieces. Corners may lie outside the viewport.
+/// been cut into pieces. Corners may lie outside the viewport. In a large scene, some that are
+/// hidden behind others are gone too; [`ScreenTriangles::retain`] brings those back first.
 #[derive(Component)]
 pub struct ScreenTriangles {
     pub(super) shot: Arc<Shot>,
-    /// By thread, and then by [`Pass`].
-    pub(super) passes: Vec<[Bins; 3]>,
+    projector: Projector,
     /// Without a z-buffer: all that is not transparent, in the order in which to paint it.
     pub(super) painted: Option<Box<Bins>>,
     /// The ids that users have taken out, in order, for rays to pass through.
@@ -48,7 +46,12 @@ pub struct ScreenTriangle {
 
 impl ScreenTriangles {
     pub(super) fn empty() -> Self {
-        Self { shot: Arc::default(), passes: Vec::new(), painted: None, dropped: Vec::new() }
+        Self {
+            shot: Arc::default(),
+            projector: Projector::default(),
+            painted: None,
+            dropped: Vec::new(),
+        }
     }
 
     /// The triangles, in an order that is the same on every run.
@@ -62,7 +65,9 @@ impl ScreenTriangles {
 
     /// Keeps only those for which `keep` is true. It is asked in no set order.
     pub fn retain(&mut self, mut keep: impl FnMut(&ScreenTriangle) -> bool) {
+        self.projector.reveal(&self.shot, &Screen::new(&self.shot.view));
         for pack in self
+            .projector
             .passes
             .iter_mut()
             .flatten()
@@ -79,12 +84,13 @@ impl ScreenTriangles {
     }
 
     pub(super) fn bins(&self) -> impl Iterator<Item = &Bins> {
-        self.passes.iter().flatten().chain(self.painted.as_deref())
+        self.projector.passes.iter().flatten().chain(self.painted.as_deref())
     }
 
     /// Each thread's bins for a pass, if they have anything in a tile.
     pub(super) fn in_tile(&self, pass: Pass, tile: usize) -> impl Iterator<Item = &Bins> + Clone {
-        self.passes
+        self.projector
+            .passes
             .iter()
             .map(move |passes| &passes[pass as usize])
             .filter(move |bins| bins.touches(tile))
@@ -94,7 +100,7 @@ impl ScreenTriangles {
     pub(super) fn release(&mut self) {
         self.shot = super::empty_shot();
         self.dropped.clear();
-        self.passes.iter_mut().flatten().for_each(Bins::clear);
+        self.projector.clear();
         self.painted.iter_mut().for_each(|bins| bins.clear());
     }
 
@@ -102,9 +108,11 @@ impl ScreenTriangles {
     fn paint(&mut self, sort: impl FnOnce(&[&ScreenPack], &mut Bins)) {
         let painted = self.painted.get_or_insert_default();
         painted.reset(self.shot.grid, self.shot.pattern);
-        let solid = self.passes.iter().flat_map(|passes| &passes[..Pass::Blended as usize]);
+        let solid =
+            self.projector.passes.iter().flat_map(|passes| &passes[..Pass::Blended as usize]);
         sort(&solid.flat_map(|bins| &bins.packs).collect::<Vec<_>>(), painted);
-        self.passes
+        self.projector
+            .passes
             .iter_mut()
             .flat_map(|passes| &mut passes[..Pass::Blended as usize])
             .for_each(Bins::clear);
@@ -124,22 +132,6 @@ fn describe(shot: &Shot, pack: &ScreenPack, lane: usize) -> ScreenTriangle {
     ScreenTriangle {
         entity: shot.draws.instance_of(pack.ids[lane]).entity,
         corners: [0, 1, 2].map(corner),
-    }
-}
-
-/// Projects a shot's triangles into `passes`, on all threads.
-pub(super) fn project_shot(cpu: &Cpu, shot: &Shot, screen: &Screen, passes: &mut Vec<[Bins; 3]>) {
-    passes.resize_with(cpu.threads(), Default::default);
-    passes.iter_mut().flatten().for_each(|bins| bins.reset(shot.grid, shot.pattern));
-    let clusters = shot.draws.clusters.len();
-    let jobs = (0..clusters)
-        .step_by(CLUSTERS_PER_JOB)
-        .map(|first| first..clusters.min(first + CLUSTERS_PER_JOB));
-    cpu.for_each_with(passes, jobs, |passes, places| {
-        dispatch!(cpu.simd(), simd => project_clusters(simd, screen, &shot.draws, places, passes));
-    });
-    for bins in passes.iter_mut().flatten() {
-        dispatch!(cpu.simd(), simd => bins.finish(simd));
     }
 }
 
@@ -168,8 +160,15 @@ pub(super) fn clip(
         let shot = &*visible.shot;
         let screen = Screen::new(&shot.view);
         triangles.shot = visible.shot.clone();
-        project_shot(cpu, shot, &screen, &mut triangles.passes);
-        for bins in triangles.passes.iter().flatten() {
+        let tests_depth =
+            matches!(camera.method, RenderMethod::ZBuffer | RenderMethod::Hybrid { .. });
+        triangles.projector.project(
+            cpu,
+            shot,
+            &screen,
+            tests_depth && camera.debug_view != Some(DebugView::Overdraw),
+        );
+        for bins in triangles.projector.passes.iter().flatten() {
             stats.triangles_drawn += bins.counts.drawn;
             stats.triangles_clipped += bins.counts.clipped;
         }

@@ -8,6 +8,7 @@ mod frame;
 mod gizmos;
 mod overlay;
 mod post_process;
+mod projector;
 mod rasterize;
 mod shade;
 mod shadow;

@@ -4,10 +4,10 @@ use bevy_ecs::prelude::*;
 use glam::Vec3;
 
 use super::ColorBuffer;
-use super::clip::project_shot;
 use super::cull::Drawables;
+use super::projector::Projector;
 use super::trace::Tracing;
-use crate::raster::bins::Bins;
+
 use crate::raster::draw_list::Pass;
 use crate::raster::frustum::Frustum;
 use crate::raster::project::Screen;
@@ -29,7 +29,7 @@ pub(super) struct Workshop {
     receivers: Vec<Receiver>,
     boxes: Vec<[Vec3; 8]>,
     shot: Shot,
-    passes: Vec<[Bins; 3]>,
+    projector: Projector,
     buffers: Vec<ZBuffer>,
 }
 
@@ -87,7 +87,7 @@ fn find_receivers(colors: &ColorBuffer, slot: usize, receivers: &mut Vec<Receive
 impl Workshop {
     /// Runs the first stages again, from the lamp.
     fn draw(&mut self, map: &mut ShadowMap, camera: &Shot, drawables: &mut Drawables) {
-        let Self { shot, passes, buffers, .. } = self;
+        let Self { shot, projector, buffers, .. } = self;
         shot.reset(&map.view, SamplePattern::CENTRE, camera.seconds);
         // The sun is infinitely far away, so there is no end to what may be in its way.
         let (frustum, clips_near) = (Frustum::new(&map.view), map.view.perspective);
@@ -100,14 +100,10 @@ impl Workshop {
                 && Pass::of(mesh, material) != Pass::Blended
         });
         let cpu = &drawables.cpu;
-        project_shot(
-            cpu,
-            shot,
-            &Screen { clips_near, culls_backs: false, ..Screen::new(&shot.view) },
-            passes,
-        );
+        let screen = Screen { clips_near, culls_backs: false, ..Screen::new(&shot.view) };
+        projector.project(cpu, shot, &screen, true);
         cpu.for_each_with(buffers, map.bands(), |buffer, mut band| {
-            dispatch!(cpu.simd(), simd => band.draw(simd, shot, passes, buffer));
+            dispatch!(cpu.simd(), simd => band.draw(simd, shot, &projector.passes, buffer));
         });
     }
 }

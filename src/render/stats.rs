@@ -21,7 +21,8 @@ pub struct FrameStats {
     pub entities_drawn: usize,
     /// Triangles in all meshes.
     pub triangles_submitted: usize,
-    /// Those that are hidden, outside the view, facing away, or too small to cover a sample.
+    /// Those that are hidden, outside the view, facing away, too small to cover a sample, or
+    /// found early to be behind others.
     pub triangles_culled: usize,
     /// Those that had to be cut, at the near plane or far beyond the viewport's edges.
     pub triangles_clipped: usize,

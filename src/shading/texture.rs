@@ -122,8 +122,9 @@ pub(crate) fn sample_all<S: Simd>(simd: S, lookups: &[Lookup<'_, S>], colors: &m
         }
     }
     let mut squares = ArrayVec::<_, { 2 * WAVE }>::new();
-    for taps in &taps {
-        squares.push(taps.squares.read());
+    for (index, taps) in taps.iter().enumerate() {
+        squares.push(Default::default());
+        taps.squares.read(&mut squares[index]);
     }
     let mut filtered = ArrayVec::<_, { 2 * WAVE }>::new();
     for (taps, square) in taps.iter().zip(&squares) {

@@ -103,9 +103,10 @@ impl<'a, T> Squares<'a, T> {
         Self { values, rows: [Ints(top.bitcast()).store(), Ints(bottom.bitcast()).store()] }
     }
 
-    /// Reads the top and the bottom pairs, each with one load.
+    /// Reads the top and the bottom pairs, each with one load. A `Pair` is as large as two values,
+    /// and gets the left one in its low half.
     #[inline(always)]
-    fn read_as<Pair: Pod>(&self) -> [Aligned<Pair>; 2]
+    pub fn read<Pair: Pod>(&self, pairs: &mut [Aligned<Pair>; 2])
     where
         T: Pod,
     {
@@ -113,7 +114,6 @@ impl<'a, T> Squares<'a, T> {
         #[repr(C, packed)]
         struct Unaligned<Pair>(Pair);
         const { assert!(size_of::<Pair>() == 2 * size_of::<T>()) };
-        let mut pairs = [Aligned([Pair::zeroed(); LANES]); 2];
         for (pairs, indices) in pairs.iter_mut().zip(&self.rows) {
             for lane in 0..LANES {
                 let place = self.values.as_ptr().wrapping_add(indices[lane] as u32 as usize);
@@ -121,23 +121,6 @@ impl<'a, T> Squares<'a, T> {
                 pairs[lane] = unsafe { place.cast::<Unaligned<Pair>>().read_volatile() }.0;
             }
         }
-        pairs
-    }
-}
-
-impl Squares<'_, i32> {
-    /// The top and the bottom pairs. See [`Aligned::split`].
-    #[inline(always)]
-    pub fn read(&self) -> [Aligned<u64>; 2] {
-        self.read_as()
-    }
-}
-
-impl Squares<'_, u16> {
-    /// The top and the bottom pairs, with the left value in the low half.
-    #[inline(always)]
-    pub fn read(&self) -> [Aligned<i32>; 2] {
-        self.read_as()
     }
 }
 
@@ -259,7 +242,9 @@ mod tests {
                 let indices = Ints::load(simd, &INDICES);
                 let picked = Ints::load(simd, words.first_chunk().unwrap()).pick(indices);
                 let stride = Ints::splat(simd, 3);
-                let (pairs, short_pairs) = (Squares::new(&words[..], indices, stride).read(), Squares::new(&shorts[..], indices, stride).read());
+                let (mut pairs, mut short_pairs) = ([Aligned::<u64>::default(); 2], [Aligned::<i32>::default(); 2]);
+                Squares::new(&words, indices, stride).read(&mut pairs);
+                Squares::new(&shorts, indices, stride).read(&mut short_pairs);
                 let columns = transpose(simd, |lane| &records[lane]);
                 for (lane, index) in INDICES.map(|index| index as usize).into_iter().enumerate() {
                     assert_eq!(picked.lane(lane), words[index]);
@@ -277,7 +262,8 @@ mod tests {
     fn gathers_out_of_range_read_the_last_pair() {
         for level in SimdLevel::available() {
             for index in [-1, 2, i32::MIN, i32::MAX] {
-                let pairs = dispatch!(level, simd => Squares::new(&[1_u16, 2, 3], Ints::splat(simd, index), Ints::splat(simd, 0)).read());
+                let mut pairs = [Aligned::<i32>::default(); 2];
+                dispatch!(level, simd => Squares::new(&[1_u16, 2, 3], Ints::splat(simd, index), Ints::splat(simd, 0)).read(&mut pairs));
                 assert_eq!(pairs.map(|row| row[5]), [2 | 3 << 16; 2]);
             }
         }

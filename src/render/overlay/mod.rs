@@ -53,7 +53,8 @@ pub(super) fn develop(
             camera.debug_view.map(|kind| Inspector::new(kind, &colors.raster, triangles, shadows));
         let first = view.origin.y as usize * stride + view.origin.x as usize;
         let bands = image.pixels_mut()[first..].chunks_mut(stride * TILE_SIDE as usize);
-        cpu.for_each((0..grid.rows).zip(bands), |(row, band)| {
+        // Backwards, to start with the tiles that the last stage left in the cache.
+        cpu.for_each((0..grid.rows).zip(bands).rev(), |(row, band)| {
             for tile in (0..grid.columns).map(|column| grid.tile(row * grid.columns + column)) {
                 let pixels = &mut band[tile.origin.x as usize..];
                 match &inspector {

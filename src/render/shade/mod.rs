@@ -118,7 +118,8 @@ pub(super) fn shade(
             } else {
                 Color::NONE
             }));
-        cpu.for_each_with(&mut scratch, shot.grid.tiles().zip(tiles), |lamps, (tile, colors)| {
+        // Backwards, to start with the tiles that the last stage left in the cache.
+        cpu.for_each_with(&mut scratch, shot.grid.tiles().zip(tiles).rev(), |lamps, (tile, colors)| {
             let fragments = &raster.tiles[tile.index];
             let shader = tile_shader(raster, lighting, &tile, fragments.z_range, lamps);
             colors.clear(plain);

@@ -19,6 +19,8 @@ pub(crate) type TrianglePack = [[Aligned<f32>; 3]; 3];
 #[derive(Clone, Copy)]
 pub(crate) struct Cluster {
     pub bounds: Aabb,
+    /// Of its triangles.
+    pub mean_area: f32,
 }
 
 pub(crate) struct Clusters {
@@ -49,6 +51,12 @@ impl Clusters {
         });
         let clusters = triangles.chunks(CLUSTER_TRIANGLES).map(|triangles| Cluster {
             bounds: Aabb::from_points(triangles.iter().flat_map(corners)),
+            mean_area: triangles
+                .iter()
+                .map(corners)
+                .map(|[a, b, c]| (b - a).cross(c - a).length())
+                .sum::<f32>()
+                / (2 * triangles.len()) as f32,
         });
         let (clusters, packs) = (clusters.collect(), packs.collect());
         if triangles.is_empty() {

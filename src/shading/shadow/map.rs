@@ -11,7 +11,7 @@ use crate::raster::zbuffer::{Order, ZBuffer, draw_depths};
 use crate::scene::View;
 use crate::shading::holes::CutOuts;
 use crate::shading::shot::Shot;
-use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, Squares, WAVE, Wave, prefetch, simd};
+use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, Squares, WAVE, prefetch, simd};
 
 /// How far, in texels, a point is lifted off its triangle before it is compared.
 ///
@@ -151,9 +151,9 @@ impl<S: Simd> Probe<'_, S> {
     #[inline(never)]
     #[simd]
     pub fn answer(simd: S, probes: &[Self], visibility: &mut [Floats<S>; WAVE]) {
-        let mut squares = Wave::new();
-        for probe in probes {
-            squares.push(probe.squares.read());
+        let mut squares = [[Aligned::<i32>::default(); 2]; WAVE];
+        for (probe, square) in probes.iter().zip(&mut squares) {
+            probe.squares.read(square);
         }
         for (probe, [top, bottom]) in probes.iter().zip(&squares) {
             let (top, bottom) = (probe.row(top.load(simd)), probe.row(bottom.load(simd)));
