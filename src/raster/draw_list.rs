@@ -41,6 +41,20 @@ impl Pass {
     }
 }
 
+/// What shading needs to know of an [`Instance`], as bits that fit in a lane.
+pub(crate) mod flag {
+    pub const TWO_SIDED: i32 = 1;
+    pub const RECEIVES_SHADOWS: i32 = 2;
+    /// Its transform turns counter-clockwise corners clockwise.
+    pub const MIRRORED: i32 = 4;
+    pub const COLORS: i32 = 8;
+    pub const TEXTURES: i32 = 16;
+    pub const ALPHA_TEXTURE: i32 = 32;
+    pub const ADDITIVE: i32 = 64;
+    /// Of a triangle: its back is what is seen, and its normals have been turned round.
+    pub const TURNED: i32 = 128;
+}
+
 /// One entity's use of a mesh and a material.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Instance {
@@ -51,15 +65,17 @@ pub(crate) struct Instance {
     pub mesh: u32,
     pub material: u32,
     pub pass: Pass,
-    pub two_sided: bool,
-    /// A mirroring transform turns counter-clockwise corners clockwise.
-    pub mirrored: bool,
-    pub receives_shadows: bool,
+    /// See [`flag`].
+    pub flags: i32,
     /// Taken out by a user's system.
     pub removed: bool,
 }
 
 impl Instance {
+    #[inline(always)]
+    pub fn has(&self, flag: i32) -> bool {
+        self.flags & flag != 0
+    }
     #[inline]
     pub fn world_from_local(&self) -> Mat4 {
         let [x, y, z] = self.rows;
@@ -96,6 +112,8 @@ pub(crate) struct DrawList {
     pub materials: Table<Material>,
     pub instances: Vec<Instance>,
     pub clusters: Vec<ClusterUse>,
+    /// The last pair of a mesh and a material, which is often the next, and its pass and flags.
+    latest: Option<([u32; 2], (Pass, i32))>,
 }
 
 impl DrawList {
@@ -103,6 +121,7 @@ impl DrawList {
         self.meshes.clear();
         self.materials.clear();
         self.instances.clear();
+        self.latest = None;
         self.clusters.clear();
     }
 
@@ -111,15 +130,23 @@ impl DrawList {
     pub fn push(&mut self, drawable: Drawable<'_>) {
         let Drawable { entity, mesh, material, world_from_local, receives_shadows } = drawable;
         let [x, y, z, w] = world_from_local.to_cols_array_2d();
+        let mesh_place = self.meshes.place(mesh.identity(), mesh);
+        let material_place = self.materials.place(material.identity(), material);
+        let (pass, mut flags) = match self.latest {
+            Some((places, looks)) if places == [mesh_place, material_place] => looks,
+            _ => (Pass::of(mesh, material), flags_of(mesh, material)),
+        };
+        self.latest = Some(([mesh_place, material_place], (pass, flags)));
+        flags |= flag::RECEIVES_SHADOWS * i32::from(receives_shadows);
+        flags |=
+            flag::MIRRORED * i32::from(world_from_local.matrix3.as_dmat3().determinant() < 0.0);
         self.instances.push(Instance {
             rows: [0, 1, 2].map(|row| [x[row], y[row], z[row], w[row]]),
             entity,
-            mesh: self.meshes.place(mesh.identity(), mesh),
-            material: self.materials.place(material.identity(), material),
-            pass: Pass::of(mesh, material),
-            two_sided: material.two_sided,
-            mirrored: world_from_local.matrix3.as_dmat3().determinant() < 0.0,
-            receives_shadows,
+            mesh: mesh_place,
+            material: material_place,
+            pass,
+            flags,
             removed: false,
         });
     }
@@ -165,6 +192,17 @@ impl DrawList {
     pub fn instance_of(&self, id: i32) -> &Instance {
         &self.instances[self.triangle(id).instance as usize]
     }
+}
+
+fn flags_of(mesh: &Mesh, material: &Material) -> i32 {
+    let flags = [
+        (flag::TWO_SIDED, material.two_sided),
+        (flag::COLORS, mesh.colors().is_some()),
+        (flag::TEXTURES, material.textures().next().is_some()),
+        (flag::ALPHA_TEXTURE, material.alpha_texture.is_some()),
+        (flag::ADDITIVE, material.alpha_mode == AlphaMode::Add),
+    ];
+    flags.into_iter().filter(|&(_, is_set)| is_set).fold(0, |all, (flag, _)| all | flag)
 }
 
 /// Shared values, each held about once, so that a crowd of copies costs one reference count.

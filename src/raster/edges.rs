@@ -140,12 +140,12 @@ pub(crate) struct Block<'a, S: Simd> {
     pub id: i32,
     pub(super) edges: [Ints<S>; 3],
     pub(super) z: Floats<S>,
-    pub(super) samples: &'a SampleSetup<S>,
+    /// `None` if the only sample is the centre.
+    pub(super) samples: Option<&'a SampleSetup<S>>,
 }
 
 /// For each sample and triangle: the three edges' thresholds, and how z differs from the centre's.
 pub(super) struct SampleSetup<S: Simd> {
-    pub(super) single: bool,
     thresholds: [[Ints<S>; 3]; MAX_SAMPLES],
     z_offsets: [Floats<S>; MAX_SAMPLES],
 }
@@ -155,10 +155,8 @@ impl<S: Simd> Block<'_, S> {
     #[inline(always)]
     pub fn covers(&self, sample: usize) -> Mask<S> {
         let [a, b, c] = self.edges;
-        if self.samples.single {
-            return (a | b | c).ge(0);
-        }
-        let [limit_a, limit_b, limit_c] = &self.samples.thresholds[sample];
+        let Some(samples) = self.samples else { return (a | b | c).ge(0) };
+        let [limit_a, limit_b, limit_c] = &samples.thresholds[sample];
         a.gt(limit_a.lane(self.lane))
             & b.gt(limit_b.lane(self.lane))
             & c.gt(limit_c.lane(self.lane))
@@ -167,19 +165,17 @@ impl<S: Simd> Block<'_, S> {
     /// The triangle's z at this sample of each pixel.
     #[inline(always)]
     pub fn z(&self, sample: usize) -> Floats<S> {
-        if self.samples.single {
-            self.z
-        } else {
-            self.z + self.samples.z_offsets[sample].lane(self.lane)
+        match self.samples {
+            Some(samples) => self.z + samples.z_offsets[sample].lane(self.lane),
+            None => self.z,
         }
     }
 }
 
 impl<S: Simd> SampleSetup<S> {
     #[inline(always)]
-    pub(super) fn new(simd: S, pattern: SamplePattern) -> Self {
+    pub(super) fn new(simd: S) -> Self {
         Self {
-            single: pattern.len() == 1,
             thresholds: [[Ints::splat(simd, 0); 3]; MAX_SAMPLES],
             z_offsets: [Floats::splat(simd, 0.0); MAX_SAMPLES],
         }
@@ -187,7 +183,7 @@ impl<S: Simd> SampleSetup<S> {
 
     #[inline(always)]
     pub(super) fn prepare(&mut self, pack: &PackSetup<S>, pattern: SamplePattern) {
-        for (sample, &[x, y]) in pattern.0.iter().enumerate().filter(|_| !self.single) {
+        for (sample, &[x, y]) in pattern.0.iter().enumerate().filter(|_| pattern.len() > 1) {
             for (threshold, edge) in self.thresholds[sample].iter_mut().zip(&pack.edges) {
                 *threshold = edge.threshold([x, y]);
             }

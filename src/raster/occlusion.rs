@@ -18,7 +18,7 @@ use crate::scene::Aabb;
 use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, simd};
 
 /// The mean area, in pixels, of triangles that cover enough whole blocks to be worth the trouble.
-const OCCLUDER_PIXELS: f32 = 400.0;
+const OCCLUDER_PIXELS: f32 = 2000.0;
 
 /// For each block of a tile, by row: a z than which nothing farther can show.
 pub(crate) type TileCover = [Aligned<f32>; BLOCKS_ACROSS];

@@ -13,6 +13,7 @@ use super::clip::clip_triangle;
 use super::draw_list::{DrawList, Instance, Pass};
 use super::occlusion::Role;
 use super::samples::SUBPIXELS;
+use crate::raster::draw_list::flag;
 use crate::scene::View;
 use crate::scene::mesh::{CLUSTER_TRIANGLES, TrianglePack};
 use crate::simd::{Floats, Ints, LANES, Mask, Simd, Vec3s, WAVE, Wave, prefetch, simd};
@@ -60,7 +61,7 @@ impl Screen {
     /// Which ways round an instance's triangles are drawn.
     #[inline(always)]
     pub fn windings(&self, instance: &Instance) -> Windings {
-        match (instance.two_sided || !self.culls_backs, instance.mirrored) {
+        match (instance.has(flag::TWO_SIDED) || !self.culls_backs, instance.has(flag::MIRRORED)) {
             (true, _) => Windings::Both,
             (false, false) => Windings::CounterClockwise,
             (false, true) => Windings::Clockwise,

@@ -62,7 +62,7 @@ static PIXELS: BlockPixels = {
 #[inline(always)]
 pub(crate) fn rasterize<S: Simd, T: Target<S>>(simd: S, bins: &Bins, tile: &Tile, target: &mut T) {
     let (pattern, mut list) = (target.pattern(), BlockList::new());
-    let mut samples = SampleSetup::new(simd, pattern);
+    let mut samples = SampleSetup::new(simd);
     for (pack, lanes) in bins.in_tile(tile.index) {
         let pack = PackSetup::new(&pack.load(simd), tile, pattern);
         let mut lanes = target.begin_pack(&pack, pack.touching(lanes, pattern));
@@ -70,16 +70,21 @@ pub(crate) fn rasterize<S: Simd, T: Target<S>>(simd: S, bins: &Bins, tile: &Tile
             continue;
         }
         samples.prepare(&pack, pattern);
-        let walk = Walk::new(&pack, &samples);
+        let walk = Walk::new(&pack, &samples, pattern);
         if !T::IN_ORDER {
             let listed = lanes & walk.has_short_edges();
             let small = listed & (walk.right - walk.left).max(walk.bottom - walk.top).lt(SMALL);
-            list.len = 0;
             walk.list_together(small, &mut list);
-            for lane in (listed ^ small).lanes() {
-                walk.list_by_rows(lane, &mut list);
+            let mut others = (listed ^ small).lanes();
+            while list.len > 0 || others.0 != 0 {
+                while list.has_room()
+                    && let Some(lane) = others.next()
+                {
+                    walk.list_by_rows(lane, &mut list);
+                }
+                walk.draw_list(&list, target);
+                list.len = 0;
             }
-            walk.draw_list(&list, target);
             lanes = lanes ^ listed;
         }
         for lane in lanes.lanes() {
@@ -90,20 +95,27 @@ pub(crate) fn rasterize<S: Simd, T: Target<S>>(simd: S, bins: &Bins, tile: &Tile
 
 /// Blocks to draw, each as `lane × 256 + block`.
 struct BlockList {
-    entries: [u16; (LANES + 1) * TILE_BLOCKS],
+    /// Room for two whole tiles, and for the unused lanes of the last addition.
+    entries: [i32; 2 * TILE_BLOCKS + LANES],
     len: usize,
 }
 
 impl BlockList {
     #[inline(always)]
     fn new() -> Self {
-        Self { entries: [0; (LANES + 1) * TILE_BLOCKS], len: 0 }
+        Self { entries: [0; 2 * TILE_BLOCKS + LANES], len: 0 }
+    }
+
+    /// Whether the blocks of any one triangle are sure to fit.
+    #[inline(always)]
+    fn has_room(&self) -> bool {
+        self.len <= TILE_BLOCKS
     }
 
     /// Appends the first `count` lanes.
     #[inline(always)]
     fn extend<S: Simd>(&mut self, entries: Ints<S>, count: usize) {
-        self.entries[self.len..][..LANES].copy_from_slice(&entries.to_shorts());
+        self.entries[self.len..][..LANES].copy_from_slice(&entries.store().0);
         self.len += count;
     }
 }
@@ -124,11 +136,11 @@ struct Walk<'a, S: Simd> {
 
 impl<'a, S: Simd> Walk<'a, S> {
     #[inline(always)]
-    fn new(pack: &'a PackSetup<S>, samples: &'a SampleSetup<S>) -> Self {
+    fn new(pack: &'a PackSetup<S>, samples: &'a SampleSetup<S>, pattern: SamplePattern) -> Self {
         let ([left, top], [right, bottom], mut best) =
             (pack.bounds.first, pack.bounds.last, [pack.ids; 3]);
         for (best, edge) in best.iter_mut().zip(&pack.edges) {
-            *best = edge.start + edge.greatest_gain(BLOCK_SIDE, !samples.single);
+            *best = edge.start + edge.greatest_gain(BLOCK_SIDE, pattern.len() > 1);
         }
         let (left, top, right, bottom) =
             (left >> BLOCK_BITS, top >> BLOCK_BITS, right >> BLOCK_BITS, bottom >> BLOCK_BITS);
@@ -202,7 +214,7 @@ impl<'a, S: Simd> Walk<'a, S> {
         }
         for &entry in &list.entries[..list.len] {
             let (lane, block) =
-                (usize::from(entry) / TILE_BLOCKS % LANES, usize::from(entry) % TILE_BLOCKS);
+                (entry as usize / TILE_BLOCKS % LANES, entry as usize % TILE_BLOCKS);
             let (row, column) = (block / BLOCKS_ACROSS, block % BLOCKS_ACROSS);
             let pixels =
                 Halves::from_ints(PIXELS.low_x[column].load(simd) | PIXELS.high_y[row].load(simd));
@@ -211,7 +223,7 @@ impl<'a, S: Simd> Walk<'a, S> {
                 let steps = Halves::from_ints(Ints::splat(simd, steps[index].lane(lane)));
                 *edge = pixels.dot(steps) + self.pack.edges[index].start.lane(lane);
             }
-            target.cover(&self.block(lane, row, column, edges));
+            self.cover(lane, row, column, edges, target);
         }
     }
 
@@ -235,7 +247,7 @@ impl<'a, S: Simd> Walk<'a, S> {
                 *edge += per_column[index] * columns.start as i32 + per_row[index] * row as i32;
             }
             for column in columns {
-                target.cover(&self.block(lane, row % BLOCKS_ACROSS, column % BLOCKS_ACROSS, edges));
+                self.cover(lane, row % BLOCKS_ACROSS, column % BLOCKS_ACROSS, edges, target);
                 edges =
                     [edges[0] + per_column[0], edges[1] + per_column[1], edges[2] + per_column[2]];
             }
@@ -243,19 +255,21 @@ impl<'a, S: Simd> Walk<'a, S> {
     }
 
     #[inline(always)]
-    fn block(&self, lane: usize, row: usize, column: usize, edges: [Ints<S>; 3]) -> Block<'a, S> {
+    fn cover(
+        &self,
+        lane: usize,
+        row: usize,
+        column: usize,
+        edges: [Ints<S>; 3],
+        target: &mut impl Target<S>,
+    ) {
         let (simd, depth) = (self.left.simd(), &self.pack.depth);
         let down: Floats<S> =
             PIXELS.y[row].load(simd) * depth.per_row.lane(lane) + depth.start.lane(lane);
         let z = down + PIXELS.x[column].load(simd) * depth.per_column.lane(lane);
-        Block {
-            index: row * BLOCKS_ACROSS + column,
-            lane,
-            id: self.pack.ids.lane(lane),
-            edges,
-            z,
-            samples: self.samples,
-        }
+        let (index, id) = (row * BLOCKS_ACROSS + column, self.pack.ids.lane(lane));
+        let samples = (target.pattern().len() > 1).then_some(self.samples);
+        target.cover(&Block { index, lane, id, edges, z, samples });
     }
 }
 

@@ -8,6 +8,7 @@ use glam::Vec3;
 
 use super::gizmos::{GizmoConfig, Sketches};
 use super::{ColorBuffer, DepthBuffer, ScreenTriangles, Warnings};
+use crate::raster::draw_list::flag;
 use crate::raster::draw_list::{Instance, Pass};
 use crate::raster::project::Screen;
 use crate::raster::strokes::bins::{self, StrokeBins, Strokes};
@@ -151,7 +152,7 @@ fn wireframe_batch<'a>(
     let (world_from_local, shows_all) =
         (instance.world_from_local(), wireframe.mode == WireframeMode::AllEdges);
     // The edges of a triangle that faces away go with it.
-    let eye = (!shows_all && !instance.two_sided).then(|| {
+    let eye = (!shows_all && !instance.has(flag::TWO_SIDED)).then(|| {
         let eye = if view.perspective { view.eye().extend(1.0) } else { -view.gaze().extend(0.0) };
         world_from_local.as_dmat4().inverse() * eye.as_dvec4()
     });

@@ -12,7 +12,9 @@ use crate::simd::{
     Aligned, Floats, Ints, LANES, Mask, Simd, Vec2s, Vec3s, WAVE, Wave, prefetch, simd,
 };
 
-const MAX_PACKETS: usize = 64;
+const MAX_PACKETS: usize = 32;
+/// How far beyond a wave [`Batches`] may read ids.
+pub(crate) const LOOK_AHEAD: usize = MAX_PACKETS + WAVE;
 /// A packet with more patches than this shares too little with its neighbours to be worth sorting.
 const MAX_SHARED_PATCHES: usize = 10;
 
@@ -77,16 +79,19 @@ impl<S: Simd> Triangles<S> {
             x: ((second.x * pixels.x + second.y * pixels.y + second.z) * scale).clamp(0.0, 1.0),
             y: ((third.x * pixels.x + third.y * pixels.y + third.z) * scale).clamp(0.0, 1.0),
         };
-        // The quotient rule.
-        let across = (Vec2s { x: second.x, y: third.x } - weights * total.x) * scale;
-        let down = (Vec2s { x: second.y, y: third.y } - weights * total.y) * scale;
+        // By the quotient rule. Only textures need them.
+        let mut weight_steps = [weights; 2];
+        if self.corners.has_textures {
+            weight_steps[0] = (Vec2s { x: second.x, y: third.x } - weights * total.x) * scale;
+            weight_steps[1] = (Vec2s { x: second.y, y: third.y } - weights * total.y) * scale;
+        }
         let offset = lens.offset(pixels, lens.depth(z));
         Hits {
             lanes,
             corners: &self.corners,
             slots,
             weights,
-            weight_steps: [across, down],
+            weight_steps,
             position: offset + lens.eye,
             to_eye: lens.to_eye(offset),
             converging: lens.perspective,
@@ -143,7 +148,7 @@ impl<S: Simd> Batches<S> {
             let (index, lanes) = (self.next, ids[self.next].load(simd).gt(BACKGROUND));
             self.next += 1;
             if !lanes.any() {
-                prefetch(ids, index + 2 * WAVE..index + 2 * WAVE + 1);
+                prefetch(ids, index + LOOK_AHEAD..index + LOOK_AHEAD + 1);
                 continue;
             }
             if !self.planned.contains(&index) {
@@ -175,43 +180,44 @@ impl<S: Simd> Batches<S> {
     /// Starts a batch with the first of `packets`, and returns how many it holds.
     #[inline(always)]
     fn plan(&mut self, simd: S, shot: &Shot, packets: &[Aligned<i32>]) -> usize {
-        let numbers = Ints::lane_numbers(simd);
-        let (mut known, mut count, mut planned) = (Ints::splat(simd, BACKGROUND), 0, 0);
-        let mut slots = Ints::splat(simd, 0);
-        'packets: for (packet, slots_out) in packets.iter().zip(&mut self.slots) {
-            let ids = packet.load(simd);
-            prefetch(packets, planned + 2 * WAVE..planned + 2 * WAVE + 1);
-            if planned > 0 && ids.eq(packets[planned - 1].load(simd)).all() {
-                *slots_out = slots.store();
-                planned += 1;
-                continue;
-            }
-            // Every triangle shows in some lane whose neighbours to the left and above differ.
-            let repeats = ids.eq(ids.pick(Ints::load(simd, &LEFT)))
-                | ids.eq(ids.pick(Ints::load(simd, &ABOVE)));
-            let patches = ids.gt(BACKGROUND) & (!repeats | numbers.eq(0));
-            if patches.count() > MAX_SHARED_PATCHES {
-                if planned == 0 {
-                    (known, count, planned) =
-                        (ids.or_else(ids.gt(BACKGROUND), ids.max_lane()), LANES, 1);
-                    *slots_out = numbers.store();
+        let (numbers, mut slots) = (Ints::lane_numbers(simd), Ints::splat(simd, 0));
+        let (mut known, mut count, mut planned) = ([BACKGROUND; 2 * LANES], 0, 0);
+        // By a hash of the id, the slot that it last got. A collision only wastes a slot.
+        let mut recent = [0_u8; 128];
+        for (packet, slots_out) in packets.iter().zip(&mut self.slots) {
+            let (ids, before) = (packet.load(simd), count);
+
+            if planned == 0 || !ids.eq(packets[planned - 1].load(simd)).all() {
+                // Every triangle shows in some lane whose neighbours to the left and above differ.
+                let repeats = ids.eq(ids.pick(Ints::load(simd, &LEFT)))
+                    | ids.eq(ids.pick(Ints::load(simd, &ABOVE)));
+                let patches = ids.gt(BACKGROUND) & (!repeats | numbers.eq(0));
+                if patches.count() > MAX_SHARED_PATCHES {
+                    if planned == 0 {
+                        known[..LANES].copy_from_slice(
+                            &ids.or_else(ids.gt(BACKGROUND), ids.max_lane()).store().0,
+                        );
+                        (*slots_out, count, planned) = (numbers.store(), LANES, 1);
+                    }
+                    break;
                 }
-                break;
-            }
-            for lane in patches.lanes() {
-                let id = packet[lane];
-                let slot = (known.eq(id).bits() | 1 << count).trailing_zeros() as usize;
-                if slot == LANES {
-                    break 'packets;
+                for id in patches.lanes().map(|lane| packet[lane]) {
+                    let last = &mut recent[((id as u32).wrapping_mul(0x9E37_79B1) >> 25) as usize];
+                    let is_new = known[usize::from(*last) % known.len()] != id;
+                    *last = std::hint::select_unpredictable(is_new, count as u8, *last);
+                    known[usize::from(*last) % (2 * LANES)] = id;
+                    count += usize::from(is_new);
+                    slots = slots.or_else(!ids.eq(id), i32::from(*last));
                 }
-                known = known.or_else(!numbers.eq(count as i32), id);
-                count += usize::from(slot == count);
-                slots = slots.or_else(!ids.eq(id), slot as i32);
+                if count > LANES {
+                    count = before;
+                    break;
+                }
             }
             *slots_out = slots.store();
             planned += 1;
         }
-        self.batches[self.latest].fetch(simd, shot, &known.store()[..count]);
+        self.batches[self.latest].fetch(simd, shot, &known[..count]);
         planned
     }
 }

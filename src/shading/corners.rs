@@ -4,6 +4,7 @@ use std::ops::{Add, Mul, Sub};
 
 use glam::{Vec3, Vec4};
 
+pub(crate) use crate::raster::draw_list::flag;
 use crate::raster::draw_list::{DrawList, TriangleUse};
 use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Rgbas, Simd, Vec2s, Vec3s, simd, transpose};
 
@@ -40,15 +41,6 @@ impl<T: Copy + Add<Output = T> + Sub<Output = T>> Varying<T> {
     }
 }
 
-/// Bits of [`Corners::flags`].
-pub(crate) mod flag {
-    pub const TWO_SIDED: i32 = 1;
-    pub const RECEIVES_SHADOWS: i32 = 2;
-    pub const MIRRORED: i32 = 4;
-    /// The back is what is seen, and the normals have been turned round.
-    pub const TURNED: i32 = 8;
-}
-
 /// Sixteen triangles in world coordinates.
 pub(crate) struct Corners<S: Simd> {
     pub positions: Varying<Vec3s<S>>,
@@ -58,6 +50,8 @@ pub(crate) struct Corners<S: Simd> {
     /// Meaningless unless `has_colors`, when it is white for meshes that have none.
     pub colors: Varying<Rgbas<S>>,
     pub has_colors: bool,
+    /// Whether any of the materials has a texture.
+    pub has_textures: bool,
     /// The unit normal of the triangle's plane.
     pub face_normal: Vec3s<S>,
     /// The same, by [`pack_normal`], once it faces the viewer.
@@ -77,6 +71,7 @@ impl<S: Simd> Corners<S> {
             uvs: Varying::new([Vec2s::splat(simd, 0.0, 0.0); 3]),
             colors: Varying::new([zero; 3]),
             has_colors: false,
+            has_textures: false,
             face_normal: zero.rgb,
             packed_face_normal: none,
             materials: none,
@@ -89,22 +84,23 @@ impl<S: Simd> Corners<S> {
     #[simd]
     pub fn fetch(&mut self, simd: S, draws: &DrawList, triangles: &[TriangleUse]) {
         let mut vertices = [[&[[0.0; 4]; 2]; LANES]; 3];
+        let Some(any_instance) = draws.instances.first() else { return };
+        let mut current = (u32::MAX, any_instance, &[][..], &[][..]);
         let (mut of_mesh, mut indices) = ([&[][..]; LANES], [[0; 3]; LANES]);
         let mut matrices = [&[[0.0; 4]; 3]; LANES];
-        let (mut materials, mut flags, mut has_colors) =
-            (Aligned::<i32>::default(), Aligned::<i32>::default(), false);
+        let (mut materials, mut flags) = (Aligned::<i32>::default(), Aligned::<i32>::default());
         for (lane, used) in triangles.iter().take(LANES).enumerate() {
-            let instance = &draws.instances[used.instance as usize];
-            let mesh = &draws.meshes[instance.mesh as usize];
-            let clusters = mesh.clusters();
+            if used.instance != current.0 {
+                let instance = &draws.instances[used.instance as usize];
+                let clusters = draws.meshes[instance.mesh as usize].clusters();
+                current = (used.instance, instance, &clusters.triangles, &clusters.vertices);
+            }
+            let (_, instance, mesh_triangles, mesh_vertices) = current;
             (of_mesh[lane], indices[lane]) =
-                (&clusters.vertices, clusters.triangles[used.triangle as usize]);
+                (mesh_vertices, mesh_triangles[used.triangle as usize]);
             matrices[lane] = &instance.rows;
             materials[lane] = instance.material as i32;
-            flags[lane] = i32::from(instance.two_sided) * flag::TWO_SIDED
-                + i32::from(instance.receives_shadows) * flag::RECEIVES_SHADOWS
-                + i32::from(instance.mirrored) * flag::MIRRORED;
-            has_colors |= mesh.colors().is_some();
+            flags[lane] = instance.flags;
         }
         // A loop of its own, so that the last one's cache misses overlap.
         for lane in 0..triangles.len().min(LANES) {
@@ -112,9 +108,10 @@ impl<S: Simd> Corners<S> {
                 corner[lane] = &of_mesh[lane][vertex as usize];
             }
         }
-        (self.materials, self.flags, self.has_colors) =
-            (materials.load(simd), flags.load(simd), has_colors);
-        if has_colors {
+        (self.materials, self.flags) = (materials.load(simd), flags.load(simd));
+        (self.has_colors, self.has_textures) =
+            (self.flags.has(flag::COLORS).any(), self.flags.has(flag::TEXTURES).any());
+        if self.has_colors {
             self.fetch_colors(simd, draws, triangles);
         }
 

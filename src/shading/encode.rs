@@ -30,36 +30,46 @@ impl Film {
         let (width, height) = (tile.size.x as usize, tile.size.y as usize);
         let plain = self.bytes(simd, &colors.plain);
         for top in (0..height).step_by(SIDE) {
-            for line in top..top + SIDE {
+            for line in top + SIDE..top + 2 * SIDE {
                 prefetch(pixels, line * stride..line * stride + width);
             }
-            let mut blocks = [plain; BLOCKS_ACROSS];
-            if !colors.packets.is_empty() {
-                for (bytes, packed) in
-                    blocks.iter_mut().zip(&colors.packets[top / SIDE * BLOCKS_ACROSS..])
-                {
-                    prefetch(std::slice::from_ref(packed), BLOCKS_ACROSS..BLOCKS_ACROSS + 1);
-                    *bytes = self.bytes(simd, packed);
+            for left in (0..width).step_by(SIDE) {
+                let block = top / SIDE * BLOCKS_ACROSS + left / SIDE;
+                let bytes = match colors.packets.get(block) {
+                    Some(packed) => {
+                        prefetch(
+                            &colors.packets,
+                            block + 2 * BLOCKS_ACROSS..block + 2 * BLOCKS_ACROSS + 1,
+                        );
+                        self.bytes(simd, packed)
+                    }
+                    None => plain,
+                };
+                let target = &mut pixels[top * stride + left..];
+                if self.over_others || left + SIDE > width || top + SIDE > height {
+                    self.write_carefully(bytes, [width - left, height - top], target, stride);
+                    continue;
                 }
-            }
-            for line in 0..SIDE.min(height - top) {
-                let mut row = [[[0; 4]; SIDE]; BLOCKS_ACROSS];
-                for (piece, block) in row.iter_mut().zip(&blocks) {
-                    *piece = block.as_chunks().0[line];
+                for (line, row) in bytes.as_chunks::<SIDE>().0.iter().enumerate() {
+                    target[line * stride..][..SIDE].copy_from_slice(row);
                 }
-                self.write_row(row.as_flattened(), &mut pixels[(top + line) * stride..][..width]);
             }
         }
     }
 
-    #[inline(always)]
-    fn write_row(&self, row: &[[u8; 4]], target: &mut [[u8; 4]]) {
-        if self.over_others {
-            target.iter_mut().zip(row).for_each(|(behind, &front)| *behind = over(front, *behind));
-        } else if target.len() == row.len() {
-            target.copy_from_slice(row);
-        } else {
-            target.copy_from_slice(&row[..target.len()]);
+    /// Writes a block that has only so much room, or that goes over another camera's picture.
+    #[inline(never)]
+    fn write_carefully(
+        &self,
+        bytes: [[u8; 4]; LANES],
+        [width, height]: [usize; 2],
+        target: &mut [[u8; 4]],
+        stride: usize,
+    ) {
+        for (line, row) in bytes.chunks(SIDE).enumerate().take(height) {
+            for (behind, &front) in target[line * stride..].iter_mut().zip(row).take(width) {
+                *behind = if self.over_others { over(front, *behind) } else { front };
+            }
         }
     }
 

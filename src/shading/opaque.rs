@@ -1,7 +1,7 @@
 //! Shading the opaque fragments of a tile.
 
 use super::background;
-use super::batch::Batches;
+use super::batch::{Batches, LOOK_AHEAD};
 use super::colors::ColorTile;
 use super::shader::{Lit, Shader};
 
@@ -30,6 +30,10 @@ pub(crate) fn shade_tile<S: Simd>(
         let mut hits = Wave::new();
         for packet in &wave {
             prefetch(&fragments.packets.z, packet.index + WAVE..packet.index + WAVE + 1);
+            prefetch(
+                &fragments.packets.ids,
+                packet.index + LOOK_AHEAD..packet.index + LOOK_AHEAD + 1,
+            );
             prefetch(&colors.packets, packet.index..packet.index + 1);
             let pixels = fragments.positions(simd, tile, shot.pattern, packet.index);
             hits.push(batches.hits(

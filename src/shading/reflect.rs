@@ -6,7 +6,7 @@
 use glam::Vec3;
 
 use super::surface::Surfaces;
-use crate::simd::{Floats, Simd, Vec3s};
+use crate::simd::{Floats, Mask, Simd, Vec3s};
 
 /// Unit vectors and cosines at sixteen points.
 #[derive(Clone, Copy)]
@@ -29,10 +29,17 @@ impl<S: Simd> Angles<S> {
 }
 
 /// Blinn's highlight is where the normal is halfway between the light and the eye. This is the
-/// logarithm of its strength, `(N·H)^shininess`.
+/// logarithm of its strength, `(N·H)^shininess`, unless it is too faint to show in any of `lanes`.
 #[inline(always)]
-pub(super) fn blinn<S: Simd>(surface: &Surfaces<S>, angles: &Angles<S>) -> Floats<S> {
-    angles.halfway_squared().0.max(1e-30).log2() * (surface.shininess * 0.5)
+pub(super) fn blinn<S: Simd>(
+    surface: &Surfaces<S>,
+    angles: &Angles<S>,
+    lanes: Mask<S>,
+) -> Option<Floats<S>> {
+    let (squared, exponent) = (angles.halfway_squared().0, surface.shininess * 0.5);
+    // `xⁿ` is at most `exp(−n (1 − x))`, and `exp(−14)` is under a millionth.
+    let shows = lanes & ((1.0 - squared) * exponent).lt(14.0);
+    if shows.any() { Some(squared.max(1e-30).log2() * exponent) } else { None }
 }
 
 /// Phong's highlight is where the light's mirror image, `R = 2 (N·L) N − L`, points at the eye.

@@ -240,7 +240,7 @@ impl Shader<'_> {
 #[inline(never)]
 #[simd]
 fn shine<S: Simd>(simd: S, lamps: &[Lamp], points: &[LitPoints<'_, S>], lit: &mut [Lit<S>]) {
-    let mut highlights = [Floats::splat(simd, 0.0); WAVE];
+    let (mut highlights, mut has_highlight) = ([Floats::splat(simd, 0.0); WAVE], [false; WAVE]);
     for lamp in lamps {
         let mut reached = Wave::new();
         for points in points {
@@ -256,23 +256,26 @@ fn shine<S: Simd>(simd: S, lamps: &[Lamp], points: &[LitPoints<'_, S>], lit: &mu
                 reached.push((points, arriving, facing));
             }
         }
-        for ((points, arriving, facing), highlight) in reached.iter().zip(&mut highlights) {
-            match points.formula {
-                Formula::Blinn => {
-                    *highlight = reflect::blinn(points.surfaces, &points.angles(arriving, *facing))
-                }
-                Formula::Phong => {
-                    *highlight = reflect::phong(points.surfaces, &points.angles(arriving, *facing))
-                }
-                Formula::Matte | Formula::MetallicRoughness | Formula::Custom(_) => {}
+        for (index, (points, arriving, facing)) in reached.iter().enumerate() {
+            let (surfaces, angles) = (points.surfaces, points.angles(arriving, *facing));
+            let highlight = match points.formula {
+                Formula::Blinn => reflect::blinn(surfaces, &angles, arriving.lanes),
+                Formula::Phong => Some(reflect::phong(surfaces, &angles)),
+                Formula::Matte | Formula::MetallicRoughness | Formula::Custom(_) => None,
+            };
+            has_highlight[index] = highlight.is_some();
+            if let Some(highlight) = highlight {
+                highlights[index] = highlight;
             }
         }
-        for ((points, arriving, facing), &highlight) in reached.iter().zip(&highlights) {
+        for (index, (points, arriving, facing)) in reached.iter().enumerate() {
             let (surfaces, angles) = (points.surfaces, points.angles(arriving, *facing));
             let mut light = match points.formula {
-                Formula::Matte => arriving.color * reflect::lambert(surfaces, &angles),
-                Formula::Blinn | Formula::Phong => {
-                    arriving.color * reflect::shiny(surfaces, &angles, highlight)
+                _ if has_highlight[index] => {
+                    arriving.color * reflect::shiny(surfaces, &angles, highlights[index])
+                }
+                Formula::Matte | Formula::Blinn | Formula::Phong => {
+                    arriving.color * reflect::lambert(surfaces, &angles)
                 }
                 Formula::MetallicRoughness => {
                     arriving.color * reflect::metallic_roughness(surfaces, &angles)

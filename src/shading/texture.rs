@@ -1,15 +1,14 @@
 //! Sampling textures: wrapping, choosing a mipmap level, and filtering.
 //!
-//! Texels stay four bytes each, because fetching them is what costs most. They are decoded to
-//! linear light and blended in 16-bit fixed point, two channels to a lane.
+//! Texels are blended as light, in 16-bit fixed point with two channels to a lane.
 
 use arrayvec::ArrayVec;
 use glam::Affine2;
 
-use crate::scene::texture::{Encoding, Mipmaps};
+use crate::scene::texture::{Encoding, GREEN, Mipmaps, RED_BLUE};
 use crate::scene::{Filter, Texture, Wrap};
 use crate::simd::{
-    Aligned, Floats, Halves, Ints, Mask, Rgbas, Simd, Squares, Vec2s, Vec3s, WAVE, Wave, simd,
+    Floats, Halves, Ints, Mask, Rgbas, Simd, Squares, Vec2s, Vec3s, WAVE, Wave, simd,
 };
 
 /// The patch of UV space that each pixel covers: its centre, and the steps to the next pixels.
@@ -36,8 +35,7 @@ impl<S: Simd> Footprint<S> {
 
 #[inline(always)]
 fn is_identity(transform: &Affine2) -> bool {
-    bytemuck::cast::<_, [u64; 3]>(transform.to_cols_array())
-        == bytemuck::cast::<_, [u64; 3]>(Affine2::IDENTITY.to_cols_array())
+    bytemuck::bytes_of(transform) == bytemuck::bytes_of(&Affine2::IDENTITY)
 }
 
 /// A texture's colour in some lanes. Where there are many, [`sample_all`] is faster.
@@ -60,10 +58,12 @@ pub(crate) fn sample<S: Simd>(
 }
 
 /// A request for a texture's colour in some lanes.
+#[derive(Clone, Copy)]
 pub(crate) struct Lookup<'a, S: Simd> {
     texture: &'a Texture,
     mipmaps: &'a Mipmaps,
-    encoding: Encoding,
+    /// Its colours or its opacities.
+    texels: &'a [i32],
     /// Between 0 and 1.
     uv: [Floats<S>; 2],
     level: Floats<S>,
@@ -85,7 +85,7 @@ impl<'a, S: Simd> Lookup<'a, S> {
         Self {
             texture,
             mipmaps,
-            encoding,
+            texels: &mipmaps.colors,
             uv,
             level: level_of_detail(mipmaps, at).only(lanes & has_levels),
             lanes,
@@ -100,17 +100,42 @@ impl<'a, S: Simd> Lookup<'a, S> {
         let height = Floats::load(simd, &mipmaps.heights).pick(level);
         let (column, across) = between_texels(self.uv[0], width, texture.wrap[0], texture.filter);
         let (row, down) = between_texels(self.uv[1], height, texture.wrap[1], texture.filter);
-        let stride = width.to_ints() + 1;
-        let top_left = Ints::load(simd, &mipmaps.starts).pick(level) + row * stride + column;
-        let squares = Squares::new(&mipmaps.texels, top_left.only(self.lanes), stride);
-        Taps { squares, across, down, encoding: self.encoding, is_opaque: texture.is_opaque() }
+        let top_left =
+            Ints::load(simd, &mipmaps.starts).pick(level) + row * mipmaps.stride as i32 + column;
+        let squares = Squares::new(self.texels, top_left.only(self.lanes), mipmaps.stride);
+        Taps { squares, across, down }
     }
 }
 
-/// Appends the colours of up to a wave of look-ups to `colors`.
+/// Fills an empty `colors` with those of up to a wave of look-ups.
+#[inline(always)]
+pub(crate) fn sample_all<S: Simd>(simd: S, lookups: &[Lookup<'_, S>], colors: &mut Wave<Rgbas<S>>) {
+    filter(simd, lookups, colors);
+    if lookups.iter().any(|lookup| !lookup.mipmaps.opacities.is_empty()) {
+        add_opacities(simd, lookups, colors);
+    }
+}
+
 #[inline(never)]
 #[simd]
-pub(crate) fn sample_all<S: Simd>(simd: S, lookups: &[Lookup<'_, S>], colors: &mut Wave<Rgbas<S>>) {
+fn add_opacities<S: Simd>(simd: S, lookups: &[Lookup<'_, S>], colors: &mut Wave<Rgbas<S>>) {
+    let (mut again, mut alphas, mut opacities) = (Wave::new(), Wave::new(), Wave::new());
+    for (lookup, color) in
+        lookups.iter().zip(colors).filter(|(lookup, _)| !lookup.mipmaps.opacities.is_empty())
+    {
+        again.push(Lookup { texels: &lookup.mipmaps.opacities, ..*lookup });
+        alphas.push(&mut color.alpha);
+    }
+    filter(simd, &again, &mut opacities);
+    for (alpha, opacity) in alphas.into_iter().zip(&opacities) {
+        *alpha = opacity.rgb.x;
+    }
+}
+
+/// Appends each look-up's three channels to `colors`.
+#[inline(never)]
+#[simd]
+fn filter<S: Simd>(simd: S, lookups: &[Lookup<'_, S>], colors: &mut Wave<Rgbas<S>>) {
     // Trilinear filtering is bilinear filtering in two levels, unless one of them has no weight.
     let (mut taps, mut has_coarser) = (ArrayVec::<_, { 2 * WAVE }>::new(), [false; WAVE]);
     for (lookup, has_coarser) in lookups.iter().zip(&mut has_coarser) {
@@ -118,17 +143,12 @@ pub(crate) fn sample_all<S: Simd>(simd: S, lookups: &[Lookup<'_, S>], colors: &m
         taps.push(lookup.taps(finer));
         *has_coarser = lookup.level.gt(finer.to_floats()).any();
         if *has_coarser {
-            taps.push(lookup.taps((finer + 1).min(lookup.mipmaps.last_level as i32)));
+            taps.push(lookup.taps((finer + 1).min(i32::from(lookup.mipmaps.last_level))));
         }
     }
-    let mut squares = ArrayVec::<_, { 2 * WAVE }>::new();
-    for (index, taps) in taps.iter().enumerate() {
-        squares.push(Default::default());
-        taps.squares.read(&mut squares[index]);
-    }
     let mut filtered = ArrayVec::<_, { 2 * WAVE }>::new();
-    for (taps, square) in taps.iter().zip(&squares) {
-        filtered.push(taps.bilinear(simd, square));
+    for taps in &taps {
+        filtered.push(taps.bilinear(simd));
     }
     let mut next = 0;
     for (lookup, has_coarser) in lookups.iter().zip(has_coarser) {
@@ -136,8 +156,8 @@ pub(crate) fn sample_all<S: Simd>(simd: S, lookups: &[Lookup<'_, S>], colors: &m
         next += 1 + usize::from(has_coarser);
         let between = Halves::from_fraction(lookup.level - lookup.level.to_ints().to_floats());
         let [red, blue] = finer.red_blue.lerp(coarser.red_blue, between).to_floats();
-        let [green, alpha] = finer.green_alpha.lerp(coarser.green_alpha, between).to_floats();
-        colors.push(Rgbas { rgb: Vec3s::new(red, green, blue), alpha } * (1.0 / f32::from(ONE)));
+        let [green, _] = finer.green.lerp(coarser.green, between).to_floats();
+        colors.push(Rgbas::opaque(Vec3s::new(red, green, blue) * (1.0 / ONE)));
     }
 }
 
@@ -159,7 +179,7 @@ fn level_of_detail<S: Simd>(mipmaps: &Mipmaps, at: &Footprint<S>) -> Floats<S> {
     let (across, down) = (at.across * size, at.down * size);
     let longest_squared =
         (across.x * across.x + across.y * across.y).max(down.x * down.x + down.y * down.y);
-    (longest_squared.max(1.0).rough_log2() * 0.5).min(mipmaps.last_level as f32)
+    (longest_squared.max(1.0).rough_log2() * 0.5).min(f32::from(mipmaps.last_level))
 }
 
 /// The texel whose centre is at or before a coordinate, and the weight of the next one.
@@ -180,16 +200,15 @@ fn between_texels<S: Simd>(
     (texel, Halves::from_fraction(place - texel.to_floats()))
 }
 
-/// What stands for 1 in [`Texels`]. It leaves room for the sRGB curve's coefficients.
-const ONE: i16 = 30_720;
-/// Where a byte lies in each half, to stand for a fraction.
-const BYTES: i32 = 0x7F80_7F80;
+/// What stands for 1 in [`Texels`]: the square of a texel's greatest code, as a fraction.
+const ONE: f32 = 32_704.0;
 
 /// Sixteen colours in linear light, in fixed point.
 #[derive(Clone, Copy)]
 struct Texels<S: Simd> {
     red_blue: Halves<S>,
-    green_alpha: Halves<S>,
+    /// In the low half.
+    green: Halves<S>,
 }
 
 /// A square of four texels for each lane, and the weights of its right and its bottom side.
@@ -197,65 +216,37 @@ struct Taps<'a, S: Simd> {
     squares: Squares<'a, i32>,
     across: Halves<S>,
     down: Halves<S>,
-    encoding: Encoding,
-    is_opaque: bool,
 }
 
 impl<S: Simd> Taps<'_, S> {
     #[inline(always)]
-    fn bilinear(&self, simd: S, [top, bottom]: &[Aligned<u64>; 2]) -> Texels<S> {
-        let ([top_left, top_right], [bottom_left, bottom_right]) =
-            (top.split(simd), bottom.split(simd));
-        let left = self.column(top_left << 7, bottom_left << 7, self.encoding);
-        let right = self.column(top_right << 7, bottom_right << 7, self.encoding);
-        // Green from the left and the right share a vector, so that opacity can be left out.
-        let (top, bottom) = (
-            low_halves(top_left >> 1, top_right >> 1),
-            low_halves(bottom_left >> 1, bottom_right >> 1),
+    fn bilinear(&self, simd: S) -> Texels<S> {
+        let [[top_left, top_right], [bottom_left, bottom_right]] = self.squares.read(simd);
+        self.squares.prefetch_below();
+        let left = self.column(top_left & RED_BLUE, bottom_left & RED_BLUE);
+        let right = self.column(top_right & RED_BLUE, bottom_right & RED_BLUE);
+        // Green from the left and from the right share a vector.
+        let greens = self.column(
+            green(top_left) | green(top_right) << 16,
+            green(bottom_left) | green(bottom_right) << 16,
         );
-        let green = self.column(top, bottom, self.encoding).to_ints();
-        let mut alpha = Halves::splat(simd, ONE).to_ints();
-        if !self.is_opaque {
-            let (top, bottom) = (
-                low_halves(top_left >> 17, top_right >> 17),
-                low_halves(bottom_left >> 17, bottom_right >> 17),
-            );
-            alpha = self.column(top, bottom, Encoding::Linear).to_ints();
-        }
-        let sides = [low_halves(green, alpha), low_halves(green >> 16, alpha >> 16)];
         Texels {
             red_blue: left.lerp(right, self.across),
-            green_alpha: Halves::from_ints(sides[0]).lerp(Halves::from_ints(sides[1]), self.across),
+            green: greens.lerp(Halves::from_ints(greens.to_ints() >> 16), self.across),
         }
     }
 
-    /// Decodes the [`BYTES`] of two texels, one above the other, and blends them.
+    /// Squares the codes of two texels, one above the other, and blends them.
     #[inline(always)]
-    fn column(&self, top: Ints<S>, bottom: Ints<S>, encoding: Encoding) -> Halves<S> {
-        let (top, bottom) = (Halves::from_ints(top & BYTES), Halves::from_ints(bottom & BYTES));
-        match encoding {
-            Encoding::Srgb => srgb_curve(top).lerp(srgb_curve(bottom), self.down),
-            // This takes a byte of 255 to `ONE`.
-            Encoding::Linear => {
-                top.lerp(bottom, self.down).times(Halves::splat(top.simd(), 30_840))
-            }
-        }
+    fn column(&self, top: Ints<S>, bottom: Ints<S>) -> Halves<S> {
+        let (top, bottom) = (Halves::from_ints(top), Halves::from_ints(bottom));
+        top.times(top).lerp(bottom.times(bottom), self.down)
     }
 }
 
+/// Joins the two parts of green's code, where red's is.
 #[inline(always)]
-fn low_halves<S: Simd>(low: Ints<S>, high: Ints<S>) -> Ints<S> {
-    (low & 0xFFFF) | high << 16
-}
-
-/// The sRGB curve's straight start, plus a polynomial from where it bends. It is within 0.09 of a
-/// byte of the true curve, and takes 255 to exactly [`ONE`].
-#[inline(always)]
-fn srgb_curve<S: Simd>(value: Halves<S>) -> Halves<S> {
-    let simd = value.simd();
-    let (slope, knee) = (Halves::splat(simd, 2395), Halves::splat(simd, 1350));
-    let (square, cube, fourth) =
-        (Halves::splat(simd, 19_250), Halves::splat(simd, 15_934), Halves::splat(simd, 3720));
-    let past = value.excess_over(knee);
-    value.times(slope) + past.times(past).times(square + past.times(cube - past.times(fourth)))
+fn green<S: Simd>(texels: Ints<S>) -> Ints<S> {
+    let places = Halves::from_ints(Ints::splat(texels.simd(), 1 << 5 | 1 << (16 + 10)));
+    Halves::from_ints(texels & GREEN).dot(places)
 }

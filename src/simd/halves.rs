@@ -2,8 +2,8 @@
 
 use std::ops::{Add, Sub};
 
+use fearless_simd::i16x32;
 use fearless_simd::prelude::*;
-use fearless_simd::{i16x32, u16x32};
 
 use super::{Floats, Ints};
 
@@ -12,11 +12,6 @@ use super::{Floats, Ints};
 pub(crate) struct Halves<S: Simd>(i16x32<S>);
 
 impl<S: Simd> Halves<S> {
-    #[inline(always)]
-    pub fn splat(simd: S, value: i16) -> Self {
-        Self(i16x32::splat(simd, value))
-    }
-
     #[inline(always)]
     pub fn simd(self) -> S {
         self.0.simd
@@ -63,12 +58,6 @@ impl<S: Simd> Halves<S> {
     #[inline(always)]
     pub fn dot(self, other: Self) -> Ints<S> {
         Ints(self.simd().pairwise_dot_product_i16x32(self.0, other.0))
-    }
-
-    /// The difference, or zero if that would be negative. Neither may be negative.
-    #[inline(always)]
-    pub fn excess_over(self, other: Self) -> Self {
-        Self(self.0.bitcast::<u16x32<S>>().saturating_sub(other.0.bitcast::<u16x32<S>>()).bitcast())
     }
 
     /// The value `amount` of the way to `other`; exact where the two are equal.

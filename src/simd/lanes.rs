@@ -267,11 +267,8 @@ impl<S: Simd> Ints<S> {
     /// The low sixteen bits of each lane.
     #[inline(always)]
     pub fn to_shorts(self) -> [u16; LANES] {
-        let mut shorts = [0; LANES];
-        for (short, &int) in shorts.iter_mut().zip(self.0.as_array()) {
-            *short = int as u16;
-        }
-        shorts
+        let (low, high) = self.0.bitcast::<u32x16<S>>().split();
+        low.narrow(high).to_array()
     }
 
     /// Where any of the bits of `bits` is set.

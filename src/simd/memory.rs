@@ -1,13 +1,10 @@
-//! Getting scattered values into lanes: table look-ups, gathers and transposes.
+//! Getting scattered values into lanes: table look-ups, transposes and prefetching.
 //!
-//! These are a renderer's dearest operations and have no portable form that compiles well, so
+//! These have no portable form that compiles well, so
 //! x86 has versions of its own. All versions only move bits, and give the same result.
 
-#![allow(unsafe_code, reason = "sixteen bounds checks cost more than the loads that they guard")]
-
-use bytemuck::Pod;
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x4, f32x16, i32x16, u32x16};
+use fearless_simd::{f32x4, f32x16};
 
 use super::{Floats, Ints, LANES, Mask};
 
@@ -80,69 +77,15 @@ impl<S: Simd> Ints<S> {
     }
 }
 
-/// Where each lane's 2×2 square of values lies in a picture that is stored row by row.
-///
-/// Finding the places and reading them are separate steps, so that a [`Wave`](super::Wave) of
-/// reads can wait for memory together.
-pub(crate) struct Squares<'a, T> {
-    values: &'a [T],
-    /// The left end of the top and of the bottom pair. Each has two values at it.
-    rows: [Aligned<i32>; 2],
-}
-
-impl<'a, T> Squares<'a, T> {
-    /// Indices out of range, which only unused lanes have, become the last that is in range.
-    #[inline(always)]
-    pub fn new<S: Simd>(values: &'a [T], top_left: Ints<S>, stride: Ints<S>) -> Self {
-        assert!((2..=i32::MAX as usize).contains(&values.len()));
-        let last = values.len() as u32 - 2;
-        let [top, bottom] = [
-            top_left.0.bitcast::<u32x16<S>>().min(last),
-            (top_left + stride).0.bitcast::<u32x16<S>>().min(last),
-        ];
-        Self { values, rows: [Ints(top.bitcast()).store(), Ints(bottom.bitcast()).store()] }
-    }
-
-    /// Reads the top and the bottom pairs, each with one load. A `Pair` is as large as two values,
-    /// and gets the left one in its low half.
-    #[inline(always)]
-    pub fn read<Pair: Pod>(&self, pairs: &mut [Aligned<Pair>; 2])
-    where
-        T: Pod,
-    {
-        /// Volatile reads keep the compiler from making gather instructions, which are slower.
-        #[repr(C, packed)]
-        struct Unaligned<Pair>(Pair);
-        const { assert!(size_of::<Pair>() == 2 * size_of::<T>()) };
-        for (pairs, indices) in pairs.iter_mut().zip(&self.rows) {
-            for lane in 0..LANES {
-                let place = self.values.as_ptr().wrapping_add(indices[lane] as u32 as usize);
-                // SAFETY: `new` left room for two values at each index, and any bits are a `Pair`.
-                pairs[lane] = unsafe { place.cast::<Unaligned<Pair>>().read_volatile() }.0;
-            }
-        }
-    }
-}
-
-impl Aligned<u64> {
-    /// The left and the right values of pairs.
-    #[inline(always)]
-    pub fn split<S: Simd>(&self, simd: S) -> [Ints<S>; 2] {
-        let [low, high]: &[[i32; LANES]; 2] = bytemuck::cast_ref(&self.0);
-        let (left, right) =
-            i32x16::load_array_ref(simd, low).deinterleave(i32x16::load_array_ref(simd, high));
-        [Ints(left), Ints(right)]
-    }
-}
-
 /// Asks for some of `values` to be brought into the cache, because they will soon be used.
 ///
 /// A frame's buffers are far larger than the cache, and the processor's own guesses stop at every
 /// page. The range may run past the end, into memory that is about to be appended to.
 #[inline(always)]
+#[allow(unsafe_code, reason = "the standard library has no safe prefetch")]
 pub(crate) fn prefetch<T>(values: &[T], range: std::ops::Range<usize>) {
     #[cfg(target_arch = "x86_64")]
-    for offset in (0..range.len() * size_of::<T>()).step_by(64) {
+    for offset in (0..(range.end - range.start) * size_of::<T>()).step_by(64) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         let line = values.as_ptr().wrapping_add(range.start).cast::<i8>().wrapping_add(offset);
         // SAFETY: every x86-64 processor has the instruction, and it is a hint that cannot fault.
@@ -229,43 +172,20 @@ mod tests {
     use super::*;
     use crate::simd::{SimdLevel, dispatch};
 
-    const INDICES: [i32; LANES] = [3, 15, 0, 8, 7, 7, 12, 1, 9, 2, 14, 5, 11, 4, 13, 6];
-
     #[test]
-    fn look_ups_equal_plain_indexing() {
-        let words: [i32; 20] = std::array::from_fn(|index| 1000 - 77 * index as i32);
-        let shorts = words.map(|word| word as u16);
-        let records: [[f32; 4]; LANES] =
-            INDICES.map(|index| [0.0, 0.25, 0.5, 0.75].map(|part| index as f32 + part));
+    fn picking_and_transposing_equal_plain_indexing() {
+        let indices = [3, 15, 0, 8, 7, 7, 12, 1, 9, 2, 14, 5, 11, 4, 13, 6];
+        let table: [i32; LANES] = std::array::from_fn(|index| 1000 - 77 * index as i32);
+        let records = indices.map(|index| [0.0, 0.25, 0.5, 0.75].map(|part| index as f32 + part));
         for level in SimdLevel::available() {
             dispatch!(level, simd => {
-                let indices = Ints::load(simd, &INDICES);
-                let picked = Ints::load(simd, words.first_chunk().unwrap()).pick(indices);
-                let stride = Ints::splat(simd, 3);
-                let (mut pairs, mut short_pairs) = ([Aligned::<u64>::default(); 2], [Aligned::<i32>::default(); 2]);
-                Squares::new(&words, indices, stride).read(&mut pairs);
-                Squares::new(&shorts, indices, stride).read(&mut short_pairs);
+                let picked = Ints::load(simd, &table).pick(Ints::load(simd, &indices));
                 let columns = transpose(simd, |lane| &records[lane]);
-                for (lane, index) in INDICES.map(|index| index as usize).into_iter().enumerate() {
-                    assert_eq!(picked.lane(lane), words[index]);
-                    for (row, left) in [index, index + 3].into_iter().enumerate() {
-                        assert_eq!(pairs[row].split(simd).map(|side| side.lane(lane)), words[left..left + 2]);
-                        assert_eq!(short_pairs[row][lane], i32::from(shorts[left]) | i32::from(shorts[left + 1]) << 16);
-                    }
+                for lane in 0..LANES {
+                    assert_eq!(picked.lane(lane), table[indices[lane] as usize]);
                     assert_eq!(columns.map(|column| column.lane(lane)), records[lane]);
                 }
             });
-        }
-    }
-
-    #[test]
-    fn gathers_out_of_range_read_the_last_pair() {
-        for level in SimdLevel::available() {
-            for index in [-1, 2, i32::MIN, i32::MAX] {
-                let mut pairs = [Aligned::<i32>::default(); 2];
-                dispatch!(level, simd => Squares::new(&[1_u16, 2, 3], Ints::splat(simd, index), Ints::splat(simd, 0)).read(&mut pairs));
-                assert_eq!(pairs.map(|row| row[5]), [2 | 3 << 16; 2]);
-            }
         }
     }
 }

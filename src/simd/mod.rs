@@ -14,6 +14,7 @@ mod halves;
 mod lanes;
 mod memory;
 mod packed;
+mod squares;
 mod vector;
 
 pub(crate) use fearless_simd::Simd;
@@ -22,8 +23,9 @@ pub(crate) use fearless_simd_macros::simd;
 pub use self::cpu::{Cpu, SimdLevel};
 pub(crate) use self::halves::Halves;
 pub(crate) use self::lanes::{Floats, Ints, Mask};
-pub(crate) use self::memory::{Aligned, Squares, prefetch, transpose};
+pub(crate) use self::memory::{Aligned, prefetch, transpose};
 pub(crate) use self::packed::PackedColors;
+pub(crate) use self::squares::Squares;
 pub(crate) use self::vector::{Rgbas, Vec2s, Vec3s};
 
 /// How many values every kernel works on at once, whatever the processor's own vector width.

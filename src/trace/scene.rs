@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use glam::{Affine3, Mat3, Vec3};
 
+use crate::raster::draw_list::flag;
 use crate::raster::draw_list::{DrawList, Drawable, Instance, Pass};
 use crate::scene::bvh::Bvh;
 use crate::scene::mesh::TriangleTree;
@@ -57,7 +58,9 @@ pub(crate) fn solidify_optics(draws: &mut DrawList) {
         if optics.is_some() && instance.pass == Pass::Blended {
             instance.pass = Pass::Opaque;
         }
-        instance.two_sided |= optics.is_some_and(|optics| optics.glass > 0.0);
+        if optics.is_some_and(|optics| optics.glass > 0.0) {
+            instance.flags |= flag::TWO_SIDED;
+        }
     }
 }
 
@@ -108,7 +111,7 @@ impl Scene {
         let place = |instance: &Instance| {
             let mesh = &self.draws.meshes[instance.mesh as usize];
             let world_from_local = Affine3::from_mat4(instance.world_from_local());
-            let placement = Placement::new(mesh, &world_from_local, instance.mirrored);
+            let placement = Placement::new(mesh, &world_from_local, instance.has(flag::MIRRORED));
             (padded_bounds(mesh, &world_from_local), placement)
         };
         let (bounds, placements): (Vec<_>, _) = self.draws.instances.iter().map(place).unzip();

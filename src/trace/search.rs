@@ -7,6 +7,7 @@ use super::scene::{Scene, lanes_where};
 use super::triangle::Sheared;
 use super::walk::{Rays, Waiting, Walk};
 use crate::raster::draw_list::Pass;
+use crate::raster::draw_list::flag;
 use crate::scene::AlphaMode;
 use crate::shading::corners::Corners;
 use crate::shading::surface::opacity;
@@ -128,8 +129,10 @@ impl Scene {
                 origin: transform(&placement.local_from_world, rays.origin - placement.origin),
                 direction: transform(&placement.local_from_world, rays.direction),
             };
-            let sees_backs =
-                Mask::splat(simd, instance.two_sided || search.purpose != Purpose::Seeing);
+            let sees_backs = Mask::splat(
+                simd,
+                instance.has(flag::TWO_SIDED) || search.purpose != Purpose::Seeing,
+            );
             let back_scale = if self.material(entity.item).is_glass() { GLASS_YIELDS } else { 1.0 };
             let sheared = Sheared::new(&local, tree.shrink);
             let mut triangles = Walk::new(&tree.bvh, &local, entity.lanes, &mut inner);

@@ -1,12 +1,26 @@
 //! Mipmaps: an image and its ever smaller copies, laid out for the sampler.
 //!
-//! Each level repeats its first column on the right and its first row at the bottom. A bilinear
-//! sample's four texels are then always two side-by-side pairs, and each pair is one load.
+//! A texel is the square roots of three channels, ten bits each. That spends precision where the
+//! eye does, as sRGB does, and gives every sRGB byte back exactly; but a single multiplication
+//! turns it into light, which is what has to be blended. Opacity, if any, is a second picture.
+//!
+//! All levels are one picture, with the full size at the top and the others side by side below.
+//! Each repeats its first column on the right and its first row at the bottom. A bilinear sample's
+//! four texels are then always two pairs, a fixed way apart, and each pair is one load.
 
 use std::fmt;
 
+use glam::Vec3;
+
 use crate::scene::Image;
-use crate::scene::color::{byte_from_linear, linear_from_byte};
+use crate::scene::color::linear_from_byte;
+
+/// The code for 1.
+const FULL: f32 = 1023.0;
+/// Red and blue are at the top of a texel's two 16-bit halves, under their sign bits.
+pub(crate) const RED_BLUE: i32 = 0x7FE0_7FE0;
+/// Green's low and high five bits are at the bottom of them.
+pub(crate) const GREEN: i32 = 0x001F_001F;
 
 /// What a texture's colour bytes stand for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,43 +33,51 @@ pub(crate) enum Encoding {
 
 /// All levels of one image, from the full size down to 1×1.
 pub(crate) struct Mipmaps {
-    /// Little-endian RGBA.
-    pub texels: Vec<i32>,
-    /// By level: where it starts in `texels`, and its size without the repeated column and row.
+    pub colors: Vec<i32>,
+    /// Laid out alike, with the opacity as red. Empty if the image is opaque.
+    pub opacities: Vec<i32>,
+    /// By level: where it starts, and its size.
     pub starts: [i32; 16],
     pub widths: [f32; 16],
     pub heights: [f32; 16],
-    pub last_level: usize,
+    /// From one row to the next.
+    pub stride: usize,
+    pub last_level: u8,
 }
 
 impl Mipmaps {
-    pub fn new(image: &Image, encoding: Encoding) -> Self {
+    pub fn new(image: &Image, encoding: Encoding, is_opaque: bool) -> Self {
         let (mut width, mut height) = (image.width() as usize, image.height() as usize);
-        let mut mipmaps = Self {
-            texels: Vec::with_capacity((width + 2) * (height + 2) * 4 / 3 + 64),
-            starts: [0; 16],
-            widths: [1.0; 16],
-            heights: [1.0; 16],
-            last_level: 0,
-        };
-        mipmaps.store(image.pixels(), width, height);
-        let mut level = std::borrow::Cow::Borrowed(image.pixels());
+        let (mut levels, mut left) = (vec![Level { left: 0, top: 0, width, height }], 0);
         while width > 1 || height > 1 {
-            level = halve(&level, width, height, encoding).into();
             (width, height) = ((width / 2).max(1), (height / 2).max(1));
-            mipmaps.last_level += 1;
-            mipmaps.store(&level, width, height);
+            levels.push(Level { left, top: levels[0].height + 1, width, height });
+            left += width + 1;
         }
-        mipmaps
-    }
-
-    fn store(&mut self, pixels: &[[u8; 4]], width: usize, height: usize) {
-        self.starts[self.last_level] = self.texels.len() as i32;
-        self.widths[self.last_level] = width as f32;
-        self.heights[self.last_level] = height as f32;
-        for row in pixels.chunks(width).chain([&pixels[..width]]) {
-            self.texels.extend(row.iter().map(|&pixel| i32::from_le_bytes(pixel)));
-            self.texels.push(i32::from_le_bytes(row[0]));
+        // An odd number of cache lines keeps a column's texels from crowding one set of the cache.
+        let stride = (left.max(levels[0].width + 1).div_ceil(16) | 1) * 16;
+        let plain = |byte: usize| byte as f32 / 255.0;
+        let value = |byte: usize| {
+            if encoding == Encoding::Srgb { linear_from_byte(byte as u8) } else { plain(byte) }
+        };
+        let [red, green, blue]: [[i32; 256]; 3] =
+            Vec3::AXES.map(|axis| std::array::from_fn(|byte| encode(axis * value(byte))));
+        let alpha: [i32; 256] = std::array::from_fn(|byte| encode(Vec3::X * plain(byte)));
+        let level = |index: usize| &levels[index.min(levels.len() - 1)];
+        Self {
+            colors: pyramid(image, &levels, stride, |[r, g, b, _]| red[r] | green[g] | blue[b]),
+            opacities: if is_opaque {
+                Vec::new()
+            } else {
+                pyramid(image, &levels, stride, |[.., a]| alpha[a])
+            },
+            starts: std::array::from_fn(|index| {
+                (level(index).top * stride + level(index).left) as i32
+            }),
+            widths: std::array::from_fn(|index| level(index).width as f32),
+            heights: std::array::from_fn(|index| level(index).height as f32),
+            stride,
+            last_level: levels.len() as u8 - 1,
         }
     }
 }
@@ -64,6 +86,67 @@ impl fmt::Debug for Mipmaps {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "Mipmaps({} levels)", self.last_level + 1)
     }
+}
+
+struct Level {
+    left: usize,
+    top: usize,
+    width: usize,
+    height: usize,
+}
+
+#[inline]
+fn encode(value: Vec3) -> i32 {
+    let [red, green, blue] = value.to_array().map(|channel| (channel.sqrt() * FULL + 0.5) as i32);
+    red << 5 | blue << 21 | green & 31 | (green >> 5) << 16
+}
+
+#[inline]
+fn decode(texel: i32) -> Vec3 {
+    let codes = [texel >> 5 & 1023, texel & 31 | (texel >> 16 & 31) << 5, texel >> 21];
+    Vec3::from(codes.map(|code| (code * code) as f32)) * (1.0 / (FULL * FULL))
+}
+
+/// Every level's texels, given the texel for a pixel's bytes.
+fn pyramid(
+    image: &Image,
+    levels: &[Level],
+    stride: usize,
+    texel: impl Fn([usize; 4]) -> i32,
+) -> Vec<i32> {
+    let bottom = levels.iter().map(|level| level.top + level.height + 1).max().unwrap_or(0);
+    let mut texels = vec![0; bottom * stride];
+    let mut rows: Vec<i32> =
+        image.pixels().iter().map(|pixel| texel(pixel.map(usize::from))).collect();
+    for (index, level) in levels.iter().enumerate() {
+        if index > 0 {
+            rows = halve(&rows, &levels[index - 1], level);
+        }
+        let targets = texels[level.top * stride + level.left..].chunks_mut(stride);
+        for (row, target) in rows.chunks(level.width).chain([&rows[..level.width]]).zip(targets) {
+            target[..level.width].copy_from_slice(row);
+            target[level.width] = row[0];
+        }
+    }
+    texels
+}
+
+/// The rows of the level after `finer`.
+fn halve(rows: &[i32], finer: &Level, level: &Level) -> Vec<i32> {
+    let mut halved = Vec::with_capacity(level.width * level.height);
+    for y in 0..level.height {
+        if finer.width.is_multiple_of(2) && finer.height.is_multiple_of(2) {
+            let (top, bottom) =
+                rows[2 * y * finer.width..][..2 * finer.width].split_at(finer.width);
+            let squares = top.as_chunks().0.iter().zip(bottom.as_chunks().0);
+            halved.extend(squares.map(|(&[a, b], &[c, d])| {
+                encode((decode(a) + decode(b) + decode(c) + decode(d)) * 0.25)
+            }));
+        } else {
+            halved.extend((0..level.width).map(|x| encode(average(rows, finer, x, y))));
+        }
+    }
+    halved
 }
 
 /// The texels of a row or column of `length` that texel `index` of the next level covers, and by
@@ -77,35 +160,19 @@ fn footprint(index: usize, length: usize) -> ([f32; 3], usize) {
     }
 }
 
-/// Averages areas of an image in linear light.
-fn halve(pixels: &[[u8; 4]], width: usize, height: usize, encoding: Encoding) -> Vec<[u8; 4]> {
-    let plain: [f32; 256] = std::array::from_fn(|byte| byte as f32 / 255.0);
-    let decode = match encoding {
-        Encoding::Srgb => std::array::from_fn(|byte| linear_from_byte(byte as u8)),
-        Encoding::Linear => plain,
-    };
-    let round = |value: f32| (value * 255.0 + 0.5) as u8;
-    let encode =
-        |value| if encoding == Encoding::Srgb { byte_from_linear(value) } else { round(value) };
-    let (half_width, half_height) = ((width / 2).max(1), (height / 2).max(1));
-    let mut halved = Vec::with_capacity(half_width * half_height);
-    for y in 0..half_height {
-        let (row_weights, rows) = footprint(y, height);
-        for x in 0..half_width {
-            let (column_weights, columns) = footprint(x, width);
-            let mut sum = glam::Vec4::ZERO;
-            for (row, row_weight) in row_weights[..rows].iter().enumerate() {
-                let texels = &pixels[(2 * y + row) * width + 2 * x..][..columns];
-                for (texel, column_weight) in texels.iter().zip(column_weights) {
-                    let [r, g, b, a] = texel.map(usize::from);
-                    let value = glam::Vec4::new(decode[r], decode[g], decode[b], plain[a]);
-                    sum += value * (row_weight * column_weight);
-                }
-            }
-            halved.push([encode(sum.x), encode(sum.y), encode(sum.z), round(sum.w)]);
+/// The mean of the area of `finer` that a texel of the next level covers.
+#[inline]
+fn average(texels: &[i32], finer: &Level, x: usize, y: usize) -> Vec3 {
+    let ((row_weights, rows), (column_weights, columns)) =
+        (footprint(y, finer.height), footprint(x, finer.width));
+    let mut sum = Vec3::ZERO;
+    for (row, row_weight) in row_weights[..rows].iter().enumerate() {
+        let covered = &texels[(2 * y + row) * finer.width + 2 * x..][..columns];
+        for (&texel, column_weight) in covered.iter().zip(column_weights) {
+            sum += decode(texel) * (row_weight * column_weight);
         }
     }
-    halved
+    sum
 }
 
 #[cfg(test)]
@@ -113,23 +180,38 @@ mod tests {
     use super::*;
     use crate::scene::Color;
 
-    fn smallest_texel(image: &Image, encoding: Encoding) -> [u8; 4] {
-        let mipmaps = Mipmaps::new(image, encoding);
-        mipmaps.texels[mipmaps.starts[mipmaps.last_level] as usize].to_le_bytes()
+    fn smallest_texel(image: &Image, encoding: Encoding) -> Vec3 {
+        let mipmaps = Mipmaps::new(image, encoding, true);
+        decode(mipmaps.colors[mipmaps.starts[usize::from(mipmaps.last_level)] as usize])
     }
 
     #[test]
     fn colours_are_averaged_as_light_and_numbers_as_numbers() {
-        let stripes = Image::from_fn(8, 4, |x, _| Color::WHITE * (x % 2) as f32).unwrap();
-        assert_eq!(smallest_texel(&stripes, Encoding::Srgb), [188, 188, 188, 255]);
-        assert_eq!(smallest_texel(&stripes, Encoding::Linear), [128, 128, 128, 255]);
+        // A byte of 188 is half of white's light.
+        let stripes = Image::from_fn(8, 4, |x, _| Color::WHITE * (x % 2) as f32 * 0.5).unwrap();
+        assert!(smallest_texel(&stripes, Encoding::Srgb).abs_diff_eq(Vec3::splat(0.25), 0.003));
+        assert!(
+            smallest_texel(&stripes, Encoding::Linear)
+                .abs_diff_eq(Vec3::splat(94.0 / 255.0), 0.002)
+        );
     }
 
     #[test]
     fn every_column_of_an_odd_width_counts_equally() {
         for lit in 0..5 {
             let image = Image::from_fn(5, 3, |x, _| Color::WHITE * f32::from(x == lit)).unwrap();
-            assert_eq!(smallest_texel(&image, Encoding::Linear)[0], 255 / 5);
+            assert!(smallest_texel(&image, Encoding::Linear).abs_diff_eq(Vec3::splat(0.2), 0.002));
+        }
+    }
+
+    #[test]
+    fn every_srgb_byte_comes_back() {
+        for byte in 0..=255 {
+            let image = Image::new(1, 1, Color::srgb_u8(byte, 255 - byte, byte / 2)).unwrap();
+            assert_eq!(
+                Color::from(smallest_texel(&image, Encoding::Srgb)).to_srgba_u8(),
+                image.pixels()[0]
+            );
         }
     }
 }

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use glam::{Affine2, Vec2};
 
-pub(crate) use self::mipmap::{Encoding, Mipmaps};
+pub(crate) use self::mipmap::{Encoding, GREEN, Mipmaps, RED_BLUE};
 use crate::error::Error;
 use crate::scene::{Color, Image};
 
@@ -106,7 +106,8 @@ impl Texture {
 
     #[inline]
     pub(crate) fn mipmaps(&self, encoding: Encoding) -> &Mipmaps {
-        self.shared.mipmaps[encoding as usize].get_or_init(|| Mipmaps::new(self.image(), encoding))
+        self.shared.mipmaps[encoding as usize]
+            .get_or_init(|| Mipmaps::new(self.image(), encoding, self.is_opaque()))
     }
 }
 

@@ -8,16 +8,17 @@ use crate::raster::bins::Bins;
 
 use crate::raster::fragments::pixel_centres;
 use crate::raster::layers::Layers;
-use crate::raster::tiles::{TILE_BLOCKS, Tile};
-use crate::scene::{AlphaMode, Fog};
+use crate::raster::tiles::{BLOCKS_ACROSS, TILE_BLOCKS, Tile};
+use crate::scene::Fog;
 use crate::shading::batch::Batches;
+use crate::shading::corners::flag;
 use crate::shading::fog;
 use crate::shading::hit::Hits;
 use crate::shading::shader::{Lit, Shader};
 use crate::shading::shadow::{LampShadow, ShadowPoints};
 use crate::shading::shot::Shot;
 use crate::shading::surface::masked;
-use crate::simd::{Aligned, Floats, Mask, Rgbas, SetBits, Simd, Vec3s, WAVE, Wave, prefetch, simd};
+use crate::simd::{Aligned, Floats, Rgbas, SetBits, Simd, Vec3s, WAVE, Wave, prefetch, simd};
 
 use crate::trace::sight::Sight;
 
@@ -46,6 +47,32 @@ pub(crate) struct Sorting {
     pub sketch: Sketch,
 }
 
+impl Sorting {
+    /// Lists the layers so that each block's run from far to near, and those that follow each other
+    /// tend to show the same triangles: a square of blocks at a time, and a depth at a time.
+    fn list_layers(&mut self) {
+        const SIDE: usize = 4;
+        self.ids.clear();
+        self.places.clear();
+        for square in 0..TILE_BLOCKS / (SIDE * SIDE) {
+            let first = (square / SIDE * BLOCKS_ACROSS + square % SIDE) * SIDE;
+            let blocks: [usize; SIDE * SIDE] =
+                std::array::from_fn(|index| first + index / SIDE * BLOCKS_ACROSS + index % SIDE);
+            let counts = blocks.map(|block| self.layers.count(block));
+            for depth in 0..counts.into_iter().max().unwrap_or(0) {
+                let deep_enough = counts
+                    .iter()
+                    .rev()
+                    .fold(0, |bits, &count| bits << 1 | u32::from(count > depth));
+                for block in SetBits(deep_enough).map(|index| blocks[index]) {
+                    self.ids.push(self.layers.get(block, depth).ids);
+                    self.places.push([block as u8, depth as u8]);
+                }
+            }
+        }
+    }
+}
+
 impl Transparency<'_> {
     /// Blends the triangles that `bins` hold for a tile into `samples`.
     #[simd]
@@ -59,7 +86,10 @@ impl Transparency<'_> {
         samples: &mut SampleColors,
     ) {
         sorting.layers.start_tile();
-        prefetch(behind.fragments.sample_z(), 0..behind.fragments.sample_z().len());
+        // Triangles read these depths in no order. Reading them once in order first is far quicker.
+        std::hint::black_box(
+            behind.fragments.sample_z().iter().fold(0, |any, z| any | z[0].to_bits()),
+        );
         loop {
             for bins in bins.clone() {
                 sorting.layers.gather(
@@ -71,14 +101,8 @@ impl Transparency<'_> {
                 );
             }
             sorting.layers.sort(simd);
-            sorting.ids.clear();
-            sorting.places.clear();
-            for block in 0..TILE_BLOCKS {
-                for depth in 0..sorting.layers.count(block) {
-                    sorting.ids.push(sorting.layers.get(block, depth).ids);
-                    sorting.places.push([block as u8, depth as u8]);
-                }
-            }
+
+            sorting.list_layers();
             self.blend_layers(simd, tile, behind, sorting, samples);
             if !sorting.layers.next_pass() {
                 return;
@@ -170,14 +194,11 @@ impl Transparency<'_> {
         Rgbas { mut rgb, mut alpha }: Rgbas<S>,
     ) -> (Rgbas<S>, Floats<S>) {
         let (simd, lanes) = (hits.lanes.simd(), hits.lanes);
-        let (materials, mut pending, mut additive) =
-            (hits.materials(), lanes, Mask::splat(simd, false));
-        while let Some((material, group)) = pending.take_group(materials) {
-            let material = &self.shader.materials[material as usize];
-            alpha = masked(material, hits, alpha, group).or_else(group, alpha);
-            if material.alpha_mode == AlphaMode::Add {
-                additive = additive | group;
-            }
+        let (additive, mut pending) =
+            (hits.has(flag::ADDITIVE), lanes & hits.has(flag::ALPHA_TEXTURE));
+        while let Some((material, group)) = pending.take_group(hits.materials()) {
+            alpha = masked(&self.shader.materials[material as usize], hits, alpha, group)
+                .or_else(group, alpha);
         }
         if let Some(fog) = self.fog {
             // What is behind a glow has its haze already.

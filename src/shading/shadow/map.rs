@@ -92,8 +92,12 @@ impl ShadowMap {
         let (across, down) = (x - column.to_floats(), y - row.to_floats());
         // Both levels were rounded, so allow for that.
         let level = (lifted.times_row(self.rows[2]).clamp(0.0, NEAREST) + 2.0).to_ints();
-        let stride = Ints::splat(simd, self.stride as i32);
-        let squares = Squares::new(&self.texels, (row * stride + column).only(lanes), stride);
+
+        let squares = Squares::new(
+            &self.texels,
+            (row * self.stride as i32 + column).only(lanes),
+            self.stride,
+        );
         Probe { packet, lanes, squares, across, down, level }
     }
 
@@ -151,12 +155,10 @@ impl<S: Simd> Probe<'_, S> {
     #[inline(never)]
     #[simd]
     pub fn answer(simd: S, probes: &[Self], visibility: &mut [Floats<S>; WAVE]) {
-        let mut squares = [[Aligned::<i32>::default(); 2]; WAVE];
-        for (probe, square) in probes.iter().zip(&mut squares) {
-            probe.squares.read(square);
-        }
-        for (probe, [top, bottom]) in probes.iter().zip(&squares) {
-            let (top, bottom) = (probe.row(top.load(simd)), probe.row(bottom.load(simd)));
+        for probe in probes {
+            let [top, bottom] = probe.squares.read(simd);
+            probe.squares.prefetch_below();
+            let (top, bottom) = (probe.row(top), probe.row(bottom));
             let visibility = &mut visibility[probe.packet % WAVE];
             *visibility = (top + (bottom - top) * probe.down).or_else(probe.lanes, *visibility);
         }

@@ -1,0 +1,187 @@
+//! Reading a 2×2 square of a picture for each lane, as filtering textures and shadows does.
+//!
+//! This is a renderer's dearest operation. Two neighbours in a row are one load, and bounds are
+//! checked for all lanes at once.
+
+#![allow(unsafe_code, reason = "a bounds check for each lane costs more than its load")]
+
+use bytemuck::Pod;
+use fearless_simd::prelude::*;
+use fearless_simd::{i32x16, u32x16};
+
+use super::{Aligned, Ints, LANES, prefetch};
+
+/// Where each lane's square lies in a picture that is stored row by row.
+///
+/// Finding the places and reading them are separate steps, so that a [`Wave`](super::Wave) of
+/// reads can wait for memory together.
+pub(crate) struct Squares<'a, T> {
+    /// The picture, and the picture from its second row on.
+    rows: [&'a [T]; 2],
+    /// The top left corners. Both of `rows` have two values at each.
+    places: Aligned<i32>,
+}
+
+impl<'a, T: Pod> Squares<'a, T> {
+    /// Places out of range, which only unused lanes have, become the last that is in range.
+    #[inline(always)]
+    pub fn new<S: Simd>(values: &'a [T], top_left: Ints<S>, stride: usize) -> Self {
+        let below = &values[stride..];
+        assert!((2..=i32::MAX as usize).contains(&below.len()));
+        let places = top_left.0.bitcast::<u32x16<S>>().min(below.len() as u32 - 2);
+        Self { rows: [values, below], places: Ints(places.bitcast()).store() }
+    }
+
+    /// Prefetches a few of the squares that will be wanted two blocks farther down the picture, if
+    /// these lanes are a block's pixels and things go on as they do within it.
+    #[inline(always)]
+    pub fn prefetch_below(&self) {
+        let eight_rows = self.places[8].wrapping_sub(self.places[0]).wrapping_mul(4);
+        for lane in [0, 5, 10, 15] {
+            let place = self.places[lane].wrapping_add(eight_rows) as u32 as usize;
+            prefetch(self.rows[0], place..place + 1);
+        }
+    }
+
+    /// The top and the bottom pairs. A `Pair` is as large as two values.
+    #[inline(always)]
+    fn pairs<Pair: Pod>(&self) -> [[Pair; LANES]; 2] {
+        const { assert!(size_of::<Pair>() == 2 * size_of::<T>()) };
+        let mut pairs = [[Pair::zeroed(); LANES]; 2];
+        for (pairs, row) in pairs.iter_mut().zip(self.rows) {
+            for (pair, &place) in pairs.iter_mut().zip(self.places.iter()) {
+                // SAFETY: `new` left room for two values at each place, and any bits are a `Pair`.
+                *pair = unsafe {
+                    row.as_ptr().add(place as u32 as usize).cast::<Pair>().read_unaligned()
+                };
+            }
+        }
+        pairs
+    }
+}
+
+impl Squares<'_, i32> {
+    /// The values, by row and then by column.
+    #[inline(always)]
+    pub fn read<S: Simd>(&self, simd: S) -> [[Ints<S>; 2]; 2] {
+        let [top, bottom]: [[[i32; LANES]; 2]; 2] = match simd.level() {
+            #[cfg(target_arch = "x86_64")]
+            fearless_simd::Level::Avx512(avx512) => x86::int_pairs(avx512, self),
+            _ => bytemuck::cast(self.pairs::<u64>()),
+        };
+        [unzip(simd, top), unzip(simd, bottom)]
+    }
+}
+
+#[inline(always)]
+fn unzip<S: Simd>(simd: S, [low, high]: [[i32; LANES]; 2]) -> [Ints<S>; 2] {
+    let (left, right) = i32x16::load_array(simd, low).deinterleave(i32x16::load_array(simd, high));
+    [Ints(left), Ints(right)]
+}
+
+impl Squares<'_, u16> {
+    /// The top and the bottom pairs, each with the left value in its low half.
+    #[inline(always)]
+    pub fn read<S: Simd>(&self, simd: S) -> [Ints<S>; 2] {
+        let [top, bottom] = match simd.level() {
+            #[cfg(target_arch = "x86_64")]
+            fearless_simd::Level::Avx512(avx512) => x86::short_pairs(avx512, self),
+            _ => self.pairs(),
+        };
+        [Ints::load(simd, &top), Ints::load(simd, &bottom)]
+    }
+}
+
+/// With AVX-512 the compiler would use gather instructions, which take twice as long as loading
+/// each lane under a mask. There are few mask registers, so vectors are filled in parts of four
+/// lanes that share them.
+#[cfg(target_arch = "x86_64")]
+mod x86 {
+    use std::arch::x86_64::*;
+
+    use fearless_simd::i32x16;
+    use fearless_simd::prelude::*;
+
+    use super::Squares;
+
+    /// For each row, four vectors that each hold four lanes' pairs, repeated by `$mask`'s pattern.
+    macro_rules! load_parts {
+        ($instruction:literal, $value:ty, $mask:expr, $squares:expr) => {{
+            let part = |part: usize| {
+                let (mut top, mut bottom) = (_mm512_setzero_si512(), _mm512_setzero_si512());
+                for lane in 0..4 {
+                    // SAFETY: `Squares::new` left room in both rows for two values at each place,
+                    // and the instructions read just those.
+                    unsafe {
+                        std::arch::asm!(
+                            concat!($instruction, " {top}{{{mask}}}, [{first} + {size} * {place}]"),
+                            concat!($instruction, " {bottom}{{{mask}}}, [{second} + {size} * {place}]"),
+                            top = inout(zmm_reg) top,
+                            bottom = inout(zmm_reg) bottom,
+                            mask = in(kreg) $mask << lane,
+                            first = in(reg) $squares.rows[0].as_ptr(),
+                            second = in(reg) $squares.rows[1].as_ptr(),
+                            size = const size_of::<$value>(),
+                            place = in(reg) $squares.places[4 * part + lane] as u32 as usize,
+                            options(pure, readonly, nostack, preserves_flags),
+                        );
+                    }
+                }
+                (top, bottom)
+            };
+            let (a, b, c, d) = (part(0), part(1), part(2), part(3));
+            [[a.0, b.0, c.0, d.0], [a.1, b.1, c.1, d.1]]
+        }};
+    }
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        pub fn int_pairs(avx512: Avx512, squares: &Squares<'_, i32>) -> [[[i32; 16]; 2]; 2] {
+            let [top, bottom] = load_parts!("vpbroadcastq", i32, 0x11_u16, squares);
+            let join =
+                |a, b| i32x16::simd_from(avx512, _mm512_mask_blend_epi64(0xF0, a, b)).to_array();
+            [
+                [join(top[0], top[1]), join(top[2], top[3])],
+                [join(bottom[0], bottom[1]), join(bottom[2], bottom[3])],
+            ]
+        }
+    );
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        pub fn short_pairs(avx512: Avx512, squares: &Squares<'_, u16>) -> [[i32; 16]; 2] {
+            let [top, bottom] = load_parts!("vpbroadcastd", u16, 0x1111_u16, squares);
+            let join = |[a, b, c, d]: [__m512i; 4]| {
+                let (low, high) =
+                    (_mm512_mask_blend_epi32(0xF0F0, a, b), _mm512_mask_blend_epi32(0xF0F0, c, d));
+                i32x16::simd_from(avx512, _mm512_mask_blend_epi32(0xFF00, low, high)).to_array()
+            };
+            [join(top), join(bottom)]
+        }
+    );
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::{SimdLevel, dispatch};
+
+    #[test]
+    fn squares_equal_plain_indexing_and_stay_in_range() {
+        let places = [3, 15, 0, 8, 7, 7, 12, 1, 9, 2, 14, 5, 16, -1, i32::MIN, i32::MAX];
+        let words: [i32; 20] = std::array::from_fn(|index| 1000 - 77 * index as i32);
+        let shorts = words.map(|word| word as u16);
+        for level in SimdLevel::available() {
+            dispatch!(level, simd => {
+                let of_words = Squares::new(&words, Ints::load(simd, &places), 3).read(simd);
+                let of_shorts = Squares::new(&shorts, Ints::load(simd, &places), 3).read(simd);
+                for (lane, row) in (0..LANES).flat_map(|lane| [(lane, 0), (lane, 1)]) {
+                    let left = (places[lane] as u32).min(15) as usize + 3 * row;
+                    assert_eq!(of_words[row].map(|side| side.lane(lane)), words[left..left + 2]);
+                    let pair = i32::from(shorts[left]) | i32::from(shorts[left + 1]) << 16;
+                    assert_eq!(of_shorts[row].lane(lane), pair);
+                }
+            });
+        }
+    }
+}
