@@ -17,7 +17,7 @@ use crate::raster::project::Screen;
 use crate::raster::samples::SUBPIXELS;
 use crate::scene::{Camera, DebugView, RenderMethod};
 use crate::shading::shot::Shot;
-use crate::simd::{LANES, dispatch};
+use crate::simd::{Cpu, LANES, dispatch};
 
 /// The triangles that a camera will rasterize, as [`Stage::Clip`](super::Stage::Clip) left them.
 ///
@@ -135,14 +135,17 @@ fn describe(shot: &Shot, pack: &ScreenPack, lane: usize) -> ScreenTriangle {
     }
 }
 
-pub(super) fn clip(
-    mut cameras: Query<(&Camera, &VisibleEntities, &mut ScreenTriangles)>,
+/// The scene's BSP tree, if a camera wants one.
+#[derive(Resource, Default)]
+pub(super) struct SceneTree(Option<BspTree>);
+
+/// Runs beside culling, so that the tree and the shots are of the very same triangles.
+pub(super) fn update_tree(
+    cameras: Query<(&Camera, &VisibleEntities)>,
     mut drawables: Drawables,
-    mut tree: Local<BspTree>,
-    mut stats: ResMut<FrameStats>,
-    mut warnings: ResMut<Warnings>,
+    mut tree: ResMut<SceneTree>,
 ) {
-    if cameras.iter().any(|(camera, visible, _)| {
+    if cameras.iter().any(|(camera, visible)| {
         camera.method == RenderMethod::Bsp && !visible.shot.view.is_empty()
     }) {
         // The tree holds the whole scene, so that moving the camera does not change it.
@@ -150,11 +153,19 @@ pub(super) fn clip(
         drawables.collect(&Frustum::EVERYTHING, &mut solid, |mesh, material, _| {
             Pass::of(mesh, material) != Pass::Blended
         });
-        tree.update(&solid);
+        tree.0.get_or_insert_default().update(&solid);
     } else {
-        *tree = BspTree::default();
+        tree.0 = None;
     }
-    let cpu = &*drawables.cpu;
+}
+
+pub(super) fn clip(
+    cpu: Res<Cpu>,
+    mut cameras: Query<(&Camera, &VisibleEntities, &mut ScreenTriangles)>,
+    tree: Res<SceneTree>,
+    mut stats: ResMut<FrameStats>,
+    mut warnings: ResMut<Warnings>,
+) {
     (stats.triangles_drawn, stats.triangles_clipped) = (0, 0);
     for (camera, visible, mut triangles) in &mut cameras {
         let shot = &*visible.shot;
@@ -163,7 +174,7 @@ pub(super) fn clip(
         let tests_depth =
             matches!(camera.method, RenderMethod::ZBuffer | RenderMethod::Hybrid { .. });
         triangles.projector.project(
-            cpu,
+            &cpu,
             shot,
             &screen,
             tests_depth && camera.debug_view != Some(DebugView::Overdraw),
@@ -172,18 +183,18 @@ pub(super) fn clip(
             stats.triangles_drawn += bins.counts.drawn;
             stats.triangles_clipped += bins.counts.clipped;
         }
-        match camera.method {
-            RenderMethod::ZBuffer | RenderMethod::RayTraced { .. } | RenderMethod::Hybrid { .. } => triangles.painted = None,
-            RenderMethod::Painter => triangles.paint(|packs, painted| {
+        match (camera.method, &tree.0) {
+            (RenderMethod::Painter, _) => triangles.paint(|packs, painted| {
                 dispatch!(cpu.simd(), simd => sort_by_depth(simd, &shot.view, packs, painted));
             }),
-            RenderMethod::Bsp if tree.is_too_tangled => {
+            (RenderMethod::Bsp, Some(tree)) if tree.is_too_tangled => {
                 warnings.scene("bsp", || "too many triangles cross for a BSP tree; the z-buffer is used instead".into());
                 triangles.painted = None;
             }
-            RenderMethod::Bsp => triangles.paint(|_, painted| {
-                dispatch!(cpu.simd(), simd => sort_by_tree(simd, &tree, &shot.view, &screen, &shot.draws, painted));
+            (RenderMethod::Bsp, Some(tree)) => triangles.paint(|_, painted| {
+                dispatch!(cpu.simd(), simd => sort_by_tree(simd, tree, &shot.view, &screen, &shot.draws, painted));
             }),
+            _ => triangles.painted = None,
         }
     }
     stats.triangles_culled = stats.triangles_submitted.saturating_sub(stats.triangles_drawn);

@@ -55,6 +55,7 @@ pub(crate) struct FrameRequest {
 /// [`FrameRequest`] and a [`Cpu`](crate::Cpu).
 pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
     world.init_resource::<Frame>();
+    world.init_resource::<clip::SceneTree>();
     world.init_resource::<FrameStats>();
     world.init_resource::<Warnings>();
     world.init_resource::<Snapshot>();
@@ -78,7 +79,7 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
             .chain()
             .in_set(Stage::CameraTransform),
         gizmos::drop_undrawn.after(Stage::CameraTransform).before(Stage::Cull),
-        (release, cull::cull, wireframes::choose_wireframes, trace::prepare)
+        (release, cull::cull, clip::update_tree, wireframes::choose_wireframes, trace::prepare)
             .chain()
             .in_set(Stage::Cull),
         clip::clip.in_set(Stage::Clip),
