@@ -54,6 +54,7 @@ pub(crate) struct FrameRequest {
 /// Adds the renderer's resources and systems. Before `schedule` runs, the world also needs a
 /// [`FrameRequest`] and a [`Cpu`](crate::Cpu).
 pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
+    world.add_observer(camera_transform::despawn_deep_descendants);
     world.init_resource::<Frame>();
     world.init_resource::<clip::SceneTree>();
     world.init_resource::<FrameStats>();

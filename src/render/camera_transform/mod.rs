@@ -1,9 +1,11 @@
 //! [`Stage::CameraTransform`](super::Stage): where everything is, and what each camera sees.
 
+mod despawning;
 mod hierarchy;
 
 use bevy_ecs::prelude::*;
 
+pub(super) use self::despawning::despawn_deep_descendants;
 pub(super) use self::hierarchy::{FARTHEST, WorldBounds, place_entities};
 use super::{FrameRequest, Warnings};
 use crate::scene::{Camera, GlobalTransform, View};
