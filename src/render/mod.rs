@@ -4,6 +4,8 @@ mod blend;
 mod camera_transform;
 mod clip;
 mod cull;
+#[cfg(test)]
+mod cull_tests;
 mod frame;
 mod gizmos;
 mod overlay;

@@ -1,4 +1,21 @@
 //! The renderer and the scene's components, checked against geometry and formulas.
 
+mod atmosphere;
+mod cameras;
+mod clipping;
+mod coverage;
+mod custom_shading;
+mod frames;
+mod hidden_surfaces;
+mod hostile;
+mod lighting;
+mod meshes;
+mod random_scenes;
+mod ray_caster;
 mod same_pixels;
+mod shadows;
+mod stages;
 mod support;
+mod textures;
+mod transforms;
+mod transparency;

@@ -254,6 +254,8 @@ pub fn cameras(app: &mut App) -> Result {
 
 pub fn debug_views(app: &mut App) -> Result {
     use DebugView::*;
+    // An entity's colour follows its index, which must not depend on how many the engine uses.
+    while app.spawn(()).index_u32() < 999 {}
     still_life(app);
     let views = [None, Some(Depth), Some(Normals), Some(Entity), Some(Overdraw), Some(ShadowMap)];
     for (index, view) in (0..).zip(views) {
