@@ -155,3 +155,34 @@ proptest! {
         SimdLevel::available().into_iter().for_each(|simd| assert_same(&draw(simd, 7), &first));
     }
 }
+
+proptest! {
+    #![proptest_config(seeded(6))]
+
+    /// The overdraw view counts hidden triangles, so it skips none.
+    #[test]
+    fn skipping_what_is_behind_walls_changes_no_surface(
+        walls in prop::array::uniform3(any_transform(1.0)),
+        places in prop::collection::vec(point_within(2.0), 100),
+        msaa in prop::sample::select(&ALL_MSAA),
+    ) {
+        let mut app = App::headless(200, 150);
+        app.spawn((Camera::default().with_msaa(msaa), facing_origin(0.0, 0.0, 9.0)));
+        for wall in walls {
+            app.spawn((Mesh::cube(2.0), wall));
+        }
+        let ball = Mesh::sphere(0.2);
+        for place in places {
+            app.spawn((ball.clone(), Transform::from_translation(place)));
+        }
+        let [(skipping, fewer), (whole, all)] = [None, Some(DebugView::Overdraw)].map(|view| {
+            app.edit_camera(|camera| camera.debug_view = view);
+            (app.draw(), app.world().resource::<FrameStats>().triangles_drawn)
+        });
+        prop_assert!(fewer < all, "nothing was skipped");
+        for (x, y) in pixels(&whole) {
+            let read = |frame: &Frame| (frame.entity_at(x, y), frame.depth_at(x, y));
+            prop_assert_eq!(read(&skipping), read(&whole), "at ({}, {})", x, y);
+        }
+    }
+}
