@@ -84,9 +84,10 @@ pub(crate) fn sort_by_tree<S: Simd>(
             piece.corners.map(|corner| (clip_from_world * corner.extend(1.0)).as_vec4()),
             true,
         );
+        let count = if piece.is_cut { 2 * polygon.len() } else { polygon.len() };
         let corner =
             |index| if piece.is_cut { widened(&polygon, index) } else { polygon[index] }.as_vec4();
-        for last in 2..polygon.len() {
+        for last in 2..count {
             triangles.push((
                 [0, last - 1, last].map(corner),
                 first_id + (piece.triangle % SIZE) as i32,
@@ -113,17 +114,17 @@ pub(crate) fn sort_by_tree<S: Simd>(
     sorted.finish(simd);
 }
 
-/// A corner of a polygon in clip space, once each edge has moved two subpixels outwards.
+/// An end of an edge of a polygon in clip space, once the edge has moved two subpixels outwards.
+/// Each edge has two ends of its own, so that even the sharpest corner moves no further.
 ///
 /// A cut leaves a corner in the middle of a neighbour's edge. Snapped to subpixels it is no longer
 /// quite on that edge, and the background would sparkle through the gap.
-fn widened(polygon: &[DVec4], index: usize) -> DVec4 {
-    let on_screen = |index: usize| -> DVec2 {
-        polygon[index % polygon.len()].xy() / polygon[index % polygon.len()].w
-    };
-    let [back, on] = [polygon.len() - 1, 1]
-        .map(|step| (on_screen(index + step) - on_screen(index)).normalize_or_zero());
-    // A sharp corner would have to move far; it stops at an eighth of a pixel.
-    let shift = (back + on) * -2.0 / back.perp_dot(on).abs().max(1.0 / 8.0);
-    polygon[index] + (shift * polygon[index].w).extend(0.0).extend(0.0)
+fn widened(polygon: &[DVec4], end: usize) -> DVec4 {
+    let corner = |index: usize| polygon[index % polygon.len()];
+    let on_screen = |index: usize| -> DVec2 { corner(index).xy() / corner(index).w };
+    let spoke = |index: usize| on_screen(index) - on_screen(0);
+    let area: f64 = (2..polygon.len()).map(|last| spoke(last - 1).perp_dot(spoke(last))).sum();
+    let along = (on_screen(end / 2 + 1) - on_screen(end / 2)).normalize_or_zero();
+    let (moved, shift) = (corner(end.div_ceil(2)), along.perp() * -2.0 * area.signum());
+    moved + (shift * moved.w).extend(0.0).extend(0.0)
 }
