@@ -39,7 +39,7 @@ fn wherever_its_corners_are_a_triangle_shows_just_its_part_in_view() {
             let mut twin = Twin::new(19, 17, Eye { perspective, ..Eye::SQUARE });
             twin.add(&triangle(corners), Transform::IDENTITY, true);
             let names = case.map(|place| places[place].0);
-            assert_eq!(twin.disagreement(0.02), None, "{names:?}, perspective: {perspective}");
+            assert_eq!(twin.disagreement(), None, "{names:?}, perspective: {perspective}");
         }
     }
 }

@@ -132,10 +132,9 @@ proptest! {
         for (mesh, place, two_sided) in things {
             twin.add(&mesh, place, two_sided);
         }
-        // The tree widens the pieces that it cuts, by an eighth of a pixel at their sharpest corners.
-        for (method, hair) in [(RenderMethod::ZBuffer, 0.02), (RenderMethod::Bsp, 0.125)] {
+        for method in [RenderMethod::ZBuffer, RenderMethod::Bsp] {
             twin.app.edit_camera(|camera| camera.method = method);
-            prop_assert_eq!(twin.disagreement(hair), None, "{:?}", method);
+            prop_assert_eq!(twin.disagreement(), None, "{:?}", method);
         }
     }
 

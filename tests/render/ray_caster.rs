@@ -125,12 +125,13 @@ impl Twin {
 
     /// Draws, and returns the first pixel whose entity, depth or normal the rays contradict.
     ///
-    /// The rasterizer rounds corners to a fine grid, so it may see what is `hair` pixels aside.
-    pub fn disagreement(&mut self, hair: f64) -> Option<String> {
+    /// The rasterizer rounds corners to a fine grid, so it may see what is a hair to one side.
+    pub fn disagreement(&mut self) -> Option<String> {
+        const HAIR: f64 = 0.02;
         let frame = self.app.draw();
         pixels(&frame).find_map(|(x, y)| {
             let centre = UVec2::new(x, y).as_dvec2() + 0.5;
-            let see = |offset: DVec2| self.see((centre + offset * hair) / frame.size().as_dvec2());
+            let see = |offset: DVec2| self.see((centre + offset * HAIR) / frame.size().as_dvec2());
             let found = (frame.entity_at(x, y), frame.depth_at(x, y), frame.normal_at(x, y));
             let expected = see(DVec2::ZERO);
             let agrees = |slack: f64| match (expected, found) {
