@@ -99,13 +99,24 @@ pub struct Timing {
     pub stages: Vec<f64>,
 }
 
+/// Draws the scene as it stands in this frame.
+pub fn draw(app: &mut App, frame: i32) -> Result {
+    app.world_mut().resource_mut::<Script>().frame = frame;
+    app.step(1)?;
+    Ok(())
+}
+
+/// The median milliseconds of a step in one run of [`time_frames`].
+pub fn median_step(app: &mut App, frames: u32) -> Result<f64> {
+    Ok(super::median(time_frames(app, frames)?.iter().map(|timing| timing.step)))
+}
+
 /// Warms up, then draws and times frames 0 to `frames - 1`.
 pub fn time_frames(app: &mut App, frames: u32) -> Result<Vec<Timing>> {
     let mut timings = Vec::new();
     for frame in -WARM_UP_FRAMES..frames as i32 {
-        app.world_mut().resource_mut::<Script>().frame = frame;
         let start = Instant::now();
-        app.step(1)?;
+        draw(app, frame)?;
         let (step, stats) =
             (start.elapsed().as_secs_f64() * 1000.0, app.world().resource::<FrameStats>());
         let stages =

@@ -2,8 +2,11 @@
 
 #![allow(dead_code, reason = "each benchmark uses a part")]
 
+pub mod assets;
 pub mod engine;
+pub mod options;
 pub mod scene_file;
+pub mod verdicts;
 
 /// The middle value; NaN if there is none.
 pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
@@ -13,6 +16,11 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
         0 => f64::NAN,
         count => (values[(count - 1) / 2] + values[count / 2]) / 2.0,
     }
+}
+
+/// The mean for ratios: halving one value and doubling another leaves it as it was.
+pub fn geometric_mean(values: &[f64]) -> f64 {
+    libm::pow(values.iter().product(), 1.0 / values.len() as f64)
 }
 
 /// The command line, without the flag that `cargo bench` adds.

@@ -1,0 +1,71 @@
+//! Checks that cost follows what is seen, and the targets for memory and for the demo:
+//! `cargo bench --bench scaling -- [SCENE.json…] [--megabytes X] [--rounds N] [--quick]`.
+//!
+//! Given scene files, it measures only their peak memory.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod growth;
+mod heap;
+mod processes;
+mod unseen;
+
+use std::process::ExitCode;
+
+use common::options::Options;
+use common::scene_file::SceneFile;
+use common::verdicts::{Verdicts, judge};
+use common::{assets, engine, median};
+use rastrum::prelude::*;
+
+const FRAMES: u32 = 7;
+
+fn main() -> ExitCode {
+    judge(run)
+}
+
+fn run(verdicts: &mut Verdicts) -> Result {
+    if let Some(path) = std::env::var_os(processes::CHILD_SCENE) {
+        return processes::report_own_memory(path.as_ref());
+    }
+    let mut megabytes = 500.0;
+    let options = Options::parse(7, &mut [("--megabytes", &mut megabytes)])?;
+    if !options.paths.is_empty() {
+        return options
+            .paths
+            .iter()
+            .try_for_each(|path| processes::memory(path, megabytes, verdicts));
+    }
+    growth::check(&options, verdicts)?;
+    unseen::entities_outside_the_view(&options, verdicts)?;
+    unseen::triangles_behind_a_wall(&options, verdicts)?;
+    unseen::lamps_of_short_reach(&options, verdicts)?;
+    processes::memory(&assets::scene("playground")?, 200.0, verdicts)?;
+    processes::memory(&assets::scene("courtyard")?, 500.0, verdicts)?;
+    processes::demo(&options, verdicts)
+}
+
+fn read_scene(name: &str) -> Result<SceneFile> {
+    SceneFile::read(&assets::scene(name)?)
+}
+
+/// Each round's median milliseconds for a step of each of `N` apps.
+struct Rounds<const N: usize>(Vec<[f64; N]>);
+
+impl<const N: usize> Rounds<N> {
+    /// The apps take turns, so that a slow spell of the machine falls on all of them.
+    fn time(apps: &mut [App; N], options: &Options) -> Result<Self> {
+        let mut rounds = vec![[0.0; N]; options.rounds as usize];
+        for round in &mut rounds {
+            for (time, app) in round.iter_mut().zip(&mut *apps) {
+                *time = engine::median_step(app, options.frames(FRAMES))?;
+            }
+        }
+        Ok(Self(rounds))
+    }
+
+    /// The median of a figure that is worked out within each round.
+    fn median(&self, figure: impl Fn([f64; N]) -> f64) -> f64 {
+        median(self.0.iter().copied().map(figure))
+    }
+}
