@@ -180,6 +180,16 @@ impl Fragments {
         Some(&self.coverages[usize::from((*self.edge_places.get(block)?)?)])
     }
 
+    /// The coverage of any packet's fragments.
+    #[inline(always)]
+    pub fn coverage<S: Simd>(&self, simd: S, pattern: SamplePattern, packet: usize) -> Ints<S> {
+        match (packet.checked_sub(TILE_BLOCKS), self.block_coverage(packet)) {
+            (Some(extra), _) => self.extra_places[extra].load(simd) >> 16,
+            (None, Some(coverage)) => coverage.load(simd),
+            (None, None) => Ints::splat(simd, (1 << pattern.len()) - 1),
+        }
+    }
+
     /// A block's extra fragments.
     #[inline(always)]
     pub fn runs_of(&self, block: usize) -> &[Run] {

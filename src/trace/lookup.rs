@@ -1,6 +1,7 @@
 //! The points that a few of a tile's fragments show, for those that send out rays.
 
 use crate::raster::draw_list::BACKGROUND;
+use crate::raster::samples::SUBPIXELS;
 use crate::shading::batch::Triangles;
 use crate::shading::hit::Hits;
 use crate::shading::shot::Shot;
@@ -55,4 +56,29 @@ impl<S: Simd> Lookup<S> {
         }
         slots
     }
+}
+
+/// Moves the points at which fragments with this `coverage` were shaded to one of their samples.
+///
+/// A shadow or a mirror image can have an edge anywhere in a triangle, so anti-aliasing it takes
+/// a ray from every sample.
+#[inline(always)]
+pub(super) fn at_sample<'a, S: Simd>(
+    shot: &Shot,
+    shaded: &Hits<'a, S>,
+    coverage: Ints<S>,
+    sample: usize,
+) -> Hits<'a, S> {
+    let mut hits = Hits { ..*shaded };
+    if shot.pattern.len() > 1 {
+        let ([x, y], [across, down]) = (shot.pattern.0[sample], shaded.weight_steps);
+        let offset = Vec2s::splat(coverage.simd(), x as f32, y as f32) * (1.0 / SUBPIXELS as f32)
+            - shot.pattern.centroid(coverage);
+        let step = across * offset.x + down * offset.y;
+        let Vec2s { x: second, y: third } = shaded.weights + step;
+        hits.weights = Vec2s { x: second.clamp(0.0, 1.0), y: third.clamp(0.0, 1.0) };
+        hits.position += shaded.positions().change(step);
+        hits.to_eye = shot.lens.to_eye(hits.position - shot.lens.eye);
+    }
+    hits
 }

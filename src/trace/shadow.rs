@@ -9,7 +9,7 @@ use std::cell::Cell;
 use glam::Vec3;
 
 use super::FAINTEST;
-use super::lookup::Lookup;
+use super::lookup::{Lookup, at_sample};
 use super::optics::fresnel;
 use super::points::{Cones, Departure, unit};
 use super::scene::{Caster, Scene, lanes_where};
@@ -232,11 +232,21 @@ impl Sight {
                 if !lanes.any() {
                     continue;
                 }
-                let hits = &lookup.hits(shot, own_ids, lanes, pixels, z);
-                let departure = &self.departure(shot, hits, own_ids, lanes);
-                let receivers = Receivers { hits, departure, has_maps, seconds: shot.seconds };
-                let left = share * self.scene.light_reaching(simd, lamp, &receivers, lanes);
-                rays += lanes.count();
+                let shaded = lookup.hits(shot, own_ids, lanes, pixels, z);
+                let coverage = fragments.coverage(simd, shot.pattern, packet);
+                let mut reaching = Vec3s::splat(simd, Vec3::ZERO);
+                for sample in 0..shot.pattern.len() {
+                    let lanes = lanes & coverage.has(1 << sample);
+                    if lanes.any() {
+                        let hits = &at_sample(shot, &shaded, coverage, sample);
+                        let departure = &self.departure(shot, hits, own_ids, lanes);
+                        let receivers =
+                            Receivers { hits, departure, has_maps, seconds: shot.seconds };
+                        reaching += self.scene.light_reaching(simd, lamp, &receivers, lanes);
+                        rays += lanes.count();
+                    }
+                }
+                let left = share * reaching * (1.0 / shot.pattern.count(coverage).max(1.0));
                 if has_maps {
                     *held = PackedColors::with_extra(left.or_else(lanes, share), held.extra(simd));
                 } else {

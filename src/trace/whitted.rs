@@ -7,7 +7,7 @@
 use glam::Vec3;
 
 use super::FAINTEST;
-use super::lookup::Lookup;
+use super::lookup::{Lookup, at_sample};
 use super::optics::Split;
 use super::points::unit;
 use super::queue::{Branches, Queue};
@@ -91,27 +91,41 @@ impl Mirrors<'_> {
                 fragments.positions(simd, tile, shot.pattern, packet),
                 fragments.packets.z[packet].load(simd),
             );
-            let (hits, depth) = (lookup.hits(shot, own_ids, lanes, pixels, z), shot.lens.depth(z));
-            let direction = unit(-hits.to_eye);
-            let arrived = Branches {
-                rays: Rays { origin: hits.position, direction },
-                cones: pixel_cones(simd, &shot.lens).at(depth),
-                weight: Vec3s::splat(simd, Vec3::ONE),
-                travelled: depth / direction.along(shot.lens.gaze),
-                fragment: Ints::lane_numbers(simd) + (packet * LANES) as i32,
-            };
-            let split = Split::new(&draws.materials, &hits, lanes, shot.seconds);
-            *color = PackedColors::with_extra(color.rgb(simd) * split.opacity, color.extra(simd));
-            let departure = self.sight.departure(shot, &hits, own_ids, lanes);
-            split.scatter(simd, &hits, &departure, &arrived, lanes, &mut paths.next.queues);
+            let shaded = lookup.hits(shot, own_ids, lanes, pixels, z);
+            let coverage = fragments.coverage(simd, shot.pattern, packet);
+            let mut opacity = Floats::splat(simd, 0.0);
+            for sample in 0..shot.pattern.len() {
+                let lanes = lanes & coverage.has(1 << sample);
+                if !lanes.any() {
+                    continue;
+                }
+                let (hits, depth) =
+                    (&at_sample(shot, &shaded, coverage, sample), shot.lens.depth(z));
+                let direction = unit(-hits.to_eye);
+                let arrived = Branches {
+                    rays: Rays { origin: hits.position, direction },
+                    cones: pixel_cones(simd, &shot.lens).at(depth),
+                    weight: Vec3s::splat(simd, Vec3::ONE),
+                    travelled: depth / direction.along(shot.lens.gaze),
+                    fragment: Ints::lane_numbers(simd) + (packet * LANES) as i32,
+                };
+                let split = Split::new(&draws.materials, hits, lanes, shot.seconds);
+                let departure = self.sight.departure(shot, hits, own_ids, lanes);
+                split.scatter(simd, hits, &departure, &arrived, lanes, &mut paths.next.queues);
+                opacity += split.opacity.only(lanes);
+            }
+            let opacity = (opacity / shot.pattern.count(coverage)).or_else(lanes, 1.0);
+            *color = PackedColors::with_extra(color.rgb(simd) * opacity, color.extra(simd));
             paths.next.light.resize(ids.len(), Default::default());
             if paths.next.queues.iter().any(|queue| queue.len >= WAVE) {
                 self.trace_generations(simd, paths);
             }
         }
         self.trace_generations(simd, paths);
-        for (color, [red, green, blue]) in colors.packets.iter_mut().zip(&paths.next.light) {
-            let light = Vec3s::new(red.load(simd), green.load(simd), blue.load(simd));
+        for (packet, [red, green, blue]) in paths.next.light.iter().enumerate() {
+            let samples = shot.pattern.count(fragments.coverage(simd, shot.pattern, packet));
+            let sum = Vec3s::new(red.load(simd), green.load(simd), blue.load(simd));
+            let (light, color) = (sum * (1.0 / samples.max(1.0)), &mut colors.packets[packet]);
             *color = PackedColors::with_extra(color.rgb(simd) + light, color.extra(simd));
         }
         paths.next.rays

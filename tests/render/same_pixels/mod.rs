@@ -7,6 +7,7 @@
 #[path = "../../canvas/sampler.rs"]
 mod sampler;
 mod scenes;
+mod traced;
 
 use rastrum::prelude::*;
 use rastrum::{Cpu, SimdLevel};
@@ -38,6 +39,9 @@ reference_scenes! {
     scenes::hidden_surfaces,
     scenes::cameras,
     scenes::debug_views,
+    traced::ray_traced,
+    traced::hybrid,
+    traced::ray_casts,
 }
 
 #[test]
