@@ -11,7 +11,7 @@ use super::strokes::{ScreenStrokes, StrokeMarks, survey};
 use super::trace::Tracing;
 use super::{ColorBuffer, ScreenTriangles};
 use crate::raster::draw_list::Pass;
-use crate::scene::{Camera, ToneMapping};
+use crate::scene::Camera;
 use crate::shading::blend::apply_fog;
 use crate::shading::blend::samples::{Opaque, SampleColors};
 use crate::shading::blend::strokes::Page;
@@ -47,8 +47,7 @@ pub(super) fn blend(
         if !Arc::ptr_eq(&triangles.shot, &raster.shot) {
             continue;
         }
-        let is_clamped = camera.tone_mapping == ToneMapping::None && camera.exposure.is_finite();
-        let brightest = if is_clamped { 1.0 / camera.exposure } else { f32::INFINITY };
+        let brightest = camera.brightest();
         let unfinished = shot.grid.tiles().zip(raster.tiles.iter().zip(tiles)).zip(&mut marks.0);
         let unfinished = unfinished.filter(|((tile, (fragments, _)), _)| {
             fog.is_some()

@@ -8,6 +8,7 @@ use crate::raster::draw_list::flag;
 use crate::raster::draw_list::{DrawList, Drawable, Instance, Pass};
 use crate::scene::bvh::Bvh;
 use crate::scene::mesh::TriangleTree;
+use crate::scene::visibility::Inherited;
 use crate::scene::{Aabb, Material, Mesh};
 use crate::simd::{Ints, Mask, Simd};
 
@@ -18,6 +19,8 @@ pub(crate) struct Scene {
     pub draws: DrawList,
     /// By instance.
     pub(super) casters: Vec<Caster>,
+    /// By instance. A bare wireframe has none to show in a mirror, but can still be picked.
+    pub(super) has_surface: Vec<bool>,
     pub(super) has_cut_outs: bool,
     /// Around all that is [`Caster::Glass`].
     pub(super) glass_bounds: Option<Aabb>,
@@ -65,14 +68,13 @@ pub(crate) fn solidify_optics(draws: &mut DrawList) {
 }
 
 impl Scene {
-    /// A scene of drawables, each with whether it casts shadows.
-    pub fn new<'a>(drawables: impl Iterator<Item = (Drawable<'a>, bool)>) -> Self {
+    pub fn new<'a>(drawables: impl Iterator<Item = (Drawable<'a>, &'a Inherited)>) -> Self {
         let mut scene = Self::default();
-        for (drawable, casts_shadows) in drawables {
+        for (drawable, inherited) in drawables {
             let Drawable { mesh, material, world_from_local, .. } = drawable;
             let pass = Pass::of(mesh, material);
             let caster = match pass {
-                _ if !casts_shadows => Caster::Nothing,
+                _ if inherited.casts_no_shadow || inherited.has_no_surface => Caster::Nothing,
                 _ if material.is_glass() => Caster::Glass,
                 Pass::Opaque => Caster::Solid,
                 Pass::CutOut => Caster::CutOut,
@@ -84,6 +86,7 @@ impl Scene {
             }
             scene.has_cut_outs |= pass == Pass::CutOut;
             scene.casters.push(caster);
+            scene.has_surface.push(!inherited.has_no_surface);
             scene.draws.push(drawable);
         }
         solidify_optics(&mut scene.draws);

@@ -41,6 +41,8 @@ pub(crate) struct Mirrors<'a> {
     pub lighting: &'a Lighting,
     pub background: &'a Background,
     pub fog: Option<&'a Fog>,
+    /// The most light that a blended surface counts for.
+    pub brightest: f32,
 }
 
 /// One thread's working memory.
@@ -173,7 +175,8 @@ impl Mirrors<'_> {
         let materials = &scene.draws.materials;
         let shader = Shader { materials, lighting, lamps: &lighting.lamps, seconds, traces: true };
         let far = Floats::splat(simd, f32::INFINITY);
-        let search = Search { rays, far, wanted: &|_| true, purpose: Purpose::Seeing };
+        let wanted = &|instance: usize| scene.has_surface[instance];
+        let search = Search { rays, far, wanted, purpose: Purpose::Seeing };
         let (mut corners, mut lit) = (Corners::new(simd), Lit::new(simd));
         let (mut weight, mut sum) = (branches.weight, Vec3s::splat(simd, Vec3::ZERO));
         let mut found = Found::nothing(Floats::splat(simd, 0.0));
@@ -209,7 +212,9 @@ impl Mirrors<'_> {
             let (alpha, glows) = self.blending(hits, &found, lit.color.alpha);
             // What is behind a glow brings its own haze. Clamping keeps a NaN from spreading.
             let Vec3s { x, y, z } = haze.only(!glows).lerp(light, clearness);
-            let light = Vec3s::new(x.clamp(0.0, 1e6), y.clamp(0.0, 1e6), z.clamp(0.0, 1e6));
+            let most =
+                Floats::splat(simd, self.brightest).or_else(alpha.lt(1.0) & !glows, 1e6).min(1e6);
+            let light = Vec3s::new(x.clamp(0.0, most), y.clamp(0.0, most), z.clamp(0.0, most));
             sum += (light * weight * alpha).only(lanes);
             weight = weight * (1.0 - alpha.only(!glows));
             lanes = lanes & weight.largest().ge(FAINTEST);

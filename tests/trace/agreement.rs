@@ -59,7 +59,12 @@ fn matte_scenes_have_the_rasterizers_entities_depths_and_colours() -> Result {
             compared += 1;
             assert!(gap(color, traced.pixel(x, y).unwrap()) <= 3, "{x}, {y} with {msaa:?}");
             let depths = [drawn, traced].map(|frame| frame.depth_at(x, y).unwrap_or(0.0));
-            assert!((depths[0] - depths[1]).abs() < 2e-3, "{depths:?} at {x}, {y} with {msaa:?}");
+            // A sample on an edge within a mesh may go to either triangle, which moves their centroids.
+            let tolerance = if msaa == Msaa::Off { 2e-3 } else { 0.03 };
+            assert!(
+                (depths[0] - depths[1]).abs() < tolerance,
+                "{depths:?} at {x}, {y} with {msaa:?}"
+            );
         }
         assert!(other_entities < 16 && compared > 8000, "{other_entities} and {compared}");
 
@@ -109,4 +114,20 @@ fn progress_rises_to_one() {
         let heard = heard.lock().unwrap();
         assert!(heard.len() >= 8 && heard.is_sorted() && heard.last() == Some(&1.0), "{heard:?}");
     }
+}
+
+#[test]
+fn lines_and_wireframes_are_hidden_by_traced_surfaces_as_by_drawn_ones() -> Result {
+    let draw = |method| -> Result<u64> {
+        let mut lab = Lab::head_on(method);
+        lab.camera().msaa = Msaa::Sample4;
+        lab.card(2.0, unlit(Color::BLUE), Vec3::ZERO, Vec3::Z);
+        let line = Mesh::lines([Vec3::new(-1.9, -0.7, -1.0), Vec3::new(1.9, 0.4, -1.0)], [[0, 1]])?;
+        lab.spawn((line, unlit(Color::RED)));
+        let cage = Transform::from_xyz(0.0, 0.0, 2.0);
+        lab.spawn((Mesh::cube(1.0), Wireframe::all_edges(Color::GREEN), cage));
+        Ok(lab.draw().app.frame().stable_hash())
+    };
+    assert_eq!(draw(RenderMethod::RAY_TRACED)?, draw(RenderMethod::ZBuffer)?);
+    Ok(())
 }

@@ -12,7 +12,7 @@ v -9 -9 4\nv 9 -9 4\nv 9 9 4\nv -9 9 4\nusemtl red\nf -4 -3 -2 -1
 v -9 -9 -4\nv 9 -9 -4\nv 9 9 -4\nv -9 9 -4\nusemtl green\nf -4 -3 -2 -1\n";
 const MATERIALS: &str = "newmtl mirror\nKd 0 0 0\nKs 1 1 1\nNs 1000\nillum 3
 newmtl pane\nKd 0 0 0\nNi 3\nillum 7
-newmtl red\nKd 1 0 0\nillum 0\nnewmtl green\nKd 0 1 0\nillum 0\n";
+newmtl red\nKd 0.4 0 0\nillum 0\nnewmtl green\nKd 0 0.4 0\nillum 0\n";
 
 #[test]
 fn ray_trace_shows_a_models_mirror_and_glass() -> Result {
@@ -24,8 +24,12 @@ fn ray_trace_shows_a_models_mirror_and_glass() -> Result {
     let mut command = Command::new(env!("CARGO_BIN_EXE_rastrum"));
     assert!(command.current_dir(&folder).args(arguments.split(' ')).status()?.success());
     let picture = Image::load(folder.path().join("out.png"))?;
-    assert_eq!(picture.pixel(12, 16), Some([255, 0, 0, 255]));
-    // An index of 3 reflects a quarter, which is 137 in sRGB, and passes the rest, which is 225.
-    assert!(matches!(picture.pixel(19, 16), Some([136..=138, 224..=226, 0, 255])));
+    let [in_mirror, in_pane] = [12, 19].map(|x| {
+        let [red, green, blue, _] = picture.pixel(x, 16).unwrap();
+        Color::srgb_u8(red, green, blue).to_vec3()
+    });
+    assert!(in_mirror.x > 0.1 && in_mirror.y == 0.0, "{in_mirror}");
+    // An index of 3 reflects a quarter and passes the rest.
+    crate::assert_near(in_pane / in_mirror.x, Vec3::new(0.25, 0.75, 0.0), 0.02);
     Ok(())
 }

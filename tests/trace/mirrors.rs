@@ -66,6 +66,8 @@ fn cut_outs_blended_surfaces_and_glows_show_in_a_mirror() {
         lab.card(9.0, glow, Vec3::Z * 6.0, Vec3::NEG_Z);
         lab.card(9.0, unlit(Color::RED.with_alpha(0.25)), Vec3::Z * 7.0, Vec3::NEG_Z);
         lab.card(9.0, unlit(Color::WHITE), Vec3::Z * 7.5, Vec3::Z);
+        let cage = Transform::from_xyz(0.0, 0.0, 7.0);
+        lab.spawn((Mesh::cube(1.0), Wireframe::all_edges(Color::WHITE), cage));
         // A hole must not hide what is exactly behind it.
         lab.card(9.0, unlit(Color::BLUE), Vec3::Z * 8.0, Vec3::NEG_Z);
         lab.card(9.0, half_cut_out(Color::GREEN), Vec3::Z * 8.0, Vec3::NEG_Z);

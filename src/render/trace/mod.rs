@@ -134,7 +134,8 @@ pub(super) fn trace_mirrors(
         let shot = &*raster.shot;
         let Some(sight) = tracing.sight(entity, shot) else { continue };
         let (background, fog) = (&camera.background, camera.fog.as_ref());
-        let mirrors = Mirrors { sight, shot, lighting, background, fog };
+        let mirrors =
+            Mirrors { sight, shot, lighting, background, fog, brightest: camera.brightest() };
         let sees_any = shot.draws.materials.iter().any(|material| material.optics().is_some());
         cpu.for_each_with(&mut scratch, shot.grid.tiles().zip(tiles), |paths, (tile, colors)| {
             let (fragments, mut rays) = (&raster.tiles[tile.index], 0);

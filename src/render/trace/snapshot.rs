@@ -97,7 +97,7 @@ impl Meshes<'_, '_> {
                     world_from_local: &place.0,
                     receives_shadows: !inherited.receives_no_shadow,
                 };
-                (drawable, !inherited.casts_no_shadow && !inherited.has_no_surface)
+                (drawable, inherited)
             }));
         scene.inherit(&snapshot.scene);
         snapshot.scene = Arc::new(scene);

@@ -112,6 +112,12 @@ impl Camera {
         Self { debug_view: Some(debug_view), ..self }
     }
 
+    /// The light past which the picture gets no brighter.
+    pub(crate) fn brightest(&self) -> f32 {
+        let is_clamped = self.tone_mapping == ToneMapping::None && self.exposure.is_finite();
+        if is_clamped { 1.0 / self.exposure } else { f32::INFINITY }
+    }
+
     /// Returns the transform from which the camera sees all of `bounds`, and suits the projection
     /// to their size.
     ///
