@@ -2,7 +2,7 @@
 //!
 //! `obvhs` decides which boxes to pair, by parallel locally-ordered clustering. Nothing else of it
 //! is used: its traversal takes one ray at a time and its triangle test is not watertight. The
-//! boxes are ours, with one item in each leaf, which is what lets [`trace`](crate::trace) promise
+//! boxes are ours, each exactly around those below it, which is what lets [`trace`](crate::trace) promise
 //! the same hits from a tree of any shape.
 
 use glam::{DVec3, Vec3};

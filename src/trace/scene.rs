@@ -166,7 +166,9 @@ impl Placement {
         }
         let mut tree = TriangleTree::new(mesh, |position| matrix * position);
         if mirrored {
-            tree.facets.iter_mut().for_each(|facet| facet.normal = -facet.normal);
+            tree.packs
+                .iter_mut()
+                .for_each(|pack| pack.normals = pack.normals.map(|normal| -normal));
         }
         let blur = Mat3::from_cols_array(&[1.0; 9]);
         Self { origin, local_from_world: Mat3::IDENTITY, blur, flattened: Some(Box::new(tree)) }

@@ -11,7 +11,7 @@ use crate::raster::draw_list::flag;
 use crate::scene::AlphaMode;
 use crate::shading::corners::Corners;
 use crate::shading::surface::opacity;
-use crate::simd::{Floats, Ints, Mask, Simd, Vec2s, Vec3s, simd};
+use crate::simd::{Floats, Ints, LANES, Mask, SetBits, Simd, Vec2s, Vec3s, simd};
 
 /// How much farther the inside of glass seems, so that a floor that it stands on always wins.
 const GLASS_YIELDS: f32 = 1.0 + 2e-5;
@@ -137,29 +137,34 @@ impl Scene {
             let sheared = Sheared::new(&local, tree.shrink);
             let mut triangles = Walk::new(&tree.bvh, &local, entity.lanes, &mut inner);
             while let Some(leaf) = triangles.next(lanes & entity.lanes, near, found.distance) {
-                let Some(crossing) = sheared.cross(&tree.facets[leaf.item], leaf.lanes) else {
-                    continue;
-                };
-                let (instance, triangle) = (entity.item as i32, leaf.item as i32);
-                let distance =
-                    crossing.distance.clamp(leaf.span.enter, leaf.span.exit).max(entity.span.enter);
-                let distance = (distance * back_scale).or_else(crossing.backs, distance);
-                let wins = (crossing.fronts | crossing.backs & sees_backs)
-                    & after.precedes(distance, instance)
-                    & found.loses_to(distance, instance, triangle);
-                let candidate = Found {
-                    lanes: wins,
-                    backs: crossing.backs,
-                    distance,
-                    instances: Ints::splat(simd, instance),
-                    triangles: Ints::splat(simd, triangle),
-                    weights: crossing.weights,
-                };
-                found.merge(wins, &candidate);
-                if search.purpose == Purpose::Blocking {
-                    lanes = lanes & !wins;
-                    if !lanes.any() {
-                        return found;
+                let pack = &tree.packs[leaf.item];
+                for place in SetBits(sheared.candidates(pack, leaf.lanes)) {
+                    let facet = pack.facet(place);
+                    let Some(crossing) = sheared.cross(&facet, leaf.lanes) else { continue };
+                    let (instance, triangle) =
+                        (entity.item as i32, (leaf.item * LANES + place) as i32);
+                    let span = triangles.slabs.span(&facet.padded_bounds());
+                    let distance =
+                        crossing.distance.clamp(span.enter, span.exit).max(entity.span.enter);
+                    let distance = (distance * back_scale).or_else(crossing.backs, distance);
+                    let wins = (crossing.fronts | crossing.backs & sees_backs)
+                        & span.overlaps(near, found.distance)
+                        & after.precedes(distance, instance)
+                        & found.loses_to(distance, instance, triangle);
+                    let candidate = Found {
+                        lanes: wins,
+                        backs: crossing.backs,
+                        distance,
+                        instances: Ints::splat(simd, instance),
+                        triangles: Ints::splat(simd, triangle),
+                        weights: crossing.weights,
+                    };
+                    found.merge(wins, &candidate);
+                    if search.purpose == Purpose::Blocking {
+                        lanes = lanes & !wins;
+                        if !lanes.any() {
+                            return found;
+                        }
                     }
                 }
             }

@@ -28,6 +28,9 @@ use crate::shading::shot::Shot;
 use crate::shading::surface::surfaces_of;
 use crate::simd::{Floats, Ints, Mask, PackedColors, SetBits, Simd, Vec2s, Vec3s, simd};
 
+/// Light too dim to be worth a ray, such as the skirts of a highlight on glass.
+const DIMMEST: f32 = 1e-7;
+
 /// Points that want to know their shadows.
 pub(super) struct Receivers<'a, S: Simd> {
     pub hits: &'a Hits<'a, S>,
@@ -160,7 +163,7 @@ impl Scene {
         for slot in SetBits(lit.used_shares) {
             let (lamp, share) =
                 (&lighting.lamps[lighting.shadow_casters[slot]], &mut lit.shares[slot]);
-            let lanes = lanes & share.largest().gt(0.0);
+            let lanes = lanes & share.largest().gt(DIMMEST);
             if lanes.any() {
                 *share = *share * self.light_reaching(lanes.simd(), lamp, receivers, lanes);
                 rays += lanes.count();

@@ -5,7 +5,7 @@
 //! so the triangles that share it get exactly opposite ones, and no ray slips between them.
 
 use super::walk::Rays;
-use crate::scene::mesh::Facet;
+use crate::scene::mesh::{Facet, FacetPack};
 use crate::simd::{Floats, Mask, Simd, Vec2s, Vec3s};
 
 /// Rays, ready to be tested against triangles.
@@ -41,20 +41,50 @@ impl<S: Simd> Sheared<S> {
     }
 
     #[inline(always)]
-    fn flatten(&self, offset: Vec3s<S>) -> Vec2s<S> {
+    fn flatten(&self, point: Vec3s<S>) -> Vec2s<S> {
+        let offset = point - self.rays.origin;
         Vec2s { x: offset.dot(self.across), y: offset.dot(self.down) }
+    }
+
+    /// The corners' weights times the area, and where they agree that the ray is inside.
+    #[inline(always)]
+    fn weigh(&self, [a, b, c]: [Vec3s<S>; 3]) -> ([Floats<S>; 3], Mask<S>) {
+        let (a, b, c) = (self.flatten(a), self.flatten(b), self.flatten(c));
+        let (first, second, third) = (area(b, c), area(c, a), area(a, b));
+        let agree = first.min(second).min(third).ge(0.0) | first.max(second).max(third).le(0.0);
+        ([first, second, third], agree)
+    }
+
+    /// A bit for each triangle of a pack that some of `lanes` may pass through.
+    #[inline(always)]
+    pub fn candidates(&self, pack: &FacetPack, lanes: Mask<S>) -> u32 {
+        if pack.used.count_ones() as usize <= lanes.count() {
+            return pack.used;
+        }
+        // With few rays it is quicker to turn the test round: one ray against sixteen triangles.
+        let (simd, mut inside) = (lanes.simd(), 0);
+        let mut corners = [self.across; 3];
+        for (corner, [x, y, z]) in corners.iter_mut().zip(&pack.corners) {
+            *corner = Vec3s::new(x.load(simd), y.load(simd), z.load(simd));
+        }
+        for lane in lanes.lanes() {
+            let one = Self {
+                rays: Rays { origin: Vec3s::splat(simd, self.rays.origin.lane(lane)), ..self.rays },
+                across: Vec3s::splat(simd, self.across.lane(lane)),
+                down: Vec3s::splat(simd, self.down.lane(lane)),
+            };
+            inside |= one.weigh(corners).1.bits();
+        }
+        inside & pack.used
     }
 
     /// `None` if all of `lanes` pass it by.
     #[inline(always)]
     pub fn cross(&self, facet: &Facet, lanes: Mask<S>) -> Option<Crossing<S>> {
-        let (simd, Rays { origin, direction }) = (lanes.simd(), self.rays);
-        let to_first = Vec3s::splat(simd, facet.corners[0]) - origin;
-        let a = self.flatten(to_first);
-        let b = self.flatten(Vec3s::splat(simd, facet.corners[1]) - origin);
-        let c = self.flatten(Vec3s::splat(simd, facet.corners[2]) - origin);
-        let (first, second, third) = (area(b, c), area(c, a), area(a, b));
-        let agree = first.min(second).min(third).ge(0.0) | first.max(second).max(third).le(0.0);
+        let (simd, Rays { origin, direction }, [a, b, c]) =
+            (lanes.simd(), self.rays, facet.corners);
+        let corners = [Vec3s::splat(simd, a), Vec3s::splat(simd, b), Vec3s::splat(simd, c)];
+        let ([first, second, third], agree) = self.weigh(corners);
         let total = first + second + third;
         let inside = lanes & agree & total.abs().gt(0.0);
         if !inside.any() {
@@ -65,7 +95,7 @@ impl<S: Simd> Sheared<S> {
         Some(Crossing {
             fronts: inside & slope.lt(0.0),
             backs: inside & slope.gt(0.0),
-            distance: to_first.along(facet.normal) / slope,
+            distance: (corners[0] - origin).along(facet.normal) / slope,
             weights: Vec2s { x: second / total, y: third / total },
         })
     }

@@ -69,7 +69,7 @@ pub(super) type Waiting = SmallVec<[u32; 64]>;
 pub(super) struct Walk<'a, S: Simd> {
     nodes: &'a [Node],
     waiting: &'a mut Waiting,
-    slabs: Slabs<S>,
+    pub slabs: Slabs<S>,
     /// A bit for each axis along which most of the rays run backwards.
     backwards: u32,
 }

@@ -32,7 +32,7 @@ use crate::shading::{background, fog};
 use crate::simd::{Aligned, Floats, Ints, LANES, Mask, PackedColors, SetBits, Simd, Vec3s, simd};
 
 /// How many rays start together. With [`FAINTEST`], this bounds the queues.
-const WAVE: usize = 512;
+const BURST: usize = 512;
 
 /// All that rays can see from one camera's mirrors and glass.
 pub(crate) struct Mirrors<'a> {
@@ -119,7 +119,7 @@ impl Mirrors<'_> {
             let opacity = (opacity / shot.pattern.count(coverage)).or_else(lanes, 1.0);
             *color = PackedColors::with_extra(color.rgb(simd) * opacity, color.extra(simd));
             paths.next.light.resize(ids.len(), Default::default());
-            if paths.next.queues.iter().any(|queue| queue.len >= WAVE) {
+            if paths.next.queues.iter().any(|queue| queue.len >= BURST) {
                 self.trace_generations(simd, paths);
             }
         }

@@ -13,7 +13,7 @@ use glam::{Vec2, Vec3};
 
 pub(crate) use self::clusters::{CLUSTER_TRIANGLES, Clusters, TrianglePack};
 pub(crate) use self::edges::Edge;
-pub(crate) use self::tree::{Facet, TriangleTree};
+pub(crate) use self::tree::{Facet, FacetPack, TriangleTree};
 use crate::error::Error;
 use crate::limits::check_triangle_count;
 use crate::scene::{Aabb, Color, Material, Transform};

@@ -2,8 +2,10 @@
 
 use glam::Vec3;
 
+use super::TrianglePack;
 use crate::scene::bvh::Bvh;
 use crate::scene::{Aabb, Mesh};
+use crate::simd::LANES;
 
 /// A triangle, with all that a ray needs to know of it.
 #[derive(Clone, Copy)]
@@ -13,11 +15,20 @@ pub(crate) struct Facet {
     pub normal: Vec3,
 }
 
+/// Up to sixteen neighbouring triangles. One ray can be tested against all of them at once, which
+/// is what keeps a fine mesh fast: there, the rays of a packet each end in a different leaf.
+pub(crate) struct FacetPack {
+    pub corners: TrianglePack,
+    pub normals: [Vec3; LANES],
+    /// A bit for each triangle that has an area and finite corners.
+    pub used: u32,
+}
+
 pub(crate) struct TriangleTree {
-    /// Leaves out triangles that have no area or a corner that is not finite.
+    /// Over the packs.
     pub bvh: Bvh,
     /// In the order of the mesh's clusters.
-    pub facets: Vec<Facet>,
+    pub packs: Vec<FacetPack>,
     /// Brings lengths in the mesh to about 1.
     pub shrink: f32,
 }
@@ -26,26 +37,50 @@ impl TriangleTree {
     /// The tree over a mesh whose vertices have been moved by `place`.
     pub fn new(mesh: &Mesh, place: impl Fn(Vec3) -> Vec3) -> Self {
         let facet = |&triangle: &u32| {
-            let corners = mesh.corner_indices()[triangle as usize]
-                .map(|vertex| place(mesh.positions()[vertex as usize]));
+            let vertices = mesh.corner_indices()[triangle as usize];
+            let corners = vertices.map(|vertex| place(mesh.positions()[vertex as usize]));
             let [a, b, c] = corners.map(Vec3::as_dvec3);
             Facet { corners, normal: (b - a).cross(c - a).normalize_or_zero().as_vec3() }
         };
-        let facets: Vec<Facet> = mesh.spatial_order().iter().map(facet).collect();
-        let bounds: Vec<Aabb> = facets.iter().map(Facet::padded_bounds).collect();
+        let pack = |triangles: &[u32]| FacetPack::new(triangles.iter().map(&facet));
+        let (packs, bounds): (_, Vec<_>) = mesh.spatial_order().chunks(LANES).map(pack).unzip();
         let bvh = Bvh::new(&bounds);
         let size = bvh.nodes.first().map_or(1.0, |root| root.bounds.size().max_element());
-        Self { bvh, facets, shrink: (1.0 / size).min(f32::MAX) }
+        Self { bvh, packs, shrink: (1.0 / size).min(f32::MAX) }
+    }
+}
+
+impl FacetPack {
+    /// The pack, and the box around its triangles' own boxes.
+    fn new(facets: impl Iterator<Item = Facet>) -> (Self, Aabb) {
+        let mut pack = Self { corners: Default::default(), normals: [Vec3::ZERO; LANES], used: 0 };
+        let mut bounds = Aabb::EMPTY;
+        for (lane, facet) in facets.enumerate().filter(|(_, facet)| facet.normal != Vec3::ZERO) {
+            for ([x, y, z], corner) in pack.corners.iter_mut().zip(facet.corners) {
+                [x[lane], y[lane], z[lane]] = corner.to_array();
+            }
+            pack.normals[lane] = facet.normal;
+            pack.used |= 1 << lane;
+            bounds = bounds.union(facet.padded_bounds());
+        }
+        (pack, bounds)
+    }
+
+    #[inline(always)]
+    pub fn facet(&self, lane: usize) -> Facet {
+        let corner = |corner: usize| {
+            let [x, y, z] = &self.corners[corner];
+            Vec3::new(x[lane], y[lane], z[lane])
+        };
+        Facet { corners: [corner(0), corner(1), corner(2)], normal: self.normals[lane] }
     }
 }
 
 impl Facet {
     /// Rounding can give a ray that passes just outside an edge to this triangle rather than to
     /// its neighbour, so the box has to catch that ray too.
-    fn padded_bounds(&self) -> Aabb {
-        if self.normal == Vec3::ZERO {
-            return Aabb::EMPTY;
-        }
+    #[inline(always)]
+    pub fn padded_bounds(&self) -> Aabb {
         let [a, b, c] = self.corners;
         let (min, max) = (a.min(b).min(c), a.max(b).max(c));
         let padding = min.abs().max(max.abs()) * 2e-7 + (max - min).max_element() * 1e-6;
