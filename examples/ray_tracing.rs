@@ -7,7 +7,11 @@ use rastrum::prelude::*;
 struct Ball;
 
 fn main() -> Result {
-    App::new().add_systems(Startup, setup).add_systems(Update, (gild, switch_method)).run()
+    App::new()
+        .insert_resource(Window::new("Ray tracing").with_size(800, 450))
+        .add_systems(Startup, setup)
+        .add_systems(Update, (gild, switch_method))
+        .run()
 }
 
 fn setup(mut commands: Commands) -> Result {
