@@ -7,6 +7,7 @@
 #[path = "../../canvas/sampler.rs"]
 mod sampler;
 mod scenes;
+mod strokes;
 mod traced;
 
 use rastrum::prelude::*;
@@ -42,6 +43,8 @@ reference_scenes! {
     traced::ray_traced,
     traced::hybrid,
     traced::ray_casts,
+    strokes::lines_and_points,
+    strokes::wireframes_and_gizmos,
 }
 
 #[test]
