@@ -69,7 +69,7 @@ impl ScreenStrokes {
         let screen = Screen::new(&shot.view);
         cpu.for_each_with(&mut self.bins, (0..).zip(jobs), |bins, (job, (batch, strokes))| {
             bins.start_job(job, &batch.pen);
-            Projector::new(&screen, batch).project(strokes, bins);
+            Projector::new(&screen, batch).project(cpu.simd(), strokes, bins);
         });
     }
 }

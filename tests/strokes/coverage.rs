@@ -121,3 +121,30 @@ fn a_line_shows_through_the_holes_of_a_cut_out() {
     spawn(&mut app, (wall(-9.0, 99.0, 5.0), holed));
     assert_eq!(picture(&draw(&mut app)), ["rrr###"]);
 }
+
+#[test]
+fn each_sample_of_a_cloud_shows_its_nearest_point() {
+    // The rotated grid, in eighths of a pixel from the pixel's corner.
+    const SAMPLES: [[f32; 2]; 4] = [[5.0, 1.0], [7.0, 5.0], [3.0, 7.0], [1.0, 3.0]];
+    // No outline is on a sample, and no two depths are equal.
+    let place = |index: u32| {
+        let quarters = UVec2::new(index * 7919 % 293, index * 4801 % 283).as_vec2();
+        (quarters / 4.0 - 1.5, 1.0 + (index * 389 % 1009) as f32 / 4.0)
+    };
+    let color = |index: u32| Color::hsl(index as f32 * 47.0, 1.0, 0.5);
+    let mut app = flat_app(70, 67, Msaa::Sample4);
+    let cloud = (0..1001).map(place).map(|(pixel, depth)| at(pixel.x, pixel.y, depth));
+    let cloud = Mesh::points(Vec::from_iter(cloud)).unwrap();
+    let cloud = cloud.with_colors(Vec::from_iter((0..1001).map(color))).unwrap();
+    spawn(&mut app, (cloud, pen(Color::WHITE, 2.0)));
+    let frame = draw(&mut app);
+    for (x, y) in pixels(&frame) {
+        let shown = SAMPLES.iter().filter_map(|&offset| {
+            let sample = UVec2::new(x, y).as_vec2() + Vec2::from(offset) / 8.0;
+            let covering =
+                (0..1001).filter(|&index| (place(index).0 - sample).abs().max_element() < 1.0);
+            covering.min_by(|&a, &b| place(a).1.total_cmp(&place(b).1))
+        });
+        assert_light(&frame, x, y, shown.map(|index| color(index).to_vec3() / 4.0).sum());
+    }
+}

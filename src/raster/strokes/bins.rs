@@ -9,15 +9,16 @@ use glam::{UVec2, Vec2};
 
 use super::{Dot, Pen, Segment};
 use crate::raster::tiles::{TILE_SIDE, TileGrid};
+use crate::simd::{Floats, Ints, Mask, Simd, Vec2s};
 
 /// One thread's strokes.
 #[derive(Default)]
 pub(crate) struct StrokeBins {
     tiles: Vec<TileStrokes>,
     grid: TileGrid,
-    /// The job that strokes are being added for, and their [`Pen::reach`].
+    /// The job that strokes are being added for, and their radius.
     job: u32,
-    reach: f32,
+    radius: f32,
 }
 
 #[derive(Default)]
@@ -52,43 +53,73 @@ impl StrokeBins {
     }
 
     pub fn start_job(&mut self, job: u32, pen: &Pen) {
-        (self.job, self.reach) = (job, pen.reach());
+        (self.job, self.radius) = (job, pen.radius);
     }
 
     pub fn touches(&self, tile: usize) -> bool {
         !self.tiles[tile].starts.is_empty()
     }
 
+    /// Adds the points in some lanes, in order.
     #[inline(always)]
-    pub fn push_dot(&mut self, dot: Dot) {
-        let [columns, rows] = self.tiles_around(dot.place, dot.place);
-        for row in rows {
-            for column in columns.clone() {
-                self.open(column, row).dots.push(dot);
+    pub fn push_dots<S: Simd>(
+        &mut self,
+        places: Vec2s<S>,
+        z: Floats<S>,
+        lanes: Mask<S>,
+        color_of: impl Fn(usize) -> [f32; 4],
+    ) {
+        let [left, right] = self.tiles_along(places.x, self.grid.columns);
+        let [top, bottom] = self.tiles_along(places.y, self.grid.rows);
+        let straddles = (left.lt(right) | top.lt(bottom)).bits();
+        let tiles = (top * self.grid.columns as i32 + left).store();
+        let (x, y, z) = (places.x.store(), places.y.store(), z.store());
+        for lane in lanes.lanes() {
+            let dot = Dot { place: Vec2::new(x[lane], y[lane]), z: z[lane], color: color_of(lane) };
+            if straddles >> lane & 1 == 0 {
+                self.open(tiles[lane] as usize).dots.push(dot);
+                continue;
+            }
+            for row in top.lane(lane)..bottom.lane(lane) + 1 {
+                for column in left.lane(lane)..right.lane(lane) + 1 {
+                    self.open(row as usize * self.grid.columns + column as usize).dots.push(dot);
+                }
             }
         }
+    }
+
+    /// The first and the last of `count` tiles along an axis that points may touch.
+    #[inline(always)]
+    fn tiles_along<S: Simd>(&self, places: Floats<S>, count: usize) -> [Ints<S>; 2] {
+        let (scale, last) = (1.0 / TILE_SIDE as f32, (count - 1) as f32);
+        [
+            ((places - self.radius) * scale).clamp(0.0, last).to_ints(),
+            ((places + self.radius) * scale).clamp(0.0, last).to_ints(),
+        ]
     }
 
     #[inline]
     pub fn push_segment(&mut self, segment: Segment) {
         let ([from, to], normal) = (segment.ends.map(|end| end.place), segment.direction.perp());
         let [columns, rows] = self.tiles_around(from.min(to), from.max(to));
-        let farthest = self.reach + normal.abs().element_sum() * (TILE_SIDE / 2) as f32;
+        let farthest = self.radius + normal.abs().element_sum() * (TILE_SIDE / 2) as f32;
         for row in rows {
             for column in columns.clone() {
                 let centre = (UVec2::new(column, row).as_vec2() + 0.5) * TILE_SIDE as f32;
                 if (centre - from).dot(normal).abs() <= farthest {
-                    self.open(column, row).segments.push(segment);
+                    self.open(row as usize * self.grid.columns + column as usize)
+                        .segments
+                        .push(segment);
                 }
             }
         }
     }
 
-    /// The columns and rows of the tiles within reach of a box.
+    /// The columns and rows of the tiles within the radius of a box.
     #[inline(always)]
     fn tiles_around(&self, min: Vec2, max: Vec2) -> [Range<u32>; 2] {
         let range = |min: f32, max: f32, count: usize| {
-            let [first, last] = [min - self.reach, max + self.reach].map(|edge| edge as i32);
+            let [first, last] = [min - self.radius, max + self.radius].map(|edge| edge as i32);
             let tile = |pixel: i32| pixel.max(0) as u32 / TILE_SIDE;
             tile(first)..(tile(last) + 1).min(count as u32)
         };
@@ -96,8 +127,8 @@ impl StrokeBins {
     }
 
     #[inline(always)]
-    fn open(&mut self, column: u32, row: u32) -> &mut TileStrokes {
-        let tile = &mut self.tiles[row as usize * self.grid.columns + column as usize];
+    fn open(&mut self, tile: usize) -> &mut TileStrokes {
+        let tile = &mut self.tiles[tile];
         if tile.last_job != Some(self.job) {
             tile.last_job = Some(self.job);
             tile.starts.push((self.job, tile.dots.len(), tile.segments.len()));

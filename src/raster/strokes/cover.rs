@@ -2,7 +2,7 @@
 //!
 //! That makes points round, and gives lines round ends, so they join at any angle with no gap.
 
-use glam::{Vec2, Vec4};
+use glam::{IVec2, Vec2, Vec4};
 
 use super::bins::Strokes;
 use super::{Dot, Pen, Segment};
@@ -16,6 +16,13 @@ const NUDGE: Vec2 = Vec2::new(1.0 / 512.0, 1.0 / 1024.0);
 
 /// The share of its size by which rounding may have changed a z.
 pub(crate) const Z_ROUNDING: f32 = 1e-6;
+
+/// Where a pixel's samples are tested, in pixels from its centre.
+pub(super) fn sample_offsets<const SAMPLES: usize>(pattern: SamplePattern) -> [Vec2; SAMPLES] {
+    std::array::from_fn(|sample| {
+        IVec2::from(pattern.0[sample]).as_vec2() / SUBPIXELS as f32 + NUDGE
+    })
+}
 
 /// One stroke over one block.
 pub(crate) struct Cover<'a, S: Simd, const SAMPLES: usize> {
@@ -53,11 +60,10 @@ impl<S: Simd, const SAMPLES: usize> Scanner<S, SAMPLES> {
     #[inline(always)]
     pub fn new(simd: S, tile: &Tile, pattern: SamplePattern) -> Self {
         let (x, y) = (Ints::load(simd, &LANE_X), Ints::load(simd, &LANE_Y));
-        let offset = |sample| glam::IVec2::from(pattern.0[sample]).as_vec2() / SUBPIXELS as f32;
         Self {
             tile: *tile,
             centres: Vec2s { x: x.to_floats() + 0.5, y: y.to_floats() + 0.5 },
-            offsets: std::array::from_fn(|sample: usize| offset(sample) + NUDGE),
+            offsets: sample_offsets(pattern),
         }
     }
 
@@ -103,8 +109,7 @@ impl<S: Simd, const SAMPLES: usize> Scanner<S, SAMPLES> {
                 let mut samples = [Mask::splat(simd, false); SAMPLES];
                 for (covered, offset) in samples.iter_mut().zip(&self.offsets) {
                     let (x, y) = (pixels.x + offset.x, pixels.y + offset.y);
-                    // A small disc could slip between the samples, or twinkle. A square cannot.
-                    *covered = if pen.radius <= 1.0 {
+                    *covered = if pen.draws_squares() {
                         x.abs().max(y.abs()).lt(pen.radius)
                     } else {
                         (x * x + y * y).lt(pen.radius * pen.radius)

@@ -3,12 +3,14 @@
 //! A stroke's width is in pixels, so it has no shape until it is on the screen. [`project`] clips
 //! it and brings it there, [`bins`] files it under tiles, and [`cover`] finds its samples.
 //! [`slopes`] keeps it from sinking into a surface that it lies on. [`marks`] records whose it is.
+//! [`specks`] is a short cut for clouds of small points.
 
 pub(crate) mod bins;
 pub(crate) mod cover;
 pub(crate) mod marks;
 pub(crate) mod project;
 pub(crate) mod slopes;
+pub(crate) mod specks;
 
 use glam::{DVec4, Mat4, Vec2, Vec3};
 
@@ -47,6 +49,11 @@ impl Pen {
 
     pub fn is_translucent(&self) -> bool {
         matches!(self.alpha_mode, AlphaMode::Blend | AlphaMode::Add)
+    }
+
+    /// Whether its points are square. A small disc could slip between the samples, or twinkle.
+    pub fn draws_squares(&self) -> bool {
+        self.radius <= 1.0
     }
 
     /// The length of one bit of the pattern, in pixels.

@@ -10,6 +10,7 @@ use super::bins::StrokeBins;
 use super::{Batch, Dot, Segment, Shapes};
 use crate::raster::project::Screen;
 use crate::raster::samples::SUBPIXELS;
+use crate::simd::{Floats, Ints, LANES, Simd, SimdLevel, Vec2s, Vec3s, dispatch, simd};
 
 /// Takes one batch to one screen.
 pub(crate) struct Projector<'a> {
@@ -38,17 +39,10 @@ impl<'a> Projector<'a> {
     }
 
     /// Files those of a range of the batch's strokes that may show.
-    pub fn project(&mut self, strokes: Range<usize>, bins: &mut StrokeBins) {
+    pub fn project(&mut self, level: SimdLevel, strokes: Range<usize>, bins: &mut StrokeBins) {
         let Batch { positions, shapes, .. } = *self.batch;
         match shapes {
-            Shapes::Points => {
-                for vertex in strokes {
-                    let point = self.to_clip(positions[vertex]);
-                    if self.holds(point) {
-                        bins.push_dot(self.dot(point, self.batch.color(vertex)));
-                    }
-                }
-            }
+            Shapes::Points => dispatch!(level, simd => self.points(simd, strokes, bins)),
             Shapes::Lines(lines) => lines[strokes].iter().for_each(|&ends| self.line(ends, bins)),
             Shapes::Edges(edges, eye) => {
                 for edge in &edges[strokes] {
@@ -57,6 +51,35 @@ impl<'a> Projector<'a> {
                     }
                 }
             }
+        }
+    }
+
+    /// Points come by the million, so they go sixteen at a time.
+    #[simd]
+    fn points<S: Simd>(&self, simd: S, vertices: Range<usize>, bins: &mut StrokeBins) {
+        let rows = self.clip_from_local.transpose().to_cols_array_2d().map(Vec4::from);
+        let (whole, rest) = self.batch.positions[vertices.clone()].as_chunks::<LANES>();
+        let mut padded = [Vec3::NAN; LANES];
+        padded[..rest.len()].copy_from_slice(rest);
+        let centre = self.screen.centre.as_vec2();
+        for (first, positions) in
+            (vertices.start..).step_by(LANES).zip(whole.iter().chain([&padded]))
+        {
+            let positions = by_axis(simd, positions);
+            let shrink = 1.0 / positions.times_row(rows[3]);
+            let x = positions.times_row(rows[0]) * shrink;
+            let y = positions.times_row(rows[1]) * shrink;
+            let z = positions.times_row(rows[2]) * shrink;
+            let is_between_planes = z.le(1.0) & z.gt(self.screen.far_z);
+            let shows = is_between_planes & x.abs().le(self.limit.x) & y.abs().le(self.limit.y);
+            let places = Vec2s { x: x + centre.x, y: y + centre.y } * (1.0 / SUBPIXELS as f32);
+            bins.push_dots(
+                places,
+                z,
+                shows,
+                #[inline(always)]
+                |lane| self.batch.color(first + lane),
+            );
         }
     }
 
@@ -140,6 +163,21 @@ impl<'a> Projector<'a> {
     fn exact_matrix(&self) -> DMat4 {
         self.screen.clip_from_world.as_dmat4() * self.batch.world_from_local.as_dmat4()
     }
+}
+
+/// Sixteen positions as a vector for each axis.
+#[inline(always)]
+fn by_axis<S: Simd>(simd: S, positions: &[Vec3; LANES]) -> Vec3s<S> {
+    let [low, middle, high]: &[[f32; LANES]; 3] = bytemuck::cast_ref(positions);
+    let (low, middle, high) =
+        (Floats::load(simd, low), Floats::load(simd, middle), Floats::load(simd, high));
+    let (mut axes, mut places) = ([low; 3], Ints::lane_numbers(simd) * 3);
+    for axis in &mut axes {
+        let upper = middle.pick(places).or_else(places.lt(2 * LANES as i32), high.pick(places));
+        *axis = low.pick(places).or_else(places.lt(LANES as i32), upper);
+        places += 1;
+    }
+    Vec3s::new(axes[0], axes[1], axes[2])
 }
 
 /// The part of a line where `plane · point ≥ 0`, if there is one.

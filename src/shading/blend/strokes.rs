@@ -14,6 +14,7 @@ use crate::raster::strokes::bins::Strokes;
 use crate::raster::strokes::cover::{Cover, Scanner, Surface};
 use crate::raster::strokes::marks::Marks;
 use crate::raster::strokes::slopes::lifted;
+use crate::raster::strokes::specks::Specks;
 use crate::raster::tiles::{TILE_BLOCKS, Tile};
 use crate::raster::zbuffer::ZBuffer;
 use crate::scene::{AlphaMode, Fog};
@@ -58,6 +59,7 @@ impl Terrain {
 pub(crate) struct Sketch {
     pub terrain: Terrain,
     inks: Inks,
+    specks: Specks,
     pub veils: Veils,
     occluders: Vec<Aligned<f32>>,
 }
@@ -139,10 +141,23 @@ impl Sketch {
         self.inks.nearest.clear(simd, page.tile, page.shot.pattern, f32::NEG_INFINITY);
         self.inks.palette.clear();
         self.inks.owners.clear();
-        let mut inker = Inker { inks: &mut self.inks, id: 0 };
         for strokes in strokes.iter().filter(|strokes| !strokes.pen.is_translucent()) {
-            scanner.scan(strokes, &mut inker);
+            let Strokes { pen, dots, segments, .. } = *strokes;
+            if Specks::suit(pen, SAMPLES) && segments.is_empty() {
+                let inks = &mut self.inks;
+                self.specks.draw(
+                    simd,
+                    page.tile,
+                    dots,
+                    pen.radius,
+                    #[inline(always)]
+                    |dot| inks.id_of(pen, [dot.color[0], dot.color[1], dot.color[2]]),
+                );
+            } else {
+                scanner.scan(strokes, &mut Inker { inks: &mut self.inks, id: 0 });
+            }
         }
+        self.specks.move_to(simd, &mut self.inks.nearest);
         self.paint(simd, page, samples, marks);
         let Self { terrain, inks, veils, .. } = self;
         let mut veiler = Veiler { page, terrain, inks, veils };
