@@ -74,7 +74,7 @@ fn time(name: &str, meshes: &[Mesh], wireframe: Option<Wireframe>) -> Result<Fra
     let mut camera = Camera::default();
     let mut place = camera.fit(bounds, Vec3::Z, SIZE.x as f32 / SIZE.y as f32);
     // Fitting leaves room for the corners of the bounds, which few models reach.
-    place.translation = place.translation.lerp(bounds.center(), 0.15);
+    place.translation = place.translation.lerp(bounds.center(), 0.2);
     let world = app.world_mut();
     world.spawn_batch(meshes.to_vec());
     world.spawn(Light::directional(Color::WHITE, 1.0).with_shadows(false));

@@ -268,7 +268,8 @@ impl<S: Simd, const SAMPLES: usize> Surface<S, SAMPLES> for Inker<'_> {
     #[inline(always)]
     fn cover(&mut self, pen: &Pen, cover: Cover<'_, S, SAMPLES>) {
         let (simd, first) = (cover.z.simd(), cover.block * SAMPLES);
-        // Of two strokes in the same place the later wins, however they were rounded.
+        // Of two strokes in the same place the later wins, however they were rounded. The nearer
+        // z stays, or a surface between the two would hide both.
         let mut generous_z = cover.z + cover.slack;
         if let AlphaMode::Mask(least) = pen.alpha_mode {
             generous_z = generous_z.or_else(colors_of(&cover).alpha.ge(least), f32::NAN);
@@ -276,7 +277,7 @@ impl<S: Simd, const SAMPLES: usize> Surface<S, SAMPLES> for Inker<'_> {
         let (mut wins, mut any) = (cover.samples, Mask::splat(simd, false));
         for (wins, held) in wins.iter_mut().zip(&mut self.inks.nearest.z[first..][..SAMPLES]) {
             *wins = *wins & generous_z.ge(held.load(simd));
-            held.overwrite(cover.z, *wins);
+            held.overwrite(cover.z.max(held.load(simd)), *wins);
             any = any | *wins;
         }
         let mut ids = Ints::splat(simd, self.id);
