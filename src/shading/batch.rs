@@ -61,6 +61,12 @@ impl<S: Simd> Triangles<S> {
             (to_third.cross(first), first.cross(to_second), to_second.cross(to_third));
     }
 
+    /// Has [`Hits::weight_steps`] worked out for these triangles, textured or not.
+    #[inline(always)]
+    pub fn ask_for_steps(&mut self) {
+        self.corners.has_textures = true;
+    }
+
     /// The points that show at these pixels, with this z, on the triangles in these `slots`.
     #[inline(always)]
     pub fn hits(
@@ -79,7 +85,7 @@ impl<S: Simd> Triangles<S> {
             x: ((second.x * pixels.x + second.y * pixels.y + second.z) * scale).clamp(0.0, 1.0),
             y: ((third.x * pixels.x + third.y * pixels.y + third.z) * scale).clamp(0.0, 1.0),
         };
-        // By the quotient rule. Only textures need them.
+        // By the quotient rule. Only textures and rays need them.
         let mut weight_steps = [weights; 2];
         if self.corners.has_textures {
             weight_steps[0] = (Vec2s { x: second.x, y: third.x } - weights * total.x) * scale;

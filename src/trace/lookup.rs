@@ -53,6 +53,7 @@ impl<S: Simd> Lookup<S> {
         }
         if self.count > known {
             self.triangles.fetch(simd, shot, &self.ids.store()[..self.count]);
+            self.triangles.ask_for_steps();
         }
         slots
     }
