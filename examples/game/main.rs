@@ -1,0 +1,26 @@
+//! Lantern: keep the ghosts from the fire until dawn.
+//!
+//! A ghost shows only in the light of the fire or of your lantern, but the moon gives its shadow
+//! away. Point at it and click. Each hit in a row is worth more than the last.
+
+mod ghosts;
+mod hud;
+mod night;
+mod scenery;
+#[cfg(test)]
+mod tests;
+
+use rastrum::prelude::*;
+
+fn main() -> Result {
+    App::new().insert_resource(Window::new("Lantern")).add_plugins(game).run()
+}
+
+fn game(app: &mut App) {
+    let rules = (ghosts::rise, ghosts::drift, ghosts::hunt, night::pass).run_if(night::is_on);
+    app.init_resource::<night::Night>()
+        .add_systems(Startup, (scenery::spawn, ghosts::make_costume))
+        .add_systems(Update, (rules, night::start_again, ghosts::fly_sparks, scenery::show_night))
+        .add_systems(Render, ghosts::hide_in_the_dark.after(Stage::Cull).before(Stage::Clip))
+        .add_systems(Render, hud::draw.in_set(Stage::Overlay));
+}

@@ -1,0 +1,107 @@
+//! Plays the game with no display, by the mouse and keys that a player would use.
+
+use rastrum::prelude::*;
+
+use crate::ghosts::Ghost;
+use crate::night::{FLAMES, Night, SECONDS_TO_DAWN};
+
+/// A game in which the first three ghosts have floated out over the lawn.
+fn start() -> Result<App> {
+    let mut app = App::headless(640, 360);
+    app.add_plugins(crate::game).step_without_drawing(120)?;
+    Ok(app)
+}
+
+fn night(app: &App) -> &Night {
+    app.world().resource()
+}
+
+/// Each ghost and its place, from the nearest to the fire to the farthest.
+fn ghosts(app: &mut App) -> Vec<(Entity, Vec3)> {
+    let mut query = app.world_mut().query_filtered::<(Entity, &Transform), With<Ghost>>();
+    let mut all: Vec<_> = query.iter(app.world()).map(|(id, at)| (id, at.translation)).collect();
+    all.sort_by(|a, b| a.1.length().total_cmp(&b.1.length()));
+    all
+}
+
+fn point_at(app: &mut App, point: Vec3) -> Result {
+    let view = app.world_mut().query::<&View>().single(app.world())?;
+    let pixel = view.world_to_pixel(point).ok_or("the point is behind the camera")?;
+    app.move_cursor(pixel.x, pixel.y);
+    Ok(())
+}
+
+fn click(app: &mut App, point: Vec3) -> Result {
+    point_at(app, point)?;
+    app.press_mouse(MouseButton::Left).release_mouse(MouseButton::Left).step_without_drawing(1)
+}
+
+fn click_a_ghost(app: &mut App) -> Result {
+    let (_, place) = *ghosts(app).first().ok_or("there is no ghost")?;
+    click(app, place)
+}
+
+#[test]
+fn a_ghost_shows_only_in_the_light_but_always_casts_a_shadow() -> Result {
+    let mut app = start()?;
+    let (ghost, place) = *ghosts(&mut app).iter().find(|(_, at)| at.x < -2.0).ok_or("none")?;
+    point_at(&mut app, place)?;
+    app.step(1)?;
+    assert!(app.frame().pixels_of(ghost).count() > 100);
+
+    point_at(&mut app, Vec3::X * 6.0)?;
+    app.step(1)?;
+    assert_eq!(app.frame().pixels_of(ghost).count(), 0);
+
+    // The moon shines along (3, −8, −1), and the ghost floats 1 above the lawn.
+    let view = app.world_mut().query::<&View>().single(app.world())?;
+    let shadow = place + Vec3::new(3.0, -8.0, -1.0) / 8.0;
+    let pixel = view.world_to_pixel(shadow).ok_or("out of view")?.as_uvec2();
+    let brightness = |app: &App| app.frame().color_at(pixel.x, pixel.y).unwrap().luminance();
+    let haunted = brightness(&app);
+    app.world_mut().despawn(ghost);
+    app.step(1)?;
+    assert!(brightness(&app) > 2.0 * haunted);
+    Ok(())
+}
+
+#[test]
+fn hits_in_a_row_score_more_and_a_miss_ends_the_streak() -> Result {
+    let mut app = start()?;
+    let before = ghosts(&mut app).len();
+    click_a_ghost(&mut app)?;
+    click_a_ghost(&mut app)?;
+    assert_eq!((night(&app).score, ghosts(&mut app).len()), (10 + 20, before - 2));
+    click(&mut app, Vec3::ZERO)?;
+    click_a_ghost(&mut app)?;
+    assert_eq!(night(&app).score, 10 + 20 + 10);
+    Ok(())
+}
+
+#[test]
+fn an_idle_player_loses_and_space_starts_a_new_night() -> Result {
+    let mut app = start()?;
+    app.step_without_drawing(20 * 60)?;
+    assert!(night(&app).is_lost() && ghosts(&mut app).is_empty());
+    app.step(1)?;
+    assert_frame!(app.frame(), "game/lost");
+    app.press_key(KeyCode::Space).step_without_drawing(1)?;
+    assert_eq!(*night(&app), Night::default());
+    Ok(())
+}
+
+#[test]
+fn two_good_clicks_a_second_keep_every_flame_until_dawn() -> Result {
+    let mut app = start()?;
+    for _ in 0..2 * SECONDS_TO_DAWN as u32 {
+        if !ghosts(&mut app).is_empty() {
+            click_a_ghost(&mut app)?;
+        }
+        app.step_without_drawing(30)?;
+    }
+    assert!(night(&app).is_over());
+    assert_eq!(night(&app).flames, FLAMES);
+    app.step(1)?;
+    assert_frame!(app.frame(), "game/won");
+    Ok(())
+}
