@@ -1,4 +1,20 @@
 //! A 3D engine that needs no GPU, and draws the same pixels on every machine.
+//!
+//! Spawn entities with a [`Mesh`], a [`Material`] and a [`Transform`], a [`Light`] and a [`Camera`].
+//! An [`App`] draws them in a window, or into a [`Frame`] for tests. The renderer is a schedule of
+//! ECS systems, and yours can go between any two of its [`Stage`]s.
+//!
+//! ```
+//! use rastrum::prelude::*;
+//!
+//! let mut app = App::headless(64, 48);
+//! app.world_mut().spawn((Camera::default(), Transform::from_xyz(0.0, 0.0, 3.0)));
+//! app.world_mut().spawn(Light::directional(Color::WHITE, 1.0));
+//! let ball = app.world_mut().spawn((Mesh::sphere(1.0), Material::color(Color::RED))).id();
+//! app.step(1)?;
+//! assert_eq!(app.frame().entity_at(32, 24), Some(ball));
+//! # Ok::<(), BevyError>(())
+//! ```
 
 mod app;
 mod draw;
@@ -45,4 +61,15 @@ pub mod prelude {
     pub use crate::render::*;
 
     pub use crate::scene::*;
+}
+
+/// Compiles the code in the manual.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+    #[doc = include_str!("../docs/scenes.md")]
+    struct Scenes;
+    #[doc = include_str!("../docs/schedule.md")]
+    struct Schedule;
 }
