@@ -72,4 +72,12 @@ mod manual {
     struct Scenes;
     #[doc = include_str!("../docs/schedule.md")]
     struct Schedule;
+    #[doc = include_str!("../docs/canvas.md")]
+    struct Canvas;
+    #[doc = include_str!("../docs/models.md")]
+    struct Models;
+    #[doc = include_str!("../docs/testing.md")]
+    struct Testing;
+    #[doc = include_str!("../docs/same-pixels.md")]
+    struct SamePixels;
 }

@@ -15,7 +15,8 @@ use crate::scene::{Color, Image, View};
 ///
 /// Entity, depth and normal are those of the nearest opaque surface, as the topmost camera at the
 /// pixel saw it. They are `None` for the background and outside the frame, and at an edge they
-/// belong to one of its surfaces, never to an average. A clone keeps all of it.
+/// belong to one of its surfaces, never to an average. With four samples a pixel, that surface is
+/// the one a little above and to the right of the centre. A clone keeps all of it.
 #[derive(Resource, Clone)]
 pub struct Frame {
     pub(super) image: Image,

@@ -5,6 +5,7 @@ use bevy_ecs::prelude::*;
 use crate::scene::Transform;
 
 /// Shows or hides an entity and all its descendants, lights included. Without it, one is shown.
+/// A camera goes by [`Camera::is_active`](crate::Camera::is_active) instead.
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[require(Transform)]
 #[non_exhaustive]

@@ -50,7 +50,7 @@ impl<S: Simd> Triangles<S> {
         }
         self.corners.fetch(simd, &shot.draws, &triangles[..ids.len()]);
         let (lens, positions) = (&shot.lens, self.corners.positions);
-        self.corners.face_viewer(lens.to_eye(positions.first - lens.eye));
+        self.corners.face_viewer(lens.towards_eye(positions.first - lens.eye));
         let first = lens.homogeneous(positions.first);
         let (to_second, to_third) =
             (lens.homogeneous_step(positions.to_second), lens.homogeneous_step(positions.to_third));
@@ -99,7 +99,7 @@ impl<S: Simd> Triangles<S> {
             weights,
             weight_steps,
             position: offset + lens.eye,
-            to_eye: lens.to_eye(offset),
+            to_eye: lens.towards_eye(offset),
             converging: lens.perspective,
         }
     }

@@ -54,7 +54,7 @@ impl<'a, S: Simd> CutOuts<'a, S> {
         );
         if material.surface_fn.is_some() {
             hits.position = hits.positions().at(hits.weights);
-            hits.to_eye = shot.lens.to_eye(hits.position - shot.lens.eye);
+            hits.to_eye = shot.lens.towards_eye(hits.position - shot.lens.eye);
         }
         opacity(simd, material, &hits, covered, shot.seconds).ge(threshold)
     }

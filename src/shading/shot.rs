@@ -120,7 +120,7 @@ impl Lens {
 
     /// The direction, of any length, in which the viewer is from points at these offsets.
     #[inline(always)]
-    pub fn to_eye<S: Simd>(&self, offset: Vec3s<S>) -> Vec3s<S> {
+    pub fn towards_eye<S: Simd>(&self, offset: Vec3s<S>) -> Vec3s<S> {
         if self.perspective { -offset } else { Vec3s::splat(offset.x.simd(), -self.gaze) }
     }
 

@@ -17,7 +17,7 @@ pub(crate) struct Ints<S: Simd>(pub(super) i32x16<S>);
 
 /// A yes or a no in each lane.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Mask<S: Simd>(mask32x16<S>);
+pub(crate) struct Mask<S: Simd>(pub(super) mask32x16<S>);
 
 /// A vector `V`, or one value that stands for the same in every lane.
 pub(crate) trait Operand<S, V>: Copy {

@@ -37,7 +37,7 @@ impl Aligned<f32> {
     /// Replaces the lanes that `mask` chooses.
     #[inline(always)]
     pub fn overwrite<S: Simd>(&mut self, values: Floats<S>, mask: Mask<S>) {
-        *self = values.or_else(mask, self.load(mask.simd())).store();
+        *self = blend(values.to_bits(), mask, self.load(mask.simd()).to_bits()).as_floats().store();
     }
 }
 
@@ -50,7 +50,17 @@ impl Aligned<i32> {
     /// Replaces the lanes that `mask` chooses.
     #[inline(always)]
     pub fn overwrite<S: Simd>(&mut self, values: Ints<S>, mask: Mask<S>) {
-        *self = values.or_else(mask, self.load(mask.simd())).store();
+        *self = blend(values, mask, self.load(mask.simd())).store();
+    }
+}
+
+/// A choice followed by a store would become a masked store, which is slow with AVX2.
+#[inline(always)]
+fn blend<S: Simd>(new: Ints<S>, mask: Mask<S>, old: Ints<S>) -> Ints<S> {
+    match mask.simd().level() {
+        #[cfg(target_arch = "x86_64")]
+        fearless_simd::Level::Avx2(_) => old ^ ((old ^ new) & Ints(mask.0.to_vector())),
+        _ => new.or_else(mask, old),
     }
 }
 

@@ -79,7 +79,7 @@ pub(super) fn at_sample<'a, S: Simd>(
         let Vec2s { x: second, y: third } = shaded.weights + step;
         hits.weights = Vec2s { x: second.clamp(0.0, 1.0), y: third.clamp(0.0, 1.0) };
         hits.position += shaded.positions().change(step);
-        hits.to_eye = shot.lens.to_eye(hits.position - shot.lens.eye);
+        hits.to_eye = shot.lens.towards_eye(hits.position - shot.lens.eye);
     }
     hits
 }

@@ -19,6 +19,7 @@ use super::walk::{Rays, Slabs};
 use crate::raster::draw_list::BACKGROUND;
 use crate::raster::fragments::Fragments;
 use crate::raster::tiles::Tile;
+use crate::shading::blend::transparent::ShadowRays;
 use crate::shading::colors::{ColorTile, Shares};
 use crate::shading::corners::Corners;
 use crate::shading::hit::Hits;
@@ -178,27 +179,6 @@ impl Sight {
         self.traces_everything || self.scene.glass_bounds.is_some()
     }
 
-    /// Dims the lamps' shares of transparent fragments with these ids.
-    #[inline(never)]
-    #[simd]
-    pub fn shadow_layer<S: Simd>(
-        &self,
-        simd: S,
-        shot: &Shot,
-        lighting: &Lighting,
-        hits: &Hits<'_, S>,
-        ids: Ints<S>,
-        lit: &mut Lit<S>,
-    ) {
-        if lit.used_shares != 0 && self.has_shadows_to_trace() {
-            let lanes = ids.gt(Ints::splat(simd, BACKGROUND));
-            let (departure, has_maps) =
-                (&self.departure(shot, hits, ids, lanes), !self.traces_everything);
-            let receivers = Receivers { hits, departure, has_maps, seconds: shot.seconds };
-            self.scene.dim_shares(lighting, &receivers, lanes, lit);
-        }
-    }
-
     /// Adds to a tile what gets through of the light that it holds back. If shadow maps are still
     /// to come, only dims that light by glass. Returns the number of rays.
     #[inline(never)]
@@ -262,5 +242,27 @@ impl Sight {
             colors.drop_shares();
         }
         rays
+    }
+}
+
+impl ShadowRays for Sight {
+    #[inline(never)]
+    #[simd]
+    fn shadow_layer<S: Simd>(
+        &self,
+        simd: S,
+        shot: &Shot,
+        lighting: &Lighting,
+        hits: &Hits<'_, S>,
+        ids: Ints<S>,
+        lit: &mut Lit<S>,
+    ) {
+        if lit.used_shares != 0 && self.has_shadows_to_trace() {
+            let lanes = ids.gt(Ints::splat(simd, BACKGROUND));
+            let (departure, has_maps) =
+                (&self.departure(shot, hits, ids, lanes), !self.traces_everything);
+            let receivers = Receivers { hits, departure, has_maps, seconds: shot.seconds };
+            self.scene.dim_shares(lighting, &receivers, lanes, lit);
+        }
     }
 }

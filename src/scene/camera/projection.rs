@@ -98,7 +98,7 @@ impl Projection {
         let is_span = |length: f32| length.is_normal() && length > 0.0;
         if self.is_perspective() && !is_span(near) {
             Err(format!("its near plane is at {near}, and a perspective needs it above 0"))
-        } else if !is_span(far - near) && !(self.is_perspective() && far == f32::INFINITY) {
+        } else if !(is_span(far - near) || self.is_perspective() && far == f32::INFINITY) {
             Err(format!(
                 "its near plane ({near}) is not a finite way in front of its far plane ({far})"
             ))

@@ -74,6 +74,16 @@ impl Material {
         self.with_emission(color).with(|material| material.emission_texture = Some(texture))
     }
 
+    /// Sets [`MaterialProperties::alpha_texture`].
+    pub fn with_alpha_texture(self, texture: Texture) -> Self {
+        self.with(|material| material.alpha_texture = Some(texture))
+    }
+
+    /// Sets [`MaterialProperties::metallic_roughness_texture`].
+    pub fn with_metallic_roughness_texture(self, texture: Texture) -> Self {
+        self.with(|material| material.metallic_roughness_texture = Some(texture))
+    }
+
     /// Sets [`MaterialProperties::normal_texture`].
     pub fn with_normal_texture(self, texture: Texture) -> Self {
         self.with(|material| material.normal_texture = Some(texture))

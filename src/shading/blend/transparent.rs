@@ -14,22 +14,35 @@ use crate::shading::batch::Batches;
 use crate::shading::corners::flag;
 use crate::shading::fog;
 use crate::shading::hit::Hits;
+use crate::shading::lamps::Lighting;
 use crate::shading::shader::{Lit, Shader};
 use crate::shading::shadow::{LampShadow, ShadowPoints};
 use crate::shading::shot::Shot;
 use crate::shading::surface::masked;
-use crate::simd::{Aligned, Floats, Rgbas, SetBits, Simd, Vec3s, WAVE, Wave, prefetch, simd};
+use crate::simd::{Aligned, Floats, Ints, Rgbas, SetBits, Simd, Vec3s, WAVE, Wave, prefetch, simd};
 
-use crate::trace::sight::Sight;
+/// Finds the shadows that maps do not hold.
+pub(crate) trait ShadowRays {
+    /// Dims the lamps' shares of transparent fragments with these ids.
+    fn shadow_layer<S: Simd>(
+        &self,
+        simd: S,
+        shot: &Shot,
+        lighting: &Lighting,
+        hits: &Hits<'_, S>,
+        ids: Ints<S>,
+        lit: &mut Lit<S>,
+    );
+}
 
 /// What lights a view's transparent surfaces.
-pub(crate) struct Transparency<'a> {
+pub(crate) struct Transparency<'a, Rays> {
     pub shot: &'a Shot,
     pub shader: Shader<'a>,
     /// By shadow slot.
     pub shadows: &'a [LampShadow],
     /// For the shadows that rays find instead.
-    pub sight: Option<&'a Sight>,
+    pub sight: Option<&'a Rays>,
     pub fog: Option<&'a Fog>,
     /// The most light that a blended surface counts for. Without tone mapping that is white, as on
     /// a GPU, so that a surface never hides more of what is behind it than its opacity says.
@@ -73,7 +86,7 @@ impl Sorting {
     }
 }
 
-impl Transparency<'_> {
+impl<Rays: ShadowRays> Transparency<'_, Rays> {
     /// Blends the triangles that `bins` hold for a tile into `samples`.
     #[simd]
     pub fn blend_tile<'b, S: Simd>(

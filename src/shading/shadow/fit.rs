@@ -76,7 +76,7 @@ impl LampShadow {
                     place,
                     slope,
                     lamp.range,
-                    size(whole * 3 / 4),
+                    size((whole * 3 / 4).max(512)),
                 );
             }
             _ => {
@@ -86,7 +86,7 @@ impl LampShadow {
                     self.maps.iter_mut().zip([(z, y), (-z, y), (x, y), (-x, y), (y, z), (-y, z)])
                 {
                     let place = Affine3::from_cols(up.cross(back), up, back, position);
-                    fitting.fit_pyramid(map, place, 1.0, lamp.range, size(whole / 2));
+                    fitting.fit_pyramid(map, place, 1.0, lamp.range, size((whole / 2).max(512)));
                 }
             }
         }
