@@ -186,44 +186,75 @@ impl<S: Simd> Batches<S> {
     /// Starts a batch with the first of `packets`, and returns how many it holds.
     #[inline(always)]
     fn plan(&mut self, simd: S, shot: &Shot, packets: &[Aligned<i32>]) -> usize {
-        let (numbers, mut slots) = (Ints::lane_numbers(simd), Ints::splat(simd, 0));
-        let (mut known, mut count, mut planned) = ([BACKGROUND; 2 * LANES], 0, 0);
-        // By a hash of the id, the slot that it last got. A collision only wastes a slot.
-        let mut recent = [0_u8; 128];
+        let (mut known, mut planned) = (Known::new(simd), 0);
         for (packet, slots_out) in packets.iter().zip(&mut self.slots) {
-            let (ids, before) = (packet.load(simd), count);
-
-            if planned == 0 || !ids.eq(packets[planned - 1].load(simd)).all() {
-                // Every triangle shows in some lane whose neighbours to the left and above differ.
-                let repeats = ids.eq(ids.pick(Ints::load(simd, &LEFT)))
-                    | ids.eq(ids.pick(Ints::load(simd, &ABOVE)));
-                let patches = ids.gt(BACKGROUND) & (!repeats | numbers.eq(0));
-                if patches.count() > MAX_SHARED_PATCHES {
-                    if planned == 0 {
-                        known[..LANES].copy_from_slice(
-                            &ids.or_else(ids.gt(BACKGROUND), ids.max_lane()).store().0,
-                        );
-                        (*slots_out, count, planned) = (numbers.store(), LANES, 1);
-                    }
-                    break;
+            let (ids, before) = (packet.load(simd), known.count);
+            let (mut slots, found) = known.find(ids);
+            let mut missing = ids.gt(BACKGROUND) & !found;
+            if missing.count() > MAX_SHARED_PATCHES
+                && count_patches(ids, missing) > MAX_SHARED_PATCHES
+            {
+                if planned == 0 {
+                    (known.ids, known.count) = (ids.or_else(missing, ids.max_lane()), LANES);
+                    (*slots_out, planned) = (Ints::lane_numbers(simd).store(), 1);
                 }
-                for id in patches.lanes().map(|lane| packet[lane]) {
-                    let last = &mut recent[((id as u32).wrapping_mul(0x9E37_79B1) >> 25) as usize];
-                    let is_new = known[usize::from(*last) % known.len()] != id;
-                    *last = std::hint::select_unpredictable(is_new, count as u8, *last);
-                    known[usize::from(*last) % (2 * LANES)] = id;
-                    count += usize::from(is_new);
-                    slots = slots.or_else(!ids.eq(id), i32::from(*last));
-                }
-                if count > LANES {
-                    count = before;
-                    break;
-                }
+                break;
+            }
+            while let Some(lane) = missing.lanes().next() {
+                let same = ids.eq(packet[lane]);
+                (slots, missing) = (slots.or_else(!same, known.count as i32), missing & !same);
+                known.add(packet[lane]);
+            }
+            if known.count > LANES {
+                known.count = before;
+                break;
             }
             *slots_out = slots.store();
             planned += 1;
         }
-        self.batches[self.latest].fetch(simd, shot, &known[..count]);
+        self.batches[self.latest].fetch(simd, shot, &known.ids.store()[..known.count]);
         planned
+    }
+}
+
+/// At least as many as there are triangles in some lanes: each shows in some lane whose neighbours
+/// to the left and above differ.
+#[inline(always)]
+fn count_patches<S: Simd>(ids: Ints<S>, lanes: Mask<S>) -> usize {
+    let simd = ids.simd();
+    let repeats =
+        ids.eq(ids.pick(Ints::load(simd, &LEFT))) | ids.eq(ids.pick(Ints::load(simd, &ABOVE)));
+    (lanes & (!repeats | Ints::lane_numbers(simd).eq(0))).count()
+}
+
+/// A batch's ids by slot, with a hash table that finds sixteen of them at once.
+struct Known<S: Simd> {
+    ids: Ints<S>,
+    count: usize,
+    /// Eight slots of four bits in each lane. An id that loses its place only wastes a slot.
+    table: Ints<S>,
+}
+
+impl<S: Simd> Known<S> {
+    #[inline(always)]
+    fn new(simd: S) -> Self {
+        Self { ids: Ints::splat(simd, BACKGROUND), count: 0, table: Ints::splat(simd, 0) }
+    }
+
+    /// The slot of each id, and where that is right.
+    #[inline(always)]
+    fn find(&self, ids: Ints<S>) -> (Ints<S>, Mask<S>) {
+        let slots = self.table.pick(ids).shift_each_right((ids >> 2 ^ ids >> 5) & 28) & 15;
+        (slots, self.ids.pick(slots).eq(ids))
+    }
+
+    /// Gives an id the next slot. Once there are none left, only counts it.
+    #[inline(always)]
+    fn add(&mut self, id: i32) {
+        let (numbers, shift) = (Ints::lane_numbers(self.ids.simd()), (id >> 2 ^ id >> 5) & 28);
+        let entry = (self.table & !(15 << shift)) | (self.count as i32 & 15) << shift;
+        self.table = entry.or_else(numbers.eq(id & 15), self.table);
+        self.ids = self.ids.or_else(!numbers.eq(self.count as i32), id);
+        self.count += 1;
     }
 }
