@@ -4,11 +4,6 @@
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rustc-check-cfg=cfg(unoptimised)");
-    println!("cargo::rerun-if-env-changed=ONE_SIMD");
-    println!("cargo::rustc-check-cfg=cfg(one_simd, values(any()))");
-    if let Ok(level) = std::env::var("ONE_SIMD") {
-        println!("cargo::rustc-cfg=one_simd=\"{level}\"");
-    }
     if std::env::var("OPT_LEVEL").is_ok_and(|level| level == "0") {
         println!("cargo::rustc-cfg=unoptimised");
     }

@@ -80,4 +80,8 @@ mod manual {
     struct Testing;
     #[doc = include_str!("../docs/same-pixels.md")]
     struct SamePixels;
+    #[doc = include_str!("../docs/lines.md")]
+    struct Lines;
+    #[doc = include_str!("../docs/ray-tracing.md")]
+    struct RayTracing;
 }

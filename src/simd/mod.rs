@@ -47,11 +47,7 @@ macro_rules! dispatch {
     ($level:expr, $simd:ident => $work:expr) => {{
         let _level: $crate::simd::SimdLevel = $level;
         let _best = fearless_simd::Level::new();
-        #[cfg(one_simd = "avx512")]
-        let result = { let $simd = _best.as_avx512().expect("built for AVX-512 alone"); $work };
-        #[cfg(one_simd = "avx2")]
-        let result = { let $simd = _best.as_avx2().expect("built for AVX2 alone"); $work };
-        #[cfg(all(target_arch = "x86_64", not(any(one_simd = "avx512", one_simd = "avx2"))))]
+        #[cfg(target_arch = "x86_64")]
         let result = match (_level, _best.as_avx512(), _best.as_avx2(), _best.as_sse2()) {
             ($crate::simd::SimdLevel::Avx512, Some($simd), _, _) => $work,
             ($crate::simd::SimdLevel::Avx2, _, Some($simd), _) => $work,

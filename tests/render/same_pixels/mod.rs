@@ -35,6 +35,7 @@ reference_scenes! {
     scenes::surface_maps,
     scenes::lamps,
     scenes::landscape,
+    scenes::crowd_behind_a_wall,
     scenes::transparency,
     scenes::custom_shading,
     scenes::hidden_surfaces,

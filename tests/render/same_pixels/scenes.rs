@@ -157,6 +157,24 @@ pub fn landscape(app: &mut App) -> Result {
     Ok(())
 }
 
+/// Enough entities for those behind the wall, from the camera or from the sun, to be culled.
+pub fn crowd_behind_a_wall(app: &mut App) -> Result {
+    app.spawn((Camera::default(), facing_origin(1.0, 5.0, 9.0)));
+    app.spawn((Light::directional(Color::WHITE, 1.0), facing_origin(3.0, 3.0, 4.0)));
+    app.spawn((Mesh::cuboid(6.0, 4.0, 0.2), Transform::from_xyz(-1.5, 1.0, 3.5)));
+    let (brick, colors) =
+        (Mesh::cube(0.09), [0, 1, 2, 3, 4].map(|index| Material::color(hue(index))));
+    for index in 0..2500 {
+        let place = Transform::from_xyz(
+            (index % 50) as f32 * 0.12 - 3.0,
+            0.0,
+            (index / 50) as f32 * 0.12 - 3.0,
+        );
+        app.spawn((brick.clone(), colors[index % 5].clone(), place));
+    }
+    Ok(())
+}
+
 /// Nested, crossing, deeply stacked and additive surfaces, over a transparent background.
 pub fn transparency(app: &mut App) -> Result {
     app.spawn((Camera::default().with_background(Color::NONE), facing_origin(1.0, 2.5, 5.0)));
