@@ -202,6 +202,22 @@ impl Fragments {
         if self.sample_z.is_empty() { &self.packets.z } else { &self.sample_z }
     }
 
+    /// What transparent surfaces are tested against: the samples' z or, if it is plain that they
+    /// hide nothing, a stand-in that is in the cache already.
+    #[inline(always)]
+    pub fn occluders(&self, tile: &Tile) -> &[Aligned<f32>] {
+        static NOTHING: [Aligned<f32>; TILE_BLOCKS] = [Aligned([0.0; LANES]); TILE_BLOCKS];
+        let is_in_front = self
+            .blended_z
+            .zip(self.z_range)
+            .is_some_and(|(blended, opaque)| blended[0] > opaque[1] * 1.001);
+        if is_in_front && tile.is_whole() && self.sample_z.is_empty() {
+            &NOTHING
+        } else {
+            self.sample_z()
+        }
+    }
+
     /// The coverage of a run's fragments, in its block's lanes. Other lanes have none.
     #[inline(always)]
     pub fn run_coverage<S: Simd>(&self, simd: S, run: &Run) -> Ints<S> {

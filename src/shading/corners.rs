@@ -46,6 +46,8 @@ pub(crate) struct Corners<S: Simd> {
     pub positions: Varying<Vec3s<S>>,
     /// Not of unit length, but never zero unless the triangle has no area.
     pub normals: Varying<Vec3s<S>>,
+    /// The same of unit length, if no triangle's changes from corner to corner.
+    pub even_normals: Option<Vec3s<S>>,
     pub uvs: Varying<Vec2s<S>>,
     /// Meaningless unless `has_colors`, when it is white for meshes that have none.
     pub colors: Varying<Rgbas<S>>,
@@ -70,6 +72,7 @@ impl<S: Simd> Corners<S> {
             normals: Varying::new([zero.rgb; 3]),
             uvs: Varying::new([Vec2s::splat(simd, 0.0, 0.0); 3]),
             colors: Varying::new([zero; 3]),
+            even_normals: None,
             has_colors: false,
             has_textures: false,
             face_normal: zero.rgb,
@@ -179,6 +182,10 @@ impl<S: Simd> Corners<S> {
             *normal = turned.or_else(turned.largest().gt(1e-15), self.face_normal);
         }
         self.normals = Varying::new(normals);
+        let is_curved =
+            self.normals.to_second.largest().max(self.normals.to_third.largest()).gt(0.0);
+        self.even_normals =
+            if is_curved.any() { None } else { Some(self.normals.first.normalize()) };
     }
 
     #[inline(never)]
@@ -211,7 +218,10 @@ impl<S: Simd> Corners<S> {
     pub fn turn(&mut self, lanes: Mask<S>) {
         if lanes.any() {
             let Varying { first, to_second, to_third } = &mut self.normals;
-            for normal in [first, to_second, to_third, &mut self.face_normal] {
+            for normal in [first, to_second, to_third, &mut self.face_normal]
+                .into_iter()
+                .chain(&mut self.even_normals)
+            {
                 *normal = (-*normal).or_else(lanes, *normal);
             }
             self.flags = (self.flags | flag::TURNED).or_else(lanes, self.flags);

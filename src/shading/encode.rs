@@ -30,46 +30,40 @@ impl Film {
         let (width, height) = (tile.size.x as usize, tile.size.y as usize);
         let plain = self.bytes(simd, &colors.plain);
         for top in (0..height).step_by(SIDE) {
-            for line in top + SIDE..top + 2 * SIDE {
-                prefetch(pixels, line * stride..line * stride + width);
-            }
-            for left in (0..width).step_by(SIDE) {
-                let block = top / SIDE * BLOCKS_ACROSS + left / SIDE;
-                let bytes = match colors.packets.get(block) {
-                    Some(packed) => {
-                        prefetch(
-                            &colors.packets,
-                            block + 2 * BLOCKS_ACROSS..block + 2 * BLOCKS_ACROSS + 1,
-                        );
-                        self.bytes(simd, packed)
-                    }
-                    None => plain,
-                };
-                let target = &mut pixels[top * stride + left..];
-                if self.over_others || left + SIDE > width || top + SIDE > height {
-                    self.write_carefully(bytes, [width - left, height - top], target, stride);
-                    continue;
+            let first = top / SIDE * BLOCKS_ACROSS;
+            let mut blocks = [plain; BLOCKS_ACROSS];
+            for (column, bytes) in blocks.iter_mut().enumerate() {
+                // A row of blocks fills as many cache lines as it has blocks.
+                let coming = (top + SIDE + column % SIDE) * stride + column / SIDE * LANES;
+                prefetch(pixels, coming..coming + 1);
+                if let Some(packed) = colors.packets.get(first + column) {
+                    prefetch(
+                        std::slice::from_ref(packed),
+                        2 * BLOCKS_ACROSS..2 * BLOCKS_ACROSS + 1,
+                    );
+                    *bytes = self.bytes(simd, packed);
                 }
-                for (line, row) in bytes.as_chunks::<SIDE>().0.iter().enumerate() {
-                    target[line * stride..][..SIDE].copy_from_slice(row);
+            }
+            for line in 0..SIDE.min(height - top) {
+                let row = &mut pixels[(top + line) * stride..][..width];
+                match row.as_chunks_mut::<SIDE>().0.first_chunk_mut::<BLOCKS_ACROSS>() {
+                    Some(pieces) if !self.over_others => {
+                        for (piece, block) in pieces.iter_mut().zip(&blocks) {
+                            *piece = block.as_chunks().0[line];
+                        }
+                    }
+                    _ => self.write_carefully(&blocks, line, row),
                 }
             }
         }
     }
 
-    /// Writes a block that has only so much room, or that goes over another camera's picture.
+    /// Writes a line of some blocks to a row that is short, or that holds another camera's picture.
     #[inline(never)]
-    fn write_carefully(
-        &self,
-        bytes: [[u8; 4]; LANES],
-        [width, height]: [usize; 2],
-        target: &mut [[u8; 4]],
-        stride: usize,
-    ) {
-        for (line, row) in bytes.chunks(SIDE).enumerate().take(height) {
-            for (behind, &front) in target[line * stride..].iter_mut().zip(row).take(width) {
-                *behind = if self.over_others { over(front, *behind) } else { front };
-            }
+    fn write_carefully(&self, blocks: &[[[u8; 4]; LANES]], line: usize, row: &mut [[u8; 4]]) {
+        let fronts = blocks.iter().flat_map(|block| &block[line * SIDE..][..SIDE]);
+        for (behind, &front) in row.iter_mut().zip(fronts) {
+            *behind = if self.over_others { over(front, *behind) } else { front };
         }
     }
 

@@ -52,7 +52,10 @@ impl<S: Simd> Hits<'_, S> {
     /// The mesh's unit normal.
     #[inline(always)]
     pub fn normal(&self) -> Vec3s<S> {
-        self.normals().at(self.weights).normalize()
+        match &self.corners.even_normals {
+            Some(normals) => normals.pick(self.slots),
+            None => self.normals().at(self.weights).normalize(),
+        }
     }
 
     #[inline(always)]

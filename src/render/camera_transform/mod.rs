@@ -13,6 +13,7 @@ use crate::scene::{Camera, GlobalTransform, View};
 pub(super) fn update_views(
     request: Res<FrameRequest>,
     mut cameras: Query<(Entity, Option<&Name>, &Camera, &GlobalTransform, &mut View)>,
+    bounds: Res<WorldBounds>,
     mut warnings: ResMut<Warnings>,
 ) {
     for (entity, name, camera, place, mut view) in &mut cameras {
@@ -28,7 +29,8 @@ pub(super) fn update_views(
             View::default()
         }));
     }
-    if request.draw && cameras.is_empty() {
+    // An app with no meshes may only be drawing on the canvas.
+    if request.draw && cameras.is_empty() && bounds.0.entity_count > 0 {
         warnings.scene("camera", || {
             "there is no camera, so the frame is black; spawn a `Camera`".into()
         });

@@ -71,6 +71,9 @@ impl Texture {
     }
 
     /// A texture whose texels are `color(uv)` at their centres.
+    ///
+    /// Colours are stored as sRGB bytes. Maps of normals, heights and masks read the bytes as plain
+    /// numbers, so give their numbers to [`Color::srgb`], which keeps them as they are.
     pub fn from_fn(
         width: u32,
         height: u32,

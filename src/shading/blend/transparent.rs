@@ -99,10 +99,9 @@ impl<Rays: ShadowRays> Transparency<'_, Rays> {
         samples: &mut SampleColors,
     ) {
         sorting.layers.start_tile();
+        let opaque_z = behind.fragments.occluders(tile);
         // Triangles read these depths in no order. Reading them once in order first is far quicker.
-        std::hint::black_box(
-            behind.fragments.sample_z().iter().fold(0, |any, z| any | z[0].to_bits()),
-        );
+        std::hint::black_box(opaque_z.iter().fold(0, |any, z| any | z[0].to_bits()));
         loop {
             for bins in bins.clone() {
                 sorting.layers.gather(
@@ -110,7 +109,7 @@ impl<Rays: ShadowRays> Transparency<'_, Rays> {
                     bins,
                     tile,
                     self.shot.pattern,
-                    sorting.sketch.occluders().unwrap_or(behind.fragments.sample_z()),
+                    sorting.sketch.occluders().unwrap_or(opaque_z),
                 );
             }
             sorting.layers.sort(simd);
