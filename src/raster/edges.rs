@@ -120,6 +120,18 @@ impl<S: Simd> PackSetup<S> {
         touching
     }
 
+    /// A z that no pixel centre of each triangle in the tile exceeds, rounding and all. Whether a triangle
+    /// is skipped by it then never shows, which matters because that depends on the threads.
+    #[inline(always)]
+    pub fn z_ceiling(&self) -> Floats<S> {
+        let (DepthPlanes { start, per_column, per_row }, PixelBounds { first, last }) =
+            (self.depth, &self.bounds);
+        // Rounding keeps order, so the formula that draws blocks is greatest at a corner of the box.
+        let x = last[0].or_else(per_column.gt(0.0), first[0]).to_floats();
+        let y = last[1].or_else(per_row.gt(0.0), first[1]).to_floats();
+        y * per_row + start + x * per_column
+    }
+
     /// About the least and the greatest z that each triangle has within the tile.
     #[inline(always)]
     pub fn z_range(&self) -> [Floats<S>; 2] {

@@ -185,21 +185,45 @@ impl<S: Simd, H: Holes<S>> Target<S> for Holed<'_, H> {
 #[inline(never)]
 #[simd]
 pub(crate) fn draw_depths<S: Simd>(simd: S, bins: &Bins, tile: &Tile, z: &mut [Aligned<f32>]) {
-    struct Depths<'a>(&'a mut [Aligned<f32>; TILE_BLOCKS]);
-    impl<S: Simd> Target<S> for Depths<'_> {
-        #[inline(always)]
-        fn pattern(&self) -> SamplePattern {
-            SamplePattern::CENTRE
-        }
-
-        #[inline(always)]
-        fn cover(&mut self, block: &Block<'_, S>) {
-            let (z, held) = (block.z(0), &mut self.0[block.index]);
-            *held = z.only(block.covers(0)).max(held.load(z.simd())).store();
-        }
-    }
     if let Some(z) = z.first_chunk_mut() {
-        rasterize(simd, bins, tile, &mut Depths(z));
+        rasterize(simd, bins, tile, &mut Depths { z, floor: 0.0, blocks_since: TILE_BLOCKS });
+    }
+}
+
+struct Depths<'a> {
+    z: &'a mut [Aligned<f32>; TILE_BLOCKS],
+    /// The farthest z in the tile as of some blocks ago. What is farther still is skipped: a lamp
+    /// sees the backs of things too, and through every storey of a building.
+    floor: f32,
+    blocks_since: usize,
+}
+
+impl<S: Simd> Target<S> for Depths<'_> {
+    #[inline(always)]
+    fn pattern(&self) -> SamplePattern {
+        SamplePattern::CENTRE
+    }
+
+    #[inline(always)]
+    fn begin_pack(&mut self, pack: &PackSetup<S>, lanes: Mask<S>) -> Mask<S> {
+        if self.blocks_since >= TILE_BLOCKS {
+            let mut least = [Floats::splat(lanes.simd(), f32::INFINITY); 4];
+            for blocks in self.z.as_chunks::<4>().0 {
+                for (least, z) in least.iter_mut().zip(blocks) {
+                    *least = z.load(lanes.simd()).min(*least);
+                }
+            }
+            let least = least[0].min(least[1]).min(least[2].min(least[3]));
+            (self.floor, self.blocks_since) = (least.min_lane(), 0);
+        }
+        lanes & !pack.z_ceiling().lt(self.floor)
+    }
+
+    #[inline(always)]
+    fn cover(&mut self, block: &Block<'_, S>) {
+        let (z, held) = (block.z(0), &mut self.z[block.index]);
+        *held = z.only(block.covers(0)).max(held.load(z.simd())).store();
+        self.blocks_since += 1;
     }
 }
 
