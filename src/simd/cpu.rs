@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use bevy_ecs::prelude::*;
-use fearless_simd::Level;
+
 use rayon::ThreadPool;
 
 use crate::error::Error;
@@ -25,13 +25,14 @@ pub enum SimdLevel {
 impl SimdLevel {
     /// The levels that this processor has, slowest first.
     pub fn available() -> Vec<Self> {
-        let mut levels = vec![Self::Baseline];
         #[cfg(target_arch = "x86_64")]
-        {
-            levels.extend(Level::new().as_avx2().map(|_| Self::Avx2));
-            levels.extend(Level::new().as_avx512().map(|_| Self::Avx512));
-        }
-        levels
+        let wider = {
+            let best = fearless_simd::Level::new();
+            [best.as_avx2().map(|_| Self::Avx2), best.as_avx512().map(|_| Self::Avx512)]
+        };
+        #[cfg(not(target_arch = "x86_64"))]
+        let wider = [None];
+        [Self::Baseline].into_iter().chain(wider.into_iter().flatten()).collect()
     }
 }
 
@@ -58,8 +59,8 @@ impl Cpu {
         }
         let usable = SimdLevel::available().into_iter().filter(|&level| level <= simd);
         let simd = usable.max().unwrap_or(SimdLevel::Baseline);
-        let helpers = threads - usize::from(CALLER_WORKS);
-        Ok(Self { simd, threads, pool: (helpers > 0).then(|| shared_pool(helpers)).transpose()? })
+        let others = threads - usize::from(CALLER_WORKS);
+        Ok(Self { simd, threads, pool: (others > 0).then(|| shared_pool(others)).transpose()? })
     }
 
     /// What the environment variables ask for.

@@ -68,9 +68,9 @@ impl<S: Simd> Ints<S> {
     /// For each lane, the lane of `self` that the low four bits of `indices` name.
     #[inline(always)]
     pub fn pick(self, indices: Self) -> Self {
-        let simd = self.simd();
         #[cfg(target_arch = "x86_64")]
         {
+            let simd = self.simd();
             let (table, indices) = (self.0.to_array(), indices.0.to_array());
             let picked = match simd.level() {
                 fearless_simd::Level::Avx512(avx512) => x86::pick_avx512(avx512, table, indices),
@@ -82,7 +82,7 @@ impl<S: Simd> Ints<S> {
         #[cfg(not(target_arch = "x86_64"))]
         {
             let bytes = (indices & 15) * 0x0404_0404 + 0x0302_0100;
-            Self(self.0.swizzle_dyn(bytes.0.bitcast::<fearless_simd::u8x64<S>>().simd_into(simd)))
+            Self(self.0.swizzle_dyn(bytes.0.bitcast::<fearless_simd::u8x64<S>>()))
         }
     }
 }

@@ -157,7 +157,7 @@ pub fn landscape(app: &mut App) -> Result {
     Ok(())
 }
 
-/// Enough entities for those behind the wall, from the camera or from the sun, to be culled.
+/// Enough entities for those behind the wall to be culled.
 pub fn crowd_behind_a_wall(app: &mut App) -> Result {
     app.spawn((Camera::default(), facing_origin(1.0, 5.0, 9.0)));
     app.spawn((Light::directional(Color::WHITE, 1.0), facing_origin(3.0, 3.0, 4.0)));
