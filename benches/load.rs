@@ -27,8 +27,9 @@ fn main() -> Result<ExitCode> {
     let folder = tempfile::tempdir()?;
     let folder = folder.path();
     println!("{:<24} {:>10} {:>9} {:>9}", "model", "triangles", "ms", "peak MB");
-    let small = measure(&write_scan(folder, "scan.obj", 35_000)?)?;
-    let large = measure(&write_scan(folder, "scan-x10.obj", 350_000)?)?;
+    let scans =
+        [write_scan(folder, "scan.obj", 35_000)?, write_scan(folder, "scan-x10.obj", 350_000)?];
+    let (small, large) = (measure(&scans[0])?, measure(&scans[1])?);
     let mut timed = vec![write_building(folder)?];
     timed.extend(std::env::args_os().skip(1).filter(|word| word != "--bench").map(PathBuf::from));
     let mut slowest: f64 = 0.0;
@@ -36,7 +37,7 @@ fn main() -> Result<ExitCode> {
         slowest = slowest.max(measure(&path)?.seconds);
     }
     let met = [
-        check("time for 10× the triangles", large.seconds / small.seconds, MOST_GROWTH, "×"),
+        check("time for 10× the triangles", growth_in_time(&scans)?, MOST_GROWTH, "×"),
         check("memory for 10× the triangles", large.megabytes / small.megabytes, MOST_GROWTH, "×"),
         check("slowest textured or given model", slowest, MOST_SECONDS, " s"),
     ];
@@ -47,6 +48,21 @@ fn check(what: &str, value: f64, most: f64, unit: &str) -> bool {
     let verdict = if value <= most { "ok" } else { "MISSED" };
     println!("{what}: {value:.2}{unit}, at most {most}{unit}: {verdict}");
     value <= most
+}
+
+/// How many times as long the larger takes. The two take turns, since a machine's speed drifts.
+fn growth_in_time([small, large]: &[PathBuf; 2]) -> Result<f64> {
+    let mut ratios = Vec::new();
+    for _ in 0..RUNS {
+        let start = Instant::now();
+        (0..10).try_for_each(|_| Model::load(small).map(drop))?;
+        let one_small = start.elapsed() / 10;
+        let start = Instant::now();
+        Model::load(large)?;
+        ratios.push(start.elapsed().div_duration_f64(one_small));
+    }
+    ratios.sort_by(f64::total_cmp);
+    Ok(ratios[RUNS / 2])
 }
 
 /// The median time, and the most heap memory in use at once.
