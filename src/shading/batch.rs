@@ -64,7 +64,7 @@ impl<S: Simd> Triangles<S> {
     /// Has [`Hits::weight_steps`] worked out for these triangles, textured or not.
     #[inline(always)]
     pub fn ask_for_steps(&mut self) {
-        self.corners.has_textures = true;
+        self.corners.needs_steps = true;
     }
 
     /// The points that show at these pixels, with this z, on the triangles in these `slots`.
@@ -87,7 +87,7 @@ impl<S: Simd> Triangles<S> {
         };
         // By the quotient rule. Only textures and rays need them.
         let mut weight_steps = [weights; 2];
-        if self.corners.has_textures {
+        if self.corners.needs_steps {
             weight_steps[0] = (Vec2s { x: second.x, y: third.x } - weights * total.x) * scale;
             weight_steps[1] = (Vec2s { x: second.y, y: third.y } - weights * total.y) * scale;
         }

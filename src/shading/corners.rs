@@ -52,8 +52,8 @@ pub(crate) struct Corners<S: Simd> {
     /// Meaningless unless `has_colors`, when it is white for meshes that have none.
     pub colors: Varying<Rgbas<S>>,
     pub has_colors: bool,
-    /// Whether any of the materials has a texture.
-    pub has_textures: bool,
+    /// Whether anything needs to know how the weights change from pixel to pixel, as textures do.
+    pub needs_steps: bool,
     /// The unit normal of the triangle's plane.
     pub face_normal: Vec3s<S>,
     /// The same, by [`pack_normal`], once it faces the viewer.
@@ -74,7 +74,7 @@ impl<S: Simd> Corners<S> {
             colors: Varying::new([zero; 3]),
             even_normals: None,
             has_colors: false,
-            has_textures: false,
+            needs_steps: false,
             face_normal: zero.rgb,
             packed_face_normal: none,
             materials: none,
@@ -112,7 +112,7 @@ impl<S: Simd> Corners<S> {
             }
         }
         (self.materials, self.flags) = (materials.load(simd), flags.load(simd));
-        (self.has_colors, self.has_textures) =
+        (self.has_colors, self.needs_steps) =
             (self.flags.has(flag::COLORS).any(), self.flags.has(flag::TEXTURES).any());
         if self.has_colors {
             self.fetch_colors(simd, draws, triangles);

@@ -4,6 +4,7 @@ use std::ops::{Add, AddAssign, Mul, Neg, Sub};
 
 use glam::{Affine2, Vec3, Vec4};
 
+use super::lanes::Operand;
 use super::{Floats, Ints, Mask, Simd};
 
 /// A two-dimensional vector in each lane.
@@ -165,6 +166,12 @@ impl<S: Simd> Vec3s<S> {
     #[inline(always)]
     pub fn largest(self) -> Floats<S> {
         self.x.abs().max(self.y.abs()).max(self.z.abs())
+    }
+
+    /// Each channel between 0 and `most`. NaN gives 0, so that it cannot spread by being blended.
+    #[inline(always)]
+    pub fn clamp_light(self, most: impl Operand<S, Floats<S>>) -> Self {
+        Self::new(self.x.clamp(0.0, most), self.y.clamp(0.0, most), self.z.clamp(0.0, most))
     }
 
     /// Of unit length; zero stays zero.

@@ -211,10 +211,10 @@ impl Mirrors<'_> {
             }
             let (alpha, glows) = self.blending(hits, &found, lit.color.alpha);
             // What is behind a glow brings its own haze. Clamping keeps a NaN from spreading.
-            let Vec3s { x, y, z } = haze.only(!glows).lerp(light, clearness);
+            let light = haze.only(!glows).lerp(light, clearness);
             let most =
                 Floats::splat(simd, self.brightest).or_else(alpha.lt(1.0) & !glows, 1e6).min(1e6);
-            let light = Vec3s::new(x.clamp(0.0, most), y.clamp(0.0, most), z.clamp(0.0, most));
+            let light = light.clamp_light(most);
             sum += (light * weight * alpha).only(lanes);
             weight = weight * (1.0 - alpha.only(!glows));
             lanes = lanes & weight.largest().ge(FAINTEST);

@@ -88,7 +88,7 @@ impl Page<'_> {
     #[inline(always)]
     fn fogged<S: Simd>(&self, rgb: Vec3s<S>, block: usize, z: Floats<S>, glows: bool) -> Vec3s<S> {
         // Clamping also keeps a NaN from spoiling what is behind.
-        let rgb = Vec3s::new(rgb.x.clamp(0.0, 1e6), rgb.y.clamp(0.0, 1e6), rgb.z.clamp(0.0, 1e6));
+        let rgb = rgb.clamp_light(1e6);
         let Some(fog) = self.fog else { return rgb };
         let (lens, pixels) = (&self.shot.lens, Tile::block_pixels(z.simd(), block));
         let offset = lens.offset(pixel_centres(self.tile, pixels), lens.depth(z));

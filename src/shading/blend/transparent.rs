@@ -220,8 +220,7 @@ impl<Rays: ShadowRays> Transparency<'_, Rays> {
         }
         // Clamping also keeps a NaN from spoiling what is behind.
         let most = Floats::splat(simd, self.brightest).or_else(!additive, 1e6).min(1e6);
-        let rgb =
-            Vec3s::new(rgb.x.clamp(0.0, most), rgb.y.clamp(0.0, most), rgb.z.clamp(0.0, most));
+        let rgb = rgb.clamp_light(most);
         let alpha = alpha.clamp(0.0, 1.0);
         (Rgbas { rgb, alpha }.premultiplied(), 1.0 - alpha.only(!additive))
     }
