@@ -77,6 +77,16 @@ impl Sum for Premultiplied {
     }
 }
 
+/// One pixel of a picture over another.
+#[inline]
+pub(crate) fn over(above: [u8; 4], below: [u8; 4]) -> [u8; 4] {
+    match above[3] {
+        255 => above,
+        0 => below,
+        _ => Premultiplied::from_bytes(above).over_bytes(below),
+    }
+}
+
 /// Lays one colour over many pixels.
 ///
 /// Over an opaque pixel, each channel's result depends only on that channel's byte. So a large

@@ -21,7 +21,7 @@ use glam::DVec2;
 use super::geometry::{Rect, Segment, Side};
 
 /// The part of a segment that is inside `window`, if any. A segment that is not finite has none.
-pub(crate) fn clip(segment: Segment, window: Rect) -> Option<Segment> {
+pub(super) fn clip(segment: Segment, window: Rect) -> Option<Segment> {
     if !segment.from.is_finite() || !segment.to.is_finite() {
         return None;
     }

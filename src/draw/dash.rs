@@ -8,7 +8,7 @@ use std::ops::Range;
 
 /// A pattern of 16 cells that repeats along a line.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Dashes {
+pub(super) struct Dashes {
     /// The highest bit comes first, so that the pattern reads as its binary literal does.
     mask: u16,
     cell_length: f64,

@@ -11,7 +11,7 @@ use crate::limits::MAX_IMAGE_SIDE;
 
 /// The straight line between two points.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Segment {
+pub(super) struct Segment {
     pub from: DVec2,
     pub to: DVec2,
 }
@@ -60,7 +60,7 @@ impl Segment {
 
 /// A rectangle whose sides run along the axes.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Rect {
+pub(super) struct Rect {
     pub min: DVec2,
     pub max: DVec2,
 }

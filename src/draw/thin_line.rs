@@ -19,7 +19,7 @@ use super::{bresenham, cohen_sutherland, dda};
 
 /// A line from the centre of one pixel to the centre of another.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct PixelLine {
+pub(super) struct PixelLine {
     start: I64Vec2,
     delta: I64Vec2,
     /// The index of the longer axis.

@@ -9,7 +9,7 @@ use super::draw_list::BACKGROUND;
 use super::project::TriangleCounts;
 use super::samples::{SUBPIXEL_BITS, SUBPIXELS, SamplePattern};
 use super::tiles::{TILE_SIDE, TileGrid};
-use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, prefetch, simd};
+use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Pick, Simd, prefetch, simd};
 
 /// Sixteen triangles on the screen: x and y in subpixels, z as the z-buffer holds it.
 #[derive(Clone, Copy)]
@@ -209,8 +209,7 @@ impl Bins {
     #[inline(always)]
     pub fn push<S: Simd>(&mut self, triangles: ScreenTriangles<S>, lanes: Mask<S>) {
         let (simd, numbers) = (lanes.simd(), Ints::lane_numbers(lanes.simd()));
-        // Rotated so that they start at the first free lane, and any surplus wraps round to 0.
-        let sources = numbers.compress(lanes).pick(numbers - self.open_lanes as i32);
+        let sources = lanes.appending_at(self.open_lanes as i32);
         let is_free = numbers.ge(self.open_lanes as i32);
         let (count, open) = (lanes.count(), self.open.load(simd));
         let moved = triangles.pick(sources);

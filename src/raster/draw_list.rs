@@ -44,11 +44,11 @@ impl Pass {
 /// What shading needs to know of an [`Instance`], as bits that fit in a lane.
 pub(crate) mod flag {
     pub const TWO_SIDED: i32 = 1;
-    pub const RECEIVES_SHADOWS: i32 = 2;
+    pub const IGNORES_SHADOWS: i32 = 2;
     /// Its transform turns counter-clockwise corners clockwise.
     pub const MIRRORED: i32 = 4;
     pub const COLORS: i32 = 8;
-    pub const TEXTURES: i32 = 16;
+    pub const READS_UVS: i32 = 16;
     pub const ALPHA_TEXTURE: i32 = 32;
     pub const ADDITIVE: i32 = 64;
     /// Of a triangle: its back is what is seen, and its normals have been turned round.
@@ -83,6 +83,15 @@ impl Instance {
     }
 }
 
+/// A material, split into its colour and the rest. Materials that differ only in colour are shaded
+/// together, so a crowd in a thousand colours costs about what it does in one.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Look {
+    pub color: [f32; 4],
+    /// The place of a material that is otherwise the same, which may be this one.
+    pub kind: u32,
+}
+
 /// One cluster of one instance.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ClusterUse {
@@ -110,6 +119,8 @@ pub(crate) struct Drawable<'a> {
 pub(crate) struct DrawList {
     pub meshes: Table<Mesh>,
     pub materials: Table<Material>,
+    /// By material.
+    pub looks: Vec<Look>,
     pub instances: Vec<Instance>,
     pub clusters: Vec<ClusterUse>,
     /// The last pair of a mesh and a material, which is often the next, and its pass and flags.
@@ -120,6 +131,7 @@ impl DrawList {
     pub fn clear(&mut self) {
         self.meshes.clear();
         self.materials.clear();
+        self.looks.clear();
         self.instances.clear();
         self.latest = None;
         self.clusters.clear();
@@ -132,12 +144,19 @@ impl DrawList {
         let [x, y, z, w] = world_from_local.to_cols_array_2d();
         let mesh_place = self.meshes.place(mesh.identity(), mesh);
         let material_place = self.materials.place(material.identity(), material);
+        if self.looks.len() < self.materials.len() {
+            let alike = self.looks.last().map(|look| look.kind);
+            let alike =
+                alike.filter(|&kind| self.materials[kind as usize].is_shaded_like(material));
+            let color = material.color.to_vec4().into();
+            self.looks.push(Look { color, kind: alike.unwrap_or(material_place) });
+        }
         let (pass, mut flags) = match self.latest {
-            Some((places, looks)) if places == [mesh_place, material_place] => looks,
+            Some((places, known)) if places == [mesh_place, material_place] => known,
             _ => (Pass::of(mesh, material), flags_of(mesh, material)),
         };
         self.latest = Some(([mesh_place, material_place], (pass, flags)));
-        flags |= flag::RECEIVES_SHADOWS * i32::from(receives_shadows);
+        flags |= flag::IGNORES_SHADOWS * i32::from(!receives_shadows);
         flags |=
             flag::MIRRORED * i32::from(world_from_local.matrix3.as_dmat3().determinant() < 0.0);
         self.instances.push(Instance {
@@ -198,7 +217,12 @@ fn flags_of(mesh: &Mesh, material: &Material) -> i32 {
     let flags = [
         (flag::TWO_SIDED, material.two_sided),
         (flag::COLORS, mesh.colors().is_some()),
-        (flag::TEXTURES, material.textures().next().is_some()),
+        (
+            flag::READS_UVS,
+            material.texture.is_some()
+                || material.alpha_texture.is_some()
+                || material.has_details(),
+        ),
         (flag::ALPHA_TEXTURE, material.alpha_texture.is_some()),
         (flag::ADDITIVE, material.alpha_mode == AlphaMode::Add),
     ];

@@ -10,7 +10,7 @@ use super::samples::SamplePattern;
 use super::strokes::marks::Marks;
 use super::tiles::{TILE_BLOCKS, TILE_SIDE, Tile};
 use super::zbuffer::ZBuffer;
-use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, Vec2s, simd};
+use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Pick, Simd, Vec2s, simd};
 
 /// The fragments of one tile. It has none at all if no triangle touched it.
 #[derive(Clone, Default)]
@@ -148,9 +148,8 @@ impl Fragments {
             self.packets.z.resize(TILE_BLOCKS + packet + 8, Aligned::default());
             self.packets.ids.resize(TILE_BLOCKS + packet + 8, Aligned::default());
         }
-        // Rotated so that they start at the first free lane; the surplus opens the next packet.
-        let numbers = Ints::lane_numbers(lanes.simd());
-        let (sources, is_free) = (numbers.compress(lanes).pick(numbers - used), numbers.ge(used));
+        let (sources, is_free) =
+            (lanes.appending_at(used), Ints::lane_numbers(lanes.simd()).ge(used));
         let (z, ids, places) = (z.pick(sources), ids.pick(sources), places.pick(sources));
         self.packets.z[TILE_BLOCKS + packet].overwrite(z, is_free);
         self.packets.ids[TILE_BLOCKS + packet].overwrite(ids, is_free);
@@ -239,7 +238,7 @@ impl Fragments {
         packet: usize,
     ) -> Vec2s<S> {
         let Some(extra) = packet.checked_sub(TILE_BLOCKS) else {
-            let centres = pixel_centres(tile, Tile::block_pixels(simd, packet));
+            let centres = tile.block_centres(simd, packet);
             return match self.block_coverage(packet) {
                 Some(coverage) => centres + pattern.centroid(coverage.load(simd)),
                 None => centres,

@@ -21,6 +21,7 @@ const MAX_UNSORTED: usize = 2 * MAX_LAYERS;
 pub(crate) struct Layer {
     pub z: Aligned<f32>,
     pub ids: Aligned<i32>,
+    /// Stale if pixels have one sample.
     pub coverage: Aligned<i32>,
 }
 
@@ -38,131 +39,143 @@ impl Layer {
         }
     }
 
-    /// This where `mask` says yes, and `other` elsewhere.
     #[inline(always)]
-    fn or_else<S: Simd>(&self, mask: Mask<S>, other: &Self) -> Self {
-        let simd = mask.simd();
-        Self {
-            z: self.z.load(simd).or_else(mask, other.z.load(simd)).store(),
-            ids: self.ids.load(simd).or_else(mask, other.ids.load(simd)).store(),
-            coverage: self.coverage.load(simd).or_else(mask, other.coverage.load(simd)).store(),
-        }
+    fn load<S: Simd, const ONE_SAMPLE: bool>(&self, simd: S) -> Keys<S> {
+        let coverage = if ONE_SAMPLE { Ints::splat(simd, 0) } else { self.coverage.load(simd) };
+        Keys { z: self.z.load(simd), ids: self.ids.load(simd), coverage }
     }
 
-    /// Where this layer's fragment is blended before the given one. Ties go by id, and for two
-    /// pieces of one clipped triangle by coverage.
     #[inline(always)]
-    fn is_behind<S: Simd>(&self, z: Floats<S>, ids: Ints<S>, coverage: Ints<S>) -> Mask<S> {
-        let (simd, own_z, own_ids) = (z.simd(), self.z.load(z.simd()), self.ids.load(z.simd()));
-        let by_id = own_ids.lt(ids) | own_ids.eq(ids) & self.coverage.load(simd).lt(coverage);
-        own_z.lt(z) | own_z.eq(z) & by_id
+    fn store<S: Simd, const ONE_SAMPLE: bool>(&mut self, keys: Keys<S>) {
+        (self.z, self.ids) = (keys.z.store(), keys.ids.store());
+        if !ONE_SAMPLE {
+            self.coverage = keys.coverage.store();
+        }
     }
 }
 
+/// A layer's fragments, by which they are sorted.
+#[derive(Clone, Copy)]
+struct Keys<S: Simd> {
+    z: Floats<S>,
+    ids: Ints<S>,
+    coverage: Ints<S>,
+}
+
+impl<S: Simd> Keys<S> {
+    /// These where `mask` says yes, and `other` elsewhere.
+    #[inline(always)]
+    fn or_else(self, mask: Mask<S>, other: Self) -> Self {
+        Self {
+            z: self.z.or_else(mask, other.z),
+            ids: self.ids.or_else(mask, other.ids),
+            coverage: self.coverage.or_else(mask, other.coverage),
+        }
+    }
+
+    /// Where these are blended before `other`. Ties go by id, and for two pieces of one clipped
+    /// triangle by coverage.
+    #[inline(always)]
+    fn is_behind(self, other: Self) -> Mask<S> {
+        let by_id =
+            self.ids.lt(other.ids) | self.ids.eq(other.ids) & self.coverage.lt(other.coverage);
+        self.z.lt(other.z) | self.z.eq(other.z) & by_id
+    }
+}
+
+/// A block's last layer, and a bit for each lane of it that holds a fragment.
+#[derive(Clone, Copy, Default)]
+struct Top {
+    depth: u16,
+    filled: u16,
+}
+
+/// One layer of every block, and a bit for each lane of it that holds a fragment.
+#[derive(Clone)]
+struct Sheet {
+    layers: [Layer; TILE_BLOCKS],
+    filled: [u16; TILE_BLOCKS],
+}
+
 /// One tile's layers.
-#[derive(Default)]
 pub(crate) struct Layers {
-    /// `layer × TILE_BLOCKS + block`, and a bit for each lane of it that holds a fragment.
-    layers: Vec<Layer>,
-    filled: Vec<u16>,
-    /// By block: its last layer, and which lanes of that are filled.
-    tops: Vec<(u8, u16)>,
+    /// From far to near, once they are sorted.
+    sheets: Vec<Sheet>,
+    tops: [Top; TILE_BLOCKS],
     /// By block, the nearest layer of the last pass. Empty on the first.
     peeled: Vec<Layer>,
     overflowed: bool,
+}
+
+impl Default for Layers {
+    fn default() -> Self {
+        let tops = [Top::default(); TILE_BLOCKS];
+        Self { sheets: Vec::new(), tops, peeled: Vec::new(), overflowed: false }
+    }
 }
 
 impl Layers {
     /// Gets ready for a tile's first pass.
     pub fn start_tile(&mut self) {
         self.peeled.clear();
-        self.tops.clear();
-        self.tops.resize(TILE_BLOCKS, (0, 0));
-        self.overflowed = false;
+        (self.tops, self.overflowed) = ([Top::default(); TILE_BLOCKS], false);
     }
 
-    /// Adds those triangles' fragments that are in front of the opaque samples `opaque_z`.
-    #[inline(never)]
-    #[simd]
-    pub fn gather<S: Simd>(
+    /// Adds those triangles' fragments that are in front of the opaque samples `opaque_z`, and
+    /// puts each pixel's in order.
+    #[inline(always)]
+    pub fn gather<'b, S: Simd>(
         &mut self,
         simd: S,
-        bins: &Bins,
+        bins: impl Iterator<Item = &'b Bins>,
         tile: &Tile,
         pattern: SamplePattern,
         opaque_z: &[Aligned<f32>],
     ) {
         if pattern.len() == 1 {
-            rasterize(simd, bins, tile, &mut Sorter::<true> { layers: self, pattern, opaque_z });
+            Sorter::<true> { layers: self, pattern, opaque_z }.gather(simd, bins, tile);
         } else {
-            rasterize(simd, bins, tile, &mut Sorter::<false> { layers: self, pattern, opaque_z });
-        }
-    }
-
-    /// Puts each pixel's fragments in order, once all have been gathered.
-    #[inline(always)]
-    pub fn sort<S: Simd>(&mut self, simd: S) {
-        for block in 0..TILE_BLOCKS {
-            if self.count(block) > 0 {
-                self.sort_block(simd, block);
-            }
+            Sorter::<false> { layers: self, pattern, opaque_z }.gather(simd, bins, tile);
         }
     }
 
     /// Insertion sort, in every lane at once. Then drops empty layers, and those beyond the limit.
-    #[inline(never)]
-    #[simd]
-    fn sort_block<S: Simd>(&mut self, simd: S, block: usize) {
-        let (place, mut count) = (|depth: usize| depth * TILE_BLOCKS + block, self.count(block));
+    #[inline(always)]
+    fn sort_block<S: Simd, const ONE_SAMPLE: bool>(&mut self, simd: S, block: usize) {
+        let (mut count, empty) = (self.count(block), Layer::EMPTY.load::<S, ONE_SAMPLE>(simd));
+        let sheets = &mut self.sheets[..count];
         for depth in 0..count {
-            let mut moving = self.layers[place(depth)];
-            moving = moving
-                .or_else(Mask::from_bits(simd, self.filled[place(depth)].into()), &Layer::EMPTY);
-            let mut gap = depth;
-            while gap > 0 {
-                let below = self.layers[place(gap - 1)];
-                let sinks = moving.is_behind(
-                    below.z.load(simd),
-                    below.ids.load(simd),
-                    below.coverage.load(simd),
-                );
-                if !sinks.any() {
-                    break;
-                }
-                (self.layers[place(gap)], moving) =
-                    (below.or_else(sinks, &moving), moving.or_else(sinks, &below));
-                gap -= 1;
+            let filled = Mask::from_bits(simd, sheets[depth].filled[block].into());
+            let mut moving =
+                sheets[depth].layers[block].load::<S, ONE_SAMPLE>(simd).or_else(filled, empty);
+            for gap in (1..=depth).rev() {
+                let below = sheets[gap - 1].layers[block].load::<S, ONE_SAMPLE>(simd);
+                let sinks = moving.is_behind(below);
+                sheets[gap].layers[block].store::<S, ONE_SAMPLE>(below.or_else(sinks, moving));
+                moving = moving.or_else(sinks, below);
             }
-            self.layers[place(gap)] = moving;
+            sheets[0].layers[block].store::<S, ONE_SAMPLE>(moving);
         }
-        for depth in (0..count).rev() {
-            self.filled[place(depth)] =
-                self.layers[place(depth)].ids.load(simd).gt(BACKGROUND).bits() as u16;
-            count -= usize::from(self.filled[place(depth)] == 0);
+        for sheet in sheets.iter_mut().rev() {
+            sheet.filled[block] = sheet.layers[block].ids.load(simd).gt(BACKGROUND).bits() as u16;
+            count -= usize::from(sheet.filled[block] == 0);
         }
         self.overflowed |= count > MAX_LAYERS;
-        let top = count.clamp(1, MAX_LAYERS) - 1;
-        self.tops[block] = (top as u8, self.filled[place(top)]);
-    }
-
-    /// Makes room for the first `count` layers of every block.
-    #[cold]
-    fn grow(&mut self, count: usize) {
-        self.layers.resize(count * TILE_BLOCKS, Layer::EMPTY);
-        self.filled.resize(count * TILE_BLOCKS, 0);
+        let depth = count.clamp(1, MAX_LAYERS) - 1;
+        self.tops[block] = Top { depth: depth as u16, filled: self.sheets[depth].filled[block] };
     }
 
     /// How many layers a block has.
     #[inline(always)]
     pub fn count(&self, block: usize) -> usize {
-        let (top, filled) = self.tops[block];
-        usize::from(top) + usize::from(filled != 0)
+        let Top { depth, filled } = self.tops[block];
+        usize::from(depth) + usize::from(filled != 0)
     }
 
     /// One of them, counted from the farthest.
     #[inline(always)]
     pub fn get(&self, block: usize, depth: usize) -> &Layer {
-        &self.layers[depth * TILE_BLOCKS + block]
+        &self.sheets[depth].layers[block]
     }
 
     /// Gets ready for another pass, if one is needed.
@@ -177,7 +190,7 @@ impl Layers {
             self.peeled[block] =
                 if is_full { *self.get(block, MAX_LAYERS - 1) } else { Layer::EMPTY };
         }
-        self.tops.fill((0, 0));
+        self.tops.fill(Top::default());
         true
     }
 }
@@ -209,6 +222,34 @@ struct Sorter<'a, const ONE_SAMPLE: bool> {
     opaque_z: &'a [Aligned<f32>],
 }
 
+impl<const ONE_SAMPLE: bool> Sorter<'_, ONE_SAMPLE> {
+    #[inline(never)]
+    #[simd]
+    fn gather<'b, S: Simd>(mut self, simd: S, bins: impl Iterator<Item = &'b Bins>, tile: &Tile) {
+        for bins in bins {
+            rasterize(simd, bins, tile, &mut self);
+        }
+        for block in 0..TILE_BLOCKS {
+            if self.layers.count(block) > 0 {
+                self.layers.sort_block::<S, ONE_SAMPLE>(simd, block);
+            }
+        }
+    }
+
+    /// Makes room for a block's next layer: by adding a sheet, or else by sorting.
+    #[cold]
+    #[inline(never)]
+    #[simd]
+    fn make_room<S: Simd>(simd: S, layers: &mut Layers, block: usize) {
+        if layers.sheets.len() < MAX_UNSORTED {
+            let sheet = Sheet { layers: [Layer::EMPTY; TILE_BLOCKS], filled: [0; TILE_BLOCKS] };
+            layers.sheets.push(sheet);
+        } else {
+            layers.sort_block::<S, ONE_SAMPLE>(simd, block);
+        }
+    }
+}
+
 impl<S: Simd, const ONE_SAMPLE: bool> Target<S> for Sorter<'_, ONE_SAMPLE> {
     #[inline(always)]
     fn pattern(&self) -> SamplePattern {
@@ -217,37 +258,40 @@ impl<S: Simd, const ONE_SAMPLE: bool> Target<S> for Sorter<'_, ONE_SAMPLE> {
 
     #[inline(always)]
     fn cover(&mut self, block: &Block<'_, S>) {
-        let (simd, samples) = (block.z(0).simd(), Target::<S>::pattern(self).len());
-        let (mut coverage, mut z) = (Ints::splat(simd, 0), Floats::splat(simd, 0.0));
-        for (sample, opaque) in self.opaque_z[block.index * samples..][..samples].iter().enumerate()
-        {
-            let shows = block.covers(sample) & block.z(sample).ge(opaque.load(simd));
-            coverage = coverage | Ints::splat(simd, 1 << sample).only(shows);
-            z += block.z(sample).only(shows);
+        let (simd, index, layers) = (block.z(0).simd(), block.index, &mut *self.layers);
+        if usize::from(layers.tops[index].depth) + 1 >= layers.sheets.len() {
+            Self::make_room(simd, layers, index);
         }
-        if samples > 1 {
-            z = z / self.pattern.count(coverage);
+        let none = Ints::splat(simd, 0);
+        let mut keys = Keys { z: block.z(0), ids: Ints::splat(simd, block.id), coverage: none };
+        let mut lanes;
+        if ONE_SAMPLE {
+            lanes = block.covers(0) & keys.z.ge(self.opaque_z[index].load(simd));
+        } else {
+            let (samples, mut sum) = (self.pattern.len(), Floats::splat(simd, 0.0));
+            for (sample, opaque) in self.opaque_z[index * samples..][..samples].iter().enumerate() {
+                let shows = block.covers(sample) & block.z(sample).ge(opaque.load(simd));
+                keys.coverage = keys.coverage | Ints::splat(simd, 1 << sample).only(shows);
+                sum += block.z(sample).only(shows);
+            }
+            (keys.z, lanes) = (sum / self.pattern.count(keys.coverage), !keys.coverage.eq(0));
         }
-        let (ids, mut lanes, layers) =
-            (Ints::splat(simd, block.id), !coverage.eq(0), &mut *self.layers);
-        if let Some(peeled) = layers.peeled.get(block.index) {
-            lanes = lanes & peeled.is_behind(z, ids, coverage);
+        if let Some(peeled) = layers.peeled.get(index) {
+            lanes = lanes & peeled.load::<S, ONE_SAMPLE>(simd).is_behind(keys);
         }
         // Neighbouring triangles do not overlap, and share a layer. One that does starts the next.
-        let ((top, filled), new) = (layers.tops[block.index], lanes.bits() as u16);
+        let (Top { depth, filled }, new) = (layers.tops[index], lanes.bits() as u16);
         let overlaps = filled & new != 0;
-        let (top, filled) = (top + u8::from(overlaps), new | if overlaps { 0 } else { filled });
-        let place = usize::from(top) * TILE_BLOCKS + block.index;
-        if place >= layers.layers.len() {
-            layers.grow(usize::from(top) + 1);
-        }
-        (layers.tops[block.index], layers.filled[place]) = ((top, filled), filled);
-        let layer = &mut layers.layers[place];
-        layer.z.overwrite(z, lanes);
-        layer.ids.overwrite(ids, lanes);
-        layer.coverage.overwrite(coverage, lanes);
-        if usize::from(top) + 1 == MAX_UNSORTED {
-            layers.sort_block(simd, block.index);
+        let (depth, filled) =
+            (depth + u16::from(overlaps), new | if overlaps { 0 } else { filled });
+        layers.tops[index] = Top { depth, filled };
+        let sheet = &mut layers.sheets[usize::from(depth)];
+        sheet.filled[index] = filled;
+        let layer = &mut sheet.layers[index];
+        layer.z.overwrite(keys.z, lanes);
+        layer.ids.overwrite(keys.ids, lanes);
+        if !ONE_SAMPLE {
+            layer.coverage.overwrite(keys.coverage, lanes);
         }
     }
 }

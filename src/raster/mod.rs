@@ -1,10 +1,9 @@
 //! From triangles in space to the samples that they cover.
 //!
-//! In the order in which a triangle meets them: [`frustum`], [`draw_list`] and [`occlusion`] cull it,
-//! [`project`]
-//! and [`clip`] bring it to the screen, [`bins`] files it under tiles, [`edges`] and [`walk`] find its
-//! samples,
-//! [`zbuffer`] or [`layers`] decides whether they show, and [`fragments`] hands them to shading.
+//! In the order in which a triangle meets them: [`frustum`] and [`draw_list`] cull it into a
+//! [`shot`]. The [`projector`] tries [`occlusion`], brings it to the screen ([`project`], [`clip`])
+//! and files it under tiles ([`bins`]). [`edges`] and [`walk`] find its samples, [`zbuffer`] or
+//! [`layers`] decides whether they show, and [`fragments`] hands them to shading.
 //! Lines and points take a road of their own, through [`strokes`].
 
 pub(crate) mod bins;
@@ -19,7 +18,9 @@ pub(crate) mod layers;
 pub(crate) mod occlusion;
 pub(crate) mod painter;
 pub(crate) mod project;
+pub(crate) mod projector;
 pub(crate) mod samples;
+pub(crate) mod shot;
 pub(crate) mod strokes;
 pub(crate) mod tiles;
 pub(crate) mod walk;

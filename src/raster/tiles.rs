@@ -3,16 +3,43 @@
 
 use glam::UVec2;
 
-use crate::simd::{Ints, LANES, Mask, Simd};
+use crate::simd::{Aligned, Ints, LANES, Mask, Simd, Vec2s};
 
 pub(crate) const TILE_SIDE: u32 = 64;
 pub(crate) const BLOCK_SIDE: u32 = 4;
+pub(super) const BLOCK_BITS: u32 = BLOCK_SIDE.ilog2();
 pub(crate) const BLOCKS_ACROSS: usize = (TILE_SIDE / BLOCK_SIDE) as usize;
 pub(crate) const TILE_BLOCKS: usize = BLOCKS_ACROSS * BLOCKS_ACROSS;
 
 /// Each lane's column and row within its block.
 pub(crate) const LANE_X: [i32; LANES] = [0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3];
 pub(crate) const LANE_Y: [i32; LANES] = [0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3];
+
+/// The columns and the rows of the pixels in each block of a tile, as floats and as two halves.
+pub(super) struct BlockPixels {
+    pub x: [Aligned<f32>; BLOCKS_ACROSS],
+    pub y: [Aligned<f32>; BLOCKS_ACROSS],
+    pub low_x: [Aligned<i32>; BLOCKS_ACROSS],
+    pub high_y: [Aligned<i32>; BLOCKS_ACROSS],
+}
+
+pub(super) static PIXELS: BlockPixels = {
+    let (floats, ints) =
+        ([Aligned([0.0; LANES]); BLOCKS_ACROSS], [Aligned([0; LANES]); BLOCKS_ACROSS]);
+    let mut pixels = BlockPixels { x: floats, y: floats, low_x: ints, high_y: ints };
+    let mut index = 0;
+    while index < BLOCKS_ACROSS * LANES {
+        let (block, lane) = (index / LANES, index % LANES);
+        let (x, y) = (
+            ((block as i32) << BLOCK_BITS) + LANE_X[lane],
+            ((block as i32) << BLOCK_BITS) + LANE_Y[lane],
+        );
+        (pixels.x[block].0[lane], pixels.y[block].0[lane]) = (x as f32, y as f32);
+        (pixels.low_x[block].0[lane], pixels.high_y[block].0[lane]) = (x, y << 16);
+        index += 1;
+    }
+    pixels
+};
 
 /// The tiles of a picture of some size.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -92,6 +119,14 @@ impl Tile {
     pub fn block_pixels<S: Simd>(simd: S, block: usize) -> [Ints<S>; 2] {
         let offset = Self::block_offset(block).as_ivec2();
         [Ints::load(simd, &LANE_X) + offset.x, Ints::load(simd, &LANE_Y) + offset.y]
+    }
+
+    /// The centres of a block's pixels, in the picture.
+    #[inline(always)]
+    pub fn block_centres<S: Simd>(&self, simd: S, block: usize) -> Vec2s<S> {
+        let (column, row) = (block % BLOCKS_ACROSS, block / BLOCKS_ACROSS % BLOCKS_ACROSS);
+        let first = self.origin.as_vec2() + 0.5;
+        Vec2s { x: PIXELS.x[column].load(simd) + first.x, y: PIXELS.y[row].load(simd) + first.y }
     }
 
     /// Which of a block's pixels are in the picture.

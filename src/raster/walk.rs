@@ -7,10 +7,11 @@
 use super::bins::Bins;
 use super::edges::{Block, PackSetup, SampleSetup};
 use super::samples::SamplePattern;
-use super::tiles::{BLOCK_SIDE, BLOCKS_ACROSS, LANE_X, LANE_Y, TILE_BLOCKS, Tile};
-use crate::simd::{Aligned, Floats, Halves, Ints, LANES, Mask, Simd};
+use super::tiles::{
+    BLOCK_BITS, BLOCK_SIDE, BLOCKS_ACROSS, LANE_X, LANE_Y, PIXELS, TILE_BLOCKS, Tile,
+};
+use crate::simd::{Floats, Halves, Ints, LANES, Mask, Simd};
 
-const BLOCK_BITS: u32 = BLOCK_SIDE.ilog2();
 /// Triangles that span no more blocks than this each way are searched sixteen at a time.
 const SMALL: i32 = 4;
 
@@ -31,32 +32,6 @@ pub(crate) trait Target<S: Simd> {
     /// Called for each block that a triangle may touch.
     fn cover(&mut self, block: &Block<'_, S>);
 }
-
-/// The columns and the rows of the pixels in each block of a tile, as floats and as two halves.
-struct BlockPixels {
-    x: [Aligned<f32>; BLOCKS_ACROSS],
-    y: [Aligned<f32>; BLOCKS_ACROSS],
-    low_x: [Aligned<i32>; BLOCKS_ACROSS],
-    high_y: [Aligned<i32>; BLOCKS_ACROSS],
-}
-
-static PIXELS: BlockPixels = {
-    let (floats, ints) =
-        ([Aligned([0.0; LANES]); BLOCKS_ACROSS], [Aligned([0; LANES]); BLOCKS_ACROSS]);
-    let mut pixels = BlockPixels { x: floats, y: floats, low_x: ints, high_y: ints };
-    let mut index = 0;
-    while index < BLOCKS_ACROSS * LANES {
-        let (block, lane) = (index / LANES, index % LANES);
-        let (x, y) = (
-            ((block as i32) << BLOCK_BITS) + LANE_X[lane],
-            ((block as i32) << BLOCK_BITS) + LANE_Y[lane],
-        );
-        (pixels.x[block].0[lane], pixels.y[block].0[lane]) = (x as f32, y as f32);
-        (pixels.low_x[block].0[lane], pixels.high_y[block].0[lane]) = (x, y << 16);
-        index += 1;
-    }
-    pixels
-};
 
 /// Hands `target` every block of the tile that a triangle in `bins` may touch.
 #[inline(always)]

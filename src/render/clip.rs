@@ -6,7 +6,6 @@ use bevy_ecs::prelude::*;
 use glam::{Vec2, Vec3};
 
 use super::cull::Drawables;
-use super::projector::Projector;
 use super::{FrameStats, VisibleEntities, Warnings};
 use crate::raster::bins::{Bins, ScreenPack};
 use crate::raster::bsp::BspTree;
@@ -14,9 +13,10 @@ use crate::raster::draw_list::{BACKGROUND, DrawList, Pass};
 use crate::raster::frustum::Frustum;
 use crate::raster::painter::{sort_by_depth, sort_by_tree};
 use crate::raster::project::Screen;
+use crate::raster::projector::Projector;
 use crate::raster::samples::SUBPIXELS;
+use crate::raster::shot::Shot;
 use crate::scene::{Camera, DebugView, RenderMethod};
-use crate::shading::shot::Shot;
 use crate::simd::{Cpu, LANES, dispatch};
 
 /// The triangles that a camera will rasterize, as [`Stage::Clip`](super::Stage::Clip) left them.

@@ -9,9 +9,9 @@ use super::camera_transform::WorldBounds;
 use super::{FrameRequest, FrameStats, Warnings};
 use crate::raster::draw_list::{DrawList, Drawable};
 use crate::raster::frustum::Frustum;
+use crate::raster::shot::Shot;
 use crate::scene::visibility::Inherited;
 use crate::scene::{Camera, GlobalTransform, Material, Mesh, View};
-use crate::shading::shot::Shot;
 use crate::simd::{Cpu, dispatch};
 
 /// The entities that a camera may see, as [`Stage::Cull`](super::Stage::Cull) left them.

@@ -10,7 +10,7 @@ mod frame;
 mod gizmos;
 mod overlay;
 mod post_process;
-mod projector;
+
 mod rasterize;
 mod shade;
 mod shadow;
@@ -39,8 +39,8 @@ pub use self::stats::FrameStats;
 pub(crate) use self::trace::Snapshot;
 pub use self::trace::TraceProgress;
 pub use self::warnings::Warnings;
+use crate::raster::shot::Shot;
 use crate::scene::Camera;
-use crate::shading::shot::Shot;
 
 /// What the app asks of the next run of [`Render`].
 #[derive(Resource, Clone, Copy, Debug)]

@@ -5,18 +5,18 @@ use glam::Vec3;
 
 use super::ColorBuffer;
 use super::cull::Drawables;
-use super::projector::Projector;
 use super::trace::Tracing;
+use crate::raster::projector::Projector;
 
 use crate::raster::draw_list::Pass;
 use crate::raster::frustum::Frustum;
 use crate::raster::project::Screen;
 use crate::raster::samples::SamplePattern;
+use crate::raster::shot::Shot;
 use crate::raster::zbuffer::ZBuffer;
 use crate::shading::shadow::LampShadow;
 use crate::shading::shadow::fit::Receiver;
 use crate::shading::shadow::map::ShadowMap;
-use crate::shading::shot::Shot;
 use crate::simd::dispatch;
 
 /// A camera's shadow maps, by shadow slot. Transparent surfaces read them later.

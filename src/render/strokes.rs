@@ -11,6 +11,7 @@ use super::{ColorBuffer, DepthBuffer, ScreenTriangles, Warnings};
 use crate::raster::draw_list::flag;
 use crate::raster::draw_list::{Instance, Pass};
 use crate::raster::project::Screen;
+use crate::raster::shot::Shot;
 use crate::raster::strokes::bins::{self, StrokeBins, Strokes};
 use crate::raster::strokes::marks::Marks;
 use crate::raster::strokes::project::Projector;
@@ -21,7 +22,6 @@ use crate::raster::zbuffer::Order;
 use crate::scene::{AlphaMode, Mesh, Topology, Wireframe, WireframeMode};
 use crate::shading::blend::strokes::Terrain;
 use crate::shading::holes::CutOuts;
-use crate::shading::shot::Shot;
 use crate::simd::{Aligned, Cpu, Simd, simd};
 
 /// Enough work to be worth a thread's taking the lock.

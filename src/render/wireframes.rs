@@ -6,10 +6,10 @@ use bevy_ecs::prelude::*;
 
 use super::VisibleEntities;
 use crate::raster::draw_list::Pass;
+use crate::raster::shot::Shot;
 use crate::raster::strokes::marks::Blanks;
 use crate::scene::visibility::Inherited;
 use crate::scene::{Topology, Wireframe, WireframeMode};
-use crate::shading::shot::Shot;
 
 pub(super) fn choose_wireframes(
     mut cameras: Query<(&mut VisibleEntities, Option<&Wireframe>)>,

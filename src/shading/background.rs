@@ -2,8 +2,8 @@
 
 use std::f32::consts::{PI, TAU};
 
-use super::shot::Shot;
 use super::texture::{Footprint, sample};
+use crate::raster::shot::Shot;
 use crate::scene::texture::Encoding;
 use crate::scene::{Background, Wrap};
 use crate::simd::{Mask, Rgbas, Simd, Vec2s, Vec3s, simd};

@@ -1,16 +1,15 @@
-//! From fragments back to points on triangles, with perspective-correct interpolation.
+//! From fragments back to points on triangles.
 //!
 //! Looking a triangle up is dear, and neighbouring packets mostly show the same ones. So packets
 //! are taken in *batches*: as many in a row as show no more than sixteen triangles between them.
 //! Those are looked up together, and each fragment then picks its triangle's lane.
 
 use super::corners::Corners;
-use super::hit::Hits;
-use super::shot::{Lens, Shot};
+use super::hit::{Hits, Place};
+use super::planes::Planes;
 use crate::raster::draw_list::{BACKGROUND, TriangleUse};
-use crate::simd::{
-    Aligned, Floats, Ints, LANES, Mask, Simd, Vec2s, Vec3s, WAVE, Wave, prefetch, simd,
-};
+use crate::raster::shot::{Lens, Shot};
+use crate::simd::{Aligned, Ints, LANES, Mask, Pick, Simd, Vec2s, WAVE, Wave, prefetch, simd};
 
 const MAX_PACKETS: usize = 32;
 /// How far beyond a wave [`Batches`] may read ids.
@@ -25,24 +24,18 @@ const ABOVE: [i32; LANES] = [0, 0, 1, 2, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11];
 /// Up to sixteen triangles, ready to be interpolated anywhere in a picture.
 pub(crate) struct Triangles<S: Simd> {
     corners: Corners<S>,
-    /// Barycentric weights are not linear on the screen, but each is a ratio of two things that
-    /// are: `(second · p) / (total · p)` and `(third · p) / (total · p)`, for `p = (x, y, 1)`.
-    /// No corner is divided by its `w`, so this holds for triangles that reach behind the eye.
-    second: Vec3s<S>,
-    third: Vec3s<S>,
-    total: Vec3s<S>,
+    planes: Planes<S>,
 }
 
 impl<S: Simd> Triangles<S> {
     #[inline(always)]
     pub fn new(simd: S) -> Self {
-        let corners = Corners::new(simd);
-        let zero = corners.face_normal;
-        Self { corners, second: zero, third: zero, total: zero }
+        Self { corners: Corners::new(simd), planes: Planes::new(simd) }
     }
 
     /// Looks up one triangle for each of the first lanes.
-    #[inline(always)]
+    #[inline(never)]
+    #[simd]
     pub fn fetch(&mut self, simd: S, shot: &Shot, ids: &[i32]) {
         let mut triangles = [TriangleUse::default(); LANES];
         for (triangle, &id) in triangles.iter_mut().zip(ids) {
@@ -51,57 +44,21 @@ impl<S: Simd> Triangles<S> {
         self.corners.fetch(simd, &shot.draws, &triangles[..ids.len()]);
         let (lens, positions) = (&shot.lens, self.corners.positions);
         self.corners.face_viewer(lens.towards_eye(positions.first - lens.eye));
-        let first = lens.homogeneous(positions.first);
-        let (to_second, to_third) =
-            (lens.homogeneous_step(positions.to_second), lens.homogeneous_step(positions.to_third));
-        // A common factor cancels in the ratios. This one keeps the products in range.
-        let shrink = 1.0 / to_second.largest().max(to_third.largest());
-        let (first, to_second, to_third) = (first * shrink, to_second * shrink, to_third * shrink);
-        (self.second, self.third, self.total) =
-            (to_third.cross(first), first.cross(to_second), to_second.cross(to_third));
-    }
-
-    /// Has [`Hits::weight_steps`] worked out for these triangles, textured or not.
-    #[inline(always)]
-    pub fn ask_for_steps(&mut self) {
-        self.corners.needs_steps = true;
+        self.planes.fit(lens, &self.corners);
     }
 
     /// The points that show at these pixels, with this z, on the triangles in these `slots`.
     #[inline(always)]
-    pub fn hits(
-        &self,
-        lens: &Lens,
+    pub fn hits<'a>(
+        &'a self,
+        lens: &'a Lens,
         lanes: Mask<S>,
         slots: Ints<S>,
         pixels: Vec2s<S>,
-        z: Floats<S>,
-    ) -> Hits<'_, S> {
-        let (second, third, total) =
-            (self.second.pick(slots), self.third.pick(slots), self.total.pick(slots));
-        let scale = 1.0 / (total.x * pixels.x + total.y * pixels.y + total.z);
-        // Corners were snapped to subpixels for coverage, so a fragment can be just outside.
-        let weights = Vec2s {
-            x: ((second.x * pixels.x + second.y * pixels.y + second.z) * scale).clamp(0.0, 1.0),
-            y: ((third.x * pixels.x + third.y * pixels.y + third.z) * scale).clamp(0.0, 1.0),
-        };
-        // By the quotient rule. Only textures and rays need them.
-        let mut weight_steps = [weights; 2];
-        if self.corners.needs_steps {
-            weight_steps[0] = (Vec2s { x: second.x, y: third.x } - weights * total.x) * scale;
-            weight_steps[1] = (Vec2s { x: second.y, y: third.y } - weights * total.y) * scale;
-        }
-        let offset = lens.offset(pixels, lens.depth(z));
-        Hits {
-            lanes,
-            corners: &self.corners,
-            slots,
-            weights,
-            weight_steps,
-            position: offset + lens.eye,
-            to_eye: lens.towards_eye(offset),
-            converging: lens.perspective,
-        }
+        z: &'a Aligned<f32>,
+    ) -> Hits<'a, S> {
+        let place = Place::InPicture { planes: &self.planes, lens, pixels, z };
+        Hits { lanes, corners: &self.corners, slots, place }
     }
 }
 
@@ -120,6 +77,7 @@ pub(crate) struct Batches<S: Simd> {
     /// At worst, each packet of a wave is a batch of its own.
     batches: Wave<Triangles<S>>,
     latest: usize,
+    latest_ids: Aligned<i32>,
     /// The packets of the latest batch, and for each the lanes of its fragments' triangles.
     planned: std::ops::Range<usize>,
     slots: [Aligned<i32>; MAX_PACKETS],
@@ -132,6 +90,7 @@ impl<S: Simd> Batches<S> {
         Self {
             batches: Wave::new(),
             latest: 0,
+            latest_ids: Aligned([BACKGROUND; LANES]),
             planned: 0..0,
             slots: [Aligned::default(); MAX_PACKETS],
             next: 0,
@@ -158,11 +117,18 @@ impl<S: Simd> Batches<S> {
                 continue;
             }
             if !self.planned.contains(&index) {
-                self.latest = in_use.trailing_ones() as usize % WAVE;
-                if self.latest == self.batches.len() {
-                    self.batches.push(Triangles::new(simd));
+                let (known, packets) = self.plan(simd, &ids[index..]);
+                self.planned = index..index + packets;
+                // Large triangles last for many batches.
+                if !known.eq(self.latest_ids.load(simd)).all() {
+                    (self.latest, self.latest_ids) =
+                        (in_use.trailing_ones() as usize % WAVE, known.store());
+                    if self.latest == self.batches.len() {
+                        self.batches.push(Triangles::new(simd));
+                    }
+                    let count = known.gt(BACKGROUND).count();
+                    self.batches[self.latest].fetch(simd, shot, &self.latest_ids[..count]);
                 }
-                self.planned = index..index + self.plan(simd, shot, &ids[index..]);
             }
             in_use |= 1 << self.latest;
             let slots = self.slots[(index - self.planned.start) % MAX_PACKETS].load(simd);
@@ -173,27 +139,34 @@ impl<S: Simd> Batches<S> {
 
     /// The points that a packet of the current wave shows at these pixels, with this z.
     #[inline(always)]
-    pub fn hits(
-        &self,
-        lens: &Lens,
+    pub fn hits<'a>(
+        &'a self,
+        lens: &'a Lens,
         packet: &Packet<S>,
         pixels: Vec2s<S>,
-        z: Floats<S>,
-    ) -> Hits<'_, S> {
+        z: &'a Aligned<f32>,
+    ) -> Hits<'a, S> {
         self.batches[packet.batch].hits(lens, packet.lanes, packet.slots, pixels, z)
     }
 
-    /// Starts a batch with the first of `packets`, and returns how many it holds.
+    /// Starts a batch with the first of `packets`. Returns its triangles, followed by the
+    /// background, and how many packets it holds.
     #[inline(always)]
-    fn plan(&mut self, simd: S, shot: &Shot, packets: &[Aligned<i32>]) -> usize {
+    fn plan(&mut self, simd: S, packets: &[Aligned<i32>]) -> (Ints<S>, usize) {
         let (mut known, mut planned) = (Known::new(simd), 0);
+        // Among small triangles, it pays to look before sorting.
+        let may_be_crowded = self.planned.len() <= 2;
+        let (mut ids, mut slots) = (Ints::splat(simd, BACKGROUND), Ints::splat(simd, 0));
         for (packet, slots_out) in packets.iter().zip(&mut self.slots) {
-            let (ids, before) = (packet.load(simd), known.count);
-            let (mut slots, found) = known.find(ids);
+            if packet.load(simd).eq(ids).all() {
+                (*slots_out, planned) = (slots.store(), planned + 1);
+                continue;
+            }
+            let (before, found);
+            (ids, before) = (packet.load(simd), known.count);
+            (slots, found) = known.find(ids);
             let mut missing = ids.gt(BACKGROUND) & !found;
-            if missing.count() > MAX_SHARED_PATCHES
-                && count_patches(ids, missing) > MAX_SHARED_PATCHES
-            {
+            if may_be_crowded && count_patches(ids, missing) > MAX_SHARED_PATCHES {
                 if planned == 0 {
                     (known.ids, known.count) = (ids.or_else(missing, ids.max_lane()), LANES);
                     (*slots_out, planned) = (Ints::lane_numbers(simd).store(), 1);
@@ -212,8 +185,7 @@ impl<S: Simd> Batches<S> {
             *slots_out = slots.store();
             planned += 1;
         }
-        self.batches[self.latest].fetch(simd, shot, &known.ids.store()[..known.count]);
-        planned
+        (known.ids.or_else(Ints::lane_numbers(simd).lt(known.count as i32), BACKGROUND), planned)
     }
 }
 

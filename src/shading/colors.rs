@@ -11,6 +11,7 @@ use crate::simd::PackedColors;
 pub(crate) struct ColorTile {
     /// By packet. Empty if the whole tile is the colour `plain`.
     pub packets: Vec<PackedColors>,
+    /// The same in all of a picture's tiles.
     pub plain: PackedColors,
     /// By shadow slot.
     pub shares: [Shares; MAX_SHADOW_LIGHTS],

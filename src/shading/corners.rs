@@ -4,9 +4,10 @@ use std::ops::{Add, Mul, Sub};
 
 use glam::{Vec3, Vec4};
 
-pub(crate) use crate::raster::draw_list::flag;
-use crate::raster::draw_list::{DrawList, TriangleUse};
-use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Rgbas, Simd, Vec2s, Vec3s, simd, transpose};
+use crate::raster::draw_list::{DrawList, TriangleUse, flag};
+use crate::simd::{
+    Aligned, Floats, Ints, LANES, Mask, Pick, Picker, Rgbas, Simd, Vec2s, Vec3s, simd, transpose,
+};
 
 /// A value that varies linearly over a triangle: at its first corner, and from there to the others.
 #[derive(Clone, Copy)]
@@ -16,9 +17,12 @@ pub(crate) struct Varying<T> {
     pub to_third: T,
 }
 
-impl<T: Copy + Add<Output = T> + Sub<Output = T>> Varying<T> {
+impl<T: Copy + Add<Output = T>> Varying<T> {
     #[inline(always)]
-    fn new([first, second, third]: [T; 3]) -> Self {
+    fn new([first, second, third]: [T; 3]) -> Self
+    where
+        T: Sub<Output = T>,
+    {
         Self { first, to_second: second - first, to_third: third - first }
     }
 
@@ -41,26 +45,46 @@ impl<T: Copy + Add<Output = T> + Sub<Output = T>> Varying<T> {
     }
 }
 
-/// Sixteen triangles in world coordinates.
+impl<S: Simd, T: Pick<S>> Pick<S> for Varying<T> {
+    #[inline(always)]
+    fn pick(&self, slots: impl Picker<S>) -> Self {
+        let Self { first, to_second, to_third } = self;
+        Self {
+            first: first.pick(slots),
+            to_second: to_second.pick(slots),
+            to_third: to_third.pick(slots),
+        }
+    }
+}
+
+/// Up to sixteen triangles in world coordinates.
 pub(crate) struct Corners<S: Simd> {
+    /// How many of the lanes hold one.
+    pub count: usize,
     pub positions: Varying<Vec3s<S>>,
     /// Not of unit length, but never zero unless the triangle has no area.
     pub normals: Varying<Vec3s<S>>,
     /// The same of unit length, if no triangle's changes from corner to corner.
     pub even_normals: Option<Vec3s<S>>,
     pub uvs: Varying<Vec2s<S>>,
-    /// Meaningless unless `has_colors`, when it is white for meshes that have none.
+    /// Stale unless some mesh has vertex colours. White for those that have none.
     pub colors: Varying<Rgbas<S>>,
-    pub has_colors: bool,
-    /// Whether anything needs to know how the weights change from pixel to pixel, as textures do.
-    pub needs_steps: bool,
     /// The unit normal of the triangle's plane.
     pub face_normal: Vec3s<S>,
     /// The same, by [`pack_normal`], once it faces the viewer.
     pub packed_face_normal: Ints<S>,
     /// Places in the draw list's materials.
     pub materials: Ints<S>,
+    /// The materials' [`Look`](crate::raster::draw_list::Look)s: one value if all triangles share it,
+    /// and otherwise one in each lane.
+    pub only_kind: Option<i32>,
+    pub kinds: Ints<S>,
+    pub only_color: Option<[f32; 4]>,
+    pub material_colors: Rgbas<S>,
+    /// See [`flag`].
     pub flags: Ints<S>,
+    /// Those that any of the instances has.
+    any_flags: i32,
 }
 
 impl<S: Simd> Corners<S> {
@@ -73,13 +97,23 @@ impl<S: Simd> Corners<S> {
             uvs: Varying::new([Vec2s::splat(simd, 0.0, 0.0); 3]),
             colors: Varying::new([zero; 3]),
             even_normals: None,
-            has_colors: false,
-            needs_steps: false,
+            count: 0,
+            only_kind: None,
+            kinds: none,
+            only_color: None,
+            material_colors: zero,
+            any_flags: 0,
             face_normal: zero.rgb,
             packed_face_normal: none,
             materials: none,
             flags: none,
         }
+    }
+
+    /// Whether any of the instances has one of [`flag`].
+    #[inline(always)]
+    pub fn any_has(&self, flag: i32) -> bool {
+        self.any_flags & flag != 0
     }
 
     /// Fills the first lanes with up to sixteen triangles.
@@ -90,13 +124,14 @@ impl<S: Simd> Corners<S> {
         let Some(any_instance) = draws.instances.first() else { return };
         let mut current = (u32::MAX, any_instance, &[][..], &[][..]);
         let (mut of_mesh, mut indices) = ([&[][..]; LANES], [[0; 3]; LANES]);
-        let mut matrices = [&[[0.0; 4]; 3]; LANES];
+        let (mut matrices, mut instances) = ([&[[0.0; 4]; 3]; LANES], 0);
         let (mut materials, mut flags) = (Aligned::<i32>::default(), Aligned::<i32>::default());
         for (lane, used) in triangles.iter().take(LANES).enumerate() {
             if used.instance != current.0 {
                 let instance = &draws.instances[used.instance as usize];
                 let clusters = draws.meshes[instance.mesh as usize].clusters();
                 current = (used.instance, instance, &clusters.triangles, &clusters.vertices);
+                instances += 1;
             }
             let (_, instance, mesh_triangles, mesh_vertices) = current;
             (of_mesh[lane], indices[lane]) =
@@ -112,46 +147,39 @@ impl<S: Simd> Corners<S> {
             }
         }
         (self.materials, self.flags) = (materials.load(simd), flags.load(simd));
-        (self.has_colors, self.needs_steps) =
-            (self.flags.has(flag::COLORS).any(), self.flags.has(flag::TEXTURES).any());
-        if self.has_colors {
+        (self.count, self.any_flags) =
+            (triangles.len(), flags.iter().fold(0, |any, flags| any | flags));
+        self.fetch_looks(simd, draws, &materials);
+        if self.any_has(flag::COLORS) {
             self.fetch_colors(simd, draws, triangles);
         }
 
-        let (mut positions, mut normals, mut uvs) =
-            ([self.face_normal; 3], [self.face_normal; 3], [self.uvs.first; 3]);
-        for (corner, vertices) in vertices.iter().enumerate() {
-            let [x, y, z, u] = transpose(
-                simd,
-                #[inline(always)]
-                |lane| &vertices[lane][0],
-            );
-            let [nx, ny, nz, v] = transpose(
-                simd,
-                #[inline(always)]
-                |lane| &vertices[lane][1],
-            );
-            (positions[corner], normals[corner]) = (Vec3s::new(x, y, z), Vec3s::new(nx, ny, nz));
-            uvs[corner] = Vec2s { x: u, y: v };
+        let [a, b, c] = [
+            Vertices::new(simd, &vertices[0]),
+            Vertices::new(simd, &vertices[1]),
+            Vertices::new(simd, &vertices[2]),
+        ];
+        self.uvs = Varying::new([a.uv, b.uv, c.uv]);
+        let mut rows = [[Floats::splat(simd, 0.0); 4]; 3];
+        if instances == 1 {
+            for (lanes, &value) in
+                rows.as_flattened_mut().iter_mut().zip(matrices[0].as_flattened())
+            {
+                *lanes = Floats::splat(simd, value);
+            }
+        } else {
+            for (index, row) in rows.iter_mut().enumerate() {
+                *row = transpose(
+                    simd,
+                    #[inline(always)]
+                    |lane| &matrices[lane][index],
+                );
+            }
         }
-        self.uvs = Varying::new(uvs);
-        let [x0, y0, z0, w0] = transpose(
-            simd,
-            #[inline(always)]
-            |lane| &matrices[lane][0],
-        );
-        let [x1, y1, z1, w1] = transpose(
-            simd,
-            #[inline(always)]
-            |lane| &matrices[lane][1],
-        );
-        let [x2, y2, z2, w2] = transpose(
-            simd,
-            #[inline(always)]
-            |lane| &matrices[lane][2],
-        );
+        let [[x0, y0, z0, w0], [x1, y1, z1, w1], [x2, y2, z2, w2]] = rows;
         let axes = [Vec3s::new(x0, x1, x2), Vec3s::new(y0, y1, y2), Vec3s::new(z0, z1, z2)];
-        self.place(Varying::new(positions), normals, axes, Vec3s::new(w0, w1, w2));
+        let positions = Varying::new([a.position, b.position, c.position]);
+        self.place(positions, [a.normal, b.normal, c.normal], axes, Vec3s::new(w0, w1, w2));
     }
 
     /// Applies each lane's transform, given by where it takes the axes and the origin.
@@ -186,6 +214,31 @@ impl<S: Simd> Corners<S> {
             self.normals.to_second.largest().max(self.normals.to_third.largest()).gt(0.0);
         self.even_normals =
             if is_curved.any() { None } else { Some(self.normals.first.normalize()) };
+    }
+
+    #[inline(always)]
+    fn fetch_looks(&mut self, simd: S, draws: &DrawList, materials: &[i32; LANES]) {
+        let unused = Ints::lane_numbers(simd).ge(self.count as i32);
+        let first = &draws.looks[materials[0] as usize];
+        (self.only_kind, self.only_color) = (Some(first.kind as i32), Some(first.color));
+        if (self.materials.eq(materials[0]) | unused).all() {
+            return;
+        }
+        let (mut looks, mut kinds) = ([first; LANES], Aligned::<i32>::default());
+        for (lane, &material) in materials.iter().enumerate() {
+            looks[lane] = &draws.looks[material as usize];
+            kinds[lane] = looks[lane].kind as i32;
+        }
+        let [red, green, blue, alpha] = transpose(
+            simd,
+            #[inline(always)]
+            |lane| &looks[lane].color,
+        );
+        self.material_colors = Rgbas { rgb: Vec3s::new(red, green, blue), alpha };
+        (self.kinds, self.only_color) = (kinds.load(simd), None);
+        if !(self.kinds.eq(kinds[0]) | unused).all() {
+            self.only_kind = None;
+        }
     }
 
     #[inline(never)]
@@ -225,6 +278,34 @@ impl<S: Simd> Corners<S> {
                 *normal = (-*normal).or_else(lanes, *normal);
             }
             self.flags = (self.flags | flag::TURNED).or_else(lanes, self.flags);
+        }
+    }
+}
+
+/// One corner of each of sixteen triangles, in its mesh's coordinates.
+struct Vertices<S: Simd> {
+    position: Vec3s<S>,
+    normal: Vec3s<S>,
+    uv: Vec2s<S>,
+}
+
+impl<S: Simd> Vertices<S> {
+    #[inline(always)]
+    fn new(simd: S, records: &[&[[f32; 4]; 2]; LANES]) -> Self {
+        let [x, y, z, u] = transpose(
+            simd,
+            #[inline(always)]
+            |lane| &records[lane][0],
+        );
+        let [nx, ny, nz, v] = transpose(
+            simd,
+            #[inline(always)]
+            |lane| &records[lane][1],
+        );
+        Self {
+            position: Vec3s::new(x, y, z),
+            normal: Vec3s::new(nx, ny, nz),
+            uv: Vec2s { x: u, y: v },
         }
     }
 }

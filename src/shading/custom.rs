@@ -4,54 +4,61 @@ use glam::Vec2;
 
 use super::hit::Hits;
 use super::lamps::Arriving;
-use super::surface::Surfaces;
+
+use super::surface::{Finish, Surfaces};
 use crate::scene::material::{LightingFn, SurfaceFn};
 use crate::scene::{Color, IncomingLight, Surface, SurfacePoint};
 use crate::simd::{Mask, Simd, Vec2s, Vec3s, simd};
 
 #[inline(always)]
-fn surface_in_lane<S: Simd>(surfaces: &Surfaces<S>, lane: usize) -> Surface {
+fn surface_in_lane<S: Simd>(surfaces: &Surfaces<S>, finish: &Finish<S>, lane: usize) -> Surface {
     Surface {
         color: Color::from(surfaces.color.rgb.lane(lane))
             .with_alpha(surfaces.color.alpha.lane(lane)),
         normal: surfaces.normal.lane(lane),
-        specular: surfaces.specular.lane(lane).into(),
-        shininess: surfaces.shininess.lane(lane),
-        metallic: surfaces.metallic.lane(lane),
-        roughness: surfaces.roughness.lane(lane),
-        emission: surfaces.emission.lane(lane).into(),
+        specular: finish.specular.lane(lane).into(),
+        shininess: finish.shininess.lane(lane),
+        metallic: finish.metallic.lane(lane),
+        roughness: finish.roughness.lane(lane),
+        emission: finish.emission.lane(lane).into(),
     }
+}
+
+/// Sixteen of [`SurfacePoint`].
+pub(super) struct SurfacePoints<'a, S: Simd> {
+    pub hits: &'a Hits<'a, S>,
+    pub mesh_normal: Vec3s<S>,
+    pub uv: Vec2s<S>,
+    pub seconds: f32,
 }
 
 #[inline(always)]
 pub(super) fn run_surface_fn<S: Simd>(
     function: &SurfaceFn,
-    hits: &Hits<'_, S>,
-    normal: Vec3s<S>,
-    uv: Vec2s<S>,
-    time: f32,
+    &SurfacePoints { hits, mesh_normal: normal, uv, seconds: time }: &SurfacePoints<'_, S>,
     lanes: Mask<S>,
     surfaces: &mut Surfaces<S>,
+    finish: &mut Finish<S>,
 ) {
-    let to_eye = hits.to_eye.normalize();
+    let position = hits.position();
     for lane in lanes.lanes() {
         let point = SurfacePoint {
-            position: hits.position.lane(lane),
+            position: position.lane(lane),
             normal: normal.lane(lane),
             uv: Vec2::new(uv.x.lane(lane), uv.y.lane(lane)),
-            to_eye: to_eye.lane(lane),
+            to_eye: surfaces.to_eye.lane(lane),
             time,
         };
-        let mut surface = surface_in_lane(surfaces, lane);
+        let mut surface = surface_in_lane(surfaces, finish, lane);
         function.0(&point, &mut surface);
         surfaces.color.rgb.set_lane(lane, surface.color.to_vec3());
         surfaces.color.alpha.set_lane(lane, surface.color.a);
         surfaces.normal.set_lane(lane, surface.normal);
-        surfaces.specular.set_lane(lane, surface.specular.to_vec3());
-        surfaces.shininess.set_lane(lane, surface.shininess);
-        surfaces.metallic.set_lane(lane, surface.metallic);
-        surfaces.roughness.set_lane(lane, surface.roughness);
-        surfaces.emission.set_lane(lane, surface.emission.to_vec3());
+        finish.specular.set_lane(lane, surface.specular.to_vec3());
+        finish.shininess.set_lane(lane, surface.shininess);
+        finish.metallic.set_lane(lane, surface.metallic);
+        finish.roughness.set_lane(lane, surface.roughness);
+        finish.emission.set_lane(lane, surface.emission.to_vec3());
     }
     surfaces.normal = surfaces.normal.normalize();
 }
@@ -63,19 +70,20 @@ pub(super) fn run_lighting_fn<S: Simd>(
     simd: S,
     function: &LightingFn,
     surfaces: &Surfaces<S>,
+    finish: &Finish<S>,
     position: &Vec3s<S>,
-    to_eye: &Vec3s<S>,
-    arriving: &Arriving<S>,
+    arriving: Arriving<S>,
 ) -> Vec3s<S> {
     let mut reflected = Vec3s::splat(simd, glam::Vec3::ZERO);
     for lane in arriving.lanes.lanes() {
         let light = IncomingLight {
             color: arriving.color.lane(lane).into(),
             to_light: arriving.to_light.lane(lane),
-            to_eye: to_eye.lane(lane),
+            to_eye: surfaces.to_eye.lane(lane),
             position: position.lane(lane),
         };
-        reflected.set_lane(lane, function.0(&surface_in_lane(surfaces, lane), &light).to_vec3());
+        reflected
+            .set_lane(lane, function.0(&surface_in_lane(surfaces, finish, lane), &light).to_vec3());
     }
     reflected
 }

@@ -1,11 +1,18 @@
 //! From linear light to the bytes of a picture: exposure, tone mapping and sRGB.
 
+use glam::UVec2;
+
 use super::colors::ColorTile;
-use crate::raster::tiles::{BLOCK_SIDE, BLOCKS_ACROSS, Tile};
-use crate::scene::{Color, ToneMapping};
-use crate::simd::{Floats, LANES, PackedColors, Simd, prefetch, simd};
+use crate::draw::over;
+use crate::raster::tiles::{BLOCK_SIDE, BLOCKS_ACROSS, TILE_SIDE};
+use crate::scene::ToneMapping;
+use crate::simd::{
+    Aligned, Floats, Ints, LANES, PackedColors, Rgbas, Simd, SrgbCurve, Vec3s, prefetch,
+    rows_of_blocks, simd,
+};
 
 const SIDE: usize = BLOCK_SIDE as usize;
+const TILE: usize = TILE_SIDE as usize;
 
 /// How a camera develops its picture.
 #[derive(Clone, Copy)]
@@ -17,96 +24,95 @@ pub(crate) struct Film {
 }
 
 impl Film {
-    /// Writes a tile into `pixels`, which starts at the tile's corner and has rows `stride` apart.
+    /// Writes a row of tiles, `size` pixels in all, into `pixels`, whose rows are `stride` apart.
+    ///
+    /// It goes right across one row of blocks at a time, so that memory is written in order.
     #[simd]
     pub fn develop<S: Simd>(
         &self,
         simd: S,
-        tile: &Tile,
-        colors: &ColorTile,
+        tiles: &[ColorTile],
+        size: UVec2,
         pixels: &mut [[u8; 4]],
         stride: usize,
     ) {
-        let (width, height) = (tile.size.x as usize, tile.size.y as usize);
-        let plain = self.bytes(simd, &colors.plain);
+        let (width, height) = (size.x as usize, size.y as usize);
+        let Some(any_tile) = tiles.first() else { return };
+        let curve = SrgbCurve::get();
+        let plain = self.bytes(simd, curve, &any_tile.plain);
         for top in (0..height).step_by(SIDE) {
-            let first = top / SIDE * BLOCKS_ACROSS;
-            let mut blocks = [plain; BLOCKS_ACROSS];
-            for (column, bytes) in blocks.iter_mut().enumerate() {
-                // A row of blocks fills as many cache lines as it has blocks.
-                let coming = (top + SIDE + column % SIDE) * stride + column / SIDE * LANES;
-                prefetch(pixels, coming..coming + 1);
-                if let Some(packed) = colors.packets.get(first + column) {
-                    prefetch(
-                        std::slice::from_ref(packed),
-                        2 * BLOCKS_ACROSS..2 * BLOCKS_ACROSS + 1,
-                    );
-                    *bytes = self.bytes(simd, packed);
+            for left in (0..width).step_by(LANES) {
+                let (tile, first) = (left / TILE, top / SIDE * BLOCKS_ACROSS + left % TILE / SIDE);
+                if let Some(coming) = tiles.get(tile + 2).filter(|tile| !tile.packets.is_empty()) {
+                    prefetch(&coming.packets, first..first + SIDE);
                 }
-            }
-            for line in 0..SIDE.min(height - top) {
-                let row = &mut pixels[(top + line) * stride..][..width];
-                match row.as_chunks_mut::<SIDE>().0.first_chunk_mut::<BLOCKS_ACROSS>() {
-                    Some(pieces) if !self.over_others => {
-                        for (piece, block) in pieces.iter_mut().zip(&blocks) {
-                            *piece = block.as_chunks().0[line];
-                        }
+                let mut rows = [plain; SIDE];
+                if let Some(blocks) = tiles[tile].packets.get(first..first + SIDE) {
+                    for (bytes, block) in rows.iter_mut().zip(blocks) {
+                        *bytes = self.bytes(simd, curve, block);
                     }
-                    _ => self.write_carefully(&blocks, line, row),
+                    rows = rows_of_blocks(rows);
+                }
+                let start = top * stride + left;
+                if self.over_others || left + LANES > width || top + SIDE > height {
+                    let rows = [rows[0].store(), rows[1].store(), rows[2].store(), rows[3].store()];
+                    let rows = &rows[..SIDE.min(height - top)];
+                    self.write_carefully(rows, width - left, &mut pixels[start..], stride);
+                    continue;
+                }
+                for (line, bytes) in rows.into_iter().enumerate() {
+                    let start = start + line * stride;
+                    prefetch(pixels, start + 2 * TILE..start + 2 * TILE + 1);
+                    if let Some(row) = pixels[start..].first_chunk_mut::<LANES>() {
+                        *row = bytemuck::cast(bytes.store().0);
+                    }
                 }
             }
         }
     }
 
-    /// Writes a line of some blocks to a row that is short, or that holds another camera's picture.
+    /// Writes at the edge of the picture, or over another camera's.
     #[inline(never)]
-    fn write_carefully(&self, blocks: &[[[u8; 4]; LANES]], line: usize, row: &mut [[u8; 4]]) {
-        let fronts = blocks.iter().flat_map(|block| &block[line * SIDE..][..SIDE]);
-        for (behind, &front) in row.iter_mut().zip(fronts) {
-            *behind = if self.over_others { over(front, *behind) } else { front };
+    fn write_carefully(
+        &self,
+        rows: &[Aligned<i32>],
+        width: usize,
+        pixels: &mut [[u8; 4]],
+        stride: usize,
+    ) {
+        for (bytes, row) in rows.iter().zip(pixels.chunks_mut(stride)) {
+            for (behind, front) in row[..width].iter_mut().zip(bytes.map(i32::to_le_bytes)) {
+                *behind = if self.over_others { over(front, *behind) } else { front };
+            }
         }
     }
 
     #[inline(always)]
-    fn bytes<S: Simd>(&self, simd: S, packed: &PackedColors) -> [[u8; 4]; LANES] {
-        let color = packed.load(simd);
-        let mut gain = Floats::splat(simd, self.exposure);
+    fn bytes<S: Simd>(&self, simd: S, curve: &SrgbCurve, packed: &PackedColors) -> Ints<S> {
+        let is_adjusted = self.exposure != 1.0 || self.tone_mapping != ToneMapping::None;
+        let opacity = packed.extra(simd);
+        let is_opaque = opacity.eq(0xFFFF).all();
+        if is_opaque && !is_adjusted {
+            return curve.encode(simd, packed) | 255 << 24;
+        }
+        let Rgbas { mut rgb, alpha } = packed.load(simd);
         // Pictures hold colours without their opacity multiplied in.
-        if !packed.extra(simd).eq(0xFFFF).all() {
-            gain = (gain / color.alpha)
-                .or_else(packed.extra(simd).lt(0xFFFF), gain)
-                .only(color.alpha.gt(0.0));
+        if !is_opaque {
+            rgb = (rgb * (1.0 / alpha)).only(opacity.gt(0)).or_else(opacity.lt(0xFFFF), rgb);
         }
-        let mut bytes = (color.alpha * 255.0).round_to_ints();
-        for light in [color.rgb.z, color.rgb.y, color.rgb.x] {
-            bytes = bytes << 8 | self.tone(light * gain).srgb_from_linear().round_to_ints();
-        }
-        bytemuck::cast(bytes.store().0)
+        let Vec3s { x, y, z } = (rgb * self.exposure).clamp_light(1e6);
+        let toned = PackedColors::opaque(Vec3s::new(self.tone(x), self.tone(y), self.tone(z)));
+        curve.encode(simd, &toned) | (alpha * 255.0).round_to_ints() << 24
     }
 
     #[inline(always)]
     fn tone<S: Simd>(&self, light: Floats<S>) -> Floats<S> {
         match self.tone_mapping {
             ToneMapping::None => light,
-            ToneMapping::Reinhard => 1.0 - 1.0 / (light.max(0.0) + 1.0),
+            ToneMapping::Reinhard => 1.0 - 1.0 / (light + 1.0),
             ToneMapping::Aces => {
-                let light = light.clamp(0.0, 1e6);
                 light * (light * 2.51 + 0.03) / (light * (light * 2.43 + 0.59) + 0.14)
             }
-        }
-    }
-}
-
-#[inline]
-fn over(front: [u8; 4], behind: [u8; 4]) -> [u8; 4] {
-    match front[3] {
-        255 => front,
-        0 => behind,
-        _ => {
-            let [front, behind] = [front, behind].map(|[r, g, b, a]| Color::srgba_u8(r, g, b, a));
-            let through = behind.a * (1.0 - front.a);
-            let alpha = front.a + through;
-            ((front * front.a + behind * through) * (1.0 / alpha)).with_alpha(alpha).to_srgba_u8()
         }
     }
 }

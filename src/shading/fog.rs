@@ -2,7 +2,7 @@
 
 use std::f32::consts::LOG2_E;
 
-use super::shot::Lens;
+use crate::raster::shot::Lens;
 use crate::scene::Fog;
 use crate::simd::{Floats, Simd, Vec3s};
 

@@ -1,13 +1,13 @@
 //! Telling the rasterizer where alpha cut-outs have holes.
 
 use super::batch::Triangles;
-use super::shot::Shot;
+use super::hit::Points;
 use super::surface::opacity;
-use crate::raster::fragments::pixel_centres;
+use crate::raster::shot::Shot;
 use crate::raster::tiles::Tile;
 use crate::raster::zbuffer::Holes;
 use crate::scene::AlphaMode;
-use crate::simd::{Floats, Ints, Mask, Simd, simd};
+use crate::simd::{Aligned, Ints, LANES, Mask, Simd, simd};
 
 /// The holes in one tile of a shot.
 pub(crate) struct CutOuts<'a, S: Simd> {
@@ -41,20 +41,18 @@ impl<'a, S: Simd> CutOuts<'a, S> {
         if !std::mem::replace(&mut self.fetched, true) {
             self.triangles.fetch(simd, shot, &self.ids.store().0);
         }
-        let mut pixels = pixel_centres(&self.tile, Tile::block_pixels(simd, block));
+        let mut pixels = self.tile.block_centres(simd, block);
         if shot.pattern.len() > 1 {
             pixels += shot.pattern.centroid(coverage);
         }
-        let mut hits = self.triangles.hits(
-            &shot.lens,
-            covered,
-            Ints::splat(simd, lane as i32),
-            pixels,
-            Floats::splat(simd, 1.0),
-        );
+        let (slots, no_z) = (Ints::splat(simd, lane as i32), &Aligned([1.0; LANES]));
+        let (mut hits, points);
+        hits = self.triangles.hits(&shot.lens, covered, slots, pixels, no_z);
         if material.surface_fn.is_some() {
-            hits.position = hits.positions().at(hits.weights);
-            hits.to_eye = shot.lens.towards_eye(hits.position - shot.lens.eye);
+            // There is no z yet to find the position by.
+            let seen = hits.points(simd);
+            points = Points { position: hits.positions().at(seen.weights), ..seen };
+            hits = hits.moved_to(&points);
         }
         opacity(simd, material, &hits, covered, shot.seconds).ge(threshold)
     }

@@ -5,7 +5,7 @@ use std::f32::consts::FRAC_PI_2;
 use glam::Vec3;
 
 use crate::scene::{Aabb, GlobalTransform, Light, LightKind};
-use crate::simd::{Floats, Mask, Simd, Vec3s};
+use crate::simd::{Mask, Simd, Vec3s};
 
 /// The ambient light of a scene that has no light of that kind.
 const DEFAULT_AMBIENT: f32 = 0.12;
@@ -13,7 +13,7 @@ const DEFAULT_AMBIENT: f32 = 0.12;
 /// All the lights that may affect a view.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Lighting {
-    /// Ambient light on a wall, and how much more a floor gets. `None` until a light gives some.
+    /// `None` until a light gives some.
     ambient: Option<[Vec3; 2]>,
     pub lamps: Vec<Lamp>,
     /// Places in `lamps` of those that cast shadows, by [`Lamp::shadow_slot`].
@@ -115,11 +115,10 @@ impl Lighting {
         self.lamps.push(Lamp { shadow_slot, ..lamp });
     }
 
-    /// The ambient light on surfaces whose unit normals point this far up.
+    /// The ambient light on a wall, and how much more a floor gets.
     #[inline(always)]
-    pub fn ambient<S: Simd>(&self, upwards: Floats<S>) -> Vec3s<S> {
-        let [mean, slope] = self.ambient.unwrap_or([Vec3::splat(DEFAULT_AMBIENT), Vec3::ZERO]);
-        Vec3s::splat(upwards.simd(), slope) * upwards + mean
+    pub fn ambient(&self) -> [Vec3; 2] {
+        self.ambient.unwrap_or([Vec3::splat(DEFAULT_AMBIENT), Vec3::ZERO])
     }
 
     /// Lists the lamps that may reach a box, so that each costs time only where it does.
@@ -154,15 +153,19 @@ impl Lamp {
         !is_beyond_range && !is_beside_cone
     }
 
-    /// Its light at some of sixteen points, unless it reaches none of them.
+    /// Its light at some of sixteen points, unless it reaches none. The sun need not know where they are.
     #[inline(always)]
-    pub fn arriving<S: Simd>(&self, points: Vec3s<S>, mut lanes: Mask<S>) -> Option<Arriving<S>> {
+    pub fn arriving<S: Simd>(
+        &self,
+        points: Option<&Vec3s<S>>,
+        mut lanes: Mask<S>,
+    ) -> Option<Arriving<S>> {
         let simd = lanes.simd();
         let color = Vec3s::splat(simd, self.color);
         let Some(position) = self.position else {
             return Some(Arriving { color, to_light: Vec3s::splat(simd, -self.forward), lanes });
         };
-        let offset = Vec3s::splat(simd, position) - points;
+        let offset = Vec3s::splat(simd, position) - *points?;
         let distance_squared = offset.dot(offset).max(1e-30);
         let reach_squared = distance_squared * self.inverse_range_squared;
         lanes = lanes & reach_squared.lt(1.0);

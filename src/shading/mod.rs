@@ -1,9 +1,9 @@
 //! From fragments to colours.
 //!
-//! [`batch`] looks a packet's triangles up ([`corners`]) and finds the point on each ([`hit`]).
-//! [`shader`] then evaluates the material there ([`surface`], [`texture`]) and lights it
-//! ([`lamps`], [`reflect`]). [`opaque`] does that for a whole tile, [`shadow`] adds the light that
-//! was held back, and [`blend`] finishes the tile.
+//! [`batch`] looks a packet's triangles up ([`corners`], [`planes`]) and finds the point on each
+//! ([`hit`]). [`shader`] then evaluates the material there ([`surface`], [`texture`]) and lights it
+//! ([`shine`], [`lamps`], [`reflect`]). [`opaque`] does that for a whole tile, [`shadow`] adds the
+//! light that was held back, and [`blend`] finishes the tile.
 
 pub(crate) mod background;
 pub(crate) mod batch;
@@ -17,10 +17,11 @@ pub(crate) mod hit;
 pub(crate) mod holes;
 pub(crate) mod lamps;
 pub(crate) mod opaque;
+mod planes;
 mod reflect;
 mod relief;
 pub(crate) mod shader;
 pub(crate) mod shadow;
-pub(crate) mod shot;
+pub(crate) mod shine;
 pub(crate) mod surface;
 pub(crate) mod texture;

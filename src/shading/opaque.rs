@@ -3,9 +3,10 @@
 use super::background;
 use super::batch::{Batches, LOOK_AHEAD};
 use super::colors::ColorTile;
-use super::shader::{Lit, Shader};
+use super::shader::Shader;
+use super::shine::Lit;
 
-use super::shot::Shot;
+use crate::raster::shot::Shot;
 
 use crate::raster::fragments::Fragments;
 use crate::raster::tiles::{TILE_BLOCKS, Tile};
@@ -23,25 +24,24 @@ pub(crate) fn shade_tile<S: Simd>(
     fragments: &Fragments,
     colors: &mut ColorTile,
 ) {
+    prefetch(&fragments.packets.ids, 0..LOOK_AHEAD);
     let (mut batches, mut wave, mut lit) = (Batches::new(), Wave::new(), [Lit::new(simd); WAVE]);
     let backdrop = Backdrop { background, shot, tile, fragments };
+    let reads_z = shader.lamps.iter().any(|lamp| lamp.position.is_some());
     colors.packets.reserve(fragments.len());
     while batches.next_wave(simd, shot, &fragments.packets.ids, &mut wave) {
         let mut hits = Wave::new();
         for packet in &wave {
-            prefetch(&fragments.packets.z, packet.index + WAVE..packet.index + WAVE + 1);
+            if reads_z {
+                prefetch(&fragments.packets.z, packet.index + WAVE..packet.index + WAVE + 1);
+            }
             prefetch(
                 &fragments.packets.ids,
                 packet.index + LOOK_AHEAD..packet.index + LOOK_AHEAD + 1,
             );
             prefetch(&colors.packets, packet.index..packet.index + 1);
             let pixels = fragments.positions(simd, tile, shot.pattern, packet.index);
-            hits.push(batches.hits(
-                &shot.lens,
-                packet,
-                pixels,
-                fragments.packets.z[packet.index].load(simd),
-            ));
+            hits.push(batches.hits(&shot.lens, packet, pixels, &fragments.packets.z[packet.index]));
         }
         shader.shade(simd, &hits, &mut lit);
         for (packet, (hits, lit)) in wave.iter().zip(hits.iter().zip(&lit)) {
@@ -119,7 +119,7 @@ pub(crate) fn tile_normals<S: Simd>(
     while batches.next_wave(simd, shot, &fragments.packets.ids[..TILE_BLOCKS], &mut wave) {
         for packet in &wave {
             let pixels = fragments.positions(simd, tile, shot.pattern, packet.index);
-            let z = fragments.packets.z[packet.index].load(simd);
+            let z = &fragments.packets.z[packet.index];
             let normal = batches.hits(&shot.lens, packet, pixels, z).normal();
             normals[packet.index] = [normal.x.store(), normal.y.store(), normal.z.store()];
         }

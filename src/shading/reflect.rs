@@ -3,9 +3,11 @@
 //! All are scaled so that a white, matte surface that faces a light of 1 gives 1. They hold only
 //! where `facing`, which is `N·L`, is positive.
 
+use std::f32::consts::LN_2;
+
 use glam::Vec3;
 
-use super::surface::Surfaces;
+use super::surface::{Finish, Surfaces};
 use crate::simd::{Floats, Mask, Simd, Vec3s};
 
 /// Unit vectors and cosines at sixteen points.
@@ -28,26 +30,26 @@ impl<S: Simd> Angles<S> {
     }
 }
 
-/// Blinn's highlight is where the normal is halfway between the light and the eye. This is the
-/// logarithm of its strength, `(N·H)^shininess`, unless it is too faint to show in any of `lanes`.
-#[inline(always)]
-pub(super) fn blinn<S: Simd>(
-    surface: &Surfaces<S>,
-    angles: &Angles<S>,
-    lanes: Mask<S>,
-) -> Option<Floats<S>> {
-    let (squared, exponent) = (angles.halfway_squared().0, surface.shininess * 0.5);
-    // `xⁿ` is at most `exp(−n (1 − x))`, and `exp(−14)` is under a millionth.
-    let shows = lanes & ((1.0 - squared) * exponent).lt(14.0);
-    if shows.any() { Some(squared.max(1e-30).log2() * exponent) } else { None }
+/// Highlights fainter than 2 to this power are left out, which saves working most of them out.
+const FAINTEST: f32 = -16.0;
+
+/// A power that repeated squaring reaches sooner than logarithms do.
+#[derive(Clone, Copy)]
+pub(super) struct WholePower {
+    power: u32,
+    /// What is no greater than this is too faint once it is raised.
+    least_base: f32,
 }
 
-/// Phong's highlight is where the light's mirror image, `R = 2 (N·L) N − L`, points at the eye.
-/// This is the logarithm of its strength, `(R·V)^shininess`.
-#[inline(always)]
-pub(super) fn phong<S: Simd>(surface: &Surfaces<S>, angles: &Angles<S>) -> Floats<S> {
-    let aim = angles.facing * angles.facing_eye * 2.0 - angles.to_light.dot(angles.to_eye);
-    (aim.clamp(1e-30, 1.0).log2() * surface.shininess).or_else(aim.gt(0.0), f32::NEG_INFINITY)
+impl WholePower {
+    #[inline(always)]
+    pub fn new(power: f32) -> Option<Self> {
+        // `xⁿ` is at most `exp(−n (1 − x))`. The floor keeps low powers clear of subnormals.
+        let floor = if power <= 3.0 { 1e-6 } else { 0.02 };
+        let least_base = (1.0 + FAINTEST * LN_2 / power).max(floor);
+        let is_whole = (1.0..=1024.0).contains(&power) && (power as u32) as f32 == power;
+        is_whole.then_some(Self { power: power as u32, least_base })
+    }
 }
 
 /// A matte surface's light, by Lambert's cosine law.
@@ -56,26 +58,60 @@ pub(super) fn lambert<S: Simd>(surface: &Surfaces<S>, angles: &Angles<S>) -> Vec
     surface.color.rgb * angles.facing
 }
 
-/// The same, plus a highlight from [`blinn`] or [`phong`].
+/// The same plus Blinn's highlight, `(N·H)^shininess`, which is where the normal is halfway between
+/// the light and the eye. `power`, if given, is half the shininess.
 #[inline(always)]
-pub(super) fn shiny<S: Simd>(
+pub(super) fn blinn<S: Simd>(
     surface: &Surfaces<S>,
+    finish: &Finish<S>,
     angles: &Angles<S>,
-    highlight: Floats<S>,
+    power: Option<WholePower>,
+    lanes: Mask<S>,
 ) -> Vec3s<S> {
-    lambert(surface, angles) + surface.specular * highlight.exp2()
+    let (diffuse, squared) = (lambert(surface, angles), angles.halfway_squared().0);
+    let exponent = finish.shininess * 0.5;
+    let shows = match power {
+        Some(whole) => lanes & squared.gt(whole.least_base),
+        None => lanes & ((squared - 1.0) * exponent).gt(FAINTEST * LN_2),
+    };
+    if !shows.any() {
+        return diffuse;
+    }
+    // Each lane gets the same whether or not its neighbours have a highlight.
+    let highlight = match power {
+        Some(whole) => squared.only(shows).powi(whole.power),
+        None => (squared.max(1e-30).log2() * exponent).exp2().only(shows),
+    };
+    diffuse + finish.specular * highlight
+}
+
+/// The same with Phong's highlight, `(R·V)^shininess`, which is where the light's mirror image,
+/// `R = 2 (N·L) N − L`, points at the eye.
+#[inline(always)]
+pub(super) fn phong<S: Simd>(
+    surface: &Surfaces<S>,
+    finish: &Finish<S>,
+    angles: &Angles<S>,
+) -> Vec3s<S> {
+    let aim = angles.facing * angles.facing_eye * 2.0 - angles.to_light.dot(angles.to_eye);
+    let highlight = (aim.clamp(1e-30, 1.0).log2() * finish.shininess).exp2().only(aim.gt(0.0));
+    lambert(surface, angles) + finish.specular * highlight
 }
 
 /// glTF 2.0's model: a Lambertian base under microfacets with a GGX distribution, Smith's
 /// height-correlated masking and Schlick's Fresnel term.
 #[inline(always)]
-pub(super) fn metallic_roughness<S: Simd>(surface: &Surfaces<S>, angles: &Angles<S>) -> Vec3s<S> {
+pub(super) fn metallic_roughness<S: Simd>(
+    surface: &Surfaces<S>,
+    finish: &Finish<S>,
+    angles: &Angles<S>,
+) -> Vec3s<S> {
     /// What paint and plastic reflect when seen head on.
     const DIELECTRIC: f32 = 0.04;
     let (normal_half_squared, eye_half_squared) = angles.halfway_squared();
     // A perfect mirror would show a lamp, which has no size, nowhere.
     let (roughness, metallic) =
-        (surface.roughness.clamp(0.06, 1.0), surface.metallic.clamp(0.0, 1.0));
+        (finish.roughness.clamp(0.06, 1.0), finish.metallic.clamp(0.0, 1.0));
     let alpha_squared = (roughness * roughness) * (roughness * roughness);
     let spread = normal_half_squared * (alpha_squared - 1.0) + 1.0;
     let (light, eye, smooth) = (angles.facing, angles.facing_eye.abs(), 1.0 - alpha_squared);

@@ -5,9 +5,9 @@
 
 use glam::Affine2;
 
-use super::corners::flag;
 use super::hit::Hits;
-use super::texture::{Footprint, Lookup, sample, sample_all};
+use super::texture::{Footprint, Sampler, sample};
+use crate::raster::draw_list::flag;
 use crate::scene::MaterialProperties;
 use crate::scene::texture::Encoding;
 use crate::simd::{Floats, Mask, Simd, Vec2s, Vec3s, Wave, simd};
@@ -31,11 +31,13 @@ pub(super) fn tilted<S: Simd>(
     if let Some(texture) = &material.bump_texture {
         let [right, down] = tangents(hits, normal, &(texture.uv_transform * material.uv_transform));
         // Slopes over a texel or over the pixel, whichever is wider, so that they fade with distance.
-        let (at, size) = (at.transformed(&texture.uv_transform), texture.image().size().as_vec2());
+        let (at, size) =
+            (at.transformed(Some(&texture.uv_transform)), texture.image().size().as_vec2());
         let step_u = at.across.x.abs().max(at.down.x.abs()).max(1.0 / size.x);
         let step_v = at.across.y.abs().max(at.down.y.abs()).max(1.0 / size.y);
         let (zero, start) =
             (Floats::splat(simd, 0.0), at.uv - Vec2s { x: step_u, y: step_v } * 0.5);
+        let sampler = Sampler::new(texture, Encoding::Linear);
         let (mut lookups, mut texels) = (Wave::new(), Wave::new());
         let steps = [
             Vec2s { x: zero, y: zero },
@@ -43,14 +45,9 @@ pub(super) fn tilted<S: Simd>(
             Vec2s { x: zero, y: step_v },
         ];
         for step in steps {
-            lookups.push(Lookup::new(
-                texture,
-                Encoding::Linear,
-                &Footprint { uv: start + step, ..at },
-                lanes,
-            ));
+            lookups.push(sampler.look_up(&Footprint { uv: start + step, ..at }, lanes));
         }
-        sample_all(simd, &lookups, &mut texels);
+        sampler.sample_all(simd, &lookups, &mut texels);
         let heights = [texels[0].rgb.x, texels[1].rgb.x, texels[2].rgb.x];
         let uphill = right * ((heights[1] - heights[0]) / step_u)
             + down * ((heights[2] - heights[0]) / step_v);

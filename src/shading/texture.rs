@@ -1,15 +1,21 @@
 //! Sampling textures: wrapping, choosing a mipmap level, and filtering.
 //!
-//! Texels are blended as light, in 16-bit fixed point with two channels to a lane.
+//! Places and levels are fixed-point numbers with fifteen bits of fraction. Texels are blended as
+//! light, in sixteen bits with two channels to a lane.
 
 use arrayvec::ArrayVec;
 use glam::Affine2;
 
-use crate::scene::texture::{Encoding, GREEN, Mipmaps, RED_BLUE};
+use crate::scene::texture::{Encoding, GREEN, Mipmaps};
 use crate::scene::{Filter, Texture, Wrap};
 use crate::simd::{
-    Floats, Halves, Ints, Mask, Rgbas, Simd, Squares, Vec2s, Vec3s, WAVE, Wave, simd,
+    Floats, Halves, Ints, Mask, Pick, Picker, Rgbas, Simd, Squares, Vec2s, Vec3s, WAVE, Wave, simd,
+    with_picker,
 };
+
+const FRACTION_BITS: u32 = 15;
+/// One texel, or one level.
+const WHOLE: i32 = 1 << FRACTION_BITS;
 
 /// The patch of UV space that each pixel covers: its centre, and the steps to the next pixels.
 #[derive(Clone, Copy)]
@@ -20,11 +26,15 @@ pub(crate) struct Footprint<S: Simd> {
 }
 
 impl<S: Simd> Footprint<S> {
+    /// A transform, unless it would change nothing.
     #[inline(always)]
-    pub fn transformed(self, by: &Affine2) -> Self {
-        if is_identity(by) {
-            return self;
-        }
+    pub fn needed(transform: Affine2) -> Option<Affine2> {
+        (transform != Affine2::IDENTITY).then_some(transform)
+    }
+
+    #[inline(always)]
+    pub fn transformed(self, by: Option<&Affine2>) -> Self {
+        let Some(by) = by else { return self };
         Self {
             uv: self.uv.transformed(by),
             across: self.across.turned(by),
@@ -33,12 +43,7 @@ impl<S: Simd> Footprint<S> {
     }
 }
 
-#[inline(always)]
-fn is_identity(transform: &Affine2) -> bool {
-    bytemuck::bytes_of(transform) == bytemuck::bytes_of(&Affine2::IDENTITY)
-}
-
-/// A texture's colour in some lanes. Where there are many, [`sample_all`] is faster.
+/// A texture's colour in some lanes. Where there are many, [`Sampler::sample_all`] is faster.
 #[inline(never)]
 #[simd]
 pub(crate) fn sample<S: Simd>(
@@ -48,156 +53,150 @@ pub(crate) fn sample<S: Simd>(
     at: &Footprint<S>,
     lanes: Mask<S>,
 ) -> Rgbas<S> {
-    let mut colors = Wave::new();
-    sample_all(
-        simd,
-        &[Lookup::new(texture, encoding, &at.transformed(&texture.uv_transform), lanes)],
-        &mut colors,
-    );
+    let (sampler, mut colors) = (Sampler::new(texture, encoding), Wave::new());
+    let at = at.transformed(Footprint::<S>::needed(texture.uv_transform).as_ref());
+    sampler.sample_all(simd, &[sampler.look_up(&at, lanes)], &mut colors);
     colors[0]
 }
 
-/// A request for a texture's colour in some lanes.
+/// A request for a texture's colour in each lane.
 #[derive(Clone, Copy)]
-pub(crate) struct Lookup<'a, S: Simd> {
-    texture: &'a Texture,
-    mipmaps: &'a Mipmaps,
-    /// Its colours or its opacities.
-    texels: &'a [i32],
+pub(crate) struct Lookup<S: Simd> {
     /// Between 0 and 1.
-    uv: [Floats<S>; 2],
-    level: Floats<S>,
-    lanes: Mask<S>,
+    uv: Vec2s<S>,
+    level: Ints<S>,
 }
 
-impl<'a, S: Simd> Lookup<'a, S> {
-    /// The texture's own UV transform must have been applied to `at` already.
+/// A texture, ready to be read.
+#[derive(Clone, Copy)]
+pub(crate) struct Sampler<'a> {
+    mipmaps: &'a Mipmaps,
+    wrap: [Wrap; 2],
+    filter: Filter,
+    /// The coarsest level that the filter reads.
+    last_level: i32,
+}
+
+impl<'a> Sampler<'a> {
     #[inline(always)]
-    pub fn new(
-        texture: &'a Texture,
-        encoding: Encoding,
-        at: &Footprint<S>,
-        lanes: Mask<S>,
-    ) -> Self {
-        let mipmaps = texture.mipmaps(encoding);
-        let uv = [wrapped(at.uv.x, texture.wrap[0]), wrapped(at.uv.y, texture.wrap[1])];
-        let has_levels = Mask::splat(lanes.simd(), texture.filter == Filter::Trilinear);
-        Self {
-            texture,
-            mipmaps,
-            texels: &mipmaps.colors,
-            uv,
-            level: level_of_detail(mipmaps, at).only(lanes & has_levels),
-            lanes,
+    pub fn new(texture: &'a Texture, encoding: Encoding) -> Self {
+        let (mipmaps, wrap, filter) = (texture.mipmaps(encoding), texture.wrap, texture.filter);
+        let last_level = if filter == Filter::Trilinear { mipmaps.last_level.into() } else { 0 };
+        Self { mipmaps, wrap, filter, last_level }
+    }
+
+    /// The texture's own UV transform must have been applied to `at` already. Other lanes all ask
+    /// for the same texel, which costs nothing.
+    #[inline(always)]
+    pub fn look_up<S: Simd>(&self, at: &Footprint<S>, lanes: Mask<S>) -> Lookup<S> {
+        let uv = Vec2s { x: wrapped(at.uv.x, self.wrap[0]), y: wrapped(at.uv.y, self.wrap[1]) };
+        Lookup { uv: uv.only(lanes), level: self.level_of_detail(at).only(lanes) }
+    }
+
+    /// The level at which the longer side of a pixel's footprint is one texel.
+    #[inline(always)]
+    fn level_of_detail<S: Simd>(&self, at: &Footprint<S>) -> Ints<S> {
+        let size = Vec2s::splat(at.uv.x.simd(), self.mipmaps.widths[0], self.mipmaps.heights[0]);
+        let (across, down) = (at.across * size, at.down * size);
+        let longest_squared =
+            (across.x * across.x + across.y * across.y).max(down.x * down.x + down.y * down.y);
+        // A float's bits are its logarithm to within 0.09, with 23 bits of fraction. Halving that
+        // takes the square root.
+        let logarithm = longest_squared.max(1.0).to_bits() - 1.0_f32.to_bits() as i32;
+        (logarithm >> (23 + 1 - FRACTION_BITS)).min(self.last_level * WHOLE)
+    }
+
+    /// Fills an empty `colors` with those of up to a wave of look-ups.
+    #[inline(always)]
+    pub fn sample_all<S: Simd>(&self, simd: S, lookups: &[Lookup<S>], colors: &mut Wave<Rgbas<S>>) {
+        self.filter(simd, &self.mipmaps.colors, lookups, colors);
+        if !self.mipmaps.opacities.is_empty() {
+            let mut opacities = Wave::new();
+            self.filter(simd, &self.mipmaps.opacities, lookups, &mut opacities);
+            for (color, opacity) in colors.iter_mut().zip(&opacities) {
+                color.alpha = opacity.rgb.x;
+            }
         }
     }
 
-    /// The four texels of a level that are nearest to each lane's UV.
-    #[inline(always)]
-    fn taps(&self, level: Ints<S>) -> Taps<'a, S> {
-        let (simd, mipmaps, texture) = (level.simd(), self.mipmaps, self.texture);
-        let width = Floats::load(simd, &mipmaps.widths).pick(level);
-        let height = Floats::load(simd, &mipmaps.heights).pick(level);
-        let (column, across) = between_texels(self.uv[0], width, texture.wrap[0], texture.filter);
-        let (row, down) = between_texels(self.uv[1], height, texture.wrap[1], texture.filter);
-        let top_left =
-            Ints::load(simd, &mipmaps.starts).pick(level) + row * mipmaps.stride as i32 + column;
-        let squares = Squares::new(self.texels, top_left.only(self.lanes), mipmaps.stride);
-        Taps { squares, across, down }
-    }
-}
-
-/// Fills an empty `colors` with those of up to a wave of look-ups.
-#[inline(always)]
-pub(crate) fn sample_all<S: Simd>(simd: S, lookups: &[Lookup<'_, S>], colors: &mut Wave<Rgbas<S>>) {
-    filter(simd, lookups, colors);
-    if lookups.iter().any(|lookup| !lookup.mipmaps.opacities.is_empty()) {
-        add_opacities(simd, lookups, colors);
-    }
-}
-
-#[inline(never)]
-#[simd]
-fn add_opacities<S: Simd>(simd: S, lookups: &[Lookup<'_, S>], colors: &mut Wave<Rgbas<S>>) {
-    let (mut again, mut alphas, mut opacities) = (Wave::new(), Wave::new(), Wave::new());
-    for (lookup, color) in
-        lookups.iter().zip(colors).filter(|(lookup, _)| !lookup.mipmaps.opacities.is_empty())
-    {
-        again.push(Lookup { texels: &lookup.mipmaps.opacities, ..*lookup });
-        alphas.push(&mut color.alpha);
-    }
-    filter(simd, &again, &mut opacities);
-    for (alpha, opacity) in alphas.into_iter().zip(&opacities) {
-        *alpha = opacity.rgb.x;
-    }
-}
-
-/// Appends each look-up's three channels to `colors`.
-#[inline(never)]
-#[simd]
-fn filter<S: Simd>(simd: S, lookups: &[Lookup<'_, S>], colors: &mut Wave<Rgbas<S>>) {
-    // Trilinear filtering is bilinear filtering in two levels, unless one of them has no weight.
-    let (mut taps, mut has_coarser) = (ArrayVec::<_, { 2 * WAVE }>::new(), [false; WAVE]);
-    for (lookup, has_coarser) in lookups.iter().zip(&mut has_coarser) {
-        let finer = lookup.level.to_ints();
-        taps.push(lookup.taps(finer));
-        *has_coarser = lookup.level.gt(finer.to_floats()).any();
-        if *has_coarser {
-            taps.push(lookup.taps((finer + 1).min(i32::from(lookup.mipmaps.last_level))));
+    /// Appends each look-up's three channels to `colors`.
+    #[inline(never)]
+    #[simd]
+    fn filter<S: Simd>(
+        self,
+        simd: S,
+        texels: &[i32],
+        lookups: &[Lookup<S>],
+        colors: &mut Wave<Rgbas<S>>,
+    ) {
+        // Trilinear filtering is bilinear filtering in two levels, unless one has no weight.
+        let (mut taps, mut has_coarser) = (ArrayVec::<_, { 2 * WAVE }>::new(), 0_u32);
+        for (index, &Lookup { uv, level }) in lookups.iter().enumerate() {
+            let (finer, coarser) = (level >> FRACTION_BITS, (level + (WHOLE - 1)) >> FRACTION_BITS);
+            let levels = if coarser.gt(7).any() { 16 } else { 8 };
+            taps.push(with_picker!(finer, levels, |level| self.taps(texels, uv, level)));
+            if coarser.gt(finer).any() {
+                taps.push(with_picker!(coarser, levels, |level| self.taps(texels, uv, level)));
+                has_coarser |= 1 << index;
+            }
+        }
+        let mut filtered = ArrayVec::<_, { 2 * WAVE }>::new();
+        for taps in &taps {
+            filtered.push(taps.bilinear(simd));
+        }
+        let mut next = 0;
+        for (index, lookup) in lookups.iter().enumerate() {
+            let last = next + (has_coarser >> index & 1) as usize;
+            let (finer, coarser, between) =
+                (filtered[next], filtered[last], Halves::fraction_of(lookup.level));
+            let red_blue = finer.red_blue.lerp(coarser.red_blue, between);
+            let green = finer.green.lerp(coarser.green, between);
+            next = last + 1;
+            let ([red, blue], [green, _]) = (red_blue.to_floats(), green.to_floats());
+            colors.push(Rgbas::opaque(Vec3s::new(red, green, blue) * (1.0 / ONE)));
         }
     }
-    let mut filtered = ArrayVec::<_, { 2 * WAVE }>::new();
-    for taps in &taps {
-        filtered.push(taps.bilinear(simd));
+
+    /// The four texels of each lane's level that are nearest to its UV.
+    #[inline(always)]
+    fn taps<'t, S: Simd>(
+        &self,
+        texels: &'t [i32],
+        uv: Vec2s<S>,
+        level: impl Picker<S>,
+    ) -> Taps<'t, S> {
+        let (simd, mipmaps) = (uv.x.simd(), self.mipmaps);
+        let width = (Floats::load(simd, &mipmaps.widths) * WHOLE as f32).pick(level);
+        let height = (Floats::load(simd, &mipmaps.heights) * WHOLE as f32).pick(level);
+        let (x, y) =
+            (self.place(uv.x, width, self.wrap[0]), self.place(uv.y, height, self.wrap[1]));
+        let top_left = Ints::load(simd, &mipmaps.starts).pick(level)
+            + (y >> FRACTION_BITS) * mipmaps.stride as i32
+            + (x >> FRACTION_BITS);
+        let squares = Squares::new(texels, top_left, mipmaps.stride);
+        Taps { squares, across: Halves::fraction_of(x), down: Halves::fraction_of(y) }
     }
-    let mut next = 0;
-    for (lookup, has_coarser) in lookups.iter().zip(has_coarser) {
-        let (finer, coarser) = (filtered[next], filtered[next + usize::from(has_coarser)]);
-        next += 1 + usize::from(has_coarser);
-        let between = Halves::from_fraction(lookup.level - lookup.level.to_ints().to_floats());
-        let [red, blue] = finer.red_blue.lerp(coarser.red_blue, between).to_floats();
-        let [green, _] = finer.green.lerp(coarser.green, between).to_floats();
-        colors.push(Rgbas::opaque(Vec3s::new(red, green, blue) * (1.0 / ONE)));
+
+    /// How far a coordinate is past the centre of the border's texel, in a level of some `size`.
+    #[inline(always)]
+    fn place<S: Simd>(&self, coordinate: Floats<S>, size: Floats<S>, wrap: Wrap) -> Ints<S> {
+        let from_edge = (coordinate * size).to_ints();
+        match (self.filter, wrap) {
+            (Filter::Nearest, _) => (from_edge.min(size.to_ints() - 1) & -WHOLE) + WHOLE,
+            (_, Wrap::Repeat) => from_edge + WHOLE / 2,
+            _ => (from_edge + WHOLE / 2).clamp(WHOLE, size.to_ints()),
+        }
     }
 }
 
-/// Brings a coordinate between 0 and 1.
+/// Brings a coordinate between 0 and 1. NaN gives 0.
 #[inline(always)]
 fn wrapped<S: Simd>(coordinate: Floats<S>, wrap: Wrap) -> Floats<S> {
-    match wrap {
-        Wrap::Repeat => coordinate - coordinate.floor(),
-        Wrap::Clamp => coordinate,
-        Wrap::Mirror => 1.0 - (coordinate - (coordinate * 0.5).floor() * 2.0 - 1.0).abs(),
+    if wrap == Wrap::Repeat {
+        return (coordinate - coordinate.floor()).max(0.0);
     }
-    .clamp(0.0, 1.0)
-}
-
-/// The level at which the longer side of a pixel's footprint is one texel.
-#[inline(always)]
-fn level_of_detail<S: Simd>(mipmaps: &Mipmaps, at: &Footprint<S>) -> Floats<S> {
-    let size = Vec2s::splat(at.uv.x.simd(), mipmaps.widths[0], mipmaps.heights[0]);
-    let (across, down) = (at.across * size, at.down * size);
-    let longest_squared =
-        (across.x * across.x + across.y * across.y).max(down.x * down.x + down.y * down.y);
-    (longest_squared.max(1.0).rough_log2() * 0.5).min(f32::from(mipmaps.last_level))
-}
-
-/// The texel whose centre is at or before a coordinate, and the weight of the next one.
-#[inline(always)]
-fn between_texels<S: Simd>(
-    coordinate: Floats<S>,
-    size: Floats<S>,
-    wrap: Wrap,
-    filter: Filter,
-) -> (Ints<S>, Halves<S>) {
-    let place = coordinate * size - 0.5;
-    let place = match (filter, wrap) {
-        (Filter::Nearest, _) => (coordinate * size).min(size - 1.0).floor(),
-        (_, Wrap::Repeat) => place.or_else(place.ge(0.0), place + size),
-        _ => place.clamp(0.0, size - 1.0),
-    };
-    let texel = place.min(size - 1.0).to_ints();
-    (texel, Halves::from_fraction(place - texel.to_floats()))
+    let mirrored = 1.0 - (coordinate - (coordinate * 0.5).floor() * 2.0 - 1.0).abs();
+    if wrap == Wrap::Mirror { mirrored } else { coordinate }.clamp(0.0, 1.0)
 }
 
 /// What stands for 1 in [`Texels`]: the square of a texel's greatest code, as a fraction.
@@ -223,8 +222,8 @@ impl<S: Simd> Taps<'_, S> {
     fn bilinear(&self, simd: S) -> Texels<S> {
         let [[top_left, top_right], [bottom_left, bottom_right]] = self.squares.read(simd);
         self.squares.prefetch_below();
-        let left = self.column(top_left & RED_BLUE, bottom_left & RED_BLUE);
-        let right = self.column(top_right & RED_BLUE, bottom_right & RED_BLUE);
+        let (left, right) =
+            (self.column(top_left, bottom_left), self.column(top_right, bottom_right));
         // Green from the left and from the right share a vector.
         let greens = self.column(
             green(top_left) | green(top_right) << 16,

@@ -28,12 +28,6 @@ impl<S: Simd> Floats<S> {
         exponent.to_floats() + excess * slope
     }
 
-    /// For positive values; good to 0.09. A float's bits are nearly its logarithm already.
-    #[inline(always)]
-    pub fn rough_log2(self) -> Self {
-        self.to_bits().to_floats() * (1.0 / (1 << MANTISSA_BITS) as f32) - 127.0
-    }
-
     /// Good to 1 part in 10,000. Stays between 2⁻⁶⁰ and 2⁶⁰, so that products of it are never
     /// subnormal, which some processors take a hundred cycles over.
     #[inline(always)]
@@ -43,6 +37,19 @@ impl<S: Simd> Floats<S> {
         let rest =
             (power - whole.to_floats()).polynomial([1.0, 0.693_282_97, 0.242_211_13, 0.055_008_74]);
         (rest.to_bits() + (whole << MANTISSA_BITS)).as_floats()
+    }
+
+    /// A whole power from 1 up, by squaring once for each of its bits.
+    #[inline(always)]
+    pub fn powi(self, power: u32) -> Self {
+        let (mut result, mut bit) = (self, 1 << (power | 1).ilog2());
+        while bit > 1 {
+            (result, bit) = (result * result, bit >> 1);
+            if power & bit != 0 {
+                result = result * self;
+            }
+        }
+        result
     }
 
     /// The angle of the point (`x`, `self`), good to 2 millionths of a radian.
@@ -56,22 +63,6 @@ impl<S: Simd> Floats<S> {
         let in_quadrant = in_octant.or_else(rise.le(run), FRAC_PI_2 - in_octant);
         let in_half = in_quadrant.or_else(x.ge(0.0), PI - in_quadrant);
         in_half.or_else(self.ge(0.0), -in_half)
-    }
-
-    /// From light to sRGB, scaled from 0 to 255; good to 0.09.
-    #[inline(always)]
-    pub fn srgb_from_linear(self) -> Self {
-        let light = self.clamp(0.0, 1.0);
-        // The curve is a power of 1 / 2.4, which a polynomial follows well only in the square root.
-        let curve = light.sqrt().polynomial([
-            -10.228_238,
-            387.081_73,
-            -357.718,
-            518.091_7,
-            -414.067_93,
-            131.923_19,
-        ]);
-        curve.or_else(light.gt(0.003_130_8), light * (12.92 * 255.0))
     }
 }
 
@@ -101,11 +92,10 @@ mod tests {
     #[test]
     fn polynomials_are_as_good_as_they_claim() {
         check!(1e-3, 40.0, |x| x.log2(), libm::log2(x), 1e-4);
-        check!(1e-3, 40.0, |x| x.rough_log2(), libm::log2(x), 0.09);
+        check!(0.9, 1.0, |x| x.powi(45), libm::pow(x, 45.0), 3e-6);
+        check!(0.0, 3.0, |x| x.powi(1), x, 1e-9);
         check!(-9.0, 9.0, |x| x.exp2(), libm::exp2(x), 1.1e-4 * libm::exp2(x));
         check!(0.001, 1.0, |x| (x.log2() * 200.0).exp2(), libm::pow(x, 200.0), 2e-4);
         check!(-3.0, 3.0, |x| x.atan2(x * x - 1.0), libm::atan2(x, x * x - 1.0), 3e-6);
-        let srgb = |x: f64| 255.0 * (1.055 * libm::pow(x, 1.0 / 2.4) - 0.055);
-        check!(0.004, 1.0, |x| x.srgb_from_linear(), srgb(x), 0.09);
     }
 }

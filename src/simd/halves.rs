@@ -27,17 +27,39 @@ impl<S: Simd> Halves<S> {
         Ints(self.0.bitcast())
     }
 
-    /// A fraction from 0 to 1, in both halves.
+    /// The low fifteen bits of each lane, which are a fixed-point number's fraction, in both halves.
     #[inline(always)]
-    pub fn from_fraction(fraction: Floats<S>) -> Self {
-        let fixed = (fraction * 32_767.0).to_ints();
-        Self::from_ints(fixed | fixed << 16)
+    pub fn fraction_of(fixed: Ints<S>) -> Self {
+        let (halves, mut twice) = (Self::from_ints(fixed & 0x7FFF).0.to_array(), [0; 32]);
+        for (index, half) in twice.iter_mut().enumerate() {
+            *half = halves[index & !1];
+        }
+        Self(i16x32::load_array(fixed.simd(), twice))
     }
 
     /// The low and the high halves, which must not be negative.
     #[inline(always)]
     pub fn to_floats(self) -> [Floats<S>; 2] {
         [(self.to_ints() & 0xFFFF).to_floats(), (self.to_ints() >> 16).to_floats()]
+    }
+
+    #[inline(always)]
+    pub fn min(self, most: i16) -> Self {
+        Self(self.0.min(most))
+    }
+
+    /// The entries of a table that these name. They must be from 0 to 15.
+    #[inline(always)]
+    pub fn look_up(self, table: &[i16; 16]) -> Self {
+        let (simd, indices) = (self.simd(), self.0.to_array());
+        let entries = match simd.level() {
+            #[cfg(target_arch = "x86_64")]
+            fearless_simd::Level::Avx512(avx512) => x86::look_up_avx512(avx512, table, indices),
+            #[cfg(target_arch = "x86_64")]
+            fearless_simd::Level::Avx2(avx2) => x86::look_up_avx2(avx2, table, indices),
+            _ => indices.map(|index| table[index as usize % 16]),
+        };
+        Self(i16x32::load_array(simd, entries))
     }
 
     /// The product of two fractions, rounded to nearest.
@@ -113,6 +135,33 @@ mod x86 {
         pub fn times_avx2(_avx2: Avx2, a: [i16; 32], b: [i16; 32]) -> [i16; 32] {
             let (a, b): ([__m256i; 2], [__m256i; 2]) = (cast(a), cast(b));
             cast([_mm256_mulhrs_epi16(a[0], b[0]), _mm256_mulhrs_epi16(a[1], b[1])])
+        }
+    );
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        pub fn look_up_avx512(avx512: Avx512, table: &[i16; 16], indices: [i16; 32]) -> [i16; 32] {
+            let (table, indices) =
+                (_mm512_zextsi256_si512(cast(*table)), i16x32::load_array(avx512, indices));
+            i16x32::simd_from(avx512, _mm512_permutexvar_epi16(indices.into(), table)).to_array()
+        }
+    );
+
+    fearless_simd::kernel!(
+        /// A shuffle of bytes reaches eight entries, and gives zero where its index is negative.
+        #[inline(always)]
+        pub fn look_up_avx2(_avx2: Avx2, table: &[i16; 16], indices: [i16; 32]) -> [i16; 32] {
+            let ([low, high], indices): ([__m128i; 2], [__m256i; 2]) =
+                (cast(*table), cast(indices));
+            let (low, high) = (_mm256_broadcastsi128_si256(low), _mm256_broadcastsi128_si256(high));
+            let look_up = |indices| {
+                let bytes = _mm256_mullo_epi16(indices, _mm256_set1_epi16(0x0202));
+                _mm256_or_si256(
+                    _mm256_shuffle_epi8(low, _mm256_add_epi16(bytes, _mm256_set1_epi16(0x7170))),
+                    _mm256_shuffle_epi8(high, _mm256_add_epi8(bytes, _mm256_set1_epi16(-0x0E10))),
+                )
+            };
+            cast([look_up(indices[0]), look_up(indices[1])])
         }
     );
 }

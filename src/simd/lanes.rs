@@ -49,7 +49,7 @@ macro_rules! comparisons {
 macro_rules! vector_of {
     ($vector:ident, $inner:ident, $element:ty) => {
         #[allow(dead_code, reason = "not every type needs every operation")]
- impl<S: Simd> $vector<S> {
+        impl<S: Simd> $vector<S> {
             #[inline(always)]
             pub fn splat(simd: S, value: $element) -> Self {
                 Self($inner::splat(simd, value))
@@ -233,12 +233,6 @@ impl<S: Simd> Floats<S> {
     #[inline(always)]
     pub fn to_bits(self) -> Ints<S> {
         Ints(self.0.bitcast())
-    }
-
-    /// For each lane, the lane of `self` that the low four bits of `indices` name.
-    #[inline(always)]
-    pub fn pick(self, indices: Ints<S>) -> Self {
-        self.to_bits().pick(indices).as_floats()
     }
 }
 

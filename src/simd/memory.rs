@@ -1,12 +1,10 @@
-//! Getting scattered values into lanes: table look-ups, transposes and prefetching.
-//!
-//! These have no portable form that compiles well, so
-//! x86 has versions of its own. All versions only move bits, and give the same result.
+//! Between lanes and memory: aligned storage, transposes and prefetching.
 
+use bytemuck::cast;
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, f32x16};
 
-use super::{Floats, Ints, LANES, Mask};
+use super::{Floats, Ints, IsAvx2, LANES, Mask};
 
 /// One value per lane, in memory, on a cache line of its own.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -57,33 +55,10 @@ impl Aligned<i32> {
 /// A choice followed by a store would become a masked store, which is slow with AVX2.
 #[inline(always)]
 fn blend<S: Simd>(new: Ints<S>, mask: Mask<S>, old: Ints<S>) -> Ints<S> {
-    match mask.simd().level() {
-        #[cfg(target_arch = "x86_64")]
-        fearless_simd::Level::Avx2(_) => old ^ ((old ^ new) & Ints(mask.0.to_vector())),
-        _ => new.or_else(mask, old),
-    }
-}
-
-impl<S: Simd> Ints<S> {
-    /// For each lane, the lane of `self` that the low four bits of `indices` name.
-    #[inline(always)]
-    pub fn pick(self, indices: Self) -> Self {
-        #[cfg(target_arch = "x86_64")]
-        {
-            let simd = self.simd();
-            let (table, indices) = (self.0.to_array(), indices.0.to_array());
-            let picked = match simd.level() {
-                fearless_simd::Level::Avx512(avx512) => x86::pick_avx512(avx512, table, indices),
-                fearless_simd::Level::Avx2(avx2) => x86::pick_avx2(avx2, table, indices),
-                _ => indices.map(|index| table[index as usize % LANES]),
-            };
-            Self::load(simd, &picked)
-        }
-        #[cfg(not(target_arch = "x86_64"))]
-        {
-            let bytes = (indices & 15) * 0x0404_0404 + 0x0302_0100;
-            Self(self.0.swizzle_dyn(bytes.0.bitcast::<fearless_simd::u8x64<S>>()))
-        }
+    if mask.simd().is_avx2() {
+        old ^ ((old ^ new) & Ints(mask.0.to_vector()))
+    } else {
+        new.or_else(mask, old)
     }
 }
 
@@ -119,62 +94,70 @@ pub(crate) fn transpose<'a, S: Simd>(
             .combine(f32x4::load_array_ref(simd, record(first + 12)));
         *row = low.combine(high);
     }
-    // Each quarter of the four rows is now a 4×4 matrix, to be transposed in place.
-    let [a, b, c, d] = rows;
-    let (ab_low, ab_high) = (shuffle(a, b, [0, 4, 1, 5]), shuffle(a, b, [2, 6, 3, 7]));
-    let (cd_low, cd_high) = (shuffle(c, d, [0, 4, 1, 5]), shuffle(c, d, [2, 6, 3, 7]));
-    [
-        Floats(shuffle(ab_low, cd_low, [0, 1, 4, 5])),
-        Floats(shuffle(ab_low, cd_low, [2, 3, 6, 7])),
-        Floats(shuffle(ab_high, cd_high, [0, 1, 4, 5])),
-        Floats(shuffle(ab_high, cd_high, [2, 3, 6, 7])),
-    ]
+    // Each quarter of the four rows is now a 4×4 matrix. Interleaving twice transposes it.
+    let ([ac_low, ac_high], [bd_low, bd_high]) =
+        (interleave_quarters(rows[0], rows[2]), interleave_quarters(rows[1], rows[3]));
+    let ([x, y], [z, w]) =
+        (interleave_quarters(ac_low, bd_low), interleave_quarters(ac_high, bd_high));
+    [Floats(x), Floats(y), Floats(z), Floats(w)]
 }
 
-/// In each quarter, picks from that quarter of `a` (0 to 3) and of `b` (4 to 7).
+/// Turns four 4×4 blocks that lie side by side into four rows.
 #[inline(always)]
-fn shuffle<S: Simd>(a: f32x16<S>, b: f32x16<S>, pattern: [usize; 4]) -> f32x16<S> {
-    let (mut shuffled, both) = ([0.0; LANES], [a.to_array(), b.to_array()]);
-    for (lane, value) in shuffled.iter_mut().enumerate() {
-        let source = pattern[lane % 4];
-        *value = both[source / 4][lane / 4 * 4 + source % 4];
+pub(crate) fn rows_of_blocks<S: Simd>(blocks: [Ints<S>; 4]) -> [Ints<S>; 4] {
+    let [(a, b), (c, d), (e, f), (g, h)] =
+        [blocks[0].0.split(), blocks[1].0.split(), blocks[2].0.split(), blocks[3].0.split()];
+    let mut rows = blocks;
+    for (rows, [a, b, c, d]) in
+        rows.as_chunks_mut::<2>().0.iter_mut().zip([[a, c, e, g], [b, d, f, h]])
+    {
+        let (a, b, c, d) = (a.split(), b.split(), c.split(), d.split());
+        rows[0] = Ints(a.0.combine(b.0).combine(c.0.combine(d.0)));
+        rows[1] = Ints(a.1.combine(b.1).combine(c.1.combine(d.1)));
     }
-    f32x16::load_array(a.simd, shuffled)
+    rows
 }
 
-#[cfg(target_arch = "x86_64")]
-mod x86 {
+/// In each quarter: the first two lanes of `a` and `b` in turn, and their last two.
+#[inline(always)]
+#[allow(unsafe_code, reason = "the compiler makes single-lane moves of any portable form")]
+fn interleave_quarters<S: Simd>(a: f32x16<S>, b: f32x16<S>) -> [f32x16<S>; 2] {
+    #[cfg(target_arch = "x86_64")]
     use std::arch::x86_64::*;
-
-    use bytemuck::cast;
-    use fearless_simd::i32x16;
-    use fearless_simd::prelude::*;
-
-    fearless_simd::kernel!(
-        #[inline(always)]
-        pub fn pick_avx512(avx512: Avx512, table: [i32; 16], indices: [i32; 16]) -> [i32; 16] {
-            let (table, indices) =
-                (i32x16::load_array(avx512, table), i32x16::load_array(avx512, indices));
-            i32x16::simd_from(avx512, _mm512_permutexvar_epi32(indices.into(), table.into()))
-                .to_array()
+    let (simd, both) = (a.simd, [a.to_array(), b.to_array()]);
+    let [low, high]: [[f32; LANES]; 2] = match simd.level() {
+        #[cfg(target_arch = "x86_64")]
+        fearless_simd::Level::Avx512(avx512) => {
+            let a: __m512 = f32x16::load_array(avx512, both[0]).into();
+            let b: __m512 = f32x16::load_array(avx512, both[1]).into();
+            // SAFETY: the level's token proves that the processor has AVX-512.
+            let (low, high) = unsafe { (_mm512_unpacklo_ps(a, b), _mm512_unpackhi_ps(a, b)) };
+            [f32x16::simd_from(avx512, low).to_array(), f32x16::simd_from(avx512, high).to_array()]
         }
-    );
-
-    fearless_simd::kernel!(
-        #[inline(always)]
-        pub fn pick_avx2(_avx2: Avx2, table: [i32; 16], indices: [i32; 16]) -> [i32; 16] {
-            let ([low, high], indices): ([__m256; 2], [__m256i; 2]) = (cast(table), cast(indices));
-            let pick = |indices| {
-                let is_high = _mm256_castsi256_ps(_mm256_slli_epi32::<28>(indices));
-                _mm256_blendv_ps(
-                    _mm256_permutevar8x32_ps(low, indices),
-                    _mm256_permutevar8x32_ps(high, indices),
-                    is_high,
-                )
-            };
-            cast([pick(indices[0]), pick(indices[1])])
+        #[cfg(target_arch = "x86_64")]
+        fearless_simd::Level::Avx2(_) => {
+            let [a, c, b, d]: [__m256; 4] = cast(both);
+            // SAFETY: the level's token proves that the processor has AVX2.
+            cast(unsafe {
+                [
+                    [_mm256_unpacklo_ps(a, b), _mm256_unpacklo_ps(c, d)],
+                    [_mm256_unpackhi_ps(a, b), _mm256_unpackhi_ps(c, d)],
+                ]
+            })
         }
-    );
+        _ => {
+            let ([a, b], mut halves): ([[[f32; 4]; 4]; 2], _) =
+                (cast(both), [[[0.0_f32; 4]; 4]; 2]);
+            for quarter in 0..4 {
+                let (a, b) =
+                    (f32x4::load_array(simd, a[quarter]), f32x4::load_array(simd, b[quarter]));
+                (halves[0][quarter], halves[1][quarter]) =
+                    (a.zip_low(b).to_array(), a.zip_high(b).to_array());
+            }
+            cast(halves)
+        }
+    };
+    [f32x16::load_array(simd, low), f32x16::load_array(simd, high)]
 }
 
 #[cfg(test)]
@@ -183,17 +166,16 @@ mod tests {
     use crate::simd::{SimdLevel, dispatch};
 
     #[test]
-    fn picking_and_transposing_equal_plain_indexing() {
+    fn transposing_equals_plain_indexing() {
         let indices = [3, 15, 0, 8, 7, 7, 12, 1, 9, 2, 14, 5, 11, 4, 13, 6];
-        let table: [i32; LANES] = std::array::from_fn(|index| 1000 - 77 * index as i32);
+
         let records = indices.map(|index| [0.0, 0.25, 0.5, 0.75].map(|part| index as f32 + part));
         for level in SimdLevel::available() {
             dispatch!(level, simd => {
-                let picked = Ints::load(simd, &table).pick(Ints::load(simd, &indices));
+
                 let columns = transpose(simd, |lane| &records[lane]);
-                for lane in 0..LANES {
-                    assert_eq!(picked.lane(lane), table[indices[lane] as usize]);
-                    assert_eq!(columns.map(|column| column.lane(lane)), records[lane]);
+                for (lane, record) in records.iter().enumerate() {
+                    assert_eq!(&columns.map(|column| column.lane(lane)), record);
                 }
             });
         }

@@ -14,7 +14,9 @@ mod halves;
 mod lanes;
 mod memory;
 mod packed;
+mod pick;
 mod squares;
+mod srgb;
 mod vector;
 
 pub(crate) use fearless_simd::Simd;
@@ -23,9 +25,11 @@ pub(crate) use fearless_simd_macros::simd;
 pub use self::cpu::{Cpu, SimdLevel};
 pub(crate) use self::halves::Halves;
 pub(crate) use self::lanes::{Floats, Ints, Mask};
-pub(crate) use self::memory::{Aligned, prefetch, transpose};
+pub(crate) use self::memory::{Aligned, prefetch, rows_of_blocks, transpose};
 pub(crate) use self::packed::PackedColors;
+pub(crate) use self::pick::{FirstEight, Pick, Picker, with_picker};
 pub(crate) use self::squares::Squares;
+pub(crate) use self::srgb::SrgbCurve;
 pub(crate) use self::vector::{Rgbas, Vec2s, Vec3s};
 
 /// How many values every kernel works on at once, whatever the processor's own vector width.
@@ -60,6 +64,19 @@ macro_rules! dispatch {
     }};
 }
 pub(crate) use dispatch;
+
+/// For the few places where AVX2 is best served by another way to the same result.
+trait IsAvx2: Simd {
+    #[inline(always)]
+    fn is_avx2(self) -> bool {
+        #[cfg(target_arch = "x86_64")]
+        return matches!(self.level(), fearless_simd::Level::Avx2(_));
+        #[cfg(not(target_arch = "x86_64"))]
+        false
+    }
+}
+
+impl<S: Simd> IsAvx2 for S {}
 
 /// The positions of the bits that are set, lowest first.
 #[derive(Clone, Copy)]

@@ -15,9 +15,10 @@ pub(crate) struct PackedColors {
 }
 
 /// Added before packing, so that zero has a code and small values need no special case.
-const OFFSET: f32 = 1.0 / 16_384.0;
+pub(super) const OFFSET: f32 = 1.0 / 16_384.0;
 const BRIGHTEST: f32 = 131_072.0;
-const DROPPED_BITS: u32 = 12;
+pub(super) const MANTISSA_BITS: u32 = 11;
+const DROPPED_BITS: u32 = 23 - MANTISSA_BITS;
 /// Takes away the offset's exponent, and rounds to nearest.
 const REBASE: i32 = (1 << (DROPPED_BITS - 1)) - OFFSET.to_bits() as i32;
 

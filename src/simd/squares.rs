@@ -11,6 +11,9 @@ use fearless_simd::{i32x16, u32x16};
 
 use super::{Aligned, Ints, LANES, prefetch};
 
+/// How many values may be loaded from a place. Only the first two are used.
+const READ: usize = 4;
+
 /// Where each lane's square lies in a picture that is stored row by row.
 ///
 /// Finding the places and reading them are separate steps, so that a [`Wave`](super::Wave) of
@@ -18,17 +21,18 @@ use super::{Aligned, Ints, LANES, prefetch};
 pub(crate) struct Squares<'a, T> {
     /// The picture, and the picture from its second row on.
     rows: [&'a [T]; 2],
-    /// The top left corners. Both of `rows` have two values at each.
+    /// The top left corners. Both of `rows` have [`READ`] values at each.
     places: Aligned<i32>,
 }
 
 impl<'a, T: Pod> Squares<'a, T> {
-    /// Places out of range, which only unused lanes have, become the last that is in range.
+    /// Places out of range, which only unused lanes have, become the last that is in range. The
+    /// picture needs two spare values at its end.
     #[inline(always)]
     pub fn new<S: Simd>(values: &'a [T], top_left: Ints<S>, stride: usize) -> Self {
         let below = &values[stride..];
-        assert!((2..=i32::MAX as usize).contains(&below.len()));
-        let places = top_left.0.bitcast::<u32x16<S>>().min(below.len() as u32 - 2);
+        assert!((READ..=i32::MAX as usize).contains(&below.len()));
+        let places = top_left.0.bitcast::<u32x16<S>>().min((below.len() - READ) as u32);
         Self { rows: [values, below], places: Ints(places.bitcast()).store() }
     }
 
@@ -67,6 +71,14 @@ impl Squares<'_, i32> {
         let [top, bottom]: [[[i32; LANES]; 2]; 2] = match simd.level() {
             #[cfg(target_arch = "x86_64")]
             fearless_simd::Level::Avx512(avx512) => x86::int_pairs(avx512, self),
+            #[cfg(target_arch = "x86_64")]
+            fearless_simd::Level::Avx2(avx2) => {
+                let [[a, b], [c, d]] = x86::int_squares(avx2, self);
+                return [
+                    [Ints::load(simd, &a), Ints::load(simd, &b)],
+                    [Ints::load(simd, &c), Ints::load(simd, &d)],
+                ];
+            }
             _ => bytemuck::cast(self.pairs::<u64>()),
         };
         [unzip(simd, top), unzip(simd, bottom)]
@@ -92,9 +104,6 @@ impl Squares<'_, u16> {
     }
 }
 
-/// With AVX-512 the compiler would use gather instructions, which take twice as long as loading
-/// each lane under a mask. There are few mask registers, so vectors are filled in parts of four
-/// lanes that share them.
 #[cfg(target_arch = "x86_64")]
 mod x86 {
     use std::arch::x86_64::*;
@@ -104,59 +113,89 @@ mod x86 {
 
     use super::Squares;
 
-    /// For each row, four vectors that each hold four lanes' pairs, repeated by `$mask`'s pattern.
-    macro_rules! load_parts {
-        ($instruction:literal, $value:ty, $mask:expr, $squares:expr) => {{
-            let part = |part: usize| {
-                let (mut top, mut bottom) = (_mm512_setzero_si512(), _mm512_setzero_si512());
-                for lane in 0..4 {
-                    // SAFETY: `Squares::new` left room in both rows for two values at each place,
-                    // and the instructions read just those.
-                    unsafe {
-                        std::arch::asm!(
-                            concat!($instruction, " {top}{{{mask}}}, [{first} + {size} * {place}]"),
-                            concat!($instruction, " {bottom}{{{mask}}}, [{second} + {size} * {place}]"),
-                            top = inout(zmm_reg) top,
-                            bottom = inout(zmm_reg) bottom,
-                            mask = in(kreg) $mask << lane,
-                            first = in(reg) $squares.rows[0].as_ptr(),
-                            second = in(reg) $squares.rows[1].as_ptr(),
-                            size = const size_of::<$value>(),
-                            place = in(reg) $squares.places[4 * part + lane] as u32 as usize,
-                            options(pure, readonly, nostack, preserves_flags),
-                        );
-                    }
+    /// For each row, a vector of eight lanes' pairs from `$first` on, repeated by `$mask`'s pattern.
+    ///
+    /// With AVX-512 the compiler would use gather instructions, which take twice as long as loading
+    /// each lane under a mask. The first lane needs none, which leaves just enough mask registers.
+    macro_rules! load_eight {
+        ($instruction:literal, $value:ty, $mask:expr, $squares:expr, $first:expr) => {{
+            let (mut top, mut bottom): (__m512i, __m512i);
+            // SAFETY: `Squares::new` left room in both rows for two values at each place, and the
+            // instructions read just those.
+            unsafe {
+                std::arch::asm!(
+                    concat!($instruction, " {top}, [{first} + {size} * {place}]"),
+                    concat!($instruction, " {bottom}, [{second} + {size} * {place}]"),
+                    top = out(zmm_reg) top,
+                    bottom = out(zmm_reg) bottom,
+                    first = in(reg) $squares.rows[0].as_ptr(),
+                    second = in(reg) $squares.rows[1].as_ptr(),
+                    size = const size_of::<$value>(),
+                    place = in(reg) $squares.places[$first] as u32 as usize,
+                    options(pure, readonly, nostack, preserves_flags),
+                );
+            }
+            for lane in 1..8 {
+                // SAFETY: as above.
+                unsafe {
+                    std::arch::asm!(
+                        concat!($instruction, " {top}{{{mask}}}, [{first} + {size} * {place}]"),
+                        concat!($instruction, " {bottom}{{{mask}}}, [{second} + {size} * {place}]"),
+                        top = inout(zmm_reg) top,
+                        bottom = inout(zmm_reg) bottom,
+                        mask = in(kreg) $mask << lane,
+                        first = in(reg) $squares.rows[0].as_ptr(),
+                        second = in(reg) $squares.rows[1].as_ptr(),
+                        size = const size_of::<$value>(),
+                        place = in(reg) $squares.places[$first + lane] as u32 as usize,
+                        options(pure, readonly, nostack, preserves_flags),
+                    );
                 }
-                (top, bottom)
-            };
-            let (a, b, c, d) = (part(0), part(1), part(2), part(3));
-            [[a.0, b.0, c.0, d.0], [a.1, b.1, c.1, d.1]]
+            }
+            [top, bottom]
         }};
     }
 
     fearless_simd::kernel!(
         #[inline(always)]
         pub fn int_pairs(avx512: Avx512, squares: &Squares<'_, i32>) -> [[[i32; 16]; 2]; 2] {
-            let [top, bottom] = load_parts!("vpbroadcastq", i32, 0x11_u16, squares);
-            let join =
-                |a, b| i32x16::simd_from(avx512, _mm512_mask_blend_epi64(0xF0, a, b)).to_array();
-            [
-                [join(top[0], top[1]), join(top[2], top[3])],
-                [join(bottom[0], bottom[1]), join(bottom[2], bottom[3])],
-            ]
+            let low = load_eight!("vpbroadcastq", i32, 1_u16, squares, 0);
+            let high = load_eight!("vpbroadcastq", i32, 1_u16, squares, 8);
+            let ints = |pairs| i32x16::simd_from(avx512, pairs).to_array();
+            [[ints(low[0]), ints(high[0])], [ints(low[1]), ints(high[1])]]
         }
     );
 
     fearless_simd::kernel!(
         #[inline(always)]
         pub fn short_pairs(avx512: Avx512, squares: &Squares<'_, u16>) -> [[i32; 16]; 2] {
-            let [top, bottom] = load_parts!("vpbroadcastd", u16, 0x1111_u16, squares);
-            let join = |[a, b, c, d]: [__m512i; 4]| {
-                let (low, high) =
-                    (_mm512_mask_blend_epi32(0xF0F0, a, b), _mm512_mask_blend_epi32(0xF0F0, c, d));
+            let low = load_eight!("vpbroadcastd", u16, 0x0101_u16, squares, 0);
+            let high = load_eight!("vpbroadcastd", u16, 0x0101_u16, squares, 8);
+            let join = |low, high| {
                 i32x16::simd_from(avx512, _mm512_mask_blend_epi32(0xFF00, low, high)).to_array()
             };
-            [join(top), join(bottom)]
+            [join(low[0], high[0]), join(low[1], high[1])]
+        }
+    );
+
+    fearless_simd::kernel!(
+        /// Loading more than a pair lets each load go straight into half of a register.
+        #[inline(always)]
+        pub fn int_squares(_avx2: Avx2, squares: &Squares<'_, i32>) -> [[[i32; 16]; 2]; 2] {
+            let mut sides = [[[_mm256_setzero_si256(); 2]; 2]; 2];
+            for (half, places) in squares.places.as_chunks::<8>().0.iter().enumerate() {
+                for (sides, row) in sides.iter_mut().zip(squares.rows) {
+                    let at = |lane: usize| row.as_ptr().wrapping_add(places[lane] as u32 as usize);
+                    // SAFETY: `Squares::new` left room in both rows for four values at each place.
+                    let load =
+                        |lane| unsafe { _mm256_loadu2_m128i(at(lane + 4).cast(), at(lane).cast()) };
+                    let first = _mm256_unpacklo_epi32(load(0), load(1));
+                    let second = _mm256_unpacklo_epi32(load(2), load(3));
+                    sides[0][half] = _mm256_unpacklo_epi64(first, second);
+                    sides[1][half] = _mm256_unpackhi_epi64(first, second);
+                }
+            }
+            bytemuck::cast(sides)
         }
     );
 }
@@ -169,7 +208,7 @@ mod tests {
     #[test]
     fn squares_equal_plain_indexing_and_stay_in_range() {
         let places = [3, 15, 0, 8, 7, 7, 12, 1, 9, 2, 14, 5, 16, -1, i32::MIN, i32::MAX];
-        let words: [i32; 20] = std::array::from_fn(|index| 1000 - 77 * index as i32);
+        let words: [i32; 22] = std::array::from_fn(|index| 1000 - 77 * index as i32);
         let shorts = words.map(|word| word as u16);
         for level in SimdLevel::available() {
             dispatch!(level, simd => {

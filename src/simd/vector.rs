@@ -5,7 +5,7 @@ use std::ops::{Add, AddAssign, Mul, Neg, Sub};
 use glam::{Affine2, Vec3, Vec4};
 
 use super::lanes::Operand;
-use super::{Floats, Ints, Mask, Simd};
+use super::{Floats, Mask, Simd};
 
 /// A two-dimensional vector in each lane.
 #[derive(Clone, Copy, Debug)]
@@ -44,12 +44,6 @@ macro_rules! by_field {
             #[inline(always)]
             pub fn only(self, mask: Mask<S>) -> Self {
                 Self { $($field: self.$field.only(mask)),* }
-            }
-
-            /// For each lane, the lane of `self` that `indices` names.
-            #[inline(always)]
-            pub fn pick(self, indices: Ints<S>) -> Self {
-                Self { $($field: self.$field.pick(indices)),* }
             }
 
             /// The point `amount` of the way to `other`.

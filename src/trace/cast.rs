@@ -3,12 +3,11 @@
 use bevy_ecs::entity::Entity;
 use glam::{Vec2, Vec3};
 
-use super::points::Cones;
+use super::points::{Cones, Landing};
 use super::scene::Scene;
 use super::search::{Found, Purpose, Search};
 use super::walk::Rays;
 use crate::scene::Ray;
-use crate::shading::corners::Corners;
 use crate::simd::{Floats, Mask, Simd, Vec3s, simd};
 
 /// Where a ray meets a surface.
@@ -50,22 +49,22 @@ impl Scene {
         let wanted = &|instance: usize| filter(self.draws.instances[instance].entity);
         let far = Floats::splat(simd, f32::INFINITY);
         let search = Search { rays, far, wanted, purpose: Purpose::Seeing };
-        let (lane, cones, mut corners) =
-            (Mask::from_bits(simd, 1), Cones::thin(simd), Corners::new(simd));
+        let (lane, cones, mut landing) =
+            (Mask::from_bits(simd, 1), Cones::thin(simd), Landing::new(simd));
         let mut found = Found::nothing(Floats::splat(simd, 0.0));
         loop {
             found = self.find_solid(simd, &search, &found, lane, &cones, seconds);
             if !found.lanes.any() {
                 return;
             }
-            let hits = self.hits(simd, rays, &found, &cones, &mut corners);
+            let hits = self.hits(simd, rays, &found, &cones, &mut landing);
             let instance = &self.draws.instances[found.instances.lane(0) as usize];
             let mesh = &self.draws.meshes[instance.mesh as usize];
             let (second, third) = (found.weights.x.lane(0), found.weights.y.lane(0));
-            let uv = hits.uvs().at(hits.weights);
+            let uv = hits.uvs().at(found.weights);
             let hit = RayHit {
                 entity: instance.entity,
-                point: hits.position.lane(0),
+                point: hits.position().lane(0),
                 normal: hits.normal().lane(0),
                 distance: found.distance.lane(0),
                 triangle: mesh.spatial_order()[found.triangles.lane(0) as usize] as usize,

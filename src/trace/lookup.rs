@@ -2,10 +2,10 @@
 
 use crate::raster::draw_list::BACKGROUND;
 use crate::raster::samples::SUBPIXELS;
+use crate::raster::shot::Shot;
 use crate::shading::batch::Triangles;
-use crate::shading::hit::Hits;
-use crate::shading::shot::Shot;
-use crate::simd::{Floats, Ints, LANES, Mask, Simd, Vec2s, simd};
+use crate::shading::hit::{Hits, Points};
+use crate::simd::{Aligned, Ints, LANES, Mask, Simd, Vec2s, simd};
 
 /// The triangles that were last looked up, which the next packet often shows again.
 pub(super) struct Lookup<S: Simd> {
@@ -22,15 +22,15 @@ impl<S: Simd> Lookup<S> {
 
     /// The points at these pixels, with this z, on the triangles that some lanes of `ids` name.
     #[inline(always)]
-    pub fn hits(
-        &mut self,
-        shot: &Shot,
+    pub fn hits<'a>(
+        &'a mut self,
+        shot: &'a Shot,
         ids: Ints<S>,
         lanes: Mask<S>,
         pixels: Vec2s<S>,
-        z: Floats<S>,
-    ) -> Hits<'_, S> {
-        let slots = self.slots(z.simd(), shot, ids, lanes);
+        z: &'a Aligned<f32>,
+    ) -> Hits<'a, S> {
+        let slots = self.slots(ids.simd(), shot, ids, lanes);
         self.triangles.hits(&shot.lens, lanes, slots, pixels, z)
     }
 
@@ -53,7 +53,6 @@ impl<S: Simd> Lookup<S> {
         }
         if self.count > known {
             self.triangles.fetch(simd, shot, &self.ids.store()[..self.count]);
-            self.triangles.ask_for_steps();
         }
         slots
     }
@@ -64,22 +63,22 @@ impl<S: Simd> Lookup<S> {
 /// A shadow or a mirror image can have an edge anywhere in a triangle, so anti-aliasing it takes
 /// a ray from every sample.
 #[inline(always)]
-pub(super) fn at_sample<'a, S: Simd>(
+pub(super) fn at_sample<S: Simd>(
     shot: &Shot,
-    shaded: &Hits<'a, S>,
+    shaded: &Hits<'_, S>,
     coverage: Ints<S>,
     sample: usize,
-) -> Hits<'a, S> {
-    let mut hits = Hits { ..*shaded };
+) -> Points<S> {
+    let mut points = shaded.points(coverage.simd());
     if shot.pattern.len() > 1 {
-        let ([x, y], [across, down]) = (shot.pattern.0[sample], shaded.weight_steps);
+        let ([x, y], [across, down]) = (shot.pattern.0[sample], points.weight_steps);
         let offset = Vec2s::splat(coverage.simd(), x as f32, y as f32) * (1.0 / SUBPIXELS as f32)
             - shot.pattern.centroid(coverage);
         let step = across * offset.x + down * offset.y;
-        let Vec2s { x: second, y: third } = shaded.weights + step;
-        hits.weights = Vec2s { x: second.clamp(0.0, 1.0), y: third.clamp(0.0, 1.0) };
-        hits.position += shaded.positions().change(step);
-        hits.to_eye = shot.lens.towards_eye(hits.position - shot.lens.eye);
+        let Vec2s { x: second, y: third } = points.weights + step;
+        points.weights = Vec2s { x: second.clamp(0.0, 1.0), y: third.clamp(0.0, 1.0) };
+        points.position += shaded.positions().change(step);
+        points.to_eye = shot.lens.towards_eye(points.position - shot.lens.eye);
     }
-    hits
+    points
 }

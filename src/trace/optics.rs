@@ -6,8 +6,8 @@ use super::FAINTEST;
 use super::points::{Cones, Departure};
 use super::queue::{Branches, Queue};
 use super::walk::Rays;
+use crate::raster::draw_list::flag;
 use crate::scene::{AlphaMode, Material, Reflectance};
-use crate::shading::corners::flag;
 use crate::shading::hit::Hits;
 use crate::shading::surface::{masked, surfaces_of};
 use crate::simd::{Floats, Mask, Simd, Vec3s, simd};
@@ -70,10 +70,10 @@ impl<S: Simd> Split<S> {
         while let Some((material, group)) = lanes.take_group(hits.materials()) {
             let material = &materials[material as usize];
             let Some(optics) = material.optics() else { continue };
-            let surface = surfaces_of(simd, material, hits, group, seconds);
+            let (surface, finish) = surfaces_of(simd, material, hits, group, seconds);
             let mut mirror = white;
             if material.reflectance == Reflectance::MetallicRoughness {
-                mirror = white.lerp(surface.color.rgb, surface.metallic.clamp(0.0, 1.0));
+                mirror = white.lerp(surface.color.rgb, finish.metallic.clamp(0.0, 1.0));
             }
             if optics.glass > 0.0 {
                 split.glass = split.glass.or_else(!group, optics.glass);
@@ -143,8 +143,9 @@ fn clear_of<S: Simd>(side: Vec3s<S>, direction: Vec3s<S>) -> Vec3s<S> {
 /// The angle by which the mesh's normal turns from one side of a pixel's beam to the other.
 #[inline(always)]
 fn turn_across_beam<S: Simd>(hits: &Hits<'_, S>) -> Floats<S> {
-    let (normals, [first, second]) = (hits.normals(), hits.weight_steps);
+    let (normals, points) = (hits.normals(), hits.points(hits.slots.simd()));
+    let [first, second] = points.weight_steps;
     let (normal, first, second) =
-        (normals.at(hits.weights), normals.change(first), normals.change(second));
+        (normals.at(points.weights), normals.change(first), normals.change(second));
     (first.dot(first).min(second.dot(second)) / normal.dot(normal)).sqrt().clamp(0.0, 1.0)
 }

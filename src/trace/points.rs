@@ -7,8 +7,8 @@ use super::search::{Found, transform};
 use super::walk::Rays;
 use crate::raster::draw_list::TriangleUse;
 use crate::shading::corners::{Corners, Varying};
-use crate::shading::hit::Hits;
-use crate::simd::{Floats, Ints, LANES, Mask, Simd, Vec2s, Vec3s, simd};
+use crate::shading::hit::{Hits, Place, Points};
+use crate::simd::{Floats, Ints, LANES, Mask, Pick, Simd, Vec2s, Vec3s, simd};
 
 /// The beam of one pixel around each ray, which decides how finely textures are read.
 #[derive(Clone, Copy)]
@@ -44,6 +44,19 @@ pub(super) struct Departure<S: Simd> {
     pub below: Vec3s<S>,
 }
 
+/// Room for what the [`Hits`] of sixteen rays refer to.
+pub(super) struct Landing<S: Simd> {
+    corners: Corners<S>,
+    points: Option<Points<S>>,
+}
+
+impl<S: Simd> Landing<S> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        Self { corners: Corners::new(simd), points: None }
+    }
+}
+
 /// Of unit length, even if its square would be out of range.
 #[inline(always)]
 pub(super) fn unit<S: Simd>(vector: Vec3s<S>) -> Vec3s<S> {
@@ -56,7 +69,7 @@ fn abs<S: Simd>(vector: Vec3s<S>) -> Vec3s<S> {
 }
 
 impl Scene {
-    /// The points that were found. Their triangles are looked up into `corners`.
+    /// The points that were found. Their triangles are looked up into `landing`.
     #[inline(never)]
     #[simd]
     pub(super) fn hits<'a, S: Simd>(
@@ -65,8 +78,9 @@ impl Scene {
         rays: &Rays<S>,
         found: &Found<S>,
         cones: &Cones<S>,
-        corners: &'a mut Corners<S>,
+        landing: &'a mut Landing<S>,
     ) -> Hits<'a, S> {
+        let Landing { corners, points } = landing;
         let mut triangles = [TriangleUse::default(); LANES];
         let (mut pending, mut slots, mut count, mut turned) =
             (found.lanes, Ints::splat(simd, 0), 0, 0);
@@ -86,18 +100,14 @@ impl Scene {
         corners.turn(Mask::from_bits(simd, turned));
 
         let distance = found.distance.only(found.lanes);
-        let mut hits = Hits {
-            lanes: found.lanes,
-            corners,
-            slots,
+        let (to_eye, width) = (-rays.direction, cones.at(distance).width);
+        let points = points.insert(Points {
             weights: found.weights,
-            weight_steps: [found.weights; 2],
+            weight_steps: weight_steps(corners, slots, to_eye, width),
             position: rays.origin + rays.direction * distance,
-            to_eye: -rays.direction,
-            converging: false,
-        };
-        hits.weight_steps = weight_steps(&hits, cones.at(distance).width);
-        hits
+            to_eye,
+        });
+        Hits { lanes: found.lanes, corners, slots, place: Place::AtPoints(points) }
     }
 
     /// Where rays leave points on these `instances`, which were seen from `distance` away.
@@ -115,9 +125,9 @@ impl Scene {
         let size = abs(corners.to_second) + abs(corners.to_third);
         // The weights keep the point on its triangle, however far the ray has come. But on a
         // triangle far larger than that distance, the ray knows better where along it the point is.
-        let mut point =
-            corners.at(hits.weights * (1.0 / (hits.weights.x + hits.weights.y).max(1.0)));
-        let slip = hits.position - point;
+        let Points { weights, position, .. } = hits.points(simd);
+        let mut point = corners.at(weights * (1.0 / (weights.x + weights.y).max(1.0)));
+        let slip = position - point;
         point += (slip - normal * slip.dot(normal)).only(size.largest().gt(distance * 16.0));
 
         let (placements, mut error) = (&self.index().placements, abs(point) * 2.5e-7);
@@ -136,9 +146,14 @@ impl Scene {
 /// How the barycentric weights change across the ellipse in which a beam meets each triangle:
 /// along its short axis, and along its long one.
 #[inline(always)]
-fn weight_steps<S: Simd>(hits: &Hits<'_, S>, width: Floats<S>) -> [Vec2s<S>; 2] {
-    let Varying { to_second, to_third, .. } = hits.positions();
-    let (normal, to_eye) = (hits.face_normal(), hits.to_eye.normalize());
+fn weight_steps<S: Simd>(
+    corners: &Corners<S>,
+    slots: Ints<S>,
+    to_eye: Vec3s<S>,
+    width: Floats<S>,
+) -> [Vec2s<S>; 2] {
+    let Varying { to_second, to_third, .. } = corners.positions.pick(slots);
+    let (normal, to_eye) = (corners.face_normal.pick(slots), to_eye.normalize());
     let shrink = 1.0 / to_second.largest().max(to_third.largest());
     let (to_second, to_third) = (to_second * shrink, to_third * shrink);
     let sideways = normal.cross(to_eye);

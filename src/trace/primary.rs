@@ -4,12 +4,11 @@ use super::search::{Found, Purpose, Search};
 use super::sight::{Sight, pixel_cones};
 use super::walk::Rays;
 use crate::raster::draw_list::{BACKGROUND, Pass};
-use crate::raster::fragments::pixel_centres;
 use crate::raster::samples::SUBPIXELS;
+use crate::raster::shot::Shot;
 use crate::raster::tiles::{TILE_BLOCKS, Tile};
 use crate::raster::zbuffer::ZBuffer;
 use crate::scene::ViewVolume;
-use crate::shading::shot::Shot;
 use crate::simd::{Floats, Mask, Simd, Vec2s, Vec3s, simd};
 
 impl Sight {
@@ -37,7 +36,7 @@ impl Sight {
         let (start, end) = if lens.perspective { (near, far) } else { (0.0, far - near) };
         let (cones, far) = (pixel_cones(simd, lens), Floats::splat(simd, end));
         for block in 0..TILE_BLOCKS {
-            let centres = pixel_centres(tile, Tile::block_pixels(simd, block));
+            let centres = tile.block_centres(simd, block);
             for (sample, &[x, y]) in shot.pattern.0.iter().enumerate() {
                 let offset = Vec2s::splat(simd, x as f32, y as f32) * (1.0 / SUBPIXELS as f32);
                 let rays = through(shot, centres + offset);

@@ -2,7 +2,7 @@
 
 use super::points::Cones;
 use super::walk::Rays;
-use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, Vec3s, simd};
+use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Pick, Simd, Vec3s, simd};
 
 /// Sixteen stretches of paths from the eye. Their directions are of unit length.
 #[derive(Clone, Copy)]
@@ -42,9 +42,7 @@ impl Queue {
         if self.packets.len() < packet + 2 {
             self.packets.resize(packet + 2, Default::default());
         }
-        // Rotated so that they start at the first free lane; the surplus opens the next packet.
-        let numbers = Ints::lane_numbers(simd);
-        let sources = numbers.compress(lanes).pick(numbers - used);
+        let (numbers, sources) = (Ints::lane_numbers(simd), lanes.appending_at(used));
         for (place, field) in fields.iter().enumerate() {
             let values = field.pick(sources);
             self.packets[packet][place].overwrite(values, numbers.ge(used));

@@ -2,14 +2,13 @@
 
 use glam::Mat3;
 
-use super::points::Cones;
+use super::points::{Cones, Landing};
 use super::scene::{Scene, lanes_where};
 use super::triangle::Sheared;
 use super::walk::{Rays, Waiting, Walk};
 use crate::raster::draw_list::Pass;
 use crate::raster::draw_list::flag;
 use crate::scene::AlphaMode;
-use crate::shading::corners::Corners;
 use crate::shading::surface::opacity;
 use crate::simd::{Floats, Ints, LANES, Mask, SetBits, Simd, Vec2s, Vec3s, simd};
 
@@ -193,9 +192,9 @@ impl Scene {
             if !doubtful.any() {
                 return found;
             }
-            let mut corners = Corners::new(simd);
+            let mut landing = Landing::new(simd);
             let cut_outs = Found { lanes: doubtful, ..found };
-            let hits = self.hits(simd, search.rays, &cut_outs, cones, &mut corners);
+            let hits = self.hits(simd, search.rays, &cut_outs, cones, &mut landing);
             let (materials, mut holes) = (hits.materials(), Mask::splat(simd, false));
             while let Some((material, group)) = doubtful.take_group(materials) {
                 let material = &self.draws.materials[material as usize];

@@ -11,21 +11,20 @@ use glam::Vec3;
 use super::FAINTEST;
 use super::lookup::{Lookup, at_sample};
 use super::optics::fresnel;
-use super::points::{Cones, Departure, unit};
+use super::points::{Cones, Departure, Landing, unit};
 use super::scene::{Caster, Scene, lanes_where};
 use super::search::{Found, Purpose, Search};
 use super::sight::Sight;
 use super::walk::{Rays, Slabs};
 use crate::raster::draw_list::BACKGROUND;
 use crate::raster::fragments::Fragments;
+use crate::raster::shot::Shot;
 use crate::raster::tiles::Tile;
 use crate::shading::blend::transparent::ShadowRays;
 use crate::shading::colors::{ColorTile, Shares};
-use crate::shading::corners::Corners;
 use crate::shading::hit::Hits;
 use crate::shading::lamps::{Lamp, Lighting};
-use crate::shading::shader::Lit;
-use crate::shading::shot::Shot;
+use crate::shading::shine::Lit;
 use crate::shading::surface::surfaces_of;
 use crate::simd::{Floats, Ints, Mask, PackedColors, SetBits, Simd, Vec2s, Vec3s, simd};
 
@@ -57,14 +56,15 @@ fn towards<S: Simd>(lamp: &Lamp, origin: Vec3s<S>) -> (Rays<S>, Floats<S>) {
 /// Hanika's "Hacking the Shadow Terminator".
 #[inline(always)]
 fn bulge<S: Simd>(hits: &Hits<'_, S>) -> Vec3s<S> {
-    let (simd, Vec2s { x: second, y: third }) = (hits.slots.simd(), hits.weights);
+    let simd = hits.slots.simd();
+    let weights @ Vec2s { x: second, y: third } = hits.points(simd).weights;
     let (positions, normals, mut sum) =
         (hits.positions(), hits.normals(), Vec3s::splat(simd, Vec3::ZERO));
     for (x, y, weight) in [(0.0, 0.0, 1.0 - second - third), (1.0, 0.0, second), (0.0, 1.0, third)]
     {
         let corner = Vec2s::splat(simd, x, y);
         let normal = normals.at(corner).normalize();
-        sum += normal * (positions.change(corner - hits.weights).dot(normal).max(0.0) * weight);
+        sum += normal * (positions.change(corner - weights).dot(normal).max(0.0) * weight);
     }
     sum
 }
@@ -134,14 +134,14 @@ impl Scene {
         found: &Found<S>,
         seconds: f32,
     ) -> Vec3s<S> {
-        let mut corners = Corners::new(simd);
-        let hits = self.hits(simd, rays, found, &Cones::thin(simd), &mut corners);
+        let mut landing = Landing::new(simd);
+        let hits = self.hits(simd, rays, found, &Cones::thin(simd), &mut landing);
         let (materials, mut pending) = (hits.materials(), found.lanes);
         let (along, mut passing) = (unit(rays.direction), Vec3s::splat(simd, Vec3::ZERO));
         while let Some((material, group)) = pending.take_group(materials) {
             let material = &self.draws.materials[material as usize];
             let Some(optics) = material.optics() else { continue };
-            let surface = surfaces_of(simd, material, &hits, group, seconds);
+            let (surface, _) = surfaces_of(simd, material, &hits, group, seconds);
             // The ray is not bent, so on its way out too it has the angle that it has in the air.
             let ratio = Floats::splat(simd, 1.0 / optics.ior);
             let reflected = fresnel(surface.normal.dot(along).abs(), ratio).reflected;
@@ -203,11 +203,12 @@ impl Sight {
             let lamp = &lighting.lamps[lamp];
             for (&packet, held) in packets.iter().zip(light) {
                 let (packet, share) = (packet as usize, held.rgb(simd));
-                let (own_ids, z) = (ids[packet].load(simd), fragments.packets.z[packet].load(simd));
+                let (own_ids, z) = (ids[packet].load(simd), &fragments.packets.z[packet]);
                 let pixels = fragments.positions(simd, tile, shot.pattern, packet);
                 let mut lanes = share.largest().gt(0.0) & own_ids.gt(BACKGROUND);
                 if has_maps && let Some(glass) = &self.scene.glass_bounds {
-                    let points = shot.lens.offset(pixels, shot.lens.depth(z)) + shot.lens.eye;
+                    let points =
+                        shot.lens.offset(pixels, shot.lens.depth(z.load(simd))) + shot.lens.eye;
                     let (rays, far) = towards(lamp, points);
                     let span = Slabs::new(&rays).span(glass);
                     lanes = lanes & span.overlaps(Floats::splat(simd, 0.0), far);
@@ -221,7 +222,8 @@ impl Sight {
                 for sample in 0..shot.pattern.len() {
                     let lanes = lanes & coverage.has(1 << sample);
                     if lanes.any() {
-                        let hits = &at_sample(shot, &shaded, coverage, sample);
+                        let points = at_sample(shot, &shaded, coverage, sample);
+                        let hits = &shaded.moved_to(&points);
                         let departure = &self.departure(shot, hits, own_ids, lanes);
                         let receivers =
                             Receivers { hits, departure, has_maps, seconds: shot.seconds };

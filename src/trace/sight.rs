@@ -7,9 +7,9 @@ use super::points::{Cones, Departure};
 use super::scene::Scene;
 use super::search::Found;
 use crate::raster::draw_list::{BACKGROUND, DrawList};
+use crate::raster::shot::{Lens, Shot};
 use crate::scene::mesh::CLUSTER_TRIANGLES;
 use crate::shading::hit::Hits;
-use crate::shading::shot::{Lens, Shot};
 use crate::simd::{Floats, Ints, Mask, Simd};
 
 const CLUSTER_BITS: u32 = CLUSTER_TRIANGLES.ilog2();
@@ -82,7 +82,7 @@ impl Sight {
             let instance = shot.draws.clusters[cluster as usize].instance;
             instances = instances.or_else(!group, self.in_scene[instance as usize]);
         }
-        let distance = (hits.position - shot.lens.eye).largest();
+        let distance = (hits.position() - shot.lens.eye).largest();
         self.scene.departure(lanes.simd(), hits, instances, distance, lanes)
     }
 }

@@ -9,7 +9,7 @@ use glam::Vec3;
 use super::FAINTEST;
 use super::lookup::{Lookup, at_sample};
 use super::optics::Split;
-use super::points::unit;
+use super::points::{Landing, unit};
 use super::queue::{Branches, Queue};
 use super::scene::lanes_where;
 use super::search::{Found, Purpose, Search};
@@ -18,15 +18,15 @@ use super::sight::{Sight, pixel_cones};
 use super::walk::Rays;
 use crate::raster::draw_list::{BACKGROUND, Pass};
 use crate::raster::fragments::Fragments;
+use crate::raster::shot::Shot;
 use crate::raster::tiles::Tile;
 use crate::scene::mesh::CLUSTER_TRIANGLES;
 use crate::scene::{AlphaMode, Background, Fog};
 use crate::shading::colors::ColorTile;
-use crate::shading::corners::Corners;
 use crate::shading::hit::Hits;
 use crate::shading::lamps::Lighting;
-use crate::shading::shader::{Lit, Shader};
-use crate::shading::shot::Shot;
+use crate::shading::shader::Shader;
+use crate::shading::shine::Lit;
 use crate::shading::surface::masked;
 use crate::shading::{background, fog};
 use crate::simd::{Aligned, Floats, Ints, LANES, Mask, PackedColors, SetBits, Simd, Vec3s, simd};
@@ -91,7 +91,7 @@ impl Mirrors<'_> {
             }
             let (pixels, z) = (
                 fragments.positions(simd, tile, shot.pattern, packet),
-                fragments.packets.z[packet].load(simd),
+                &fragments.packets.z[packet],
             );
             let shaded = lookup.hits(shot, own_ids, lanes, pixels, z);
             let coverage = fragments.coverage(simd, shot.pattern, packet);
@@ -101,11 +101,11 @@ impl Mirrors<'_> {
                 if !lanes.any() {
                     continue;
                 }
-                let (hits, depth) =
-                    (&at_sample(shot, &shaded, coverage, sample), shot.lens.depth(z));
-                let direction = unit(-hits.to_eye);
+                let points = at_sample(shot, &shaded, coverage, sample);
+                let (hits, depth) = (&shaded.moved_to(&points), shot.lens.depth(z.load(simd)));
+                let direction = unit(-points.to_eye);
                 let arrived = Branches {
-                    rays: Rays { origin: hits.position, direction },
+                    rays: Rays { origin: points.position, direction },
                     cones: pixel_cones(simd, &shot.lens).at(depth),
                     weight: Vec3s::splat(simd, Vec3::ONE),
                     travelled: depth / direction.along(shot.lens.gaze),
@@ -177,7 +177,7 @@ impl Mirrors<'_> {
         let far = Floats::splat(simd, f32::INFINITY);
         let wanted = &|instance: usize| scene.has_surface[instance];
         let search = Search { rays, far, wanted, purpose: Purpose::Seeing };
-        let (mut corners, mut lit) = (Corners::new(simd), Lit::new(simd));
+        let (mut landing, mut lit) = (Landing::new(simd), Lit::new(simd));
         let (mut weight, mut sum) = (branches.weight, Vec3s::splat(simd, Vec3::ZERO));
         let mut found = Found::nothing(Floats::splat(simd, 0.0));
         while lanes.any() {
@@ -187,7 +187,7 @@ impl Mirrors<'_> {
             if !lanes.any() {
                 break;
             }
-            let hits = &scene.hits(simd, rays, &found, cones, &mut corners);
+            let hits = &scene.hits(simd, rays, &found, cones, &mut landing);
             shader.shade(simd, std::slice::from_ref(hits), std::slice::from_mut(&mut lit));
             let departure = &scene.departure(simd, hits, found.instances, found.distance, lanes);
             let receivers = Receivers { hits, departure, has_maps: false, seconds };

@@ -41,10 +41,7 @@ fn packed(pixel: [u8; 4]) -> u32 {
 }
 
 fn over_black(pixel: [u8; 4]) -> u32 {
-    match u16::from(pixel[3]) {
-        255 => packed(pixel),
-        opacity => packed(pixel.map(|channel| (u16::from(channel) * opacity / 255) as u8)),
-    }
+    packed(crate::draw::over(pixel, [0, 0, 0, 255]))
 }
 
 #[cfg(test)]
@@ -67,6 +64,7 @@ mod tests {
 
     #[test]
     fn transparent_pixels_fade_to_black() {
-        assert_eq!(shown(&[[255, 0, 255, 51], [9, 9, 9, 0]], UVec2::new(2, 1)), [0x33_00_33, 0]);
+        // A fifth of white's light is 124 in sRGB.
+        assert_eq!(shown(&[[255, 0, 255, 51], [9, 9, 9, 0]], UVec2::new(2, 1)), [0x7C_00_7C, 0]);
     }
 }

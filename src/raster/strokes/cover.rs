@@ -8,7 +8,7 @@ use super::bins::Strokes;
 use super::{Dot, Pen, Segment};
 use crate::raster::samples::{SUBPIXELS, SamplePattern};
 use crate::raster::tiles::{BLOCK_SIDE, BLOCKS_ACROSS, LANE_X, LANE_Y, Tile};
-use crate::simd::{Floats, Ints, LANES, Mask, Rgbas, SetBits, Simd, Vec2s};
+use crate::simd::{Floats, Ints, LANES, Mask, Pick, Rgbas, SetBits, Simd, Vec2s};
 
 /// Moves every sample a hair, so that one exactly on a stroke's outline is inside on its top and
 /// left and outside on its bottom and right, as with triangles.

@@ -10,7 +10,7 @@ use super::bins::StrokeBins;
 use super::{Batch, Dot, Segment, Shapes};
 use crate::raster::project::Screen;
 use crate::raster::samples::SUBPIXELS;
-use crate::simd::{Floats, Ints, LANES, Simd, SimdLevel, Vec2s, Vec3s, dispatch, simd};
+use crate::simd::{Floats, Ints, LANES, Pick, Simd, SimdLevel, Vec2s, Vec3s, dispatch, simd};
 
 /// Takes one batch to one screen.
 pub(crate) struct Projector<'a> {

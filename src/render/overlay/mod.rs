@@ -55,12 +55,15 @@ pub(super) fn develop(
         let bands = image.pixels_mut()[first..].chunks_mut(stride * TILE_SIDE as usize);
         // Backwards, to start with the tiles that the last stage left in the cache.
         cpu.for_each((0..grid.rows).zip(bands).rev(), |(row, band)| {
-            for tile in (0..grid.columns).map(|column| grid.tile(row * grid.columns + column)) {
-                let pixels = &mut band[tile.origin.x as usize..];
-                match &inspector {
-                    Some(inspector) => inspector.draw(&tile, pixels, stride),
-                    None => dispatch!(cpu.simd(), simd => film.develop(simd, &tile, &colors.tiles[tile.index], pixels, stride)),
+            let tiles = row * grid.columns..(row + 1) * grid.columns;
+            if let Some(inspector) = &inspector {
+                for tile in tiles.map(|index| grid.tile(index)) {
+                    inspector.draw(&tile, &mut band[tile.origin.x as usize..], stride);
                 }
+            } else {
+                let (size, tiles) =
+                    (grid.size.with_y(grid.tile(tiles.start).size.y), &colors.tiles[tiles]);
+                dispatch!(cpu.simd(), simd => film.develop(simd, tiles, size, band, stride));
             }
         });
         captures.push(Capture { raster: colors.raster.clone(), is_opaque });

@@ -7,9 +7,9 @@ use glam::{UVec2, Vec3};
 
 use crate::raster::draw_list::BACKGROUND;
 use crate::raster::fragments::Fragments;
+use crate::raster::shot::Shot;
 use crate::raster::tiles::Address;
 use crate::shading::opaque::tile_normals;
-use crate::shading::shot::Shot;
 use crate::simd::{Aligned, SimdLevel, dispatch};
 
 /// The nearest opaque surface at each of a camera's pixels, as

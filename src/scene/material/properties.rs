@@ -1,6 +1,6 @@
 //! The settings inside a material.
 
-use glam::Affine2;
+use glam::{Affine2, Vec3};
 
 use super::{LightingFn, SurfaceFn};
 use crate::scene::texture::Encoding;
@@ -147,6 +147,37 @@ impl MaterialProperties {
     #[inline]
     pub(crate) fn diffuse_share(&self) -> f32 {
         self.optics().map_or(1.0, |optics| 1.0 - optics.mirror - optics.glass)
+    }
+
+    /// Whether anything but the colour and the opacity varies over it.
+    #[inline]
+    pub(crate) fn has_details(&self) -> bool {
+        self.specular_texture.is_some()
+            || self.emission_texture.is_some()
+            || self.metallic_roughness_texture.is_some()
+            || self.normal_texture.is_some()
+            || self.bump_texture.is_some()
+            || self.surface_fn.is_some()
+    }
+
+    /// Whether it is plain that it looks the same from every side.
+    #[inline]
+    pub(crate) fn is_matte(&self) -> bool {
+        self.specular.to_vec3() == Vec3::ZERO
+            && self.reflectance != Reflectance::MetallicRoughness
+            && self.surface_fn.is_none()
+            && self.lighting_fn.is_none()
+    }
+
+    /// Whether it is plain that the two would be lit alike if they had the same colour.
+    #[inline]
+    pub(crate) fn is_shaded_like(&self, other: &Self) -> bool {
+        let settings = |of: &Self| {
+            let is_plain = of.texture.is_none() && of.lighting_fn.is_none() && !of.has_details();
+            let numbers = [of.shininess, of.metallic, of.roughness, of.diffuse_share()];
+            is_plain.then_some((of.shading, of.reflectance, of.specular, of.emission, numbers))
+        };
+        settings(self).is_some_and(|own| Some(own) == settings(other))
     }
 
     /// Every texture in use, with what its bytes mean.

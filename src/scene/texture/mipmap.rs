@@ -5,8 +5,8 @@
 //! turns it into light, which is what has to be blended. Opacity, if any, is a second picture.
 //!
 //! All levels are one picture, with the full size at the top and the others side by side below.
-//! Each repeats its first column on the right and its first row at the bottom. A bilinear sample's
-//! four texels are then always two pairs, a fixed way apart, and each pair is one load.
+//! Each has a border of one texel, copied from its opposite side. A bilinear sample's four texels
+//! are then always two pairs, a fixed way apart, and each pair is one load.
 
 use std::fmt;
 
@@ -17,9 +17,9 @@ use crate::scene::color::linear_from_byte;
 
 /// The code for 1.
 const FULL: f32 = 1023.0;
-/// Red and blue are at the top of a texel's two 16-bit halves, under their sign bits.
-pub(crate) const RED_BLUE: i32 = 0x7FE0_7FE0;
-/// Green's low and high five bits are at the bottom of them.
+/// Red and blue are the two 16-bit halves of a texel, in 32nds of a code. The bits under their ten
+/// are green's low and high five. Red and blue are rounded with those in place, so the sampler need
+/// not mask them out.
 pub(crate) const GREEN: i32 = 0x001F_001F;
 
 /// What a texture's colour bytes stand for.
@@ -36,7 +36,7 @@ pub(crate) struct Mipmaps {
     pub colors: Vec<i32>,
     /// Laid out alike, with the opacity as red. Empty if the image is opaque.
     pub opacities: Vec<i32>,
-    /// By level: where it starts, and its size.
+    /// By level: where its border starts, and its size without the border.
     pub starts: [i32; 16],
     pub widths: [f32; 16],
     pub heights: [f32; 16],
@@ -51,21 +51,22 @@ impl Mipmaps {
         let (mut levels, mut left) = (vec![Level { left: 0, top: 0, width, height }], 0);
         while width > 1 || height > 1 {
             (width, height) = ((width / 2).max(1), (height / 2).max(1));
-            levels.push(Level { left, top: levels[0].height + 1, width, height });
-            left += width + 1;
+            levels.push(Level { left, top: levels[0].height + 2, width, height });
+            left += width + 2;
         }
         // An odd number of cache lines keeps a column's texels from crowding one set of the cache.
-        let stride = (left.max(levels[0].width + 1).div_ceil(16) | 1) * 16;
+        let stride = (left.max(levels[0].width + 2).div_ceil(16) | 1) * 16;
         let plain = |byte: usize| byte as f32 / 255.0;
         let value = |byte: usize| {
             if encoding == Encoding::Srgb { linear_from_byte(byte as u8) } else { plain(byte) }
         };
-        let [red, green, blue]: [[i32; 256]; 3] =
-            Vec3::AXES.map(|axis| std::array::from_fn(|byte| encode(axis * value(byte))));
+        let root: [i32; 256] = std::array::from_fn(|byte| fine_root(value(byte)));
         let alpha: [i32; 256] = std::array::from_fn(|byte| encode(Vec3::X * plain(byte)));
         let level = |index: usize| &levels[index.min(levels.len() - 1)];
         Self {
-            colors: pyramid(image, &levels, stride, |[r, g, b, _]| red[r] | green[g] | blue[b]),
+            colors: pyramid(image, &levels, stride, |[r, g, b, _]| {
+                pack([root[r], root[g], root[b]])
+            }),
             opacities: if is_opaque {
                 Vec::new()
             } else {
@@ -95,16 +96,31 @@ struct Level {
     height: usize,
 }
 
+/// A channel's square root, in 32nds of a code.
+#[inline]
+fn fine_root(channel: f32) -> i32 {
+    (channel.sqrt() * (FULL * 32.0) + 0.5) as i32
+}
+
+#[inline]
+fn pack([red, green, blue]: [i32; 3]) -> i32 {
+    let green = ((green + 16) >> 5).min(1023);
+    // The nearest number that ends in these five bits.
+    let nearest =
+        |root: i32, low_bits: i32| (root + 16 - low_bits).clamp(0, 0x7FFF) & !31 | low_bits;
+    nearest(red, green & 31) | nearest(blue, green >> 5) << 16
+}
+
 #[inline]
 fn encode(value: Vec3) -> i32 {
-    let [red, green, blue] = value.to_array().map(|channel| (channel.sqrt() * FULL + 0.5) as i32);
-    red << 5 | blue << 21 | green & 31 | (green >> 5) << 16
+    pack(value.to_array().map(fine_root))
 }
 
 #[inline]
 fn decode(texel: i32) -> Vec3 {
-    let codes = [texel >> 5 & 1023, texel & 31 | (texel >> 16 & 31) << 5, texel >> 21];
-    Vec3::from(codes.map(|code| (code * code) as f32)) * (1.0 / (FULL * FULL))
+    let green = texel & 31 | (texel >> 16 & 31) << 5;
+    let roots = [texel & 0xFFFF, green << 5, texel >> 16];
+    Vec3::from(roots.map(|root| (root * root) as f32)) * (1.0 / (FULL * FULL * 1024.0))
 }
 
 /// Every level's texels, given the texel for a pixel's bytes.
@@ -114,8 +130,9 @@ fn pyramid(
     stride: usize,
     texel: impl Fn([usize; 4]) -> i32,
 ) -> Vec<i32> {
-    let bottom = levels.iter().map(|level| level.top + level.height + 1).max().unwrap_or(0);
-    let mut texels = vec![0; bottom * stride];
+    let bottom = levels.iter().map(|level| level.top + level.height + 2).max().unwrap_or(0);
+    // The sampler may load, and ignore, two texels past a pair.
+    let mut texels = vec![0; bottom * stride + 2];
     let mut rows: Vec<i32> =
         image.pixels().iter().map(|pixel| texel(pixel.map(usize::from))).collect();
     for (index, level) in levels.iter().enumerate() {
@@ -123,9 +140,11 @@ fn pyramid(
             rows = halve(&rows, &levels[index - 1], level);
         }
         let targets = texels[level.top * stride + level.left..].chunks_mut(stride);
-        for (row, target) in rows.chunks(level.width).chain([&rows[..level.width]]).zip(targets) {
-            target[..level.width].copy_from_slice(row);
-            target[level.width] = row[0];
+        let (first, last) = (&rows[..level.width], &rows[rows.len() - level.width..]);
+        let bordered = [last].into_iter().chain(rows.chunks(level.width)).chain([first]);
+        for (row, target) in bordered.zip(targets) {
+            target[1..=level.width].copy_from_slice(row);
+            (target[0], target[level.width + 1]) = (row[level.width - 1], row[0]);
         }
     }
     texels

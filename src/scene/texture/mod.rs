@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use glam::{Affine2, Vec2};
 
-pub(crate) use self::mipmap::{Encoding, GREEN, Mipmaps, RED_BLUE};
+pub(crate) use self::mipmap::{Encoding, GREEN, Mipmaps};
 use crate::error::Error;
 use crate::scene::{Color, Image};
 

@@ -8,9 +8,9 @@ pub(crate) mod veils;
 
 use super::colors::ColorTile;
 use super::fog;
-use super::shot::Shot;
 use crate::raster::draw_list::BACKGROUND;
 use crate::raster::fragments::Fragments;
+use crate::raster::shot::Shot;
 use crate::raster::tiles::Tile;
 use crate::scene::Fog;
 use crate::simd::{PackedColors, Rgbas, Simd, simd};

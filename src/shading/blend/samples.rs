@@ -46,20 +46,29 @@ impl SampleColors {
         color: Rgbas<S>,
         keep: Floats<S>,
     ) {
-        let simd = keep.simd();
-        if !self.is_open(block) {
-            self.open_block(simd, behind, block);
+        self.open(keep.simd(), behind, block);
+        for sample in 0..self.samples {
+            self.blend_sample(block, sample, coverage.has(1 << sample), color, keep);
         }
-        for (sample, plane) in
-            self.planes[block * self.samples..][..self.samples].iter_mut().enumerate()
-        {
-            let old = load(simd, plane);
-            let new = Rgbas {
-                rgb: color.rgb + old.rgb * keep,
-                alpha: color.alpha + old.alpha * (1.0 - color.alpha),
-            };
-            *plane = store(new.or_else(coverage.has(1 << sample), old));
-        }
+    }
+
+    /// The same at one sample of some pixels of a block that is open.
+    #[inline(always)]
+    pub fn blend_sample<S: Simd>(
+        &mut self,
+        block: usize,
+        sample: usize,
+        pixels: Mask<S>,
+        color: Rgbas<S>,
+        keep: Floats<S>,
+    ) {
+        let plane = &mut self.planes[block * self.samples + sample];
+        let old = load(keep.simd(), plane);
+        let new = Rgbas {
+            rgb: color.rgb + old.rgb * keep,
+            alpha: color.alpha + old.alpha * (1.0 - color.alpha),
+        };
+        *plane = store(if pixels.all() { new } else { new.or_else(pixels, old) });
     }
 
     /// Gives one sample of some of a block's pixels an opaque colour.
@@ -72,9 +81,7 @@ impl SampleColors {
         pixels: Mask<S>,
         rgb: Vec3s<S>,
     ) {
-        if !self.is_open(block) {
-            self.open_block(pixels.simd(), behind, block);
-        }
+        self.open(pixels.simd(), behind, block);
         let plane = &mut self.planes[block * self.samples + sample];
         *plane = store(Rgbas::opaque(rgb).or_else(pixels, load(pixels.simd(), plane)));
     }
@@ -84,7 +91,19 @@ impl SampleColors {
         self.open.get(block) == Some(&true)
     }
 
-    /// Gives each of a block's samples the colour of the opaque fragment that covers it.
+    /// Gives each of a block's samples the colour of the opaque fragment that covers it, unless
+    /// that has been done.
+    #[inline(always)]
+    pub fn open<S: Simd>(&mut self, simd: S, behind: Opaque<'_>, block: usize) {
+        match self.open.get_mut(block) {
+            Some(true) => {}
+            Some(is_open) if self.samples == 1 => {
+                (*is_open, self.planes[block]) =
+                    (true, store(behind.colors.block(block).load(simd)));
+            }
+            _ => self.open_block(simd, behind, block),
+        }
+    }
     #[inline(never)]
     #[simd]
     fn open_block<S: Simd>(&mut self, simd: S, behind: Opaque<'_>, block: usize) {

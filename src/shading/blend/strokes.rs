@@ -9,6 +9,7 @@ use super::samples::{Opaque, SampleColors};
 use super::veils::Veils;
 use crate::raster::draw_list::BACKGROUND;
 use crate::raster::fragments::pixel_centres;
+use crate::raster::shot::Shot;
 use crate::raster::strokes::Pen;
 use crate::raster::strokes::bins::Strokes;
 use crate::raster::strokes::cover::{Cover, Scanner, Surface};
@@ -19,7 +20,6 @@ use crate::raster::tiles::{TILE_BLOCKS, Tile};
 use crate::raster::zbuffer::ZBuffer;
 use crate::scene::{AlphaMode, Fog};
 use crate::shading::fog;
-use crate::shading::shot::Shot;
 use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Rgbas, Simd, Vec3s, simd, transpose};
 
 /// What strokes are tested against in a tile, laid out as in a z-buffer.

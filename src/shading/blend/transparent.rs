@@ -1,25 +1,23 @@
 //! Shading transparent fragments and blending them over a tile, from far to near.
 
-use glam::Vec3;
-
 use super::samples::{Opaque, SampleColors};
 use super::strokes::Sketch;
 use crate::raster::bins::Bins;
 
-use crate::raster::fragments::pixel_centres;
+use crate::raster::draw_list::flag;
 use crate::raster::layers::Layers;
+use crate::raster::shot::Shot;
 use crate::raster::tiles::{BLOCKS_ACROSS, TILE_BLOCKS, Tile};
 use crate::scene::Fog;
 use crate::shading::batch::Batches;
-use crate::shading::corners::flag;
 use crate::shading::fog;
 use crate::shading::hit::Hits;
 use crate::shading::lamps::Lighting;
-use crate::shading::shader::{Lit, Shader};
+use crate::shading::shader::Shader;
 use crate::shading::shadow::{LampShadow, ShadowPoints};
-use crate::shading::shot::Shot;
+use crate::shading::shine::Lit;
 use crate::shading::surface::masked;
-use crate::simd::{Aligned, Floats, Ints, Rgbas, SetBits, Simd, Vec3s, WAVE, Wave, prefetch, simd};
+use crate::simd::{Aligned, Floats, Ints, LANES, Rgbas, SetBits, Simd, WAVE, Wave, prefetch, simd};
 
 /// Finds the shadows that maps do not hold.
 pub(crate) trait ShadowRays {
@@ -63,22 +61,23 @@ pub(crate) struct Sorting {
 impl Sorting {
     /// Lists the layers so that each block's run from far to near, and those that follow each other
     /// tend to show the same triangles: a square of blocks at a time, and a depth at a time.
-    fn list_layers(&mut self) {
+    #[inline(never)]
+    #[simd]
+    fn list_layers<S: Simd>(&mut self, simd: S) {
         const SIDE: usize = 4;
         self.ids.clear();
         self.places.clear();
         for square in 0..TILE_BLOCKS / (SIDE * SIDE) {
             let first = (square / SIDE * BLOCKS_ACROSS + square % SIDE) * SIDE;
-            let blocks: [usize; SIDE * SIDE] =
-                std::array::from_fn(|index| first + index / SIDE * BLOCKS_ACROSS + index % SIDE);
-            let counts = blocks.map(|block| self.layers.count(block));
-            for depth in 0..counts.into_iter().max().unwrap_or(0) {
-                let deep_enough = counts
-                    .iter()
-                    .rev()
-                    .fold(0, |bits, &count| bits << 1 | u32::from(count > depth));
-                for block in SetBits(deep_enough).map(|index| blocks[index]) {
-                    self.ids.push(self.layers.get(block, depth).ids);
+            let (mut blocks, mut counts) = ([0; LANES], Aligned::<i32>::default());
+            for (lane, (block, count)) in blocks.iter_mut().zip(counts.iter_mut()).enumerate() {
+                *block = first + lane / SIDE * BLOCKS_ACROSS + lane % SIDE;
+                *count = self.layers.count(*block) as i32;
+            }
+            for depth in 0..counts.load(simd).max_lane() as usize {
+                for lane in counts.load(simd).gt(depth as i32).lanes() {
+                    let block = blocks[lane];
+                    self.ids.push(self.layers.get(block, depth).ids.load(simd).store());
                     self.places.push([block as u8, depth as u8]);
                 }
             }
@@ -101,20 +100,15 @@ impl<Rays: ShadowRays> Transparency<'_, Rays> {
         sorting.layers.start_tile();
         let opaque_z = behind.fragments.occluders(tile);
         // Triangles read these depths in no order. Reading them once in order first is far quicker.
-        std::hint::black_box(opaque_z.iter().fold(0, |any, z| any | z[0].to_bits()));
+        let mut nearest = Floats::splat(simd, 0.0);
+        for z in opaque_z {
+            nearest = nearest.max(z.load(simd));
+        }
+        std::hint::black_box(nearest.store());
         loop {
-            for bins in bins.clone() {
-                sorting.layers.gather(
-                    simd,
-                    bins,
-                    tile,
-                    self.shot.pattern,
-                    sorting.sketch.occluders().unwrap_or(opaque_z),
-                );
-            }
-            sorting.layers.sort(simd);
-
-            sorting.list_layers();
+            let opaque_z = sorting.sketch.occluders().unwrap_or(opaque_z);
+            sorting.layers.gather(simd, bins.clone(), tile, self.shot.pattern, opaque_z);
+            sorting.list_layers(simd);
             self.blend_layers(simd, tile, behind, sorting, samples);
             if !sorting.layers.next_pass() {
                 return;
@@ -139,11 +133,11 @@ impl<Rays: ShadowRays> Transparency<'_, Rays> {
                 let [block, depth] = sorting.places[packet.index].map(usize::from);
                 let layer = sorting.layers.get(block, depth);
                 prefetch(&behind.colors.packets, block..block + 1);
-                let mut pixels = pixel_centres(tile, Tile::block_pixels(simd, block));
+                let mut pixels = tile.block_centres(simd, block);
                 if shot.pattern.len() > 1 {
                     pixels += shot.pattern.centroid(layer.coverage.load(simd));
                 }
-                hits.push(batches.hits(&shot.lens, packet, pixels, layer.z.load(simd)));
+                hits.push(batches.hits(&shot.lens, packet, pixels, &layer.z));
                 layers.push((block, layer));
             }
             self.shader.shade(simd, &hits, &mut lit);
@@ -160,10 +154,18 @@ impl<Rays: ShadowRays> Transparency<'_, Rays> {
                 }
             }
             self.release_shares(simd, &hits, &mut lit[..hits.len()]);
-            for (&(block, layer), (hits, lit)) in layers.iter().zip(hits.iter().zip(&lit)) {
+            for (&(block, layer), (hits, lit)) in layers.iter().zip(hits.iter().zip(&mut lit)) {
+                if self.fog.is_some() || hits.corners.any_has(flag::ALPHA_TEXTURE) {
+                    self.mask_and_fog(simd, hits, &mut lit.color);
+                }
+                sorting.sketch.veils.blend_behind(simd, block, &layer.z, behind, samples);
+                samples.open(simd, behind, block);
                 let (color, keep) = self.finish(hits, lit.color);
-                sorting.sketch.veils.blend_behind(block, layer.z.load(simd), behind, samples);
-                samples.blend(behind, block, layer.coverage.load(simd), color, keep);
+                if shot.pattern.len() == 1 {
+                    samples.blend_sample(block, 0, hits.lanes, color, keep);
+                } else {
+                    samples.blend(behind, block, layer.coverage.load(simd), color, keep);
+                }
             }
         }
     }
@@ -171,16 +173,20 @@ impl<Rays: ShadowRays> Transparency<'_, Rays> {
     /// Adds the light of the lamps that cast shadows, where they are not blocked.
     #[inline(always)]
     fn release_shares<S: Simd>(&self, simd: S, hits: &[Hits<'_, S>], lit: &mut [Lit<S>]) {
+        if self.shader.lighting.shadow_casters.is_empty() {
+            return;
+        }
         let used = lit.iter().fold(0, |used, lit| used | lit.used_shares);
         if used == 0 {
             return;
         }
         let (lens, mut points) = (&self.shot.lens, Wave::new());
         for hits in hits {
-            let depth = (hits.position - lens.eye).along(lens.gaze);
+            let position = hits.position();
+            let depth = (position - lens.eye).along(lens.gaze);
             points.push(ShadowPoints {
                 lanes: hits.lanes,
-                position: hits.position,
+                position,
                 depth,
                 normal: hits.face_normal(),
             });
@@ -198,30 +204,35 @@ impl<Rays: ShadowRays> Transparency<'_, Rays> {
         }
     }
 
-    /// The light that fragments add, and how much of what is behind them they let through.
-    #[inline(always)]
-    fn finish<S: Simd>(
-        &self,
-        hits: &Hits<'_, S>,
-        Rgbas { mut rgb, mut alpha }: Rgbas<S>,
-    ) -> (Rgbas<S>, Floats<S>) {
-        let (simd, lanes) = (hits.lanes.simd(), hits.lanes);
-        let (additive, mut pending) =
-            (hits.has(flag::ADDITIVE), lanes & hits.has(flag::ALPHA_TEXTURE));
+    /// Applies opacity textures and fog.
+    #[inline(never)]
+    #[simd]
+    fn mask_and_fog<S: Simd>(&self, simd: S, hits: &Hits<'_, S>, color: &mut Rgbas<S>) {
+        let mut pending = hits.lanes & hits.has(flag::ALPHA_TEXTURE);
         while let Some((material, group)) = pending.take_group(hits.materials()) {
-            alpha = masked(&self.shader.materials[material as usize], hits, alpha, group)
-                .or_else(group, alpha);
+            let material = &self.shader.materials[material as usize];
+            color.alpha = masked(material, hits, color.alpha, group).or_else(group, color.alpha);
         }
         if let Some(fog) = self.fog {
+            let lens = &self.shot.lens;
+            let (clearness, haze) = fog::clearness(fog, lens, hits.position() - lens.eye);
             // What is behind a glow has its haze already.
-            let (clearness, haze) =
-                fog::clearness(fog, &self.shot.lens, hits.position - self.shot.lens.eye);
-            rgb = Vec3s::splat(simd, Vec3::ZERO).or_else(additive, haze).lerp(rgb, clearness);
+            color.rgb = haze.only(!hits.has(flag::ADDITIVE)).lerp(color.rgb, clearness);
+        }
+    }
+
+    /// The light that fragments add, and how much of what is behind them they let through.
+    #[inline(always)]
+    fn finish<S: Simd>(&self, hits: &Hits<'_, S>, color: Rgbas<S>) -> (Rgbas<S>, Floats<S>) {
+        const BRIGHTEST_GLOW: f32 = 1e6;
+        let (alpha, simd) = (color.alpha.clamp(0.0, 1.0), color.alpha.simd());
+        let (mut most, mut keep) =
+            (Floats::splat(simd, self.brightest.min(BRIGHTEST_GLOW)), 1.0 - alpha);
+        if hits.corners.any_has(flag::ADDITIVE) {
+            let hides = !hits.has(flag::ADDITIVE);
+            (most, keep) = (most.or_else(hides, BRIGHTEST_GLOW), keep.or_else(hides, 1.0));
         }
         // Clamping also keeps a NaN from spoiling what is behind.
-        let most = Floats::splat(simd, self.brightest).or_else(!additive, 1e6).min(1e6);
-        let rgb = rgb.clamp_light(most);
-        let alpha = alpha.clamp(0.0, 1.0);
-        (Rgbas { rgb, alpha }.premultiplied(), 1.0 - alpha.only(!additive))
+        (Rgbas { rgb: color.rgb.clamp_light(most), alpha }.premultiplied(), keep)
     }
 }

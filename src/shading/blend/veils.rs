@@ -86,13 +86,14 @@ impl Veils {
     #[inline(always)]
     pub fn blend_behind<S: Simd>(
         &mut self,
+        simd: S,
         block: usize,
-        z: Floats<S>,
+        z: &Aligned<f32>,
         behind: Opaque<'_>,
         samples: &mut SampleColors,
     ) {
         if self.waiting.get(block).is_some_and(|&waiting| waiting != 0) {
-            self.blend_block(z.simd(), block, Some(&z.store()), behind, samples);
+            self.blend_block(simd, block, Some(z), behind, samples);
         }
     }
 

@@ -7,10 +7,10 @@ use glam::{Affine3, Mat3, UVec2, Vec2, Vec3};
 
 use super::map::{LIFT, ShadowMap};
 use super::{Choice, LampShadow};
+use crate::raster::shot::Shot;
 use crate::raster::tiles::{TILE_SIDE, Tile, TileGrid};
 use crate::scene::{Aabb, Transform, View, ViewVolume};
 use crate::shading::lamps::Lamp;
-use crate::shading::shot::Shot;
 
 /// Texels around the receivers, for the lift (which a perspective can magnify) and the filter.
 const MARGIN: f32 = 2.0 * LIFT + 2.0;

@@ -6,11 +6,11 @@ use super::ShadowPoints;
 use crate::raster::bins::Bins;
 use crate::raster::draw_list::Pass;
 use crate::raster::samples::SamplePattern;
+use crate::raster::shot::Shot;
 use crate::raster::tiles::{BLOCK_SIDE, BLOCKS_ACROSS, TILE_BLOCKS, TILE_SIDE, Tile, TileGrid};
 use crate::raster::zbuffer::{Order, ZBuffer, draw_depths};
 use crate::scene::View;
 use crate::shading::holes::CutOuts;
-use crate::shading::shot::Shot;
 use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, Squares, WAVE, prefetch, simd};
 
 /// How far, in texels, a point is lifted off its triangle before it is compared.

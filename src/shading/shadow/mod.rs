@@ -12,8 +12,8 @@ use glam::{Mat3, Vec3};
 use self::map::{Probe, ShadowMap};
 use super::colors::{ColorTile, Shares};
 use super::corners::unpack_normal;
-use super::shot::Shot;
 use crate::raster::fragments::Fragments;
+use crate::raster::shot::Shot;
 use crate::raster::tiles::Tile;
 use crate::simd::{Floats, Ints, Mask, PackedColors, Simd, Vec3s, WAVE, Wave, prefetch, simd};
 

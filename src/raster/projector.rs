@@ -1,10 +1,10 @@
 //! Projecting a shot's triangles on all threads, for a camera or for a shadow map.
 
-use crate::raster::bins::Bins;
-use crate::raster::draw_list::Pass;
-use crate::raster::occlusion::{Cover, Role, TileCover, cover_tile, find_occluders};
-use crate::raster::project::{Screen, project_clusters};
-use crate::shading::shot::Shot;
+use super::bins::Bins;
+use super::draw_list::Pass;
+use super::occlusion::{Cover, Role, TileCover, cover_tile, find_occluders};
+use super::project::{Screen, project_clusters};
+use super::shot::Shot;
 use crate::simd::{Cpu, SimdLevel, dispatch};
 
 /// Enough work to be worth a thread's taking the lock.
@@ -14,7 +14,7 @@ const MIN_CLUSTERS_TO_OCCLUDE: usize = 2048;
 
 /// A shot's triangles in their bins, and the working memory that put them there.
 #[derive(Default)]
-pub(super) struct Projector {
+pub(crate) struct Projector {
     /// By thread, and then by [`Pass`].
     pub passes: Vec<[Bins; 3]>,
     /// By cluster of the shot.

@@ -2,10 +2,10 @@
 
 use glam::{Vec2, Vec3};
 
-use crate::raster::draw_list::DrawList;
-use crate::raster::samples::SamplePattern;
-use crate::raster::strokes::marks::Blanks;
-use crate::raster::tiles::{Tile, TileGrid};
+use super::draw_list::DrawList;
+use super::samples::SamplePattern;
+use super::strokes::marks::Blanks;
+use super::tiles::{Tile, TileGrid};
 use crate::scene::{View, Wireframe};
 use crate::simd::{Floats, Simd, Vec2s, Vec3s};
 
@@ -68,6 +68,8 @@ pub(crate) struct Lens {
     corner: Vec3,
     pub across: Vec3,
     pub down: Vec3,
+    /// Towards the viewer: at the viewport's corner, and the change per pixel across and down.
+    eyeward: [Vec3; 3],
     /// Take a point relative to the eye to its pixel times its `w`, but for `pixel_of_eye`.
     pixel_rows: [Vec3; 3],
     pixel_of_eye: Vec3,
@@ -79,15 +81,19 @@ impl Lens {
         let axes = view.world_from_view().matrix3;
         let (right, up, gaze, centre) = (axes.x_axis, axes.y_axis, view.gaze(), -corner / step);
         let w = if view.perspective { gaze } else { Vec3::ZERO };
+        let (corner, across, down) =
+            (right * corner.x + up * corner.y, right * step.x, up * step.y);
+        let fan = if view.perspective { -1.0 } else { 0.0 };
         Self {
             eye: view.eye(),
             gaze,
             perspective: view.perspective,
             near: view.volume.near,
             far: view.volume.far,
-            corner: right * corner.x + up * corner.y,
-            across: right * step.x,
-            down: up * step.y,
+            corner,
+            across,
+            down,
+            eyeward: [corner * fan - gaze, across * fan, down * fan],
             pixel_rows: [right / step.x + w * centre.x, up / step.y + w * centre.y, w],
             pixel_of_eye: if view.perspective { Vec3::ZERO } else { centre.extend(1.0) },
         }
@@ -122,6 +128,13 @@ impl Lens {
     #[inline(always)]
     pub fn towards_eye<S: Simd>(&self, offset: Vec3s<S>) -> Vec3s<S> {
         if self.perspective { -offset } else { Vec3s::splat(offset.x.simd(), -self.gaze) }
+    }
+
+    /// The same for whatever shows at these pixels, which does not depend on its depth.
+    #[inline(always)]
+    pub fn towards_eye_at<S: Simd>(&self, pixels: Vec2s<S>) -> Vec3s<S> {
+        let (simd, [corner, across, down]) = (pixels.x.simd(), self.eyeward);
+        Vec3s::splat(simd, across) * pixels.x + Vec3s::splat(simd, down) * pixels.y + corner
     }
 
     /// A difference between points in homogeneous pixel coordinates: `(x × w, y × w, w)`.
