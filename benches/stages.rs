@@ -25,9 +25,9 @@ fn run(verdicts: &mut Verdicts) -> Result {
     let options = Options::parse(3, &mut [])?;
     let scenes = options.scenes()?;
     // The first two differ only in their threads. No level is above the one asked for here.
-    let mut cpus = vec![Cpu::new(SimdLevel::Avx512, 1)?];
+    let mut cpus = vec![Cpu::new(1)?];
     for level in SimdLevel::available().into_iter().rev() {
-        cpus.push(Cpu::new(level, 2)?);
+        cpus.push(Cpu::new(2)?.with_max_simd(level));
     }
 
     print!("{:12} {:9} threads    step  Update", "ms", "level");

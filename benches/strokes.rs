@@ -70,7 +70,7 @@ fn bumpy_ball(uv: Vec2) -> Vec3 {
 /// Times the meshes, filling the view of a camera that circles them.
 fn time(name: &str, meshes: &[Mesh], wireframe: Option<Wireframe>) -> Result<Frame> {
     let mut app = App::headless(SIZE.x, SIZE.y);
-    let bounds = meshes.iter().map(Mesh::bounds).fold(Aabb::EMPTY, Aabb::union);
+    let bounds = meshes.iter().map(Mesh::bounds).fold(Aabb3d::EMPTY, Aabb3d::union);
     let mut camera = Camera::default();
     let mut place = camera.fit(bounds, Vec3::Z, SIZE.x as f32 / SIZE.y as f32);
     // Fitting leaves room for the corners of the bounds, which few models reach.

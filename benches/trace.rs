@@ -7,8 +7,8 @@ use std::f32::consts::{PI, TAU};
 use std::path::Path;
 use std::time::Instant;
 
+use rastrum::Cpu;
 use rastrum::prelude::*;
-use rastrum::{Cpu, SimdLevel};
 
 const FRAMES: u32 = 40;
 const LEAST_FRAMES_A_SECOND: f64 = 15.0;
@@ -20,9 +20,9 @@ fn main() -> Result {
     println!("640×360, one sample a pixel, 8 bounces, 2 threads, median of {FRAMES} frames");
     println!("method      triangles  first frame      frame  frames/s  rays/frame  million rays/s");
     let time = |name, method, detail| measure(name, method, detail, folder.as_deref());
-    let plain = time("ray-traced", RenderMethod::RAY_TRACED, 1)?;
-    let detailed = time("ray-traced", RenderMethod::RAY_TRACED, 10)?;
-    time("hybrid", RenderMethod::HYBRID, 1)?;
+    let plain = time("ray-traced", RenderMethod::RayTraced, 1)?;
+    let detailed = time("ray-traced", RenderMethod::RayTraced, 10)?;
+    time("hybrid", RenderMethod::Hybrid, 1)?;
     time("z-buffer", RenderMethod::ZBuffer, 1)?;
 
     let (rate, slowdown) = (1.0 / plain, detailed / plain);
@@ -63,7 +63,7 @@ fn measure(name: &str, method: RenderMethod, detail: u32, folder: Option<&str>) 
 /// The box fills the picture. Every mesh has `detail` squared times as many triangles.
 fn cornell_box(method: RenderMethod, detail: u32) -> Result<App> {
     let mut app = App::headless(640, 360);
-    app.insert_resource(Cpu::new(SimdLevel::Avx512, 2)?).add_systems(Update, roll);
+    app.insert_resource(Cpu::new(2)?).add_systems(Update, roll);
     let world = app.world_mut();
     let camera = Camera::default().with_method(method).with_msaa(Msaa::Off);
     world.spawn((camera, Transform::from_xyz(0.0, 0.0, 3.3)));

@@ -71,7 +71,7 @@ fn setup(mut commands: Commands) -> Result {
     commands.spawn((Crust, Mesh::sphere(1.5), Material::texture(bands), tilt, rings));
     let magma = Material::color(Color::BLACK).with_surface(|point, surface| {
         let heat = point.normal.dot(point.to_eye);
-        surface.emission = Color::linear_rgb(heat, 0.4 * heat * heat * heat * heat, 0.02);
+        surface.emissive = Color::linear_rgb(heat, 0.4 * heat * heat * heat * heat, 0.02);
     });
     commands.spawn((Mesh::sphere(1.25), magma));
     Ok(())

@@ -23,7 +23,7 @@ fn lights(mut commands: Commands) {
 
     let amber = Color::srgb(1.0, 0.68, 0.35);
     let lamp = Light::point(amber, 4.5).with_range(14.0).with_shadows(true);
-    let bulb = (Mesh::sphere(0.14), Material::color(Color::BLACK).with_emission(amber * 30.0));
+    let bulb = (Mesh::sphere(0.14), Material::color(Color::BLACK).with_emissive(amber * 30.0));
     let place = Transform::from_xyz(0.2, 1.4, 0.6);
     commands.spawn((lamp, bulb, NotShadowCaster, place, Circling(0.6), Switch(KeyCode::Digit1)));
 
@@ -40,8 +40,8 @@ fn temple(mut commands: Commands) {
     let night = Color::srgb(0.08, 0.09, 0.17);
     let camera = Camera::default()
         .with_background(night)
-        .with_fog(Fog::Linear { color: night, start: 12.0, end: 28.0 })
-        .with_tone_mapping(ToneMapping::Aces);
+        .with_fog(Fog::linear(night, 12.0, 28.0))
+        .with_tonemapping(Tonemapping::Aces);
     let eye = Transform::from_xyz(0.0, 3.9, 9.0).looking_at(Vec3::Y * 0.6, Vec3::Y);
     commands.spawn((camera, eye, OrbitControls::around(Vec3::Y * 0.6)));
     commands.spawn(Mesh::plane(80.0));

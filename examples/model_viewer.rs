@@ -8,7 +8,7 @@ const SAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/assets/demo/island.ob
 
 /// The box around the model.
 #[derive(Resource)]
-struct Bounds(Aabb);
+struct Bounds(Aabb3d);
 
 fn main() -> Result {
     App::new().add_systems(Startup, setup).add_systems(Update, draw_bounds).run()

@@ -17,13 +17,13 @@ fn main() -> Result {
 fn setup(mut commands: Commands) -> Result {
     let horizon = Color::srgb(1.0, 0.87, 0.74);
     let camera = Camera::default()
-        .with_method(RenderMethod::RAY_TRACED)
+        .with_method(RenderMethod::RayTraced)
         .with_background(Background::Gradient {
             zenith: Color::srgb(0.1, 0.35, 0.8),
             horizon,
             nadir: horizon,
         })
-        .with_fog(Fog::Linear { color: horizon, start: 8.0, end: 45.0 });
+        .with_fog(Fog::linear(horizon, 8.0, 45.0));
     let middle = Vec3::Y * 0.7;
     let facing_middle = |x, y, z| Transform::from_xyz(x, y, z).looking_at(middle, Vec3::Y);
     commands.spawn((camera, OrbitControls::around(middle), facing_middle(0.5, 2.2, 7.0)));
@@ -79,9 +79,9 @@ fn gild(
 fn switch_method(keys: Res<ButtonInput<KeyCode>>, mut camera: Single<&mut Camera>) {
     if keys.just_pressed(KeyCode::Space) {
         camera.method = match camera.method {
-            RenderMethod::RayTraced { .. } => RenderMethod::HYBRID,
-            RenderMethod::Hybrid { .. } => RenderMethod::ZBuffer,
-            _ => RenderMethod::RAY_TRACED,
+            RenderMethod::RayTraced => RenderMethod::Hybrid,
+            RenderMethod::Hybrid => RenderMethod::ZBuffer,
+            _ => RenderMethod::RayTraced,
         };
     }
 }

@@ -41,8 +41,8 @@ fn setup(mut commands: Commands) -> Result {
     }
     let gold = Material::color(Color::srgb(1.0, 0.78, 0.35));
     for (column, (name, material)) in (0..).zip([
-        ("Phong highlight", teal.clone().with_reflectance(Reflectance::Phong)),
-        ("Blinn highlight", teal.clone().with_reflectance(Reflectance::Blinn)),
+        ("Phong highlight", teal.clone().with_lighting_model(LightingModel::Phong)),
+        ("Blinn highlight", teal.clone().with_lighting_model(LightingModel::Blinn)),
         ("GGX plastic", teal.with_metallic_roughness(0.0, 0.3)),
         ("GGX metal", gold.with_metallic_roughness(1.0, 0.5)),
     ]) {

@@ -7,7 +7,7 @@ use rastrum::math::sin;
 use rastrum::prelude::*;
 
 fn main() -> Result {
-    App::new().add_systems(Startup, (sky, things)).add_systems(Update, switch_tone_mapping).run()
+    App::new().add_systems(Startup, (sky, things)).add_systems(Update, switch_tonemapping).run()
 }
 
 fn sky(mut commands: Commands) -> Result {
@@ -20,8 +20,8 @@ fn sky(mut commands: Commands) -> Result {
     let camera = Camera::default()
         .with_projection(Projection::perspective(0.6))
         .with_background(Background::Panorama(panorama))
-        .with_fog(Fog::Linear { color: haze, start: 12.0, end: 70.0 })
-        .with_tone_mapping(ToneMapping::Aces);
+        .with_fog(Fog::linear(haze, 12.0, 70.0))
+        .with_tonemapping(Tonemapping::Aces);
     let eye = Transform::from_xyz(0.0, 2.6, 10.5).looking_at(Vec3::Y * 1.2, Vec3::Y);
     commands.spawn((camera, eye, OrbitControls::around(Vec3::Y * 1.2)));
     let sun = Transform::from_xyz(-4.0, 3.0, 3.0).looking_at(Vec3::ZERO, Vec3::Y);
@@ -60,11 +60,11 @@ fn things(mut commands: Commands) -> Result {
         Material::texture(marble).with_metallic_roughness(0.0, 0.2),
         Material::color(Color::srgb(0.7, 0.1, 0.12))
             .with_specular(Color::WHITE * 0.6, 50.0)
-            .with_normal_texture(dimple)
+            .with_normal_texture(dimple, 1.0)
             .with_uv_transform(repeat(24.0, 12.0)),
         Material::color(Color::srgb(1.0, 0.78, 0.35)).with_metallic_roughness(1.0, 0.45),
         Material::color(Color::srgb(0.14, 0.12, 0.13))
-            .with_emission_texture(Color::linear_rgb(5.0, 0.7, 0.05), cracks),
+            .with_emissive_texture(cracks, Color::linear_rgb(5.0, 0.7, 0.05)),
     ];
     for (x, material) in [-3.75, -1.25, 1.25, 3.75].into_iter().zip(materials) {
         commands.spawn((Mesh::sphere(1.05), material, Transform::from_xyz(x, 1.05, 0.0)));
@@ -72,12 +72,12 @@ fn things(mut commands: Commands) -> Result {
     Ok(())
 }
 
-fn switch_tone_mapping(keys: Res<ButtonInput<KeyCode>>, mut camera: Single<&mut Camera>) {
+fn switch_tonemapping(keys: Res<ButtonInput<KeyCode>>, mut camera: Single<&mut Camera>) {
     if keys.just_pressed(KeyCode::KeyT) {
-        camera.tone_mapping = match camera.tone_mapping {
-            ToneMapping::Aces => ToneMapping::Reinhard,
-            ToneMapping::Reinhard => ToneMapping::None,
-            _ => ToneMapping::Aces,
+        camera.tonemapping = match camera.tonemapping {
+            Tonemapping::Aces => Tonemapping::Reinhard,
+            Tonemapping::Reinhard => Tonemapping::None,
+            _ => Tonemapping::Aces,
         };
     }
 }

@@ -11,7 +11,7 @@ fn main() -> Result {
 
 fn setup(mut commands: Commands) -> Result {
     let dusk = Color::srgb(0.1, 0.11, 0.18);
-    let fog = Fog::Linear { color: dusk, start: 9.0, end: 18.0 };
+    let fog = Fog::linear(dusk, 9.0, 18.0);
     let eye = Transform::from_xyz(0.0, 3.6, 9.0).looking_at(Vec3::Y * 0.9, Vec3::Y);
     let camera = Camera::default()
         .with_projection(Projection::perspective(0.53))
@@ -31,12 +31,12 @@ fn setup(mut commands: Commands) -> Result {
     let cage = Material::texture(lattice)
         .with_uv_transform(Affine2::from_scale(Vec2::new(14.0, 8.0)))
         .with_alpha_mode(AlphaMode::Mask(0.5))
-        .with_two_sided(true);
+        .with_double_sided(true);
     commands.spawn((exhibit("Mask", -3.0), Mesh::sphere(1.05), cage));
 
     let pane = |hue, turn: Quat| {
         let tint = Material::color(Color::hsl(hue, 0.95, 0.6).with_alpha(0.55));
-        let tint = tint.with_shading(Shading::Unlit).with_two_sided(true);
+        let tint = tint.with_shading(Shading::Unlit).with_double_sided(true);
         let tilt = Quat::from_euler(EulerRot::XYZ, 0.3, 0.6, 0.2);
         (Mesh::plane(1.8), tint, Transform::from_rotation(tilt * turn))
     };
@@ -48,7 +48,7 @@ fn setup(mut commands: Commands) -> Result {
     commands.spawn((exhibit("Blend", 0.0), panes));
 
     let glow = |color: Color, x, y| {
-        let light = Material::color(color * 0.8).with_shading(Shading::Unlit);
+        let light = Material::unlit(color * 0.8);
         (Mesh::sphere(0.7), light.with_alpha_mode(AlphaMode::Add), Transform::from_xyz(x, y, 0.0))
     };
     let glows = children![

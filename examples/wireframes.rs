@@ -15,7 +15,7 @@ fn main() -> Result {
 }
 
 fn setup(mut commands: Commands) -> Result {
-    let fog = Fog::Linear { color: NIGHT, start: 7.0, end: 20.0 };
+    let fog = Fog::linear(NIGHT, 7.0, 20.0);
     let eye = Transform::from_xyz(0.0, 2.6, 8.0).looking_at(Vec3::Y * 1.5, Vec3::Y);
     commands.spawn((
         Camera::default().with_background(NIGHT).with_fog(fog),

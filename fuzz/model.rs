@@ -17,7 +17,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         Err(error) => return assert!(error.to_string().starts_with("model.obj"), "{error}"),
     };
     for (_, material) in model.materials() {
-        let colors = [material.color, material.specular, material.emission];
+        let colors = [material.color, material.specular, material.emissive];
         assert!(colors.iter().all(|color| color.to_vec4().is_finite()), "{material:?}");
     }
     std::hint::black_box(model.bounds());

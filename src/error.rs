@@ -6,14 +6,14 @@ use std::fmt;
 ///
 /// `Debug` prints the same sentence as `Display`, so returning one from `main` or from a test
 /// reads well.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone)]
 pub struct Error {
     kind: ErrorKind,
     message: String,
 }
 
 /// The broad cause of an [`Error`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ErrorKind {
     /// An argument or an environment variable makes no sense.
@@ -37,6 +37,12 @@ impl Error {
 
     pub(crate) fn invalid(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::InvalidInput, message)
+    }
+
+    /// For a window that cannot open, with the way to do without one.
+    pub(crate) fn no_window(reason: impl fmt::Display) -> Self {
+        let advice = "set RASTRUM_CAPTURE=out.png to save a picture instead";
+        Self::new(ErrorKind::Window, format!("cannot open a window: {reason}; {advice}"))
     }
 
     /// Puts the place where it happened, such as a path, in front of the message.

@@ -24,6 +24,7 @@ mod load;
 pub mod math;
 mod raster;
 mod render;
+mod run;
 mod scene;
 mod shading;
 mod simd;
@@ -35,32 +36,45 @@ mod window;
 pub use bevy_ecs;
 pub use glam;
 
-pub use crate::app::*;
-pub use crate::draw::*;
+pub use crate::api::*;
 pub use crate::error::{Error, ErrorKind};
-pub use crate::load::*;
-pub use crate::snapshot::*;
-
-pub use crate::render::*;
-
-pub use crate::scene::*;
-
 pub use crate::simd::{Cpu, SimdLevel};
+pub use crate::snapshot::Picture;
+
+/// What is both at the root and in the prelude. Each name is a promise, so they are listed.
+mod api {
+    pub use crate::app::{
+        App, AppExit, ButtonInput, FixedUpdate, FlyControls, KeyCode, Mouse, MouseButton,
+        OrbitControls, Plugin, RayCast, RayHit, Recording, Screen, Startup, StatsOverlay, Time,
+        Update, Window,
+    };
+    pub use crate::draw::{
+        Anchor, Antialias, Canvas, Fill, FillRule, LineAlgorithm, LineCap, LineJoin, Path2d,
+        Stroke, TextStyle,
+    };
+    pub use crate::load::{Model, ModelPart};
+    pub use crate::render::{
+        ColorBuffer, DepthBuffer, Frame, FrameStats, GizmoConfig, Gizmos, Pixel, PixelRect,
+        PostProcess, Render, ScreenTriangle, ScreenTriangles, Stage, TraceProgress,
+        VisibleEntities, Warnings,
+    };
+    pub use crate::scene::{
+        Aabb3d, AlphaMode, AnimationPlayer, Background, Camera, Color, DebugView, Filter, Fog,
+        FogFalloff, GlobalTransform, Image, IncomingLight, Light, LightKind, LightingModel,
+        Material, MaterialProperties, Mesh, Msaa, NotShadowCaster, NotShadowReceiver, Projection,
+        Ray3d, RenderMethod, Shading, Surface, SurfacePoint, Texture, Tonemapping, Topology,
+        Transform, View, ViewVolume, Viewport, Visibility, Wireframe, WireframeMode, Wrap,
+    };
+    pub use crate::snapshot::{Snapshots, Tolerance};
+}
 
 /// Everything that a program usually needs: `use rastrum::prelude::*;`.
 pub mod prelude {
     pub use bevy_ecs::{self, prelude::*};
     pub use glam::{Affine2, EulerRot, IVec2, Mat3, Mat4, Quat, UVec2, Vec2, Vec3, Vec4};
 
-    pub use crate::app::*;
-    pub use crate::draw::*;
-    pub use crate::load::*;
-    pub use crate::math;
-    pub use crate::snapshot::*;
-
-    pub use crate::render::*;
-
-    pub use crate::scene::*;
+    pub use crate::api::*;
+    pub use crate::{assert_frame, check_frame, math};
 }
 
 /// Compiles the code in the manual.
@@ -70,6 +84,8 @@ mod manual {
     struct Readme;
     #[doc = include_str!("../docs/scenes.md")]
     struct Scenes;
+    #[doc = include_str!("../docs/app.md")]
+    struct App;
     #[doc = include_str!("../docs/schedule.md")]
     struct Schedule;
     #[doc = include_str!("../docs/canvas.md")]

@@ -5,6 +5,7 @@
 //! Arithmetic, `sqrt`, `floor` and everything in [`glam`] are safe as they are.
 
 pub use libm::{
-    acosf as acos, asinf as asin, atan2f as atan2, cosf as cos, expf as exp, log2f as log2,
-    logf as ln, powf, sincosf as sin_cos, sinf as sin, tanf as tan,
+    acosf as acos, asinf as asin, atan2f as atan2, atanf as atan, cbrtf as cbrt, cosf as cos,
+    exp2f as exp2, expf as exp, hypotf as hypot, log2f as log2, log10f as log10, logf as ln, powf,
+    sincosf as sin_cos, sinf as sin, tanf as tan,
 };

@@ -43,7 +43,7 @@ fn switch_clip(keys: Res<ButtonInput<KeyCode>>, mut players: Query<&mut Animatio
 
 fn pond(mut commands: Commands) {
     let deep = Color::srgb(0.02, 0.16, 0.22);
-    let fog = Fog::Linear { color: deep, start: 8.0, end: 17.0 };
+    let fog = Fog::linear(deep, 8.0, 17.0);
     let eye = Transform::from_xyz(0.0, 8.0, 5.5).looking_at(Vec3::Z * 0.4, Vec3::Y);
     let camera = Camera::default().with_background(deep).with_fog(fog);
     commands.spawn((camera, eye, OrbitControls::around(Vec3::Z * 0.4)));

@@ -47,9 +47,9 @@ pub fn make_costume(mut commands: Commands) -> Result {
     }
     let face = Texture::from(face);
     let linen = Material::texture(face.clone())
-        .with_emission_texture(Color::srgb(0.35, 0.5, 0.6), face)
-        .with_two_sided(true);
-    let glow = Material::color(Color::srgb(0.6, 1.0, 1.0)).with_shading(Shading::Unlit);
+        .with_emissive_texture(face, Color::srgb(0.35, 0.5, 0.6))
+        .with_double_sided(true);
+    let glow = Material::unlit(Color::srgb(0.6, 1.0, 1.0));
     commands.insert_resource(Costume { ghost: (sheet, linen), spark: (Mesh::cube(0.12), glow) });
     Ok(())
 }

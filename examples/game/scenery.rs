@@ -43,7 +43,7 @@ pub fn spawn(mut commands: Commands) -> Result {
     let camera = Camera::default()
         .with_projection(Projection::perspective(0.6))
         .with_background(dark)
-        .with_fog(Fog::Linear { color: dark, start: 19.0, end: 36.0 });
+        .with_fog(Fog::linear(dark, 19.0, 36.0));
     commands.spawn((camera, Transform::from_xyz(0.0, 12.0, 17.0).looking_at(Vec3::Z, Vec3::Y)));
     commands.spawn(Light::ambient(Color::srgb(0.45, 0.5, 1.0), 0.1));
     let moon = Transform::from_xyz(-3.0, 8.0, 1.0).looking_at(Vec3::ZERO, Vec3::Y);
@@ -65,7 +65,7 @@ pub fn spawn(mut commands: Commands) -> Result {
 
 fn spawn_fire(commands: &mut Commands) -> Result {
     let flame = |radius, height: f32, color| {
-        let glow = Material::color(color).with_shading(Shading::Unlit);
+        let glow = Material::unlit(color);
         let place = Transform::from_xyz(0.0, height / 2.0, 0.0);
         (Mesh::cone(radius, height), glow.with_alpha_mode(AlphaMode::Add), place)
     };

@@ -25,15 +25,14 @@ fn ghosts(app: &mut App) -> Vec<(Entity, Vec3)> {
 }
 
 fn point_at(app: &mut App, point: Vec3) -> Result {
-    let view = app.world_mut().query::<&View>().single(app.world())?;
-    let pixel = view.world_to_pixel(point).ok_or("the point is behind the camera")?;
-    app.move_cursor(pixel.x, pixel.y);
+    let pixel = app.world_to_pixel(point).ok_or("the point is out of view")?;
+    app.move_cursor(pixel);
     Ok(())
 }
 
 fn click(app: &mut App, point: Vec3) -> Result {
     point_at(app, point)?;
-    app.press_mouse(MouseButton::Left).release_mouse(MouseButton::Left).step_without_drawing(1)
+    app.click(MouseButton::Left).step_without_drawing(1)
 }
 
 fn click_a_ghost(app: &mut App) -> Result {
@@ -54,9 +53,9 @@ fn a_ghost_shows_only_in_the_light_but_always_casts_a_shadow() -> Result {
     assert_eq!(app.frame().pixels_of(ghost).count(), 0);
 
     // The moon shines along (3, −8, −1), and the ghost floats 1 above the lawn.
-    let view = app.world_mut().query::<&View>().single(app.world())?;
+
     let shadow = place + Vec3::new(3.0, -8.0, -1.0) / 8.0;
-    let pixel = view.world_to_pixel(shadow).ok_or("out of view")?.as_uvec2();
+    let pixel = app.world_to_pixel(shadow).ok_or("out of view")?.as_uvec2();
     let brightness = |app: &App| app.frame().color_at(pixel.x, pixel.y).unwrap().luminance();
     let haunted = brightness(&app);
     app.world_mut().despawn(ghost);
@@ -85,7 +84,7 @@ fn an_idle_player_loses_and_space_starts_a_new_night() -> Result {
     assert!(night(&app).is_lost() && ghosts(&mut app).is_empty());
     app.step(1)?;
     assert_frame!(app.frame(), "game/lost");
-    app.press_key(KeyCode::Space).step_without_drawing(1)?;
+    app.tap_key(KeyCode::Space).step_without_drawing(1)?;
     assert_eq!(*night(&app), Night::default());
     Ok(())
 }

@@ -50,7 +50,7 @@ impl Default for Lab {
             algorithm: LineAlgorithm::Bresenham,
             line_width: 1.0,
             is_antialiased: false,
-            samples: Antialias::default().side(),
+            samples: Antialias::ON.side(),
             shows_outline: true,
         }
     }

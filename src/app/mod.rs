@@ -1,6 +1,7 @@
 //! The app: a world, the schedules that run on it, its clock and its input.
 
 mod animation;
+mod capture;
 mod controls;
 mod failure;
 mod input;
@@ -8,7 +9,6 @@ mod order;
 mod plugin;
 mod ray_cast;
 mod recording;
-mod run;
 mod schedules;
 mod screen;
 mod stats_overlay;
@@ -20,22 +20,23 @@ use bevy_ecs::observer::IntoObserver;
 use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::{InternedSystemSet, ScheduleLabel};
 use bevy_ecs::system::ScheduleSystem;
-use glam::UVec2;
+use glam::{UVec2, Vec2, Vec3};
 
 pub use self::controls::{FlyControls, OrbitControls};
 pub(crate) use self::input::InputEvent;
+#[cfg(feature = "window")]
+pub(crate) use self::input::with_key_names;
 pub use self::input::{ButtonInput, KeyCode, Mouse, MouseButton};
 pub use self::plugin::Plugin;
 pub use self::ray_cast::{RayCast, RayHit};
 pub use self::recording::Recording;
-pub use self::run::AppExit;
 pub use self::schedules::{FixedUpdate, Startup, Update};
 pub use self::screen::{Screen, Window};
 pub use self::stats_overlay::StatsOverlay;
+pub use self::step::AppExit;
 pub use self::time::Time;
-#[cfg(feature = "window")]
-pub(crate) use self::{input::with_key_names, run::no_window};
 use crate::render::{self, Frame, Render};
+use crate::scene::{Camera, View};
 
 /// A world of entities, and the systems that change and draw it.
 ///
@@ -138,8 +139,8 @@ impl App {
         self
     }
 
-    /// Lets systems write and read a type of message. One can be read during the step in which
-    /// it is written and during the next.
+    /// Lets systems write and read a type of message. Each is kept until `Update` and `FixedUpdate`
+    /// have both had a turn to read it.
     pub fn add_message<M: Message>(&mut self) -> &mut Self {
         if !self.world.contains_resource::<Messages<M>>() {
             MessageRegistry::register_message::<M>(&mut self.world);
@@ -166,6 +167,21 @@ impl App {
     /// The last picture drawn. Before there is one, a single black pixel.
     pub fn frame(&self) -> &Frame {
         self.world.resource()
+    }
+
+    /// Where a point in the world showed after the last step, drawn or not, in the topmost camera
+    /// that has it in view. Hand it to [`App::move_cursor`] to point at something.
+    pub fn world_to_pixel(&self, point: Vec3) -> Option<Vec2> {
+        let mut cameras = self.world.try_query::<(Entity, &Camera, &View)>()?;
+        let seen = cameras.iter(&self.world).filter_map(|(entity, camera, view)| {
+            let pixel = view.world_to_pixel(point).filter(|&pixel| view.contains(pixel))?;
+            Some((camera.rank(entity), pixel))
+        });
+        seen.max_by_key(|&(rank, _)| rank).map(|(_, pixel)| pixel)
+    }
+
+    pub(crate) fn is_headless(&self) -> bool {
+        self.is_headless
     }
 }
 

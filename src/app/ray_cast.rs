@@ -4,8 +4,8 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 
 use super::Mouse;
-use crate::render::Snapshot;
-use crate::scene::Ray;
+use crate::render::RayWorld;
+use crate::scene::Ray3d;
 pub use crate::trace::cast::RayHit;
 
 /// Casts rays at the meshes in the world.
@@ -34,7 +34,7 @@ pub use crate::trace::cast::RayHit;
 #[derive(SystemParam)]
 pub struct RayCast<'w, 's> {
     _subscription: Local<'s, Subscription>,
-    snapshot: Res<'w, Snapshot>,
+    ray_world: Res<'w, RayWorld>,
     mouse: Res<'w, Mouse>,
 }
 
@@ -43,16 +43,16 @@ struct Subscription;
 
 impl FromWorld for Subscription {
     fn from_world(world: &mut World) -> Self {
-        Snapshot::subscribe(world);
+        RayWorld::subscribe(world);
         Self
     }
 }
 
 impl RayCast<'_, '_> {
     /// The first surface along a ray.
-    pub fn nearest(&self, ray: Ray, filter: impl Fn(Entity) -> bool) -> Option<RayHit> {
+    pub fn nearest(&self, ray: Ray3d, filter: impl Fn(Entity) -> bool) -> Option<RayHit> {
         let mut nearest = None;
-        self.snapshot.cast(ray, &filter, &mut |hit| {
+        self.ray_world.cast(ray, &filter, &mut |hit| {
             nearest = Some(hit);
             false
         });
@@ -60,9 +60,9 @@ impl RayCast<'_, '_> {
     }
 
     /// Every surface along a ray, from near to far.
-    pub fn all(&self, ray: Ray, filter: impl Fn(Entity) -> bool) -> Vec<RayHit> {
+    pub fn all(&self, ray: Ray3d, filter: impl Fn(Entity) -> bool) -> Vec<RayHit> {
         let mut hits = Vec::new();
-        self.snapshot.cast(ray, &filter, &mut |hit| {
+        self.ray_world.cast(ray, &filter, &mut |hit| {
             hits.push(hit);
             true
         });
@@ -71,14 +71,14 @@ impl RayCast<'_, '_> {
 
     /// The ray through the cursor, from the near plane of the topmost camera there. `None` if the
     /// cursor is in no viewport, and before the first frame.
-    pub fn cursor_ray(&self) -> Option<Ray> {
+    pub fn cursor_ray(&self) -> Option<Ray3d> {
         let pixel = self.mouse.position()?;
-        Some(self.snapshot.view_at(pixel)?.pixel_to_ray(pixel))
+        Some(self.ray_world.view_at(pixel)?.pixel_to_ray(pixel))
     }
 
     /// The first surface along [`RayCast::cursor_ray`], unless it is beyond the far plane.
     pub fn under_cursor(&self, filter: impl Fn(Entity) -> bool) -> Option<RayHit> {
-        let view = self.snapshot.view_at(self.mouse.position()?)?;
+        let view = self.ray_world.view_at(self.mouse.position()?)?;
         let hit = self.nearest(self.cursor_ray()?, filter)?;
         (-view.world_to_view(hit.point).z <= view.volume.far).then_some(hit)
     }

@@ -13,6 +13,7 @@ use glam::UVec2;
 /// ```
 #[derive(Resource, Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[must_use]
 pub struct Window {
     /// The text in the title bar.
     pub title: String,
@@ -63,6 +64,16 @@ impl Window {
     /// Sets [`Window::max_frame_rate`].
     pub fn with_max_frame_rate(self, frames_per_second: f32) -> Self {
         Self { max_frame_rate: Some(frames_per_second), ..self }
+    }
+
+    /// Sets [`Window::fullscreen`].
+    pub fn with_fullscreen(self, fullscreen: bool) -> Self {
+        Self { fullscreen, ..self }
+    }
+
+    /// Sets [`Window::grab_cursor`].
+    pub fn with_grab_cursor(self, grab_cursor: bool) -> Self {
+        Self { grab_cursor, ..self }
     }
 }
 

@@ -23,6 +23,7 @@ const AVERAGING_TIME: Duration = Duration::from_millis(250);
 /// ```
 #[derive(Resource, Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[must_use]
 pub struct StatsOverlay {
     /// Whether it is drawn. It is by default.
     pub visible: bool,

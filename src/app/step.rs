@@ -7,10 +7,32 @@ use bevy_ecs::prelude::*;
 
 use super::schedules::{self, PreUpdate};
 use super::time::Flicks;
-use super::{App, AppExit, FixedUpdate, Screen, Startup, Time, Update, Window, input};
+use super::{App, FixedUpdate, Screen, Startup, Time, Update, Window, input};
 use crate::limits::check_image_size;
 use crate::render::{FrameRequest, Render};
 use crate::simd::Cpu;
+
+/// The message that ends [`App::run`], once the step in which it is written is over.
+///
+/// To end with a failure, return an error from a system.
+///
+/// ```
+/// # use rastrum::prelude::*;
+/// fn quit(keys: Res<ButtonInput<KeyCode>>, mut exit: MessageWriter<AppExit>) {
+///     if keys.just_pressed(KeyCode::Escape) {
+///         exit.write(AppExit::Success);
+///     }
+/// }
+/// App::headless(8, 8).add_systems(Update, quit).tap_key(KeyCode::Escape).run()?;
+/// # Ok::<(), BevyError>(())
+/// ```
+#[derive(Message, Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum AppExit {
+    /// The app has done what it was meant to.
+    #[default]
+    Success,
+}
 
 impl App {
     /// Runs `steps` steps of 1/60 s each, and draws every one. It needs no display.
@@ -58,7 +80,9 @@ impl App {
         follow_window(world);
         world.resource_mut::<Time>().advance(delta);
         schedules::run(world, PreUpdate)?;
+        let mut has_ticked = false;
         while world.resource_mut::<Time>().start_fixed_step() {
+            has_ticked = true;
             schedules::run(world, FixedUpdate)?;
         }
         schedules::run(world, Update)?;
@@ -70,7 +94,10 @@ impl App {
         schedules::run(world, Render)?;
 
         self.has_exited = !world.resource::<Messages<AppExit>>().is_empty();
-        world.run_system_cached(message_update_system)?;
+        // Steps can be much shorter than the fixed timestep, whose systems read messages too.
+        if has_ticked {
+            world.run_system_cached(message_update_system)?;
+        }
         world.clear_trackers();
         Ok(())
     }

@@ -35,6 +35,14 @@ impl Flicks {
 /// second. Under [`App::step`](crate::App::step), every step takes exactly 1/60 s. In
 /// [`FixedUpdate`](crate::FixedUpdate) it shows the fixed clock, and in
 /// [`Startup`](crate::Startup) it shows zero.
+///
+/// ```
+/// # use rastrum::prelude::*;
+/// let mut app = App::headless(8, 8);
+/// app.step(30)?;
+/// assert_eq!(app.world().resource::<Time>().elapsed_secs(), 0.5);
+/// # Ok::<(), BevyError>(())
+/// ```
 #[derive(Resource, Clone, Debug)]
 pub struct Time {
     main: Clock,

@@ -68,12 +68,6 @@ impl Antialias {
     }
 }
 
-impl Default for Antialias {
-    fn default() -> Self {
-        Self::ON
-    }
-}
-
 /// Neighbouring pixels of one row in which a shape covers the same samples.
 #[derive(Clone, Debug)]
 pub(super) struct Run {

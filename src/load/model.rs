@@ -7,7 +7,7 @@ use bevy_ecs::prelude::*;
 use glam::{DAffine3, DVec3};
 
 use crate::scene::animation::{Clip, Rig, Skin, SkinnedMesh};
-use crate::scene::{Aabb, Camera, Light, Material, Mesh, Transform};
+use crate::scene::{Aabb3d, Camera, Light, Material, Mesh, Transform, Visibility};
 
 /// The contents of a model file, ready to be spawned any number of times. Copies share their data.
 ///
@@ -86,11 +86,12 @@ impl Model {
     /// Insert a [`Transform`] on it to place the whole model, and despawn it to remove it. A
     /// glTF file's lights come too, and so do its cameras, which start inactive.
     pub fn spawn<'a>(&self, commands: &'a mut Commands) -> EntityCommands<'a> {
-        let root = commands.spawn((Name::new(self.name.clone()), Transform::IDENTITY)).id();
+        let root = commands.spawn((Name::new(self.name.clone()), Visibility::Inherited)).id();
         let mut entities = Vec::with_capacity(self.nodes.len());
         for node in &self.nodes {
             let parent = node.parent.map_or(root, |parent| entities[parent]);
-            let mut entity = commands.spawn((node.transform, ChildOf(parent)));
+            let mut entity =
+                commands.spawn((node.transform, Visibility::Inherited, ChildOf(parent)));
             if !node.name.is_empty() {
                 entity.insert(Name::new(node.name.clone()));
             }
@@ -138,7 +139,7 @@ impl Model {
     /// ```no_run
     /// # use rastrum::prelude::*;
     /// let mut ship = Model::load("assets/ship.obj")?;
-    /// ship.edit_materials(|material| material.two_sided = false);
+    /// ship.edit_materials(|material| material.double_sided = false);
     /// # Ok::<(), rastrum::Error>(())
     /// ```
     pub fn edit_materials(&mut self, mut edit: impl FnMut(&mut Material)) {
@@ -154,13 +155,13 @@ impl Model {
     }
 
     /// The box around all its parts before any animation, in the coordinates of its own entity.
-    pub fn bounds(&self) -> Aabb {
+    pub fn bounds(&self) -> Aabb3d {
         let model_from_node = self.model_from_nodes();
         let bounds = |part: &ModelPart| {
             let place = model_from_node[part.node].as_affine3();
-            Aabb::from_points(part.mesh.positions().iter().map(|&at| place.transform_point3(at)))
+            Aabb3d::from_points(part.mesh.positions().iter().map(|&at| place.transform_point3(at)))
         };
-        self.parts.iter().map(bounds).fold(Aabb::EMPTY, Aabb::union)
+        self.parts.iter().map(bounds).fold(Aabb3d::EMPTY, Aabb3d::union)
     }
 
     /// Bends each skinned mesh to where its joints stand.

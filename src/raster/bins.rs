@@ -13,7 +13,7 @@ use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Pick, Simd, prefetch, simd
 
 /// Sixteen triangles on the screen: x and y in subpixels, z as the z-buffer holds it.
 #[derive(Clone, Copy)]
-pub(crate) struct ScreenTriangles<S: Simd> {
+pub(crate) struct ScreenLanes<S: Simd> {
     pub x: [Ints<S>; 3],
     pub y: [Ints<S>; 3],
     pub z: [Floats<S>; 3],
@@ -52,7 +52,7 @@ pub(crate) fn wide_products<S: Simd>([a, b, c, d]: [Ints<S>; 4]) -> (Ints<S>, Fl
     (a * b + c * d, estimate, estimate.abs().lt((1 << 30) as f32))
 }
 
-impl<S: Simd> ScreenTriangles<S> {
+impl<S: Simd> ScreenLanes<S> {
     /// Twice the area in square subpixels, positive if clockwise. The sign is exact.
     #[inline(always)]
     pub fn double_area(&self) -> Floats<S> {
@@ -114,7 +114,7 @@ impl<S: Simd> ScreenTriangles<S> {
 
 impl ScreenPack {
     #[inline(always)]
-    fn new<S: Simd>(ScreenTriangles { x, y, z, ids }: ScreenTriangles<S>) -> Self {
+    fn new<S: Simd>(ScreenLanes { x, y, z, ids }: ScreenLanes<S>) -> Self {
         Self {
             x: [x[0].store(), x[1].store(), x[2].store()],
             y: [y[0].store(), y[1].store(), y[2].store()],
@@ -123,9 +123,9 @@ impl ScreenPack {
         }
     }
     #[inline(always)]
-    pub fn load<S: Simd>(&self, simd: S) -> ScreenTriangles<S> {
+    pub fn load<S: Simd>(&self, simd: S) -> ScreenLanes<S> {
         let Self { x, y, z, ids } = self;
-        ScreenTriangles {
+        ScreenLanes {
             x: [x[0].load(simd), x[1].load(simd), x[2].load(simd)],
             y: [y[0].load(simd), y[1].load(simd), y[2].load(simd)],
             z: [z[0].load(simd), z[1].load(simd), z[2].load(simd)],
@@ -201,13 +201,13 @@ impl Bins {
     }
 
     #[inline(always)]
-    pub fn pixel_bounds<S: Simd>(&self, triangles: &ScreenTriangles<S>) -> PixelBounds<S> {
+    pub fn pixel_bounds<S: Simd>(&self, triangles: &ScreenLanes<S>) -> PixelBounds<S> {
         triangles.pixel_bounds(self.reach, IVec2::ZERO, self.grid.size)
     }
 
     /// Adds the triangles in some lanes, closing up the gaps so that later work has full vectors.
     #[inline(always)]
-    pub fn push<S: Simd>(&mut self, triangles: ScreenTriangles<S>, lanes: Mask<S>) {
+    pub fn push<S: Simd>(&mut self, triangles: ScreenLanes<S>, lanes: Mask<S>) {
         let (simd, numbers) = (lanes.simd(), Ints::lane_numbers(lanes.simd()));
         let sources = lanes.appending_at(self.open_lanes as i32);
         let is_free = numbers.ge(self.open_lanes as i32);

@@ -7,7 +7,7 @@ use bevy_ecs::entity::Entity;
 use glam::Vec3;
 
 use super::frustum::Frustum;
-use crate::scene::Aabb;
+use crate::scene::Aabb3d;
 use crate::simd::{Aligned, LANES, Simd, Vec3s, simd};
 
 /// What the index holds for one entity besides its bounds.
@@ -31,7 +31,7 @@ pub(crate) struct BoundsIndex {
 impl BoundsIndex {
     /// Records an entity's mesh. With empty `bounds` it is counted, but never found.
     #[inline]
-    pub fn set(&mut self, entity: Entity, triangles: usize, bounds: &Aabb) {
+    pub fn set(&mut self, entity: Entity, triangles: usize, bounds: &Aabb3d) {
         let place = entity.index_u32() as usize;
         if place >= self.entries.len() {
             self.boxes.resize(place / LANES + 1, [Aligned([f32::NAN; LANES]); 6]);

@@ -43,7 +43,7 @@ impl Pass {
 
 /// What shading needs to know of an [`Instance`], as bits that fit in a lane.
 pub(crate) mod flag {
-    pub const TWO_SIDED: i32 = 1;
+    pub const DOUBLE_SIDED: i32 = 1;
     pub const IGNORES_SHADOWS: i32 = 2;
     /// Its transform turns counter-clockwise corners clockwise.
     pub const MIRRORED: i32 = 4;
@@ -215,7 +215,7 @@ impl DrawList {
 
 fn flags_of(mesh: &Mesh, material: &Material) -> i32 {
     let flags = [
-        (flag::TWO_SIDED, material.two_sided),
+        (flag::DOUBLE_SIDED, material.double_sided),
         (flag::COLORS, mesh.colors().is_some()),
         (
             flag::READS_UVS,

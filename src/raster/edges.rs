@@ -7,7 +7,7 @@
 //! A sample exactly on an edge belongs to the triangle for which that is a top or a left edge (the
 //! *top-left rule*). Triangles that share an edge therefore cover each sample on it exactly once.
 
-use super::bins::{PixelBounds, ScreenTriangles, wide_products};
+use super::bins::{PixelBounds, ScreenLanes, wide_products};
 use super::draw_list::BACKGROUND;
 use super::samples::{MAX_SAMPLES, SUBPIXEL_BITS, SUBPIXELS, SamplePattern};
 use super::tiles::{TILE_SIDE, Tile};
@@ -26,8 +26,8 @@ pub(super) struct Edges<S: Simd> {
 
 impl<S: Simd> Edges<S> {
     #[inline(always)]
-    fn new(triangles: &ScreenTriangles<S>, from: usize, to: usize, centre: [i32; 2]) -> Self {
-        let ScreenTriangles { x, y, .. } = triangles;
+    fn new(triangles: &ScreenLanes<S>, from: usize, to: usize, centre: [i32; 2]) -> Self {
+        let ScreenLanes { x, y, .. } = triangles;
         let (per_column, per_row) = (y[from] - y[to], x[to] - x[from]);
         let is_top_left = per_column.gt(0) | per_column.eq(0) & per_row.gt(0);
         // E needs 46 bits. But samples are whole pixels apart, so dividing it by 256, rounding
@@ -70,8 +70,8 @@ pub(crate) struct DepthPlanes<S: Simd> {
 
 impl<S: Simd> DepthPlanes<S> {
     #[inline(always)]
-    fn new(triangles: &ScreenTriangles<S>, centre: [i32; 2]) -> Self {
-        let ScreenTriangles { x, y, z, .. } = *triangles;
+    fn new(triangles: &ScreenLanes<S>, centre: [i32; 2]) -> Self {
+        let ScreenLanes { x, y, z, .. } = *triangles;
         let (x1, y1, z1) = ((x[1] - x[0]).to_floats(), (y[1] - y[0]).to_floats(), z[1] - z[0]);
         let (x2, y2, z2) = ((x[2] - x[0]).to_floats(), (y[2] - y[0]).to_floats(), z[2] - z[0]);
         let scale = SUBPIXELS as f32 / triangles.double_area();
@@ -93,7 +93,7 @@ pub(crate) struct PackSetup<S: Simd> {
 
 impl<S: Simd> PackSetup<S> {
     #[inline(always)]
-    pub fn new(triangles: &ScreenTriangles<S>, tile: &Tile, pattern: SamplePattern) -> Self {
+    pub fn new(triangles: &ScreenLanes<S>, tile: &Tile, pattern: SamplePattern) -> Self {
         let origin = tile.origin.as_ivec2();
         let centre = (origin * SUBPIXELS + SUBPIXELS / 2).to_array();
         Self {

@@ -2,7 +2,7 @@
 
 use glam::{Affine3, Vec3, Vec4};
 
-use crate::scene::{Aabb, View};
+use crate::scene::{Aabb3d, View};
 use crate::simd::{Mask, Simd, Vec3s};
 
 /// Planes around what a view sees. A point `p` is inside where `plane · (p, 1) ≥ 0`.
@@ -44,7 +44,7 @@ impl Frustum {
 
     /// A box's centre and half size, grown so that rounding never culls what would be drawn.
     #[inline]
-    pub fn padded(bounds: &Aabb) -> (Vec3, Vec3) {
+    pub fn padded(bounds: &Aabb3d) -> (Vec3, Vec3) {
         let (center, half) = (bounds.center(), bounds.max * 0.5 - bounds.min * 0.5);
         (center, half + (center.abs() + half) * 1e-6)
     }
@@ -62,7 +62,7 @@ impl Frustum {
     /// Compares the distance of the box's centre from each plane with how far the box reaches
     /// towards it.
     #[inline]
-    pub fn test(&self, bounds: &Aabb) -> Containment {
+    pub fn test(&self, bounds: &Aabb3d) -> Containment {
         let (center, half) = Self::padded(bounds);
         let mut containment = Containment::Inside;
         for plane in &self.planes {

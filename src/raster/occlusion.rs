@@ -11,10 +11,10 @@ use glam::{Vec2, Vec4};
 use super::bins::Bins;
 use super::draw_list::{DrawList, Pass};
 use super::edges::PackSetup;
-use super::project::Screen;
+use super::project::ClipSpace;
 use super::samples::{SUBPIXELS, SamplePattern};
 use super::tiles::{BLOCK_SIDE, BLOCKS_ACROSS, TILE_SIDE, Tile, TileGrid};
-use crate::scene::Aabb;
+use crate::scene::Aabb3d;
 use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, simd};
 
 /// The mean area, in pixels, of triangles that cover enough whole blocks to be worth the trouble.
@@ -34,7 +34,7 @@ pub(crate) enum Role {
 /// Marks the occluders among some of a list's clusters. A rough guess will do, since a wrong one
 /// costs only time. `pixel_width` is that at `w = 1`.
 pub(crate) fn find_occluders(
-    screen: &Screen,
+    screen: &ClipSpace,
     pixel_width: f32,
     draws: &DrawList,
     first: usize,
@@ -105,7 +105,7 @@ pub(crate) fn cover_tile<'a, S: Simd>(
 /// A whole picture's cover.
 #[derive(Clone, Copy)]
 pub(crate) struct Cover<'a> {
-    pub screen: &'a Screen,
+    pub screen: &'a ClipSpace,
     pub grid: TileGrid,
     pub tiles: &'a [TileCover],
 }
@@ -144,7 +144,7 @@ impl Cover<'_> {
     /// The columns and rows of blocks that a box may touch, and the nearest z that it may have,
     /// by interval arithmetic. `None` if it reaches the eye.
     #[inline(always)]
-    fn extent(&self, rows: &[Vec4; 4], bounds: &Aabb) -> Option<([Range<usize>; 2], f32)> {
+    fn extent(&self, rows: &[Vec4; 4], bounds: &Aabb3d) -> Option<([Range<usize>; 2], f32)> {
         let (center, half) = (bounds.center().extend(1.0), (bounds.size() * 0.5).extend(0.0));
         let half = half + (center.abs() + half) * 1e-6;
         let (middle, reach) = (

@@ -11,7 +11,7 @@ use super::bins::{Bins, ScreenPack};
 use super::bsp::BspTree;
 use super::clip::clip_triangle;
 use super::draw_list::{BACKGROUND, DrawList};
-use super::project::{Screen, project};
+use super::project::{ClipSpace, project};
 use crate::scene::View;
 use crate::scene::mesh::CLUSTER_TRIANGLES;
 use crate::simd::{Aligned, Floats, LANES, Mask, Simd, simd};
@@ -54,7 +54,7 @@ pub(crate) fn sort_by_tree<S: Simd>(
     simd: S,
     tree: &BspTree,
     view: &View,
-    screen: &Screen,
+    screen: &ClipSpace,
     draws: &DrawList,
     sorted: &mut Bins,
 ) {
@@ -73,9 +73,9 @@ pub(crate) fn sort_by_tree<S: Simd>(
             )
         })
         .collect();
-    let eye = if view.perspective { view.eye().extend(1.0) } else { -view.gaze().extend(0.0) };
+
     let (clip_from_world, mut triangles) = (screen.clip_from_world.as_dmat4(), Vec::new());
-    tree.far_to_near(eye.as_dvec4(), |piece| {
+    tree.far_to_near(view.homogeneous_eye(), |piece| {
         let Some(&(first_id, windings)) = visible.get(&(piece.entity, piece.triangle / SIZE))
         else {
             return;
@@ -96,7 +96,7 @@ pub(crate) fn sort_by_tree<S: Simd>(
         }
     });
     // The near plane has been dealt with, and rounding must not bring it up again.
-    let screen = Screen { clips_near: false, ..*screen };
+    let screen = ClipSpace { clips_near: false, ..*screen };
     for pack in triangles.chunk_by(|a, b| a.2 == b.2).flat_map(|alike| alike.chunks(LANES)) {
         let (mut corners, mut ids) =
             ([[Floats::splat(simd, f32::NAN); 4]; 3], Aligned::<i32>::default());

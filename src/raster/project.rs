@@ -8,7 +8,7 @@
 
 use glam::{IVec2, Mat4, Vec3, Vec4};
 
-use super::bins::{Bins, ScreenTriangles};
+use super::bins::{Bins, ScreenLanes};
 use super::clip::clip_triangle;
 use super::draw_list::{DrawList, Instance, Pass};
 use super::occlusion::Role;
@@ -23,7 +23,7 @@ pub(crate) const GUARD_BAND: f32 = 12_000.0 * SUBPIXELS as f32;
 
 /// A view, as the projection of triangles needs it.
 #[derive(Clone, Copy)]
-pub(crate) struct Screen {
+pub(crate) struct ClipSpace {
     /// Clip space, scaled so that `x / w` and `y / w` are subpixels right of and below the centre.
     pub clip_from_world: Mat4,
     /// The viewport's centre, in subpixels from its corner.
@@ -35,7 +35,7 @@ pub(crate) struct Screen {
     pub culls_backs: bool,
 }
 
-impl Screen {
+impl ClipSpace {
     pub fn new(view: &View) -> Self {
         let centre = view.size.as_ivec2() * (SUBPIXELS / 2);
         let scale = Mat4::from_scale(Vec3::new(centre.x as f32, -centre.y as f32, 1.0));
@@ -61,7 +61,8 @@ impl Screen {
     /// Which ways round an instance's triangles are drawn.
     #[inline(always)]
     pub fn windings(&self, instance: &Instance) -> Windings {
-        match (instance.has(flag::TWO_SIDED) || !self.culls_backs, instance.has(flag::MIRRORED)) {
+        match (instance.has(flag::DOUBLE_SIDED) || !self.culls_backs, instance.has(flag::MIRRORED))
+        {
             (true, _) => Windings::Both,
             (false, false) => Windings::CounterClockwise,
             (false, true) => Windings::Clockwise,
@@ -91,7 +92,7 @@ pub(crate) type ClipCorners<S> = [Floats<S>; 4];
 #[simd]
 pub(crate) fn project_clusters<S: Simd>(
     simd: S,
-    screen: &Screen,
+    screen: &ClipSpace,
     draws: &DrawList,
     first: usize,
     roles: &[Role],
@@ -142,7 +143,7 @@ fn transform<S: Simd>(simd: S, pack: &TrianglePack, rows: &[Vec4; 4]) -> [ClipCo
 
 /// Sixteen triangles on the screen that are yet to be culled.
 struct Snapped<S: Simd> {
-    triangles: ScreenTriangles<S>,
+    triangles: ScreenLanes<S>,
     lanes: Mask<S>,
     windings: Windings,
     /// The place of their bins.
@@ -152,7 +153,7 @@ struct Snapped<S: Simd> {
 /// Sends sixteen triangles in clip space to `bins`, if any of them shows. Unused lanes are NaN.
 #[inline(always)]
 pub(crate) fn project<S: Simd>(
-    screen: &Screen,
+    screen: &ClipSpace,
     corners: &[ClipCorners<S>; 3],
     ids: Ints<S>,
     windings: Windings,
@@ -166,7 +167,7 @@ pub(crate) fn project<S: Simd>(
 /// Brings to the screen those triangles that need no clipping. The others are dealt with at once.
 #[inline(always)]
 fn snap<S: Simd>(
-    screen: &Screen,
+    screen: &ClipSpace,
     corners: &[ClipCorners<S>; 3],
     ids: Ints<S>,
     windings: Windings,
@@ -195,11 +196,11 @@ fn snap<S: Simd>(
 /// Divides by `w`, and snaps to subpixels.
 #[inline(always)]
 fn divide<S: Simd>(
-    screen: &Screen,
+    screen: &ClipSpace,
     corners: &[ClipCorners<S>; 3],
     ids: Ints<S>,
-) -> ScreenTriangles<S> {
-    let mut triangles = ScreenTriangles { x: [ids; 3], y: [ids; 3], z: [ids.as_floats(); 3], ids };
+) -> ScreenLanes<S> {
+    let mut triangles = ScreenLanes { x: [ids; 3], y: [ids; 3], z: [ids.as_floats(); 3], ids };
     for (corner, &[x, y, z, w]) in corners.iter().enumerate() {
         let shrink = 1.0 / w;
         triangles.x[corner] = (x * shrink).round_to_ints() + screen.centre.x;
@@ -212,7 +213,7 @@ fn divide<S: Simd>(
 /// Empties a wave, binning what faces the right way and may cover a sample.
 #[inline(never)]
 #[simd]
-fn emit<S: Simd>(simd: S, screen: &Screen, wave: &mut Wave<Snapped<S>>, passes: &mut [Bins]) {
+fn emit<S: Simd>(simd: S, screen: &ClipSpace, wave: &mut Wave<Snapped<S>>, passes: &mut [Bins]) {
     let mut backwards = [Mask::splat(simd, false); WAVE];
     for (Snapped { triangles, lanes, windings, bins }, backwards) in
         wave.iter_mut().zip(&mut backwards)
@@ -241,7 +242,7 @@ fn emit<S: Simd>(simd: S, screen: &Screen, wave: &mut Wave<Snapped<S>>, passes: 
 #[simd]
 fn clip_and_emit<S: Simd>(
     simd: S,
-    screen: &Screen,
+    screen: &ClipSpace,
     corners: &[ClipCorners<S>; 3],
     ids: Ints<S>,
     lanes: Mask<S>,

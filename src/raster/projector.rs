@@ -3,7 +3,7 @@
 use super::bins::Bins;
 use super::draw_list::Pass;
 use super::occlusion::{Cover, Role, TileCover, cover_tile, find_occluders};
-use super::project::{Screen, project_clusters};
+use super::project::{ClipSpace, project_clusters};
 use super::shot::Shot;
 use crate::simd::{Cpu, SimdLevel, dispatch};
 
@@ -24,7 +24,7 @@ pub(crate) struct Projector {
 
 impl Projector {
     /// Fills the bins. With `occludes`, what is hidden behind large triangles may be left out.
-    pub fn project(&mut self, cpu: &Cpu, shot: &Shot, screen: &Screen, occludes: bool) {
+    pub fn project(&mut self, cpu: &Cpu, shot: &Shot, screen: &ClipSpace, occludes: bool) {
         let Self { passes, roles, covers } = self;
         let (draws, level) = (&shot.draws, cpu.simd());
         passes.resize_with(cpu.threads(), Default::default);
@@ -58,7 +58,7 @@ impl Projector {
     }
 
     /// Projects what was left out as hidden after all, because what hid it may be taken away.
-    pub fn reveal(&mut self, shot: &Shot, screen: &Screen) {
+    pub fn reveal(&mut self, shot: &Shot, screen: &ClipSpace) {
         if self.roles.contains(&Role::Hidden) {
             let (level, passes) = (SimdLevel::Baseline, &mut self.passes[0]);
             dispatch!(level, simd => project_clusters(simd, screen, &shot.draws, 0, &self.roles, Role::Hidden, passes));

@@ -12,7 +12,7 @@ use crate::raster::bsp::BspTree;
 use crate::raster::draw_list::{BACKGROUND, DrawList, Pass};
 use crate::raster::frustum::Frustum;
 use crate::raster::painter::{sort_by_depth, sort_by_tree};
-use crate::raster::project::Screen;
+use crate::raster::project::ClipSpace;
 use crate::raster::projector::Projector;
 use crate::raster::samples::SUBPIXELS;
 use crate::raster::shot::Shot;
@@ -65,7 +65,7 @@ impl ScreenTriangles {
 
     /// Keeps only those for which `keep` is true. It is asked in no set order.
     pub fn retain(&mut self, mut keep: impl FnMut(&ScreenTriangle) -> bool) {
-        self.projector.reveal(&self.shot, &Screen::new(&self.shot.view));
+        self.projector.reveal(&self.shot, &ClipSpace::new(&self.shot.view));
         for pack in self
             .projector
             .passes
@@ -150,8 +150,9 @@ pub(super) fn update_tree(
     }) {
         // The tree holds the whole scene, so that moving the camera does not change it.
         let mut solid = DrawList::default();
-        drawables.collect(&Frustum::EVERYTHING, &mut solid, |mesh, material, _| {
-            Pass::of(mesh, material) != Pass::Blended
+        drawables.collect(&Frustum::EVERYTHING, &mut solid, |mesh, material, inherited| {
+            // A hidden-line wireframe is opaque, whatever its material.
+            inherited.has_no_surface || Pass::of(mesh, material) != Pass::Blended
         });
         tree.0.get_or_insert_default().update(&solid);
     } else {
@@ -169,10 +170,9 @@ pub(super) fn clip(
     (stats.triangles_drawn, stats.triangles_clipped) = (0, 0);
     for (camera, visible, mut triangles) in &mut cameras {
         let shot = &*visible.shot;
-        let screen = Screen::new(&shot.view);
+        let screen = ClipSpace::new(&shot.view);
         triangles.shot = visible.shot.clone();
-        let tests_depth =
-            matches!(camera.method, RenderMethod::ZBuffer | RenderMethod::Hybrid { .. });
+        let tests_depth = matches!(camera.method, RenderMethod::ZBuffer | RenderMethod::Hybrid);
         triangles.projector.project(
             &cpu,
             shot,

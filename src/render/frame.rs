@@ -4,24 +4,42 @@ use std::fmt;
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
+use bevy_ecs::entity::EntityHashMap;
 use bevy_ecs::prelude::*;
 use glam::{UVec2, Vec3};
 
 use super::rasterize::Raster;
 use crate::raster::tiles::Address;
-use crate::scene::{Color, Image, View};
+use crate::scene::{Color, Image, Mesh, View};
 
 /// The last picture drawn. It dereferences to its [`Image`], for bytes and PNG files.
 ///
 /// Entity, depth and normal are those of the nearest opaque surface, as the topmost camera at the
 /// pixel saw it. They are `None` for the background and outside the frame, and at an edge they
 /// belong to one of its surfaces, never to an average. With four samples a pixel, that surface is
-/// the one a little above and to the right of the centre. A clone keeps all of it.
+/// the one a little above and to the right of the centre. A clone keeps all of it. They are `None`
+/// everywhere while the next picture is being drawn, from `Stage::Cull` until `Stage::Overlay`.
+///
+/// ```
+/// # use rastrum::prelude::*;
+/// let mut app = App::headless(64, 48);
+/// app.world_mut().spawn((Camera::default(), Transform::from_xyz(0.0, 0.0, 5.0)));
+/// let cube = app.world_mut().spawn((Mesh::cube(2.0), Material::unlit(Color::RED))).id();
+/// app.step(1)?;
+///
+/// let frame = app.frame();
+/// assert_eq!(frame.pixel(32, 24), Some([255, 0, 0, 255]));
+/// assert_eq!(frame.entity_at(32, 24), Some(cube));
+/// assert!(frame.depth_at(32, 24).is_some_and(|depth| (depth - 4.0).abs() < 1e-3));
+/// # Ok::<(), BevyError>(())
+/// ```
 #[derive(Resource, Clone)]
 pub struct Frame {
     pub(super) image: Image,
     /// In the order in which the cameras drew.
     pub(super) captures: Vec<Capture>,
+    /// Of the entities with meshes, for reports of what differs.
+    names: Arc<EntityHashMap<Name>>,
 }
 
 /// What one camera saw.
@@ -92,28 +110,31 @@ impl Frame {
         Some(PixelRect { position: first, size: last - first + 1 })
     }
 
-    /// A fingerprint of the picture that will never be computed another way: 64-bit FNV-1a of the
-    /// width and the height, four little-endian bytes each, and then [`Image::as_bytes`].
-    pub fn stable_hash(&self) -> u64 {
-        let size = [self.width().to_le_bytes(), self.height().to_le_bytes()];
-        let bytes = size.as_flattened().iter().chain(self.as_bytes());
-        bytes.fold(0xCBF2_9CE4_8422_2325, |hash, &byte| {
-            (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01B3)
-        })
+    pub(crate) fn name_of(&self, entity: Entity) -> Option<&Name> {
+        self.names.get(&entity)
     }
 }
 
-/// A frame with only colours, such as one read back with [`Image::load`].
-impl From<Image> for Frame {
-    fn from(image: Image) -> Self {
-        Self { image, captures: Vec::new() }
+/// Keeps the frame's names up to date, at a cost only for those that change.
+pub(super) fn note_names(
+    mut frame: ResMut<Frame>,
+    changed: Query<(Entity, &Name), (With<Mesh>, Or<(Changed<Name>, Added<Mesh>)>)>,
+    mut removed: RemovedComponents<Name>,
+) {
+    let names = &mut frame.bypass_change_detection().names;
+    for entity in removed.read() {
+        Arc::make_mut(names).remove(&entity);
+    }
+    for (entity, name) in &changed {
+        Arc::make_mut(names).insert(entity, name.clone());
     }
 }
 
 impl Default for Frame {
     /// One black pixel: the frame before the first step.
     fn default() -> Self {
-        Image::new(1, 1, Color::BLACK).expect("1×1 is a valid size").into()
+        let image = Image::new(1, 1, Color::BLACK).expect("1×1 is a valid size");
+        Self { image, captures: Vec::new(), names: Arc::default() }
     }
 }
 

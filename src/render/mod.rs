@@ -10,13 +10,11 @@ mod frame;
 mod gizmos;
 mod overlay;
 mod post_process;
-
 mod rasterize;
 mod shade;
 mod shadow;
 mod stage;
 mod stats;
-mod strokes;
 mod trace;
 mod warnings;
 mod wireframes;
@@ -36,7 +34,7 @@ pub use self::shade::ColorBuffer;
 pub(crate) use self::stage::BuiltIn;
 pub use self::stage::{Render, Stage};
 pub use self::stats::FrameStats;
-pub(crate) use self::trace::Snapshot;
+pub(crate) use self::trace::RayWorld;
 pub use self::trace::TraceProgress;
 pub use self::warnings::Warnings;
 use crate::raster::shot::Shot;
@@ -61,7 +59,7 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
     world.init_resource::<clip::SceneTree>();
     world.init_resource::<FrameStats>();
     world.init_resource::<Warnings>();
-    world.init_resource::<Snapshot>();
+    world.init_resource::<RayWorld>();
     world.init_resource::<trace::Tracing>();
     world.init_resource::<GizmoConfig>();
     world.init_resource::<gizmos::Sketches>();
@@ -71,13 +69,14 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
     world.register_required_components_with::<Camera, _>(DepthBuffer::empty);
     world.register_required_components_with::<Camera, _>(ColorBuffer::empty);
     world.register_required_components::<Camera, shadow::Shadows>();
-    world.register_required_components::<Camera, strokes::ScreenStrokes>();
-    world.register_required_components::<Camera, strokes::StrokeMarks>();
+    world.register_required_components::<Camera, blend::strokes::ScreenStrokes>();
+    world.register_required_components::<Camera, blend::strokes::StrokeMarks>();
     let systems = (
         (
             camera_transform::place_entities,
             camera_transform::update_views,
             trace::refresh_for_users,
+            frame::note_names,
         )
             .chain()
             .in_set(Stage::CameraTransform),
@@ -89,7 +88,7 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
         rasterize::rasterize.in_set(Stage::Rasterize),
         shade::shade.in_set(Stage::Shade),
         (trace::trace_shadows, shadow::shadow, trace::trace_mirrors).chain().in_set(Stage::Shadow),
-        (strokes::project_strokes, blend::blend, strokes::record_marks)
+        (blend::strokes::project_strokes, blend::blend, blend::strokes::record_marks)
             .chain()
             .in_set(Stage::Blend),
         (overlay::develop, gizmos::write_labels).chain().in_set(Stage::Overlay),

@@ -10,7 +10,7 @@ use crate::raster::projector::Projector;
 
 use crate::raster::draw_list::Pass;
 use crate::raster::frustum::Frustum;
-use crate::raster::project::Screen;
+use crate::raster::project::ClipSpace;
 use crate::raster::samples::SamplePattern;
 use crate::raster::shot::Shot;
 use crate::raster::zbuffer::ZBuffer;
@@ -100,7 +100,7 @@ impl Workshop {
                 && Pass::of(mesh, material) != Pass::Blended
         });
         let cpu = &drawables.cpu;
-        let screen = Screen { clips_near, culls_backs: false, ..Screen::new(&shot.view) };
+        let screen = ClipSpace { clips_near, culls_backs: false, ..ClipSpace::new(&shot.view) };
         projector.project(cpu, shot, &screen, true);
         cpu.for_each_with(buffers, map.bands(), |buffer, mut band| {
             dispatch!(cpu.simd(), simd => band.draw(simd, shot, &projector.passes, buffer));

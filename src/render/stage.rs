@@ -10,6 +10,17 @@ pub struct Render;
 /// A step of the renderer. Each leaves its result in a component of the camera's entity.
 ///
 /// Order your own systems against these. What they change shows in the same frame.
+///
+/// ```
+/// # use rastrum::prelude::*;
+/// fn count(cameras: Query<&VisibleEntities>) {
+///     for visible in &cameras {
+///         println!("{} entities may be in view", visible.iter().count());
+///     }
+/// }
+/// App::headless(8, 8).add_systems(Render, count.after(Stage::Cull).before(Stage::Clip)).step(1)?;
+/// # Ok::<(), BevyError>(())
+/// ```
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Stage {

@@ -9,10 +9,10 @@ use crate::raster::draw_list::Pass;
 use crate::raster::shot::Shot;
 use crate::raster::strokes::marks::Blanks;
 use crate::scene::visibility::Inherited;
-use crate::scene::{Topology, Wireframe, WireframeMode};
+use crate::scene::{Camera, Topology, Wireframe, WireframeMode};
 
 pub(super) fn choose_wireframes(
-    mut cameras: Query<(&mut VisibleEntities, Option<&Wireframe>)>,
+    mut cameras: Query<(&mut VisibleEntities, Option<&Wireframe>), With<Camera>>,
     wireframes: Query<&Wireframe>,
     heirs: Query<&Inherited>,
 ) {

@@ -9,7 +9,7 @@ use glam::{DVec3, Vec3};
 use obvhs::bvh2::Bvh2;
 use obvhs::ploc::{PlocBuilder, SortPrecision};
 
-use super::Aabb;
+use super::Aabb3d;
 
 /// The root comes first, and children after their parent. It has no nodes if it has no items.
 #[derive(Default)]
@@ -19,7 +19,7 @@ pub(crate) struct Bvh {
 
 #[derive(Clone, Copy)]
 pub(crate) struct Node {
-    pub bounds: Aabb,
+    pub bounds: Aabb3d,
     /// A leaf's item, or else the first of two children that lie side by side.
     pub index: u32,
     /// The axis along which the second child lies beyond the first. `None` for a leaf.
@@ -28,8 +28,8 @@ pub(crate) struct Node {
 
 impl Bvh {
     /// A tree over items with these bounds. Those that are empty are left out.
-    pub fn new(bounds: &[Aabb]) -> Self {
-        let is_usable = |bounds: &Aabb| !bounds.is_empty() && bounds.size().is_finite();
+    pub fn new(bounds: &[Aabb3d]) -> Self {
+        let is_usable = |bounds: &Aabb3d| !bounds.is_empty() && bounds.size().is_finite();
         let items: Vec<u32> =
             (0..).zip(bounds).filter(|(_, bounds)| is_usable(bounds)).map(|(i, _)| i).collect();
         if items.is_empty() {
@@ -38,7 +38,7 @@ impl Bvh {
         let pairing = pair_up(bounds, items);
 
         // Depth first, so that a subtree lies together in memory.
-        let blank = Node { bounds: Aabb::EMPTY, index: 0, axis: None };
+        let blank = Node { bounds: Aabb3d::EMPTY, index: 0, axis: None };
         let mut nodes = Vec::with_capacity(pairing.nodes.len());
         nodes.push(blank);
         let mut waiting = vec![(0, 0)];
@@ -71,10 +71,10 @@ impl Bvh {
 ///
 /// Clustering compares areas, so the boxes are scaled to keep those in range. They are also
 /// shaken: among boxes that are all alike, or evenly spaced, it would pair only two in each round.
-fn pair_up(bounds: &[Aabb], items: Vec<u32>) -> Bvh2 {
+fn pair_up(bounds: &[Aabb3d], items: Vec<u32>) -> Bvh2 {
     /// How many neighbours on each side are tried as partners.
     const SEARCH_DISTANCE: usize = 6;
-    let reach = |bounds: &Aabb| f64::from(bounds.min.abs().max(bounds.max.abs()).max_element());
+    let reach = |bounds: &Aabb3d| f64::from(bounds.min.abs().max(bounds.max.abs()).max_element());
     let extent = items.iter().map(|&item| reach(&bounds[item as usize])).fold(1e-60, f64::max);
     let scale = 1e9 / extent;
     let shaken = |&item: &u32| {
@@ -121,7 +121,7 @@ mod tests {
     fn boxes_that_are_alike_or_evenly_spaced_give_a_shallow_tree() {
         for spacing in [0.0, 1.0, 1000.0] {
             let corners = (0..4096).map(|place| Vec3::X * (place as f32 * spacing));
-            let boxes: Vec<_> = corners.map(|min| Aabb { min, max: min + 1.0 }).collect();
+            let boxes: Vec<_> = corners.map(|min| Aabb3d { min, max: min + 1.0 }).collect();
             let bvh = Bvh::new(&boxes);
             assert_eq!(bvh.nodes.len(), 2 * 4096 - 1);
             assert!(depth(&bvh, 0) < 48, "{} levels at a spacing of {spacing}", depth(&bvh, 0));

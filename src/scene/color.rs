@@ -9,6 +9,14 @@ use glam::{Vec3, Vec4};
 ///
 /// Colour pickers and image files give sRGB values: use [`Color::srgb`] or [`Color::srgb_u8`] for
 /// those. Channels may exceed 1. Alpha is opacity, and is not multiplied into the others.
+///
+/// ```
+/// # use rastrum::prelude::*;
+/// const SKY: Color = Color::srgb_u8(120, 170, 230);
+/// assert_eq!(SKY.to_srgba_u8(), [120, 170, 230, 255]);
+/// // Half of white's light is far brighter than the middle byte.
+/// assert_eq!((Color::WHITE * 0.5).to_srgba_u8(), [188, 188, 188, 255]);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Color {
     /// Red, in linear light.
@@ -46,24 +54,28 @@ impl Color {
     }
 
     /// An opaque colour from sRGB values between 0 and 1.
-    pub fn srgb(r: f32, g: f32, b: f32) -> Self {
+    pub const fn srgb(r: f32, g: f32, b: f32) -> Self {
         Self::srgba(r, g, b, 1.0)
     }
 
     /// A colour from sRGB values between 0 and 1 and an opacity.
-    pub fn srgba(r: f32, g: f32, b: f32, a: f32) -> Self {
+    pub const fn srgba(r: f32, g: f32, b: f32, a: f32) -> Self {
         Self { r: linear_from_srgb(r), g: linear_from_srgb(g), b: linear_from_srgb(b), a }
     }
 
     /// An opaque colour from sRGB bytes.
-    pub fn srgb_u8(r: u8, g: u8, b: u8) -> Self {
+    pub const fn srgb_u8(r: u8, g: u8, b: u8) -> Self {
         Self::srgba_u8(r, g, b, 255)
     }
 
     /// A colour from sRGB bytes and an opacity byte.
-    pub fn srgba_u8(r: u8, g: u8, b: u8, a: u8) -> Self {
-        let [r, g, b] = [r, g, b].map(linear_from_byte);
-        Self { r, g, b, a: f32::from(a) / 255.0 }
+    pub const fn srgba_u8(r: u8, g: u8, b: u8, a: u8) -> Self {
+        Self::linear_rgba(
+            linear_from_byte(r),
+            linear_from_byte(g),
+            linear_from_byte(b),
+            a as f32 / 255.0,
+        )
     }
 
     /// An opaque colour from a hue in degrees, and saturation and lightness between 0 and 1.
@@ -77,11 +89,13 @@ impl Color {
     }
 
     /// The same colour with another opacity.
+    #[must_use]
     pub const fn with_alpha(self, a: f32) -> Self {
         Self { a, ..self }
     }
 
     /// The colour `amount` of the way from this one to `other`, in linear light.
+    #[must_use]
     pub fn mix(self, other: Self, amount: f32) -> Self {
         self.to_vec4().lerp(other.to_vec4(), amount).into()
     }
@@ -150,20 +164,34 @@ impl Mul<f32> for Color {
     }
 }
 
-fn linear_from_srgb(value: f32) -> f32 {
-    if value <= 0.04045 {
-        value / 12.92
-    } else {
-        libm::pow((f64::from(value) + 0.055) / 1.055, 2.4) as f32
+const fn linear_from_srgb(value: f32) -> f32 {
+    if value <= 0.04045 || !value.is_finite() {
+        return value / 12.92;
     }
+    // The power of 2.4 is the square times its fifth root, which a constant can find by Newton's
+    // method. A fifth of the exponent is a first guess.
+    let base = (value as f64 + 0.055) / 1.055;
+    let square = base * base;
+    let (mut root, mut steps) =
+        (f64::from_bits(square.to_bits() / 5 + 1.0_f64.to_bits() / 5 * 4), 4);
+    while steps > 0 {
+        (root, steps) = ((4.0 * root + square / ((root * root) * (root * root))) * 0.2, steps - 1);
+    }
+    (square * root) as f32
 }
 
 /// The light that an sRGB byte stands for.
 #[inline]
-pub(crate) fn linear_from_byte(byte: u8) -> f32 {
-    static LIGHT: LazyLock<[f32; 256]> =
-        LazyLock::new(|| std::array::from_fn(|byte| linear_from_srgb(byte as f32 / 255.0)));
-    LIGHT[usize::from(byte)]
+pub(crate) const fn linear_from_byte(byte: u8) -> f32 {
+    static LIGHT: [f32; 256] = {
+        let (mut table, mut byte) = ([0.0; 256], 0);
+        while byte < 256 {
+            table[byte] = linear_from_srgb(byte as f32 / 255.0);
+            byte += 1;
+        }
+        table
+    };
+    LIGHT[byte as usize]
 }
 
 /// The sRGB byte nearest to an amount of light.
@@ -207,6 +235,18 @@ mod tests {
             let exact = 255.0 * if light <= 0.003_130_8 { 12.92 * light } else { curve };
             assert!((f64::from(byte_from_linear(light as f32)) - exact).abs() < 0.501, "{light}");
         }
+    }
+
+    #[test]
+    fn decoding_follows_the_srgb_formula() {
+        for value in (41..=4000).map(|step| step as f32 / 1000.0).chain([1e3, 1e12]) {
+            let exact = libm::pow((f64::from(value) + 0.055) / 1.055, 2.4);
+            assert!((f64::from(linear_from_srgb(value)) / exact - 1.0).abs() < 7e-8, "{value}");
+        }
+        assert_eq!(
+            Color::srgb(1.0, f32::INFINITY, 0.0).to_vec3(),
+            Vec3::new(1.0, f32::INFINITY, 0.0)
+        );
     }
 
     #[test]

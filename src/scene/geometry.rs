@@ -2,16 +2,26 @@
 
 use glam::{Affine3, Vec3};
 
+use crate::scene::GlobalTransform;
+
 /// A box whose sides run along the axes.
+///
+/// ```
+/// # use rastrum::prelude::*;
+/// let crate_bounds = Mesh::cube(1.0).bounds();
+/// let placed = |x| crate_bounds.transformed(Transform::from_xyz(x, 0.0, 0.0));
+/// assert!(placed(0.0).intersects(&placed(0.9)) && !placed(0.0).intersects(&placed(1.1)));
+/// assert!(placed(3.0).contains(Vec3::new(3.4, 0.0, 0.0)));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Aabb {
+pub struct Aabb3d {
     /// The corner with the lowest coordinates.
     pub min: Vec3,
     /// The corner with the highest coordinates.
     pub max: Vec3,
 }
 
-impl Aabb {
+impl Aabb3d {
     /// Holds nothing; its union with any box is that box.
     pub const EMPTY: Self = Self { min: Vec3::INFINITY, max: Vec3::NEG_INFINITY };
 
@@ -52,9 +62,24 @@ impl Aabb {
         })
     }
 
-    /// The smallest box around this one once it is transformed.
+    /// Whether a point is inside it or on it.
+    pub fn contains(&self, point: Vec3) -> bool {
+        self.min.cmple(point).all() && point.cmple(self.max).all()
+    }
+
+    /// Whether the two have any point in common.
+    pub fn intersects(&self, other: &Self) -> bool {
+        self.min.max(other.min).cmple(self.max.min(other.max)).all()
+    }
+
+    /// The smallest box around this one once a [`Transform`](crate::Transform) or a
+    /// [`GlobalTransform`] has moved it.
+    pub fn transformed(&self, transform: impl Into<GlobalTransform>) -> Self {
+        self.under(&transform.into().0)
+    }
+
     #[inline]
-    pub fn transformed(&self, transform: &Affine3) -> Self {
+    pub(crate) fn under(&self, transform: &Affine3) -> Self {
         if self.is_empty() {
             return Self::EMPTY;
         }
@@ -66,21 +91,21 @@ impl Aabb {
 
 /// A half-line.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Ray {
+pub struct Ray3d {
     /// Where it starts.
     pub origin: Vec3,
     /// Which way it goes; of unit length.
     pub direction: Vec3,
 }
 
-impl Ray {
+impl Ray3d {
     /// A ray along `direction`, which is normalised here. A zero direction hits nothing.
     pub fn new(origin: Vec3, direction: Vec3) -> Self {
         Self { origin, direction: direction.normalize_or_zero() }
     }
 
     /// The point at `distance` from the origin.
-    pub fn at(&self, distance: f32) -> Vec3 {
+    pub fn get_point(&self, distance: f32) -> Vec3 {
         self.origin + self.direction * distance
     }
 

@@ -137,6 +137,16 @@ impl Image {
     pub fn as_bytes(&self) -> &[u8] {
         self.pixels.as_flattened()
     }
+
+    /// A fingerprint of the picture that will never be computed another way: 64-bit FNV-1a of the
+    /// width and the height, four little-endian bytes each, and then [`Image::as_bytes`].
+    pub fn stable_hash(&self) -> u64 {
+        let size = [self.width().to_le_bytes(), self.height().to_le_bytes()];
+        let bytes = size.as_flattened().iter().chain(self.as_bytes());
+        bytes.fold(0xCBF2_9CE4_8422_2325, |hash, &byte| {
+            (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01B3)
+        })
+    }
 }
 
 impl fmt::Debug for Image {

@@ -2,7 +2,7 @@
 
 use bevy_ecs::prelude::*;
 
-use crate::scene::{Color, Transform};
+use crate::scene::{Color, Transform, Visibility};
 
 /// A source of light, placed and aimed (down its −Z) by its entity's [`Transform`].
 ///
@@ -11,9 +11,21 @@ use crate::scene::{Color, Transform};
 ///
 /// A scene with no ambient or hemisphere light gets a dim white ambient one. For none at all,
 /// spawn `Light::ambient(Color::BLACK, 0.0)`.
+///
+/// ```
+/// # use rastrum::prelude::*;
+/// fn lights(mut commands: Commands) {
+///     let downwards = Transform::IDENTITY.looking_to(Vec3::new(-1.0, -2.0, -0.5), Vec3::Y);
+///     commands.spawn((Light::directional(Color::WHITE, 0.8), downwards));
+///     let torch = Light::point(Color::srgb(1.0, 0.6, 0.2), 3.0).with_range(6.0).with_shadows(true);
+///     commands.spawn((torch, Transform::from_xyz(0.0, 1.5, 0.0)));
+/// }
+/// # App::headless(8, 8).add_systems(Startup, lights).step(1).unwrap();
+/// ```
 #[derive(Component, Clone, Copy, Debug, PartialEq)]
-#[require(Transform)]
+#[require(Transform, Visibility)]
 #[non_exhaustive]
+#[must_use]
 pub struct Light {
     /// Where its light comes from and goes.
     pub kind: LightKind,

@@ -17,15 +17,15 @@ mod wireframe;
 
 pub use self::animation::AnimationPlayer;
 pub use self::camera::{
-    Background, Camera, DebugView, Fog, Msaa, Projection, RenderMethod, ToneMapping, View,
-    ViewVolume, Viewport,
+    Background, Camera, DebugView, Fog, FogFalloff, Msaa, Projection, RenderMethod, Tonemapping,
+    View, ViewVolume, Viewport,
 };
 pub use self::color::Color;
-pub use self::geometry::{Aabb, Ray};
+pub use self::geometry::{Aabb3d, Ray3d};
 pub use self::image::Image;
 pub use self::light::{Light, LightKind};
 pub use self::material::{
-    AlphaMode, IncomingLight, Material, MaterialProperties, Reflectance, Shading, Surface,
+    AlphaMode, IncomingLight, LightingModel, Material, MaterialProperties, Shading, Surface,
     SurfacePoint,
 };
 pub use self::mesh::{Mesh, Topology};

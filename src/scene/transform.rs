@@ -10,6 +10,14 @@ use crate::scene::visibility::Inherited;
 /// A point is sheared, then scaled, then rotated, then translated. Between them the four can
 /// express every affine map. Angles are in radians, counter-clockwise. The entity's forward
 /// direction is −Z and its up is +Y.
+///
+/// ```
+/// # use rastrum::prelude::*;
+/// let mut ship = Transform::from_xyz(0.0, 0.0, 4.0).looking_at(Vec3::ZERO, Vec3::Y);
+/// ship.rotate_y(std::f32::consts::FRAC_PI_2);
+/// ship.translation += ship.forward() * 2.0;
+/// assert!(ship.translation.abs_diff_eq(Vec3::new(-2.0, 0.0, 4.0), 1e-5));
+/// ```
 #[derive(Component, Clone, Copy, Debug, PartialEq)]
 #[require(GlobalTransform, Inherited)]
 pub struct Transform {
@@ -106,32 +114,38 @@ impl Transform {
     }
 
     /// The same with another translation.
+    #[must_use]
     pub const fn with_translation(self, translation: Vec3) -> Self {
         Self { translation, ..self }
     }
 
     /// The same with another rotation.
+    #[must_use]
     pub const fn with_rotation(self, rotation: Quat) -> Self {
         Self { rotation, ..self }
     }
 
     /// The same with another scale.
+    #[must_use]
     pub const fn with_scale(self, scale: Vec3) -> Self {
         Self { scale, ..self }
     }
 
     /// The same with another shear.
+    #[must_use]
     pub const fn with_shear(self, shear: Vec3) -> Self {
         Self { shear, ..self }
     }
 
     /// The same, turned to face `target`. See [`Transform::look_to`].
+    #[must_use]
     pub fn looking_at(mut self, target: Vec3, up: Vec3) -> Self {
         self.look_at(target, up);
         self
     }
 
     /// The same, turned to face along `gaze`. See [`Transform::look_to`].
+    #[must_use]
     pub fn looking_to(mut self, gaze: Vec3, up: Vec3) -> Self {
         self.look_to(gaze, up);
         self
@@ -245,12 +259,12 @@ impl GlobalTransform {
     }
 
     /// Takes a point from the entity's coordinates to the world's.
-    pub fn local_to_world(&self, point: Vec3) -> Vec3 {
+    pub fn transform_point(&self, point: Vec3) -> Vec3 {
         self.0.transform_point3(point)
     }
 
     /// Takes a point from the world's coordinates to the entity's; `None` if it is scaled flat.
-    pub fn world_to_local(&self, point: Vec3) -> Option<Vec3> {
+    pub fn inverse_transform_point(&self, point: Vec3) -> Option<Vec3> {
         let offset = (point - self.0.translation).as_dvec3();
         let local = (self.0.matrix3.as_dmat3().inverse() * offset).as_vec3();
         local.is_finite().then_some(local)

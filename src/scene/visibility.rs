@@ -4,9 +4,20 @@ use bevy_ecs::prelude::*;
 
 use crate::scene::Transform;
 
-/// Shows or hides an entity and all its descendants, lights included. Without it, one is shown.
-/// A camera goes by [`Camera::is_active`](crate::Camera::is_active) instead.
-#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq)]
+/// Shows or hides an entity and all its descendants, lights included. Meshes, lights and models
+/// come with it. A camera goes by [`Camera::is_active`](crate::Camera::is_active) instead.
+///
+/// ```
+/// # use rastrum::prelude::*;
+/// fn blink(time: Res<Time>, mut shapes: Query<&mut Visibility, With<Mesh>>) {
+///     let is_on = time.elapsed_secs().fract() < 0.5;
+///     for mut visibility in &mut shapes {
+///         visibility.set_if_neq(if is_on { Visibility::Inherited } else { Visibility::Hidden });
+///     }
+/// }
+/// # App::headless(8, 8).add_systems(Update, blink).step(1).unwrap();
+/// ```
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[require(Transform)]
 #[non_exhaustive]
 pub enum Visibility {
@@ -15,6 +26,8 @@ pub enum Visibility {
     Inherited,
     /// Not drawn, and casts no shadow.
     Hidden,
+    /// Shown, even if an ancestor is hidden.
+    Visible,
 }
 
 /// The entity and its descendants cast no shadows.
@@ -31,6 +44,8 @@ pub struct NotShadowReceiver;
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Inherited {
     pub hidden: bool,
+    /// Its ancestors go round and round, so nothing can show it.
+    pub is_in_a_circle: bool,
     pub casts_no_shadow: bool,
     pub receives_no_shadow: bool,
     /// The nearest of them all that has a `Wireframe`.

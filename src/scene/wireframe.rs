@@ -18,6 +18,7 @@ use crate::scene::{Color, Transform};
 #[derive(Component, Clone, Copy, Debug, PartialEq)]
 #[require(Transform)]
 #[non_exhaustive]
+#[must_use]
 pub struct Wireframe {
     /// What becomes of the surface between the edges.
     pub mode: WireframeMode,

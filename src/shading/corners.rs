@@ -259,10 +259,10 @@ impl<S: Simd> Corners<S> {
         self.colors = Varying::new(colors);
     }
 
-    /// Turns the normals of two-sided triangles round where the viewer is behind them.
+    /// Turns the normals of double-sided triangles round where the viewer is behind them.
     #[inline(always)]
     pub fn face_viewer(&mut self, to_eye: Vec3s<S>) {
-        self.turn(self.flags.has(flag::TWO_SIDED) & self.face_normal.dot(to_eye).lt(0.0));
+        self.turn(self.flags.has(flag::DOUBLE_SIDED) & self.face_normal.dot(to_eye).lt(0.0));
         self.packed_face_normal = pack_normal(self.face_normal);
     }
 

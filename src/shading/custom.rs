@@ -20,7 +20,7 @@ fn surface_in_lane<S: Simd>(surfaces: &Surfaces<S>, finish: &Finish<S>, lane: us
         shininess: finish.shininess.lane(lane),
         metallic: finish.metallic.lane(lane),
         roughness: finish.roughness.lane(lane),
-        emission: finish.emission.lane(lane).into(),
+        emissive: finish.emissive.lane(lane).into(),
     }
 }
 
@@ -58,7 +58,7 @@ pub(super) fn run_surface_fn<S: Simd>(
         finish.shininess.set_lane(lane, surface.shininess);
         finish.metallic.set_lane(lane, surface.metallic);
         finish.roughness.set_lane(lane, surface.roughness);
-        finish.emission.set_lane(lane, surface.emission.to_vec3());
+        finish.emissive.set_lane(lane, surface.emissive.to_vec3());
     }
     surfaces.normal = surfaces.normal.normalize();
 }

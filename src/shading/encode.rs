@@ -5,7 +5,7 @@ use glam::UVec2;
 use super::colors::ColorTile;
 use crate::draw::over;
 use crate::raster::tiles::{BLOCK_SIDE, BLOCKS_ACROSS, TILE_SIDE};
-use crate::scene::ToneMapping;
+use crate::scene::Tonemapping;
 use crate::simd::{
     Aligned, Floats, Ints, LANES, PackedColors, Rgbas, Simd, SrgbCurve, Vec3s, prefetch,
     rows_of_blocks, simd,
@@ -18,7 +18,7 @@ const TILE: usize = TILE_SIDE as usize;
 #[derive(Clone, Copy)]
 pub(crate) struct Film {
     pub exposure: f32,
-    pub tone_mapping: ToneMapping,
+    pub tonemapping: Tonemapping,
     /// Whether what an earlier camera drew shows through pixels that are not opaque.
     pub over_others: bool,
 }
@@ -89,7 +89,7 @@ impl Film {
 
     #[inline(always)]
     fn bytes<S: Simd>(&self, simd: S, curve: &SrgbCurve, packed: &PackedColors) -> Ints<S> {
-        let is_adjusted = self.exposure != 1.0 || self.tone_mapping != ToneMapping::None;
+        let is_adjusted = self.exposure != 1.0 || self.tonemapping != Tonemapping::None;
         let opacity = packed.extra(simd);
         let is_opaque = opacity.eq(0xFFFF).all();
         if is_opaque && !is_adjusted {
@@ -107,10 +107,10 @@ impl Film {
 
     #[inline(always)]
     fn tone<S: Simd>(&self, light: Floats<S>) -> Floats<S> {
-        match self.tone_mapping {
-            ToneMapping::None => light,
-            ToneMapping::Reinhard => 1.0 - 1.0 / (light + 1.0),
-            ToneMapping::Aces => {
+        match self.tonemapping {
+            Tonemapping::None => light,
+            Tonemapping::Reinhard => 1.0 - 1.0 / (light + 1.0),
+            Tonemapping::Aces => {
                 light * (light * 2.51 + 0.03) / (light * (light * 2.43 + 0.59) + 0.14)
             }
         }

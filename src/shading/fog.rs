@@ -3,7 +3,7 @@
 use std::f32::consts::LOG2_E;
 
 use crate::raster::shot::Lens;
-use crate::scene::Fog;
+use crate::scene::{Fog, FogFalloff};
 use crate::simd::{Floats, Simd, Vec3s};
 
 /// How much of a surface's own light gets through the fog to the eye, and the fog's colour.
@@ -16,12 +16,10 @@ pub(crate) fn clearness<S: Simd>(
 ) -> (Floats<S>, Vec3s<S>) {
     let distance =
         if lens.perspective { offset.dot(offset).sqrt() } else { offset.along(lens.gaze) };
-    let (clearness, color) = match *fog {
-        Fog::Linear { color, start, end } => {
-            ((end - distance) * (1.0 / (end - start).max(1e-30)), color)
-        }
-        Fog::Exponential { color, density } => ((distance * (-density * LOG2_E)).exp2(), color),
+    let clearness = match fog.falloff {
+        FogFalloff::Linear { start, end } => (end - distance) * (1.0 / (end - start).max(1e-30)),
+        FogFalloff::Exponential { density } => (distance * (-density * LOG2_E)).exp2(),
     };
     // In this order, a fog whose numbers are NaN is no fog.
-    (clearness.min(1.0).max(0.0), Vec3s::splat(distance.simd(), color.to_vec3()))
+    (clearness.min(1.0).max(0.0), Vec3s::splat(distance.simd(), fog.color.to_vec3()))
 }

@@ -4,7 +4,7 @@ use std::f32::consts::FRAC_PI_2;
 
 use glam::Vec3;
 
-use crate::scene::{Aabb, GlobalTransform, Light, LightKind};
+use crate::scene::{Aabb3d, GlobalTransform, Light, LightKind};
 use crate::simd::{Mask, Simd, Vec3s};
 
 /// The ambient light of a scene that has no light of that kind.
@@ -122,7 +122,7 @@ impl Lighting {
     }
 
     /// Lists the lamps that may reach a box, so that each costs time only where it does.
-    pub fn reaching(&self, bounds: &Aabb, lamps: &mut Vec<Lamp>) {
+    pub fn reaching(&self, bounds: &Aabb3d, lamps: &mut Vec<Lamp>) {
         lamps.clear();
         lamps.extend(self.lamps.iter().filter(|lamp| lamp.may_reach(bounds)));
     }
@@ -140,7 +140,7 @@ impl Cone {
 }
 
 impl Lamp {
-    fn may_reach(&self, bounds: &Aabb) -> bool {
+    fn may_reach(&self, bounds: &Aabb3d) -> bool {
         let Some(position) = self.position.filter(|_| !bounds.is_empty()) else { return true };
         let gap = (bounds.min - position).max(position - bounds.max).max(Vec3::ZERO);
         let is_beyond_range = gap.length_squared() * self.inverse_range_squared > 1.01;

@@ -123,7 +123,7 @@ impl Shader<'_> {
                 ambient += Vec3s::splat(simd, slope) * upwards;
             }
             let color =
-                Rgbas { rgb: surfaces.color.rgb * ambient + finish.emission, ..surfaces.color };
+                Rgbas { rgb: surfaces.color.rgb * ambient + finish.emissive, ..surfaces.color };
             let lit = &mut lit[patch.packet];
             if patch.follows_another {
                 lit.color = color.or_else(patch.lanes, lit.color);

@@ -9,7 +9,7 @@ use super::surface::{Finish, Patch, Surfaces};
 use crate::limits::MAX_SHADOW_LIGHTS;
 use crate::raster::draw_list::flag;
 use crate::scene::material::LightingFn;
-use crate::scene::{MaterialProperties, Reflectance};
+use crate::scene::{LightingModel, MaterialProperties};
 use crate::simd::{Floats, Rgbas, Simd, Vec3s, simd};
 
 /// The light that leaves sixteen points, before anything is known about shadows.
@@ -63,15 +63,15 @@ impl<'a> Formula<'a> {
     #[inline(always)]
     pub fn of(material: &'a MaterialProperties) -> Self {
         let is_fixed = material.surface_fn.is_none();
-        match (&material.lighting_fn, material.reflectance) {
+        match (&material.lighting_fn, material.lighting_model) {
             _ if material.is_matte() => Self::Matte,
             (Some(function), _) => Self::Custom(function),
-            (None, Reflectance::MetallicRoughness) => Self::MetallicRoughness,
+            (None, LightingModel::MetallicRoughness) => Self::MetallicRoughness,
 
-            (None, Reflectance::Blinn) => {
+            (None, LightingModel::Blinn) => {
                 Self::Blinn(WholePower::new(material.shininess * 0.5).filter(|_| is_fixed))
             }
-            (None, Reflectance::Phong) => Self::Phong,
+            (None, LightingModel::Phong) => Self::Phong,
         }
     }
 

@@ -25,7 +25,7 @@ pub(crate) struct Finish<S: Simd> {
     pub shininess: Floats<S>,
     pub metallic: Floats<S>,
     pub roughness: Floats<S>,
-    pub emission: Vec3s<S>,
+    pub emissive: Vec3s<S>,
 }
 
 /// Those lanes of a packet of hits that are shaded with one material.
@@ -90,7 +90,7 @@ impl<S: Simd> Evaluated<S> {
             shininess: Floats::splat(simd, material.shininess),
             metallic: Floats::splat(simd, material.metallic),
             roughness: Floats::splat(simd, material.roughness),
-            emission: Vec3s::splat(simd, material.emission.to_vec3()),
+            emissive: Vec3s::splat(simd, material.emissive.to_vec3()),
         });
         if material.has_details() {
             self.add_details(simd, material, patches, seconds);
@@ -124,9 +124,9 @@ impl<S: Simd> Evaluated<S> {
                 let texel = sample(simd, texture, Encoding::Srgb, &at, lanes).rgb;
                 finish.specular = finish.specular * texel;
             }
-            if let Some(texture) = &material.emission_texture {
+            if let Some(texture) = &material.emissive_texture {
                 let texel = sample(simd, texture, Encoding::Srgb, &at, lanes).rgb;
-                finish.emission = finish.emission * texel;
+                finish.emissive = finish.emissive * texel;
             }
             if let Some(texture) = &material.metallic_roughness_texture {
                 let texel = sample(simd, texture, Encoding::Linear, &at, lanes).rgb;
@@ -159,7 +159,9 @@ pub(crate) fn masked<S: Simd>(
     lanes: Mask<S>,
 ) -> Floats<S> {
     let Some(texture) = &material.alpha_texture else { return alpha };
-    alpha * sample(lanes.simd(), texture, Encoding::Linear, &footprint(material, hits), lanes).rgb.x
+    let texel = sample(lanes.simd(), texture, Encoding::Linear, &footprint(material, hits), lanes);
+    // Red is stored to a thousandth, and its full value must come out wholly opaque.
+    alpha * (texel.rgb.x * (1.0 + 1.0 / 900.0)).min(1.0)
 }
 
 /// One material at some lanes of `hits`, for callers that do not light it.

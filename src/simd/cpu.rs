@@ -11,7 +11,7 @@ use crate::error::Error;
 const MAX_THREADS: usize = 256;
 
 /// A set of vector instructions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum SimdLevel {
     /// What every processor of its kind has: SSE2 on x86-64, NEON on 64-bit ARM.
@@ -50,17 +50,22 @@ pub struct Cpu {
 }
 
 impl Cpu {
-    /// Uses the best instruction set up to `simd` that the processor has, on 1 to 256 threads.
-    pub fn new(simd: SimdLevel, threads: usize) -> Result<Self, Error> {
+    /// Uses the best instruction set that the processor has, on 1 to 256 threads.
+    pub fn new(threads: usize) -> Result<Self, Error> {
         if !(1..=MAX_THREADS).contains(&threads) {
             return Err(Error::invalid(format!(
                 "{threads} threads is not from 1 to {MAX_THREADS}"
             )));
         }
-        let usable = SimdLevel::available().into_iter().filter(|&level| level <= simd);
-        let simd = usable.max().unwrap_or(SimdLevel::Baseline);
+        let simd = SimdLevel::available().pop().unwrap_or(SimdLevel::Baseline);
         let others = threads - usize::from(CALLER_WORKS);
         Ok(Self { simd, threads, pool: (others > 0).then(|| shared_pool(others)).transpose()? })
+    }
+
+    /// Uses no better instruction set than this.
+    #[must_use]
+    pub fn with_max_simd(self, level: SimdLevel) -> Self {
+        Self { simd: self.simd.min(level), ..self }
     }
 
     /// What the environment variables ask for.
@@ -91,7 +96,7 @@ impl Cpu {
             }
             None => std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS),
         };
-        Self::new(simd, threads)
+        Ok(Self::new(threads)?.with_max_simd(simd))
     }
 
     /// The instruction set in use.

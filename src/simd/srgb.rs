@@ -77,7 +77,7 @@ mod tests {
     fn every_code_gives_the_nearest_byte_or_one_almost_as_near() {
         for level in SimdLevel::available() {
             for code in 0..=0xFFFF {
-                let (red_green, blue_alpha) = (code | (0xFFFF - code) << 16, code / 2 | !0xFFFF);
+                let (red_green, blue_alpha) = (code | (0xFFFF - code) << 16, (code / 2) | !0xFFFF);
                 let packed = PackedColors {
                     red_green: Aligned([red_green; 16]),
                     blue_alpha: Aligned([blue_alpha; 16]),

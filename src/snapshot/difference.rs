@@ -7,7 +7,8 @@ use std::fmt;
 use bevy_ecs::prelude::*;
 use glam::UVec2;
 
-use super::{Picture, Tolerance};
+use super::Tolerance;
+use super::picture::Compared;
 use crate::scene::Image;
 
 /// Entities that a report lists.
@@ -16,7 +17,7 @@ const MOST_ENTITIES: usize = 5;
 /// The pixels at which two images of one size differ.
 pub(super) struct Difference<'a> {
     reference: &'a Image,
-    picture: &'a dyn Picture,
+    picture: &'a dyn Compared,
     tolerance: Tolerance,
     count: usize,
     /// The corners of the rectangle around them, inclusive.
@@ -31,7 +32,7 @@ impl<'a> Difference<'a> {
     pub fn beyond(
         tolerance: Tolerance,
         reference: &'a Image,
-        picture: &'a dyn Picture,
+        picture: &'a dyn Compared,
     ) -> Option<Self> {
         if reference == picture.image() {
             return None;
@@ -61,6 +62,13 @@ impl<'a> Difference<'a> {
         *self.by_entity.entry(self.picture.entity_at(pixel.x, pixel.y)).or_default() += 1;
         if amount > self.worst.0 {
             self.worst = (amount, pixel);
+        }
+    }
+
+    fn describe(&self, entity: Entity) -> String {
+        match self.picture.name_of(entity) {
+            Some(name) => format!("entity {entity} \"{name}\""),
+            None => format!("entity {entity}"),
         }
     }
 
@@ -112,14 +120,14 @@ impl fmt::Display for Difference<'_> {
         write!(out, "  the largest difference is {amount}, at ({x}, {y}): ")?;
         write!(out, "expected RGBA {expected:?}, found {actual:?}")?;
         if let Some(entity) = self.picture.entity_at(x, y) {
-            write!(out, " on entity {entity}")?;
+            write!(out, " on {}", self.describe(entity))?;
         }
 
         if self.by_entity.keys().any(Option::is_some) {
             let mut entities = Vec::from_iter(&self.by_entity);
             entities.sort_by_key(|&(_, &count)| Reverse(count));
             let listed = entities.iter().take(MOST_ENTITIES).map(|(entity, count)| match entity {
-                Some(entity) => format!("entity {entity} ({count} pixels)"),
+                Some(entity) => format!("{} ({count} pixels)", self.describe(*entity)),
                 None => format!("the background ({count} pixels)"),
             });
             write!(out, "\n  drawn there: {}", listed.collect::<Vec<_>>().join(", "))?;

@@ -2,20 +2,19 @@
 
 mod difference;
 mod files;
+mod picture;
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
-use bevy_ecs::prelude::*;
-
 use self::difference::Difference;
 use self::files::Reference;
+use self::picture::Compared;
+pub use self::picture::Picture;
 use crate::error::{Error, ErrorKind};
-use crate::render::Frame;
 use crate::scene::Image;
-pub use crate::{assert_frame, check_frame};
 
-/// Panics unless a [`Frame`] or an [`Image`] matches `tests/snapshots/NAME.png` in your crate.
+/// Panics unless a [`Frame`](crate::Frame) or an [`Image`] matches `tests/snapshots/NAME.png` in your crate.
 ///
 /// The match is exact, unless a third argument gives a [`Tolerance`]. A failure writes
 /// `NAME.new.png` and `NAME.diff.png` beside the reference, and a pass removes them. With
@@ -36,7 +35,7 @@ macro_rules! assert_frame {
     };
 }
 
-/// Like [`assert_frame!`], but returns a `Result<(), rastrum::Error>` instead of panicking.
+/// Like [`assert_frame!`](crate::assert_frame), but returns a `Result<(), rastrum::Error>` instead of panicking.
 #[macro_export]
 macro_rules! check_frame {
     ($frame:expr, $name:expr $(,)?) => {
@@ -53,7 +52,8 @@ macro_rules! check_frame {
 }
 
 /// How far a picture may be from its reference.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[must_use]
 pub struct Tolerance {
     channel: u8,
     pixels: usize,
@@ -74,19 +74,20 @@ impl Tolerance {
     }
 }
 
-/// A folder of reference images. [`assert_frame!`] uses `tests/snapshots`; this is for any other.
+/// A folder of reference images. [`assert_frame!`](crate::assert_frame) uses `tests/snapshots`; this is for any other.
 #[derive(Clone, Debug)]
+#[must_use]
 pub struct Snapshots {
     folder: PathBuf,
     tolerance: Tolerance,
-    update: bool,
+    /// `None` leaves it to the environment.
+    update: Option<bool>,
 }
 
 impl Snapshots {
     /// Exact comparisons with the images in `folder`, which `UPDATE_SNAPSHOTS=1` rewrites.
     pub fn new(folder: impl AsRef<Path>) -> Self {
-        let update = std::env::var_os("UPDATE_SNAPSHOTS").is_some_and(|value| value == "1");
-        Self { folder: folder.as_ref().to_owned(), tolerance: Tolerance::EXACT, update }
+        Self { folder: folder.as_ref().to_owned(), tolerance: Tolerance::EXACT, update: None }
     }
 
     /// Allows some difference.
@@ -96,16 +97,17 @@ impl Snapshots {
 
     /// Chooses whether to rewrite failing and missing references, whatever the environment says.
     pub fn with_update(self, update: bool) -> Self {
-        Self { update, ..self }
+        Self { update: Some(update), ..self }
     }
 
-    /// Compares a [`Frame`] or an [`Image`] with `NAME.png`, as [`assert_frame!`] does.
+    /// Compares a [`Frame`](crate::Frame) or an [`Image`] with `NAME.png`, as [`assert_frame!`](crate::assert_frame) does.
     pub fn check(&self, picture: &impl Picture, name: &str) -> Result<(), Error> {
         self.check_any(picture, name)
     }
 
-    fn check_any(&self, picture: &dyn Picture, name: &str) -> Result<(), Error> {
+    fn check_any(&self, picture: &dyn Compared, name: &str) -> Result<(), Error> {
         check_name(name)?;
+        let update = self.update.map_or_else(update_from_env, Ok)?;
         let [path, new_path, diff_path] = ["png", "new.png", "diff.png"]
             .map(|ending| self.folder.join(format!("{name}.{ending}")));
         let reference = Reference::read(&path);
@@ -119,7 +121,7 @@ impl Snapshots {
             return Ok(());
         };
         let image = picture.image();
-        if self.update {
+        if update {
             files::remove(&new_path);
             return files::write(&path, image.size(), image.pixels());
         }
@@ -145,7 +147,7 @@ impl Snapshots {
     fn compare<'a>(
         &self,
         reference: &'a Image,
-        picture: &'a dyn Picture,
+        picture: &'a dyn Compared,
     ) -> Option<(String, Option<Difference<'a>>)> {
         let (expected, found) = (reference.size(), picture.image().size());
         if expected != found {
@@ -160,40 +162,12 @@ impl Snapshots {
     }
 }
 
-/// What can be compared with a reference: a [`Frame`], an [`Image`], or a reference to either.
-pub trait Picture {
-    /// Its pixels.
-    fn image(&self) -> &Image;
-
-    /// The entity that shows at a pixel, if that is known.
-    fn entity_at(&self, _x: u32, _y: u32) -> Option<Entity> {
-        None
-    }
-}
-
-impl Picture for Image {
-    fn image(&self) -> &Image {
-        self
-    }
-}
-
-impl Picture for Frame {
-    fn image(&self) -> &Image {
-        self
-    }
-
-    fn entity_at(&self, x: u32, y: u32) -> Option<Entity> {
-        Frame::entity_at(self, x, y)
-    }
-}
-
-impl<P: Picture> Picture for &P {
-    fn image(&self) -> &Image {
-        P::image(self)
-    }
-
-    fn entity_at(&self, x: u32, y: u32) -> Option<Entity> {
-        P::entity_at(self, x, y)
+fn update_from_env() -> Result<bool, Error> {
+    let value = std::env::var_os("UPDATE_SNAPSHOTS").unwrap_or_default();
+    match value.to_string_lossy().trim().to_lowercase().as_str() {
+        "1" | "true" => Ok(true),
+        "" | "0" | "false" => Ok(false),
+        other => Err(Error::invalid(format!("UPDATE_SNAPSHOTS is `{other}`; use 1 or 0"))),
     }
 }
 

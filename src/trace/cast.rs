@@ -7,7 +7,7 @@ use super::points::{Cones, Landing};
 use super::scene::Scene;
 use super::search::{Found, Purpose, Search};
 use super::walk::Rays;
-use crate::scene::Ray;
+use crate::scene::Ray3d;
 use crate::simd::{Floats, Mask, Simd, Vec3s, simd};
 
 /// Where a ray meets a surface.
@@ -38,7 +38,7 @@ impl Scene {
     pub fn cast<S: Simd>(
         &self,
         simd: S,
-        ray: Ray,
+        ray: Ray3d,
         seconds: f32,
         filter: &dyn Fn(Entity) -> bool,
         visit: &mut dyn FnMut(RayHit) -> bool,

@@ -17,8 +17,8 @@
 //! enter every box around that one, and no later: no order of visits can skip the winner. Equal
 //! distances go to the greater entity and triangle, as in the z-buffer.
 
+mod cache;
 pub(crate) mod cast;
-mod lookup;
 mod optics;
 mod points;
 mod primary;

@@ -7,7 +7,7 @@ use super::points::{Cones, Departure};
 use super::queue::{Branches, Queue};
 use super::walk::Rays;
 use crate::raster::draw_list::flag;
-use crate::scene::{AlphaMode, Material, Reflectance};
+use crate::scene::{AlphaMode, LightingModel, Material};
 use crate::shading::hit::Hits;
 use crate::shading::surface::{masked, surfaces_of};
 use crate::simd::{Floats, Mask, Simd, Vec3s, simd};
@@ -72,7 +72,7 @@ impl<S: Simd> Split<S> {
             let Some(optics) = material.optics() else { continue };
             let (surface, finish) = surfaces_of(simd, material, hits, group, seconds);
             let mut mirror = white;
-            if material.reflectance == Reflectance::MetallicRoughness {
+            if material.lighting_model == LightingModel::MetallicRoughness {
                 mirror = white.lerp(surface.color.rgb, finish.metallic.clamp(0.0, 1.0));
             }
             if optics.glass > 0.0 {

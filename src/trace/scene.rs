@@ -9,7 +9,7 @@ use crate::raster::draw_list::{DrawList, Drawable, Instance, Pass};
 use crate::scene::bvh::Bvh;
 use crate::scene::mesh::TriangleTree;
 use crate::scene::visibility::Inherited;
-use crate::scene::{Aabb, Material, Mesh};
+use crate::scene::{Aabb3d, Material, Mesh};
 use crate::simd::{Ints, Mask, Simd};
 
 /// A copy of the world's meshes, in the order of their entities' indices.
@@ -23,7 +23,7 @@ pub(crate) struct Scene {
     pub(super) has_surface: Vec<bool>,
     pub(super) has_cut_outs: bool,
     /// Around all that is [`Caster::Glass`].
-    pub(super) glass_bounds: Option<Aabb>,
+    pub(super) glass_bounds: Option<Aabb3d>,
     index: Arc<OnceLock<Index>>,
 }
 
@@ -62,7 +62,7 @@ pub(crate) fn solidify_optics(draws: &mut DrawList) {
             instance.pass = Pass::Opaque;
         }
         if optics.is_some_and(|optics| optics.glass > 0.0) {
-            instance.flags |= flag::TWO_SIDED;
+            instance.flags |= flag::DOUBLE_SIDED;
         }
     }
 }
@@ -81,7 +81,7 @@ impl Scene {
                 _ => Caster::Nothing,
             };
             if caster == Caster::Glass {
-                let all = scene.glass_bounds.get_or_insert(Aabb::EMPTY);
+                let all = scene.glass_bounds.get_or_insert(Aabb3d::EMPTY);
                 *all = all.union(padded_bounds(mesh, world_from_local));
             }
             scene.has_cut_outs |= pass == Pass::CutOut;
@@ -144,11 +144,11 @@ pub(super) fn lanes_where<S: Simd>(
 }
 
 /// A mesh's bounds in the world, with room for the rounding of its transform.
-fn padded_bounds(mesh: &Mesh, world_from_local: &Affine3) -> Aabb {
-    let (local, bounds) = (mesh.bounds(), mesh.bounds().transformed(world_from_local));
+fn padded_bounds(mesh: &Mesh, world_from_local: &Affine3) -> Aabb3d {
+    let (local, bounds) = (mesh.bounds(), mesh.bounds().under(world_from_local));
     let reach = world_from_local.matrix3.abs() * local.min.abs().max(local.max.abs());
     let padding = world_from_local.translation.abs() * 3e-7 + reach.max_element() * 2e-6;
-    Aabb { min: bounds.min - padding, max: bounds.max + padding }
+    Aabb3d { min: bounds.min - padding, max: bounds.max + padding }
 }
 
 impl Placement {

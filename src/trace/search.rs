@@ -130,7 +130,7 @@ impl Scene {
             };
             let sees_backs = Mask::splat(
                 simd,
-                instance.has(flag::TWO_SIDED) || search.purpose != Purpose::Seeing,
+                instance.has(flag::DOUBLE_SIDED) || search.purpose != Purpose::Seeing,
             );
             let back_scale = if self.material(entity.item).is_glass() { GLASS_YIELDS } else { 1.0 };
             let sheared = Sheared::new(&local, tree.shrink);

@@ -9,7 +9,7 @@ use std::cell::Cell;
 use glam::Vec3;
 
 use super::FAINTEST;
-use super::lookup::{Lookup, at_sample};
+use super::cache::{TriangleCache, at_sample};
 use super::optics::fresnel;
 use super::points::{Cones, Departure, Landing, unit};
 use super::scene::{Caster, Scene, lanes_where};
@@ -196,7 +196,7 @@ impl Sight {
             return 0;
         }
         let (has_maps, ids, mut rays) = (!self.traces_everything, &fragments.packets.ids, 0);
-        let mut lookup = Lookup::new(simd);
+        let mut triangles = TriangleCache::new(simd);
         for (&lamp, Shares { packets, light }) in
             lighting.shadow_casters.iter().zip(&mut colors.shares)
         {
@@ -216,7 +216,7 @@ impl Sight {
                 if !lanes.any() {
                     continue;
                 }
-                let shaded = lookup.hits(shot, own_ids, lanes, pixels, z);
+                let shaded = triangles.hits(shot, own_ids, lanes, pixels, z);
                 let coverage = fragments.coverage(simd, shot.pattern, packet);
                 let mut reaching = Vec3s::splat(simd, Vec3::ZERO);
                 for sample in 0..shot.pattern.len() {

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::scene::Aabb;
+use crate::scene::Aabb3d;
 use crate::scene::bvh::{Bvh, Node};
 use crate::simd::{Floats, Mask, Simd, Vec3s};
 
@@ -41,7 +41,7 @@ impl<S: Simd> Slabs<S> {
 
     /// A ray is in a box while it is between all three pairs of its faces.
     #[inline(always)]
-    pub fn span(&self, bounds: &Aabb) -> Span<S> {
+    pub fn span(&self, bounds: &Aabb3d) -> Span<S> {
         /// Covers the rounding here and in the triangle test.
         const SLACK: f32 = 1e-6;
         let simd = self.origin.x.simd();

@@ -7,7 +7,7 @@
 use glam::Vec3;
 
 use super::FAINTEST;
-use super::lookup::{Lookup, at_sample};
+use super::cache::{TriangleCache, at_sample};
 use super::optics::Split;
 use super::points::{Landing, unit};
 use super::queue::{Branches, Queue};
@@ -76,7 +76,7 @@ impl Mirrors<'_> {
         paths: &mut Paths,
     ) -> usize {
         let (shot, draws, ids) = (self.shot, &self.shot.draws, &fragments.packets.ids);
-        let mut lookup = Lookup::new(simd);
+        let mut triangles = TriangleCache::new(simd);
         paths.next.light.clear();
         paths.next.rays = 0;
         for (packet, color) in colors.packets.iter_mut().enumerate().take(ids.len()) {
@@ -93,7 +93,7 @@ impl Mirrors<'_> {
                 fragments.positions(simd, tile, shot.pattern, packet),
                 &fragments.packets.z[packet],
             );
-            let shaded = lookup.hits(shot, own_ids, lanes, pixels, z);
+            let shaded = triangles.hits(shot, own_ids, lanes, pixels, z);
             let coverage = fragments.coverage(simd, shot.pattern, packet);
             let mut opacity = Floats::splat(simd, 0.0);
             for sample in 0..shot.pattern.len() {

@@ -12,7 +12,7 @@ use winit::window::{CursorGrabMode, Fullscreen, Window as SystemWindow};
 
 use super::events::Pointer;
 use super::{cause, failed, pixels};
-use crate::app::{InputEvent, Window, no_window};
+use crate::app::{InputEvent, Window};
 use crate::error::Error;
 use crate::limits::check_image_size;
 use crate::scene::Image;
@@ -41,10 +41,10 @@ impl Display {
             .with_inner_size(logical_size(&settings))
             .with_fullscreen(fullscreen(&settings));
         let window = event_loop.create_window(attributes);
-        let window = Rc::new(window.map_err(|error| no_window(cause(&error)))?);
+        let window = Rc::new(window.map_err(|error| Error::no_window(cause(&error)))?);
         let surface = Context::new(window.clone())
             .and_then(|context| Surface::new(&context, window.clone()))
-            .map_err(no_window)?;
+            .map_err(Error::no_window)?;
         Ok(Self {
             surface,
             settings,

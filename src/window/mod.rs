@@ -16,23 +16,22 @@ use winit::window::WindowId;
 
 use self::display::Display;
 use self::pacing::Pacer;
-use crate::app::{App, Window, no_window};
+use crate::app::{App, AppExit, Window};
 use crate::error::{Error, ErrorKind};
 use crate::render::{BuiltIn, Frame, Render, Stage};
 use crate::simd::Cpu;
 
-impl App {
-    pub(crate) fn run_in_window(&mut self) -> Result {
-        let event_loop = connect()?;
-        self.add_systems(Render, present.in_set(Stage::Present).in_set(BuiltIn));
-        let mut runner = Runner { app: self, pacer: Pacer::new(Instant::now()), outcome: Ok(()) };
-        let ended = event_loop.run_app(&mut runner);
-        runner.outcome?;
-        match ended {
-            // winit's own message is only an exit code.
-            Err(EventLoopError::ExitFailure(_)) => Err(failed("the display went away").into()),
-            ended => Ok(ended.map_err(failed)?),
-        }
+/// Opens a window, and steps the app in it to its end.
+pub(crate) fn run(app: &mut App) -> Result {
+    let event_loop = connect()?;
+    app.add_systems(Render, present.in_set(Stage::Present).in_set(BuiltIn));
+    let mut runner = Runner { app, pacer: Pacer::new(Instant::now()), outcome: Ok(()) };
+    let ended = event_loop.run_app(&mut runner);
+    runner.outcome?;
+    match ended {
+        // winit's own message is only an exit code.
+        Err(EventLoopError::ExitFailure(_)) => Err(failed("the display went away").into()),
+        ended => Ok(ended.map_err(failed)?),
     }
 }
 
@@ -52,17 +51,21 @@ fn connect() -> Result<EventLoop<()>, Error> {
         winit::platform::x11::EventLoopBuilderExtX11::with_any_thread(&mut builder, true);
         let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
         if !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(is_set) {
-            return Err(no_window("there is no display (DISPLAY and WAYLAND_DISPLAY are not set)"));
+            return Err(Error::no_window(
+                "there is no display (DISPLAY and WAYLAND_DISPLAY are not set)",
+            ));
         }
     }
     // winit also panics, naming the library, if one that it loads at run time is missing.
     match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| builder.build())) {
         Ok(Ok(event_loop)) => Ok(event_loop),
         Ok(Err(EventLoopError::RecreationAttempt)) => {
-            Err(no_window("a process can run only one app in a window"))
+            Err(Error::no_window("a process can run only one app in a window"))
         }
-        Ok(Err(error)) => Err(no_window(format!("no display answers ({})", cause(&error)))),
-        Err(_) => Err(no_window("the display could not be set up, for the reason printed above")),
+        Ok(Err(error)) => Err(Error::no_window(format!("no display answers ({})", cause(&error)))),
+        Err(_) => {
+            Err(Error::no_window("the display could not be set up, for the reason printed above"))
+        }
     }
 }
 
@@ -130,9 +133,10 @@ impl ApplicationHandler for Runner<'_> {
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
         match event {
-            // The app's systems get one more step in which to see the message.
+            // The app's systems get one more step, at once, in which to see the message.
             WindowEvent::CloseRequested => {
-                self.app.world_mut().write_message(crate::app::AppExit);
+                self.app.world_mut().write_message(AppExit::Success);
+                self.pacer = Pacer::new(Instant::now());
             }
             WindowEvent::Destroyed => event_loop.exit(),
             // While a window is being resized, some systems send nothing else.

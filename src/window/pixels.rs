@@ -52,7 +52,12 @@ mod tests {
     fn shown(pixels: &[[u8; 4]], size: UVec2) -> Vec<u32> {
         let image = Image::from_rgba(2, 1, pixels.concat()).unwrap();
         let mut buffer = vec![u32::MAX; size.element_product() as usize];
-        stretch(&image, &mut buffer, size, &Cpu::new(SimdLevel::Baseline, 2).unwrap());
+        stretch(
+            &image,
+            &mut buffer,
+            size,
+            &Cpu::new(2).unwrap().with_max_simd(SimdLevel::Baseline),
+        );
         buffer
     }
 

@@ -80,6 +80,9 @@ fn info_prints_counts_bounds_materials_and_warnings() {
         &["triangles  4", "[0, 0, 0] to [1, 1, 1]", "front: #ff0000", "warnings   1"],
     );
     assert_says(&warnings, &["warning", "lost.png"]);
+    workshop.write("wire.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nl 1 2 3\np 1 2 3\n");
+    let (out, _) = succeeds(&mut workshop.rastrum("info wire.obj"));
+    assert_says(&out, &["lines      2", "points     3"]);
 }
 
 #[test]

@@ -27,8 +27,8 @@ impl Rig {
     }
 
     fn drag(&mut self, button: MouseButton, right: f32, down: f32) -> Transform {
-        self.app.move_cursor(25.0, 25.0).press_mouse(button);
-        self.app.move_cursor(25.0 + right, 25.0 + down).release_mouse(button);
+        self.app.move_cursor((25.0, 25.0)).press_mouse(button);
+        self.app.move_cursor((25.0 + right, 25.0 + down)).release_mouse(button);
         self.after(1)
     }
 }
@@ -46,7 +46,7 @@ fn without_input_the_transform_is_not_even_marked_changed() {
         rig.app.world().entity(rig.camera).get_ref::<Transform>().map(|it| it.last_changed())
     };
     let before = changed(&rig);
-    rig.app.move_cursor(1.0, 1.0).move_cursor(50.0, 9.0);
+    rig.app.move_cursor((1.0, 1.0)).move_cursor((50.0, 9.0));
     rig.after(3);
     assert_eq!(changed(&rig), before);
 }
@@ -97,15 +97,15 @@ fn panning_keeps_the_target_under_the_cursor() {
 #[test]
 fn the_wheel_moves_a_perspective_camera_and_narrows_an_orthographic_one() {
     let mut rig = Rig::new(OrbitControls::default(), Vec3::Z * 5.0, Vec3::ZERO);
-    rig.app.scroll(0.0, 3.0);
+    rig.app.scroll((0.0, 3.0));
     let factor = rig.after(1).translation.z / 5.0;
     assert!((0.5..0.9).contains(&factor));
-    rig.app.scroll(0.0, -3.0);
+    rig.app.scroll((0.0, -3.0));
     assert_near(rig.after(1).translation, Vec3::Z * 5.0);
 
     let flat = Camera::default().with_projection(Projection::orthographic(1.0));
     let mut rig = Rig::new((flat, OrbitControls::default()), Vec3::Z * 5.0, Vec3::ZERO);
-    rig.app.scroll(0.0, 3.0);
+    rig.app.scroll((0.0, 3.0));
     assert_near(rig.after(1).translation, Vec3::Z * 5.0);
     let projection = rig.get::<Camera>().projection;
     assert!(
@@ -119,7 +119,7 @@ fn no_amount_of_zooming_leaves_the_camera_stuck() {
         let mut rig =
             Rig::new(OrbitControls::around(Vec3::ONE), Vec3::new(1.0, 1.0, 6.0), Vec3::ONE);
         for _ in 0..30 {
-            rig.app.scroll(0.0, lines);
+            rig.app.scroll((0.0, lines));
             rig.after(1);
         }
         let distance = rig.after(1).translation.distance(Vec3::ONE);

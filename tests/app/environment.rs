@@ -9,7 +9,7 @@ fn run_counting_app() -> Result {
     let count = |time: Res<Time>, mut frame: ResMut<Frame>, mut exit: MessageWriter<AppExit>| {
         frame.pixels_mut()[0] = [time.steps() as u8, 0, 0, 255];
         if time.steps() == 20 {
-            exit.write(AppExit);
+            exit.write(AppExit::Success);
         }
     };
     App::new().insert_resource(Window::default().with_size(12, 9)).add_systems(Render, count).run()

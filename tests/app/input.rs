@@ -42,9 +42,9 @@ fn losing_the_focus_releases_keys_and_buttons() -> Result {
 #[test]
 fn motion_adds_up_within_a_step_and_a_drag_is_the_part_with_the_button_down() -> Result {
     let mut app = logging_app();
-    app.move_cursor(1.0, 1.0).move_cursor(2.0, 1.0).press_mouse(MouseButton::Right);
-    app.move_cursor(5.0, 3.0).release_mouse(MouseButton::Right).move_cursor(5.0, 5.0);
-    app.scroll(0.0, 2.0).scroll(1.0, 1.0).scroll(f32::NAN, 0.0).step(1)?;
+    app.move_cursor((1.0, 1.0)).move_cursor((2.0, 1.0)).press_mouse(MouseButton::Right);
+    app.move_cursor((5.0, 3.0)).release_mouse(MouseButton::Right).move_cursor((5.0, 5.0));
+    app.scroll((0.0, 2.0)).scroll((1.0, 1.0)).scroll((f32::NAN, 0.0)).step(1)?;
     let mouse = app.world().resource::<Mouse>();
     assert_eq!((mouse.motion(), mouse.scroll()), (Vec2::new(4.0, 4.0), Vec2::new(1.0, 3.0)));
     assert_eq!(mouse.drag(MouseButton::Right), Vec2::new(3.0, 2.0));
@@ -66,5 +66,31 @@ fn a_resize_changes_the_screen_once_and_the_very_next_frame() -> Result {
     assert_eq!(app.frame().size(), UVec2::new(31, 17));
     app.step(2)?;
     assert_eq!(take_log(&mut app), "changed");
+    Ok(())
+}
+
+#[test]
+fn a_system_can_keep_a_click_from_later_ones() -> Result {
+    let take = |mut buttons: ResMut<ButtonInput<MouseButton>>, mut log: ResMut<crate::Log>| {
+        log.0.push(buttons.clear_just_pressed(MouseButton::Left).to_string());
+    };
+    let mut app = crate::logging_app();
+    app.add_systems(Update, (take, take)).click(MouseButton::Left).step(1)?;
+    assert_eq!(crate::take_log(&mut app), "true false");
+    Ok(())
+}
+
+#[test]
+fn a_point_is_found_in_the_topmost_camera_that_has_it_in_view() -> Result {
+    let mut app = App::headless(40, 20);
+    let camera = Camera::default().with_projection(Projection::orthographic(20.0));
+    let inset = camera.clone().with_viewport(Viewport::new(0.0, 0.0, 0.25, 0.5)).with_order(1);
+    app.world_mut().spawn(inset);
+    app.world_mut().spawn(camera);
+    app.step_without_drawing(1)?;
+    let found = |x, z| app.world_to_pixel(Vec3::new(x, 0.0, z));
+    assert_eq!(found(4.0, -1.0), Some(Vec2::new(7.0, 5.0)));
+    assert_eq!(found(15.0, -1.0), Some(Vec2::new(35.0, 10.0)));
+    assert_eq!((found(25.0, -1.0), found(0.0, 1.0)), (None, None));
     Ok(())
 }

@@ -7,6 +7,7 @@ mod controls;
 mod environment;
 mod failures;
 mod input;
+mod manual;
 mod order;
 mod recording;
 mod snapshots;

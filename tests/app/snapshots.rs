@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use rastrum::ErrorKind;
 use rastrum::prelude::*;
+use rastrum::{ErrorKind, Picture};
 
 /// A temporary folder of snapshots, of which the tests use one, named `shot`.
 struct Folder(tempfile::TempDir);
@@ -97,10 +97,10 @@ fn a_failure_names_the_entities_that_changed_and_no_others() -> Result {
         .map(|x| app.world_mut().spawn((Mesh::cube(1.0), Transform::from_xyz(x, 0.0, 0.0))).id());
     app.step(1)?;
     let folder = Folder::with_reference(app.frame());
-    app.world_mut().entity_mut(right).insert(Material::color(Color::RED));
+    app.world_mut().entity_mut(right).insert((Material::color(Color::RED), Name::new("crate")));
     app.step(1)?;
     let report = folder.snapshots().check(app.frame(), "shot").unwrap_err().to_string();
-    assert!(report.contains(&format!("drawn there: entity {right} ")), "{report}");
+    assert!(report.contains(&format!("drawn there: entity {right} \"crate\" ")), "{report}");
     assert!(!report.contains(&format!("entity {left} ")), "{report}");
     Ok(())
 }
@@ -204,5 +204,20 @@ fn a_name_may_have_folders_and_dots_but_must_stay_inside() -> Result {
     updating.check(&grey_with(&[]), "zoom/1.5")?;
     assert_eq!(folder.files(), ["zoom"]);
     assert!(folder.path("zoom/1.5.png").is_file());
+    Ok(())
+}
+
+#[test]
+fn the_variable_says_whether_to_update_and_nonsense_in_it_is_an_error() -> Result {
+    use crate::child::{fails, is_child, succeeds, this_test};
+    if is_child() {
+        let folder = Folder::empty();
+        return Ok(Snapshots::new(folder.0.path()).check(&grey_with(&[]), "shot")?);
+    }
+    for yes in ["1", "true"] {
+        succeeds(this_test().env("UPDATE_SNAPSHOTS", yes));
+    }
+    fails(this_test().env("UPDATE_SNAPSHOTS", "0"), &["shot.new.png"]);
+    fails(this_test().env("UPDATE_SNAPSHOTS", "please"), &["UPDATE_SNAPSHOTS is `please`"]);
     Ok(())
 }

@@ -119,7 +119,7 @@ fn the_exit_message_ends_run_after_its_step_is_drawn() -> Result {
     app.add_systems(Render, note("drawn"));
     app.add_systems(Update, |time: Res<Time>, mut exit: MessageWriter<AppExit>| {
         if time.steps() == 3 {
-            exit.write(AppExit);
+            exit.write(AppExit::Success);
         }
     });
     app.run()?;
@@ -135,5 +135,21 @@ fn only_an_app_with_no_size_of_its_own_takes_the_windows() -> Result {
         app.insert_resource(Window::default().with_size(40, 30)).step(1)?;
         assert_eq!(app.frame().size().to_array(), size);
     }
+    Ok(())
+}
+
+#[test]
+fn every_message_reaches_fixed_update_however_seldom_it_runs() -> Result {
+    #[derive(Message)]
+    struct Ping;
+    let read = |mut pings: MessageReader<Ping>, mut log: ResMut<Log>| {
+        log.0.push(pings.read().count().to_string());
+    };
+    let mut app = logging_app();
+    app.world_mut().resource_mut::<Time>().set_timestep_hz(20.0)?;
+    app.add_message::<Ping>().add_systems(FixedUpdate, read);
+    app.add_systems(Update, |mut pings: MessageWriter<Ping>| _ = pings.write(Ping)).step(12)?;
+    assert_eq!(take_log(&mut app), "2 3 3 3");
+    assert!(app.world().resource::<Messages<Ping>>().len() <= 3);
     Ok(())
 }

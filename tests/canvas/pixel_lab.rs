@@ -26,7 +26,7 @@ fn tap(app: &mut App, key: KeyCode) -> Result {
 
 fn point_at(app: &mut App, in_grid: Vec2) -> Result {
     let cursor = Layout::new(SIZE, lab(app).resolution()).frame_from_grid(in_grid);
-    app.move_cursor(cursor.x, cursor.y).step(1)
+    app.move_cursor(cursor).step(1)
 }
 
 #[test]

@@ -35,7 +35,7 @@ fn edges_count_three_by_three_samples() {
         ##72..
         72....";
     assert_picture(picture, |canvas| {
-        canvas.set_antialias(Antialias::default());
+        canvas.set_antialias(Antialias::ON);
         canvas.triangle([(0.0, 0.0), (6.0, 0.0), (0.0, 3.0)], [INK; 3]);
     });
 }

@@ -154,10 +154,10 @@ fn materials_keep_their_factors_and_share_one_decoded_image() {
         "emissiveTexture": map, "emissiveFactor": [0, 1, 0], "doubleSided": true,
         "extensions": { "KHR_materials_emissive_strength": { "emissiveStrength": 3 } },
     }));
-    assert_eq!((read.color, read.emission), (Color::RED.with_alpha(0.5), Color::GREEN * 3.0));
+    assert_eq!((read.color, read.emissive), (Color::RED.with_alpha(0.5), Color::GREEN * 3.0));
     assert_eq!((read.metallic, read.roughness, read.normal_strength), (0.25, 0.75, 2.0));
-    assert!(read.two_sided && read.reflectance == Reflectance::MetallicRoughness);
-    for map in [&read.metallic_roughness_texture, &read.normal_texture, &read.emission_texture] {
+    assert!(read.double_sided && read.lighting_model == LightingModel::MetallicRoughness);
+    for map in [&read.metallic_roughness_texture, &read.normal_texture, &read.emissive_texture] {
         assert!(std::ptr::eq(
             map.as_ref().unwrap().image(),
             read.texture.as_ref().unwrap().image()

@@ -97,8 +97,8 @@ fn colours_and_highlights_are_read_and_both_sides_are_drawn() {
     let read = material("Kd 0.25\nKs 0.5 0.25 0 1\nNs 80\nKe 4 2 1\nNi 1.25\nillum 2.0");
     assert_eq!(read.color, Color::linear_rgb(0.25, 0.25, 0.25));
     assert_eq!((read.specular, read.shininess), (Color::linear_rgb(0.5, 0.25, 0.0), 80.0));
-    assert_eq!((read.emission, read.ior), (Color::linear_rgb(4.0, 2.0, 1.0), 1.25));
-    assert!(read.two_sided);
+    assert_eq!((read.emissive, read.ior), (Color::linear_rgb(4.0, 2.0, 1.0), 1.25));
+    assert!(read.double_sided);
     assert_eq!(material("Kd 255 128 0").color.to_srgba_u8(), [255, 128, 0, 255]);
     assert_eq!(material("Kd 1e30 0 -1e30").color, Color::RED);
     // The white point of sRGB.
@@ -149,11 +149,11 @@ fn illum_chooses_unlit_matte_mirror_or_glass() {
 fn a_map_multiplies_its_colour_unless_that_is_black() {
     assert_eq!(material("Kd 1 0 0\nmap_Kd a b.png").color, Color::RED);
     let read = material("Kd 0 0 0\nKs 0 0 0\nmap_Kd a b.png\nmap_Ks a b.png\nmap_Ke a b.png");
-    assert_eq!([read.color, read.specular, read.emission], [Color::WHITE; 3]);
+    assert_eq!([read.color, read.specular, read.emissive], [Color::WHITE; 3]);
     assert!(
         read.texture.is_some()
             && read.specular_texture.is_some()
-            && read.emission_texture.is_some()
+            && read.emissive_texture.is_some()
     );
 }
 
@@ -211,7 +211,7 @@ fn a_bump_map_that_holds_normals_becomes_a_normal_map() {
 #[test]
 fn a_map_of_shininess_becomes_one_of_roughness() {
     let read = textured("Ns 30\nmap_Ns a b.png", &[BLACK, WHITE]);
-    assert_eq!(read.reflectance, Reflectance::MetallicRoughness);
+    assert_eq!(read.lighting_model, LightingModel::MetallicRoughness);
     // An exponent n matches a roughness of (2 / (n + 2))^¼: 1 for 0, and ½ for 30.
     let pixels = read.metallic_roughness_texture.as_ref().unwrap().image().pixels();
     assert_eq!([pixels[0][1], pixels[1][1]], [255, 128]);

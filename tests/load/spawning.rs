@@ -37,7 +37,7 @@ fn a_model_counts_what_it_holds() {
     let model = car();
     assert_eq!((model.parts().len(), model.triangle_count()), (4, 5));
     assert_eq!(Vec::from_iter(model.materials().map(|(name, _)| name)), ["red", "blue"]);
-    assert_eq!(model.bounds(), Aabb { min: Vec3::ZERO, max: Vec3::new(1.0, 1.0, 0.0) });
+    assert_eq!(model.bounds(), Aabb3d { min: Vec3::ZERO, max: Vec3::new(1.0, 1.0, 0.0) });
 }
 
 #[test]
@@ -45,11 +45,11 @@ fn edited_materials_stay_shared_and_are_spawned() {
     let mut model = car();
     model.edit_materials(|material| material.color = material.color * 0.5);
     assert_eq!(model.materials().count(), 2);
-    model.parts_mut()[0].material.two_sided = false;
+    model.parts_mut()[0].material.double_sided = false;
     let (mut app, _) = spawned(&model, ());
-    for (name, two_sided) in [("red", false), ("Road", true)] {
+    for (name, double_sided) in [("red", false), ("Road", true)] {
         let entity = named(&mut app, name);
         let material = app.world().get::<Material>(entity).unwrap();
-        assert_eq!((material.color, material.two_sided), (Color::RED * 0.5, two_sided));
+        assert_eq!((material.color, material.double_sided), (Color::RED * 0.5, double_sided));
     }
 }

@@ -13,7 +13,7 @@ fn check_sky(background: Background, gaze: Vec3, expected: impl Fn(Vec3) -> Vec3
     let eye = Eye { gaze, position: Vec3::splat(40.0), ..Eye::SQUARE };
     let (camera, place) = eye.bundle();
     let mut app = App::headless(70, 70);
-    let fog = Fog::Exponential { color: Color::WHITE, density: 1.0 };
+    let fog = Fog::exponential(Color::WHITE, 1.0);
     app.spawn((camera.with_background(background).with_fog(fog), place));
     let frame = app.draw();
     for pixel in pixels(&frame) {
@@ -46,15 +46,15 @@ fn a_panorama_is_laid_out_by_longitude_and_latitude() -> Result {
 fn fog_fades_each_surface_by_its_own_distance() {
     let color = Color::BLUE * 0.8;
     let fogs: [(Fog, fn(f32) -> f32); 2] = [
-        (Fog::Linear { color, start: 2.2, end: 7.0 }, |far| ((7.0 - far) / 4.8).clamp(0.0, 1.0)),
-        (Fog::Exponential { color, density: 0.2 }, |far| math::exp(-0.2 * far)),
+        (Fog::linear(color, 2.2, 7.0), |far| ((7.0 - far) / 4.8).clamp(0.0, 1.0)),
+        (Fog::exponential(color, 0.2), |far| math::exp(-0.2 * far)),
     ];
     for (fog, clearness) in fogs {
         let mut app = App::headless(30, 30);
         let (camera, place) = Eye::SQUARE.bundle();
         app.spawn((camera.with_fog(fog), place));
-        app.spawn((card([-9.0; 2], [9.0; 2], 5.0), unlit(Color::RED)));
-        app.spawn((card([-9.0; 2], [9.0; 2], 2.0), unlit(Color::GREEN.with_alpha(0.4))));
+        app.spawn((card([-9.0; 2], [9.0; 2], 5.0), Material::unlit(Color::RED)));
+        app.spawn((card([-9.0; 2], [9.0; 2], 2.0), Material::unlit(Color::GREEN.with_alpha(0.4))));
         let frame = app.draw();
         for pixel in pixels(&frame) {
             let slant =
@@ -67,17 +67,17 @@ fn fog_fades_each_surface_by_its_own_distance() {
 
 #[test]
 fn exposure_scales_light_before_the_tone_curve() {
-    let curves: [(ToneMapping, fn(f32) -> f32); 3] = [
-        (ToneMapping::None, |x| x),
-        (ToneMapping::Reinhard, |x| x / (1.0 + x)),
-        (ToneMapping::Aces, |x| x * (2.51 * x + 0.03) / (x * (2.43 * x + 0.59) + 0.14)),
+    let curves: [(Tonemapping, fn(f32) -> f32); 3] = [
+        (Tonemapping::None, |x| x),
+        (Tonemapping::Reinhard, |x| x / (1.0 + x)),
+        (Tonemapping::Aces, |x| x * (2.51 * x + 0.03) / (x * (2.43 * x + 0.59) + 0.14)),
     ];
     let light = Vec3::new(0.02, 0.7, 30.0);
-    for (tone_mapping, curve) in curves {
+    for (tonemapping, curve) in curves {
         for exposure in [0.02, 1.0, 3.0] {
             let mut app = App::headless(4, 4);
-            app.spawn(flat_camera(4, 4).with_tone_mapping(tone_mapping).with_exposure(exposure));
-            app.spawn((sheet(4, 1.0), unlit(light.into())));
+            app.spawn(flat_camera(4, 4).with_tonemapping(tonemapping).with_exposure(exposure));
+            app.spawn((sheet(4, 1.0), Material::unlit(light.into())));
             assert_all_show(&app.draw(), (light * exposure).map(curve));
         }
     }

@@ -71,7 +71,7 @@ proptest! {
         width in 30..300u32,
         perspective: bool,
     ) {
-        let bounds = Aabb::from_points([centre * scale, (centre + size) * scale]);
+        let bounds = Aabb3d::from_points([centre * scale, (centre + size) * scale]);
         let projection = if perspective { Projection::default() } else { Projection::orthographic(1.0) };
         let mut camera = Camera::default().with_projection(projection);
         let place = camera.fit(bounds, from, width as f32 / 100.0);
@@ -143,8 +143,8 @@ fn cameras_draw_in_their_order_and_show_through_clear_backgrounds() {
     let top = flat_camera(8, 8).with_background(Color::BLUE.with_alpha(0.25)).with_order(5);
     let top = app.spawn((top, Transform::from_xyz(100.0, 0.0, 0.0)));
     app.spawn(flat_camera(8, 8).with_order(-1));
-    let wall = app.spawn((sheet(8, 1.0), unlit(Color::RED)));
-    let badge = app.spawn((card([100.0, 0.0], [102.0, 2.0], 9.0), unlit(Color::GREEN)));
+    let wall = app.spawn((sheet(8, 1.0), Material::unlit(Color::RED)));
+    let badge = app.spawn((card([100.0, 0.0], [102.0, 2.0], 9.0), Material::unlit(Color::GREEN)));
     let frame = app.draw();
     assert_shows(&frame, (1, 1), Vec3::Y);
     assert_shows(&frame, (5, 5), Vec3::new(0.75, 0.0, 0.25));

@@ -54,7 +54,7 @@ proptest! {
         near in prop::sample::select(&[1e-6, 1e-3, 0.02]),
         msaa in prop::sample::select(&ALL_MSAA),
     ) {
-        for material in [tally(), unlit(Color::WHITE * 0.25).with_two_sided(true)] {
+        for material in [tally(), Material::unlit(Color::WHITE * 0.25).with_double_sided(true)] {
             let mut app = App::headless(70, 66);
             let projection = Projection::Perspective { fov_y: 2.4, near, far: f32::INFINITY };
             let camera = Camera::default().with_projection(projection).with_msaa(msaa);

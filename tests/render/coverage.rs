@@ -14,7 +14,7 @@ pub const ALL_MSAA: [Msaa; 3] = [Msaa::Off, Msaa::Sample4, Msaa::Sample9];
 
 /// Adds a quarter of white each time it covers a sample, so gaps and overlaps both show.
 pub fn tally() -> Material {
-    unlit(Color::WHITE * 0.25).with_alpha_mode(AlphaMode::Add).with_two_sided(true)
+    Material::unlit(Color::WHITE * 0.25).with_alpha_mode(AlphaMode::Add).with_double_sided(true)
 }
 
 #[test]
@@ -53,7 +53,7 @@ proptest! {
             let point = if on_centres { point.floor() + 0.5 } else { point };
             at(point.x, point.y, point.z)
         }).unwrap();
-        for material in [tally(), unlit(Color::WHITE * 0.25)] {
+        for material in [tally(), Material::unlit(Color::WHITE * 0.25)] {
             let mut app = flat_app(150, 70, msaa);
             app.spawn((net.clone(), material));
             assert_all_show(&app.draw(), Vec3::splat(0.25));
@@ -83,7 +83,7 @@ proptest! {
         // No line does worse than one through samples: 1/2, 79/256 and 1/6 of a pixel.
         for (msaa, worst) in [(Msaa::Off, 0.51), (Msaa::Sample4, 0.315), (Msaa::Sample9, 0.18)] {
             let mut app = flat_app(64, 64, msaa);
-            let white = unlit(Color::WHITE).with_two_sided(true);
+            let white = Material::unlit(Color::WHITE).with_double_sided(true);
             app.spawn((triangle(corners.map(|it| at(it.x, it.y, 1.0))), white));
             let frame = app.draw();
             for (x, y) in pixels(&frame) {
@@ -113,7 +113,7 @@ fn samples_are_averaged_as_light() {
     let quarters = [0.25, 0.5, 0.75].map(|part| (Msaa::Sample4, part));
     for (msaa, part) in quarters.into_iter().chain([1.0, 2.0].map(|n| (Msaa::Sample9, n / 3.0))) {
         let mut app = flat_app(8, 8, msaa);
-        app.spawn((card([0.0; 2], [4.0 + part, 4.0 + part], 1.0), unlit(Color::WHITE)));
+        app.spawn((card([0.0; 2], [4.0 + part, 4.0 + part], 1.0), Material::unlit(Color::WHITE)));
         let frame = app.draw();
         assert_shows(&frame, (4, 1), Vec3::splat(part));
         assert_shows(&frame, (1, 4), Vec3::splat(part));
@@ -125,9 +125,9 @@ fn samples_are_averaged_as_light() {
 fn where_surfaces_cross_is_smooth_too() {
     for (msaa, part) in [(Msaa::Sample4, 0.25), (Msaa::Sample9, 2.0 / 3.0)] {
         let mut app = flat_app(8, 8, msaa);
-        app.spawn((sheet(8, 14.0 + part), unlit(Color::RED)));
+        app.spawn((sheet(8, 14.0 + part), Material::unlit(Color::RED)));
         let corners = [(0.0, 0.0), (0.0, 8.0), (8.0, 8.0), (8.0, 0.0)];
-        app.spawn((quad(corners.map(|(x, y)| at(x, y, 10.0 + x))), unlit(Color::GREEN)));
+        app.spawn((quad(corners.map(|(x, y)| at(x, y, 10.0 + x))), Material::unlit(Color::GREEN)));
         let frame = app.draw();
         (0..8).for_each(|y| assert_shows(&frame, (4, y), Vec3::new(1.0 - part, part, 0.0)));
     }
@@ -151,15 +151,15 @@ fn a_triangle_is_shaded_once_in_a_pixel_and_not_at_all_where_it_is_hidden() {
 }
 
 #[test]
-fn only_two_sided_materials_show_their_backs() {
-    for (two_sided, turned) in [(false, false), (false, true), (true, false), (true, true)] {
+fn only_double_sided_materials_show_their_backs() {
+    for (double_sided, turned) in [(false, false), (false, true), (true, false), (true, true)] {
         let mut app = flat_app(4, 4, Msaa::Off);
         let mut corners = [at(0.0, 0.0, 1.0), at(0.0, 9.0, 1.0), at(9.0, 0.0, 1.0)];
         corners.swap(0, usize::from(turned));
-        app.spawn((triangle(corners), Material::default().with_two_sided(two_sided)));
+        app.spawn((triangle(corners), Material::default().with_double_sided(double_sided)));
         assert_eq!(
             app.draw().normal_at(1, 1).map(Vec3::round),
-            (two_sided || !turned).then_some(Vec3::Z)
+            (double_sided || !turned).then_some(Vec3::Z)
         );
     }
 }

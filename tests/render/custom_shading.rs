@@ -15,7 +15,7 @@ fn a_surface_function_is_told_where_and_when_it_is() {
     ];
     for (read, expected) in cases {
         let mut app = flat_app(8, 8, Msaa::Sample4);
-        let material = unlit(Color::WHITE)
+        let material = Material::unlit(Color::WHITE)
             .with_surface(move |point, surface| surface.color = read(point).into());
         app.spawn((sheet(8, 1.0), material, Transform::from_xyz(0.0, 0.0, -3.0)));
         app.step_without_drawing(29).unwrap();
@@ -32,7 +32,7 @@ fn what_a_surface_function_returns_is_lit_blended_and_anti_aliased() {
         surface.color = (surface.color * 2.0).with_alpha(0.5);
         surface.normal = Vec3::new(3.0, 0.0, 4.0);
         (surface.specular, surface.shininess) = (Color::GREEN, 2.0);
-        surface.emission = Color::BLUE * 0.3;
+        surface.emissive = Color::BLUE * 0.3;
     });
     app.spawn((card([0.0; 2], [4.5, 8.0], 1.0), material.with_alpha_mode(AlphaMode::Blend)));
     let (frame, lit) = (app.draw(), Vec3::new(0.8, 0.64, 0.3));
@@ -75,7 +75,7 @@ fn an_effect_reads_its_neighbours_as_they_were_across_tiles() {
 fn an_effect_reads_depth_normal_and_entity_in_unclamped_light() {
     let mut app = App::headless(16, 8);
     let camera = app.spawn(flat_camera(8, 8).with_viewport(Viewport::new(0.5, 0.0, 0.5, 1.0)));
-    let mark = app.spawn((sheet(4, 3.0), unlit(Color::WHITE * 8.0)));
+    let mark = app.spawn((sheet(4, 3.0), Material::unlit(Color::WHITE * 8.0)));
     let effect = move |mut post: PostProcess| {
         post.map(|pixel| {
             let UVec2 { x, y } = pixel.position();

@@ -12,7 +12,7 @@ fn depth_and_entity_at_an_edge_belong_to_one_surface() {
         let near =
             app.spawn(triangle([at(3.3, 1.0, 10.0), at(9.0, 30.6, 10.0), at(29.1, 7.0, 10.0)]));
         let far = app.spawn(sheet(32, 50.0));
-        app.spawn((sheet(32, 5.0), unlit(Color::RED.with_alpha(0.5))));
+        app.spawn((sheet(32, 5.0), Material::unlit(Color::RED.with_alpha(0.5))));
         let frame = app.draw();
         for (x, y) in pixels(&frame) {
             let found = (frame.entity_at(x, y).unwrap(), frame.depth_at(x, y).unwrap().round());
@@ -54,15 +54,15 @@ fn a_kept_frame_outlives_what_it_shows() {
 
 #[test]
 fn the_hash_is_fnv_1a_of_the_size_and_the_bytes() -> Result {
-    let frame = Frame::from(Image::from_rgba(2, 1, vec![1, 2, 3, 4, 5, 6, 7, 8])?);
-    assert_eq!(frame.stable_hash(), 0xF86D_D2CD_636C_CF86);
+    let image = Image::from_rgba(2, 1, vec![1, 2, 3, 4, 5, 6, 7, 8])?;
+    assert_eq!(image.stable_hash(), 0xF86D_D2CD_636C_CF86);
     Ok(())
 }
 
 #[test]
 fn a_frame_goes_into_the_image_crate() {
     let mut app = flat_app(3, 2, Msaa::Off);
-    app.spawn((card([2.0, 0.0], [3.0, 1.0], 1.0), unlit(Color::RED)));
+    app.spawn((card([2.0, 0.0], [3.0, 1.0], 1.0), Material::unlit(Color::RED)));
     let frame = app.draw();
     let image =
         image::RgbaImage::from_raw(frame.width(), frame.height(), frame.as_bytes().to_vec());

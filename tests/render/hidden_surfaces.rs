@@ -25,7 +25,7 @@ fn differences(app: &mut App) -> [usize; 2] {
 fn scene_of(triangles: &[[Vec3; 3]]) -> App {
     let mut app = flat_app(64, 64, Msaa::Off);
     for (&corners, color) in triangles.iter().zip([Color::RED, Color::GREEN, Color::BLUE]) {
-        app.spawn((triangle(corners), unlit(color).with_two_sided(true)));
+        app.spawn((triangle(corners), Material::unlit(color).with_double_sided(true)));
     }
     app
 }
@@ -74,7 +74,7 @@ fn the_tree_follows_the_eye_and_the_geometry() {
     let mut app = App::headless(64, 64);
     let camera = app.spawn(Camera::default().with_msaa(Msaa::Off));
     let bars = [Color::RED, Color::GREEN]
-        .map(|color| app.spawn((Mesh::cuboid(3.0, 0.6, 0.8), unlit(color))));
+        .map(|color| app.spawn((Mesh::cuboid(3.0, 0.6, 0.8), Material::unlit(color))));
     for step in 0..8 {
         let (sine, cosine) = math::sin_cos(step as f32 * 0.8);
         app.insert(camera, facing_origin(5.0 * sine, 2.0 * cosine, 5.0 * cosine));
@@ -103,10 +103,10 @@ fn trees_of_seventy_thousand_triangles_fit_a_small_stack() {
     let check = |mesh: Mesh| {
         assert_eq!(mesh.triangle_count(), 70_000);
         let mut app = flat_app(64, 64, Msaa::Off);
-        let by_depth = unlit(Color::WHITE).with_surface(|point, surface| {
+        let by_depth = Material::unlit(Color::WHITE).with_surface(|point, surface| {
             surface.color = Color::WHITE * (-point.position.z / 128.0);
         });
-        app.spawn((mesh, by_depth.with_two_sided(true)));
+        app.spawn((mesh, by_depth.with_double_sided(true)));
         assert_eq!(differences(&mut app)[1], 0);
     };
     let thread = std::thread::Builder::new().stack_size(1 << 20);

@@ -284,7 +284,7 @@ impl Junk {
     fn material(&mut self) -> Material {
         let threshold = self.number();
         let base = Material::color(self.color())
-            .with_two_sided(true)
+            .with_double_sided(true)
             .with_specular(self.color(), self.number())
             .with_uv_transform(Affine2::from_scale(self.vector().truncate()))
             .with_shading(self.choose([
@@ -301,9 +301,9 @@ impl Junk {
             ]));
         let (color, normal) = (self.color(), self.vector());
         let variants = [
-            base.clone().with_texture(self.texture()).with_emission(color),
+            base.clone().with_texture(self.texture()).with_emissive(color),
             base.clone()
-                .with_normal_texture(self.texture())
+                .with_normal_texture(self.texture(), 1.0)
                 .with_bump_texture(self.texture(), self.number()),
             base.clone().with_metallic_roughness(self.number(), self.number()),
             base.with_surface(move |_, surface| surface.normal = normal)
@@ -342,10 +342,7 @@ impl Junk {
             ]))
             .with_viewport(self.choose([Viewport::FULL, viewport]))
             .with_background(self.choose([color.into(), sky]))
-            .with_fog(self.choose([
-                Fog::Linear { color, start: near, end: far },
-                Fog::Exponential { color, density: size },
-            ]))
+            .with_fog(self.choose([Fog::linear(color, near, far), Fog::exponential(color, size)]))
             .with_exposure(self.number())
     }
 }

@@ -44,10 +44,10 @@ fn reflected(material: &Material, light: &Light, point: Vec3, n: Vec3) -> Vec3 {
     let ((color, l), v) = (arriving(light, point), (EYE - point).normalize());
     let (h, r) = ((l + v).normalize(), 2.0 * n.dot(l) * n - l);
     let highlight = |cosine: f32| GLOSS * math::powf(cosine.max(0.0), material.shininess);
-    let fraction = match material.reflectance {
+    let fraction = match material.lighting_model {
         _ if n.dot(l) <= 0.0 => Vec3::ZERO,
-        Reflectance::Blinn => PAINT * n.dot(l) + highlight(n.dot(h)),
-        Reflectance::Phong => PAINT * n.dot(l) + highlight(r.dot(v)),
+        LightingModel::Blinn => PAINT * n.dot(l) + highlight(n.dot(h)),
+        LightingModel::Phong => PAINT * n.dot(l) + highlight(r.dot(v)),
         _ => PI * n.dot(l) * gltf_brdf(material, n, l, v),
     };
     color * fraction
@@ -79,17 +79,20 @@ fn check_floor(mesh: Mesh, material: &Material, lights: &[Light], expected: impl
     let view = app.world().get::<View>(camera).unwrap();
     for pixel in pixels(&frame) {
         let ray = view.pixel_to_ray(UVec2::from(pixel).as_vec2() + 0.5);
-        let point = ray.at(ray.intersect_plane(Vec3::ZERO, Vec3::Y).unwrap());
+        let point = ray.get_point(ray.intersect_plane(Vec3::ZERO, Vec3::Y).unwrap());
         assert_shows(&frame, pixel, PAINT * 0.05 + expected(point));
     }
 }
 
-fn materials() -> [Material; 5] {
+fn materials() -> [Material; 8] {
     let glossy = Material::color(PAINT.into()).with_specular(GLOSS.into(), 20.0);
     [
         glossy.clone(),
         glossy.clone().with_specular(GLOSS.into(), 300.0),
-        glossy.clone().with_reflectance(Reflectance::Phong),
+        glossy.clone().with_specular(GLOSS.into(), 2.0),
+        glossy.clone().with_specular(GLOSS.into(), 8.0),
+        glossy.clone().with_specular(GLOSS.into(), 37.5),
+        glossy.clone().with_lighting_model(LightingModel::Phong),
         glossy.clone().with_metallic_roughness(0.0, 0.4),
         glossy.with_metallic_roughness(0.8, 0.6),
     ]
@@ -166,7 +169,7 @@ fn lights_and_emission_add_up() {
         light.intensity /= 4.0;
         light
     });
-    let material = materials()[0].clone().with_emission(Color::BLUE * 0.2);
+    let material = materials()[0].clone().with_emissive(Color::BLUE * 0.2);
     check_floor(triangle(FLOOR), &material, &lights, |point| {
         let each = lights.iter().map(|light| reflected(&material, light, point, Vec3::Y));
         each.sum::<Vec3>() + Vec3::Z * 0.2
@@ -176,7 +179,7 @@ fn lights_and_emission_add_up() {
 #[test]
 fn a_back_is_lit_as_a_front_and_transparent_surfaces_as_opaque_ones() {
     let ([a, b, c], light) = (FLOOR, lights()[3].with_shadows(true));
-    let material = materials()[0].clone().with_two_sided(true);
+    let material = materials()[0].clone().with_double_sided(true);
     for material in [material.clone(), material.with_alpha_mode(AlphaMode::Blend)] {
         for corners in [[a, b, c], [c, b, a]] {
             check_floor(triangle(corners), &material, &[light], |point| {
@@ -188,7 +191,7 @@ fn a_back_is_lit_as_a_front_and_transparent_surfaces_as_opaque_ones() {
 
 #[test]
 fn an_unlit_surface_ignores_lights() {
-    check_floor(triangle(FLOOR), &unlit(PAINT.into()), &lights(), |_| PAINT * 0.95);
+    check_floor(triangle(FLOOR), &Material::unlit(PAINT.into()), &lights(), |_| PAINT * 0.95);
 }
 
 #[test]
@@ -227,5 +230,48 @@ fn hundreds_of_small_lamps_each_light_their_own_patch() {
             .filter(|&it| it < 49.0)
             .map(|it| 6.0 * (1.0 - it * it / 2401.0) / it * 3.0 / it.sqrt());
         assert_shows(&frame, (x, y), Vec3::splat(each.sum()));
+    }
+}
+
+#[test]
+fn neighbours_whose_materials_differ_in_any_one_way_each_keep_their_own() {
+    let glossy = Material::color(PAINT.into()).with_specular(GLOSS.into(), 20.0);
+    let metal = glossy.clone().with_metallic_roughness(0.5, 0.5);
+    let recoloured = |material: &Material| {
+        let mut other = material.clone();
+        other.color = Color::BLUE;
+        other
+    };
+    let pairs = [
+        (&glossy, recoloured(&glossy)),
+        (&metal, recoloured(&metal)),
+        (&glossy, glossy.clone().with_specular(Color::RED, 20.0)),
+        (&glossy, glossy.clone().with_specular(GLOSS.into(), 4.0)),
+        (&glossy, glossy.clone().with_emissive(Color::GREEN)),
+        (&glossy, glossy.clone().with_shading(Shading::Unlit)),
+        (&glossy, glossy.clone().with_lighting_model(LightingModel::Phong)),
+        (&glossy, glossy.clone().with_lighting(|_, _| Color::RED)),
+        (&glossy, glossy.clone().with_surface(|_, surface| surface.color = Color::RED)),
+        (&metal, metal.clone().with_metallic_roughness(0.9, 0.5)),
+        (&metal, metal.clone().with_metallic_roughness(0.5, 0.9)),
+    ];
+    // Stripes a pixel wide put both materials in every block.
+    let draw = |materials: [&Material; 2]| {
+        let mut app = flat_app(8, 4, Msaa::Off);
+        app.spawn((Light::directional(Color::WHITE, 1.0), facing_origin(1.0, 0.0, 4.0)));
+        for x in 0..8 {
+            app.spawn((
+                card([x as f32, 0.0], [x as f32 + 1.0, 4.0], 1.0),
+                materials[x % 2].clone(),
+            ));
+        }
+        app.draw()
+    };
+    for (even, odd) in pairs {
+        let (mixed, alone) = (draw([even, &odd]), [draw([even, even]), draw([&odd, &odd])]);
+        assert_ne!(alone[0].pixel(0, 0), alone[1].pixel(0, 0), "{odd:?}");
+        for (x, y) in pixels(&mixed) {
+            assert_eq!(mixed.pixel(x, y), alone[x as usize % 2].pixel(x, y), "{odd:?}");
+        }
     }
 }

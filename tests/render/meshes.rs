@@ -85,7 +85,7 @@ fn vertex_colours_are_blended_by_barycentric_weights_in_space() -> Result {
     let mut app = App::headless(40, 40);
     app.spawn(Eye::SQUARE.bundle());
     let mesh = triangle(corners).with_colors([Color::RED, Color::GREEN, Color::BLUE])?;
-    let entity = app.spawn((mesh, unlit(Color::WHITE * 0.8)));
+    let entity = app.spawn((mesh, Material::unlit(Color::WHITE * 0.8)));
     let frame = app.draw();
     assert!(frame.pixels_of(entity).count() > 300);
     for pixel in frame.pixels_of(entity) {
@@ -94,5 +94,25 @@ fn vertex_colours_are_blended_by_barycentric_weights_in_space() -> Result {
             Mat3::from_cols(corners[0], corners[1], corners[2]).inverse() * direction.as_vec3();
         assert_shows(&frame, pixel.into(), weights / weights.element_sum() * 0.8);
     }
+    Ok(())
+}
+
+#[test]
+fn which_of_an_edited_meshs_coincident_triangles_shows_does_not_depend_on_earlier_frames() -> Result
+{
+    let corners = [at(0.0, 0.0, 1.0), at(0.0, 9.0, 1.0), at(9.0, 0.0, 1.0)];
+    let draw = |is_drawn_first: bool| -> Result<Frame> {
+        let apart = (0..32).flat_map(|index| corners.map(|at| at + Vec3::X * (31 - index) as f32));
+        let indices: Vec<_> = (0..32).map(|index| [0, 1, 2].map(|at| 3 * index + at)).collect();
+        let colors: Vec<_> = (0..96).map(|at| Color::WHITE * ((at / 3) as f32 / 32.0)).collect();
+        let mesh = Mesh::triangles(apart.collect::<Vec<_>>(), indices)?.with_colors(colors)?;
+        let mut app = flat_app(4, 4, Msaa::Off);
+        let pile = app.spawn((mesh, Material::unlit(Color::WHITE)));
+        app.step(is_drawn_first.into())?;
+        let mut mesh = app.world_mut().get_mut::<Mesh>(pile).ok_or("no mesh")?;
+        mesh.positions_mut().copy_from_slice(&corners.repeat(32));
+        Ok(app.draw())
+    };
+    assert_same(&*draw(true)?, &*draw(false)?);
     Ok(())
 }

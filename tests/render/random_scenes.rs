@@ -39,7 +39,7 @@ fn any_material() -> impl Strategy<Value = Material> {
             let color = Color::hsl(hue, 0.7, 0.5).with_alpha(alpha);
             let material = Material::color(color).with_alpha_mode(mode).with_shading(shading);
             match finish {
-                0 => material.with_two_sided(true),
+                0 => material.with_double_sided(true),
                 1 => material.with_specular(Color::WHITE, hue),
                 _ => material.with_metallic_roughness(alpha, hue / 360.0),
             }
@@ -129,8 +129,8 @@ proptest! {
         things in prop::collection::vec((any_mesh(), any_transform(3.0), any::<bool>()), 1..6),
     ) {
         let mut twin = Twin::new(67, 41, eye);
-        for (mesh, place, two_sided) in things {
-            twin.add(&mesh, place, two_sided);
+        for (mesh, place, double_sided) in things {
+            twin.add(&mesh, place, double_sided);
         }
         for method in [RenderMethod::ZBuffer, RenderMethod::Bsp] {
             twin.app.edit_camera(|camera| camera.method = method);
@@ -148,7 +148,7 @@ proptest! {
     #[test]
     fn any_scene_is_the_same_on_any_processor(camera in any_camera(), edits in any_edits()) {
         let draw = |simd, threads| {
-            play(&camera, &edits, |_| {}).insert_resource(Cpu::new(simd, threads).unwrap()).draw()
+            play(&camera, &edits, |_| {}).insert_resource(Cpu::new(threads).unwrap().with_max_simd(simd)).draw()
         };
         let first = draw(SimdLevel::Baseline, 1);
         SimdLevel::available().into_iter().for_each(|simd| assert_same(&draw(simd, 7), &first));

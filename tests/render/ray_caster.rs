@@ -3,7 +3,7 @@
 use rastrum::glam::{DMat3, DVec2, DVec3};
 use rastrum::prelude::*;
 
-use crate::support::{Direct, pixels, unlit};
+use crate::support::{Direct, pixels};
 
 /// A camera as textbooks give it.
 #[derive(Clone, Copy, Debug)]
@@ -53,7 +53,7 @@ impl Eye {
 struct Face {
     entity: Entity,
     corners: [DVec3; 3],
-    two_sided: bool,
+    double_sided: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -79,8 +79,8 @@ impl Twin {
         Self { app, eye, faces: Vec::new() }
     }
 
-    pub fn add(&mut self, mesh: &Mesh, place: Transform, two_sided: bool) -> Entity {
-        let material = unlit(Color::WHITE).with_two_sided(two_sided);
+    pub fn add(&mut self, mesh: &Mesh, place: Transform, double_sided: bool) -> Entity {
+        let material = Material::unlit(Color::WHITE).with_double_sided(double_sided);
         let entity = self.app.spawn((mesh.clone(), material, place));
         let (shear, scale) = (place.shear.as_dvec3(), place.scale.as_dvec3());
         let shear = DMat3::from_cols_array(&[1., 0., 0., shear.x, 1., 0., shear.y, shear.z, 1.]);
@@ -93,7 +93,7 @@ impl Twin {
             if scale.element_product() < 0.0 {
                 corners.reverse();
             }
-            self.faces.push(Face { entity, corners, two_sided });
+            self.faces.push(Face { entity, corners, double_sided });
         }
         entity
     }
@@ -109,7 +109,7 @@ impl Twin {
                 let depth = (origin - a).dot(normal) / facing;
                 let normal = normal.normalize() * facing.signum();
                 let hit = Hit { entity: face.entity, depth, normal, face: index };
-                (hit, facing > 0.0 || face.two_sided)
+                (hit, facing > 0.0 || face.double_sided)
             })
         })
     }

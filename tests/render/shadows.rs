@@ -58,7 +58,7 @@ impl Yard {
     /// Checks that the floor is dark just where `blocker` hides the lamp. The outline may be a few
     /// texels out, but not where the blocker stands on the floor.
     #[track_caller]
-    fn check_shadow_of(&mut self, blocker: Aabb) {
+    fn check_shadow_of(&mut self, blocker: Aabb3d) {
         const BLUR: f32 = 0.2;
         let [shadowed, bare] = self.draw_both();
         let world = self.app.world();
@@ -68,7 +68,8 @@ impl Yard {
         let mut dark = 0;
         for pixel in shadowed.pixels_of(self.floor) {
             let ray = view.pixel_to_ray(pixel.as_vec2() + 0.5);
-            let point = ray.at(ray.intersect_plane(Vec3::ZERO, Vec3::Y).unwrap()) / self.scale;
+            let point =
+                ray.get_point(ray.intersect_plane(Vec3::ZERO, Vec3::Y).unwrap()) / self.scale;
             let around = [(-BLUR, -BLUR), (-BLUR, BLUR), (BLUR, -BLUR), (BLUR, BLUR)]
                 .map(|(x, z)| point + Vec3::new(x, 0.0, z));
             let blocked = around.map(|point| {
@@ -96,13 +97,13 @@ impl Yard {
 }
 
 /// Whether the segment from `start` along `step` meets a box.
-fn crosses(bounds: Aabb, start: Vec3, step: Vec3) -> bool {
+fn crosses(bounds: Aabb3d, start: Vec3, step: Vec3) -> bool {
     let (a, b) = ((bounds.min - start) / step, (bounds.max - start) / step);
     a.min(b).max_element().max(0.0) <= a.max(b).min_element().min(1.0)
 }
 
-fn cube_at(centre: Vec3, side: f32) -> Aabb {
-    Aabb { min: centre - side / 2.0, max: centre + side / 2.0 }
+fn cube_at(centre: Vec3, side: f32) -> Aabb3d {
+    Aabb3d { min: centre - side / 2.0, max: centre + side / 2.0 }
 }
 
 #[test]
@@ -164,7 +165,7 @@ fn a_point_light_casts_in_every_direction_with_no_seam_between_its_maps() {
         app.spawn((camera, Transform::from_translation(gaze).looking_to(gaze, Vec3::Y)));
         app.spawn(Light::ambient(Color::WHITE, AMBIENT));
         app.spawn(lamps(1.0)[1]);
-        app.spawn((Mesh::cube(6.0), Material::color(Color::WHITE).with_two_sided(true)));
+        app.spawn((Mesh::cube(6.0), Material::color(Color::WHITE).with_double_sided(true)));
         assert!(app.draw().pixels().iter().all(|pixel| pixel[0] > 160), "{gaze}");
         app.spawn(Mesh::sphere(0.5));
         assert_all_show(&app.draw(), Vec3::splat(AMBIENT));

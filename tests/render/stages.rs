@@ -26,7 +26,7 @@ fn a_system_after_each_stage_sees_that_frames_data() {
     let mut app = flat_app(8, 1, Msaa::Off);
     app.spawn(Light::ambient(Color::WHITE, 0.25));
     app.spawn(Light::directional(Color::WHITE, 0.5));
-    app.spawn((sheet(8, 1.0), unlit(Color::BLACK.with_alpha(0.5))));
+    app.spawn((sheet(8, 1.0), Material::unlit(Color::BLACK.with_alpha(0.5))));
     app.init_resource::<Seen>();
     // Each frame has a new entity, in a new pixel and at a new depth.
     app.add_systems(Update, |mut commands: Commands, time: Res<Time>| {
@@ -77,8 +77,8 @@ fn a_system_after_each_stage_sees_that_frames_data() {
 /// A red sheet in front of a green one.
 fn two_sheets() -> (App, Entity) {
     let mut app = flat_app(4, 4, Msaa::Sample4);
-    app.spawn((sheet(4, 2.0), unlit(Color::GREEN)));
-    let front = app.spawn((sheet(4, 1.0), unlit(Color::RED)));
+    app.spawn((sheet(4, 2.0), Material::unlit(Color::GREEN)));
+    let front = app.spawn((sheet(4, 1.0), Material::unlit(Color::RED)));
     (app, front)
 }
 

@@ -44,10 +44,6 @@ pub fn facing_origin(x: f32, y: f32, z: f32) -> Transform {
     Transform::from_xyz(x, y, z).looking_at(Vec3::ZERO, Vec3::Y)
 }
 
-pub fn unlit(color: Color) -> Material {
-    Material::color(color).with_shading(Shading::Unlit)
-}
-
 /// Every pixel of a picture, row by row.
 pub fn pixels(image: &Image) -> impl Iterator<Item = (u32, u32)> + use<> {
     let size = image.size();

@@ -46,7 +46,7 @@ proptest! {
             Color::srgb_u8(r, g, b).to_vec3()
         };
         let moved = Affine2::from_scale_angle_translation(Vec2::splat(4.0), angle, Vec2::new(-1.3, 0.4));
-        let material = unlit(Color::WHITE).with_uv_transform(moved);
+        let material = Material::unlit(Color::WHITE).with_uv_transform(moved);
         let mut app = flat_app(40, 40, Msaa::Off);
         let used = texture.clone().with_filter(filter).with_wrap(wrap[0], wrap[1]);
         app.spawn((sheet(40, 1.0), material.with_texture(used)));
@@ -74,7 +74,7 @@ fn a_texture_at_its_own_size_keeps_every_byte_through_a_file() -> Result {
     for filter in [Filter::Nearest, Filter::Bilinear, Filter::Trilinear] {
         let texture = Texture::load(folder.path().join("all.png"))?.with_filter(filter);
         let mut app = flat_app(16, 16, Msaa::Off);
-        app.spawn((sheet(16, 1.0), unlit(Color::WHITE).with_texture(texture)));
+        app.spawn((sheet(16, 1.0), Material::unlit(Color::WHITE).with_texture(texture)));
         assert_same(&app.draw(), original.image());
     }
     Ok(())
@@ -86,7 +86,10 @@ fn a_jpeg_is_a_texture_too() -> Result {
     image::RgbImage::from_pixel(9, 5, [200, 200, 200].into())
         .write_to(&mut file, image::ImageFormat::Jpeg)?;
     let mut app = flat_app(4, 4, Msaa::Off);
-    app.spawn((sheet(4, 1.0), unlit(Color::WHITE).with_texture(Texture::decode(file.get_ref())?)));
+    app.spawn((
+        sheet(4, 1.0),
+        Material::unlit(Color::WHITE).with_texture(Texture::decode(file.get_ref())?),
+    ));
     assert_all_show(&app.draw(), Color::srgb_u8(200, 200, 200).to_vec3());
     Ok(())
 }
@@ -100,7 +103,7 @@ fn trilinear_filtering_blends_the_two_levels_that_fit_the_pixel() {
         let scale = Vec2::splat(texels_per_pixel / 64.0);
         let on_white = Affine2::from_scale_angle_translation(scale, 0.0, 1.0 / 64.0 - scale / 2.0);
         let material =
-            unlit(Color::WHITE).with_texture(stripes.clone()).with_uv_transform(on_white);
+            Material::unlit(Color::WHITE).with_texture(stripes.clone()).with_uv_transform(on_white);
         app.spawn((sheet(1, 1.0), material));
         // As on a GPU, the logarithm that picks the level need not be exact.
         let found = app.draw().color_at(0, 0).unwrap().r;
@@ -113,7 +116,7 @@ fn texture_coordinates_are_correct_in_perspective() {
     let mut app = App::headless(40, 40);
     app.spawn(Eye::SQUARE.bundle());
     let corners = [(-4.0, -7.0), (-4.0, 1.0), (4.0, 1.0), (4.0, -7.0)];
-    let show_uv = unlit(Color::WHITE)
+    let show_uv = Material::unlit(Color::WHITE)
         .with_surface(|point, surface| surface.color = point.uv.extend(0.0).into());
     let floor = app.spawn((quad(corners.map(|(x, z)| Vec3::new(x, -1.0, z))), show_uv));
     let frame = app.draw();
@@ -138,7 +141,7 @@ fn sunlit(material: Material, to_sun: Vec3) -> Frame {
 fn a_normal_map_tilts_the_normal_right_and_up_the_image() {
     let bytes = [190, 90, 230, 255];
     let normal = (Vec3::new(190.0, 90.0, 230.0) / 127.5 - 1.0).normalize();
-    let material = Material::color(Color::WHITE).with_normal_texture(plain(bytes));
+    let material = Material::color(Color::WHITE).with_normal_texture(plain(bytes), 1.0);
     let mirrored = material.clone().with_uv_transform(Affine2::from_scale(Vec2::new(-1.0, 1.0)));
     for to_sun in [Vec3::Z, Vec3::new(0.6, 0.0, 0.8), Vec3::new(0.0, 0.6, 0.8)] {
         assert_all_show(&sunlit(material.clone(), to_sun), Vec3::splat(normal.dot(to_sun)));
@@ -168,8 +171,8 @@ fn colour_specular_and_emission_maps_multiply_their_colours() {
     let half = Color::WHITE * 0.5;
     let materials = [
         Material::color(half).with_texture(map.clone()),
-        black.clone().with_specular(half, 9.0).with_specular_texture(map.clone()),
-        black.with_emission_texture(half, map),
+        black.clone().with_specular_texture(map.clone(), half, 9.0),
+        black.with_emissive_texture(map, half),
     ];
     for material in materials {
         assert_all_show(&sunlit(material, Vec3::Z), Color::srgb_u8(200, 100, 50).to_vec3() * 0.5);
@@ -189,13 +192,23 @@ fn a_metallic_roughness_map_holds_roughness_in_green_and_metal_in_blue() {
 fn a_cut_out_has_holes_where_opacity_is_below_its_threshold() {
     let mut app = flat_app(8, 8, Msaa::Sample4);
     let fading = texture_of(8, 1, |x, _| [255, 0, 0, x as u8 * 32]).with_filter(Filter::Nearest);
-    let leaf = unlit(Color::WHITE).with_texture(fading).with_alpha_mode(AlphaMode::Mask(0.3));
+    let leaf =
+        Material::unlit(Color::WHITE).with_texture(fading).with_alpha_mode(AlphaMode::Mask(0.3));
     let leaf = app.spawn((sheet(8, 1.0), leaf));
-    let wall = app.spawn((sheet(8, 2.0), unlit(Color::GREEN)));
+    let wall = app.spawn((sheet(8, 2.0), Material::unlit(Color::GREEN)));
     let frame = app.draw();
     for (x, y) in pixels(&frame) {
         let (entity, light) = if x < 3 { (wall, Vec3::Y) } else { (leaf, Vec3::X) };
         assert_eq!(frame.entity_at(x, y), Some(entity));
         assert_shows(&frame, (x, y), light);
     }
+}
+
+#[test]
+fn full_red_in_an_opacity_map_is_wholly_opaque_whatever_its_green() {
+    let mut app = flat_app(256, 1, Msaa::Off);
+    let map = texture_of(256, 1, |x, _| [255, x as u8, 0, 255]).with_filter(Filter::Nearest);
+    let solid = Material::default().with_alpha_texture(map).with_alpha_mode(AlphaMode::Mask(1.0));
+    let solid = app.spawn((card([0.0; 2], [256.0, 1.0], 1.0), solid));
+    assert_eq!(app.draw().pixels_of(solid).count(), 256);
 }

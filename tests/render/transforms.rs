@@ -77,8 +77,8 @@ proptest! {
         app.step_without_drawing(1).unwrap();
         let global = app.world().get::<GlobalTransform>(leaf).unwrap();
         let expected = chain.iter().rev().fold(point, |point, link| link.transform_point(point));
-        assert_near(global.local_to_world(point), expected);
-        assert_near(global.world_to_local(expected).unwrap(), point);
+        assert_near(global.transform_point(point), expected);
+        assert_near(global.inverse_transform_point(expected).unwrap(), point);
     }
 
     /// The normal of an ellipsoid is the gradient of its equation.
@@ -141,4 +141,28 @@ fn a_hierarchy_ten_thousand_deep_is_placed_moved_and_despawned() {
     app.world_mut().despawn(root);
     assert_eq!(app.draw().entity_at(13, 0), None);
     assert_eq!(app.world_mut().query::<&ChildOf>().iter(app.world()).count(), 0);
+}
+
+#[test]
+fn a_disabled_parent_still_carries_its_child_but_is_not_counted() {
+    let mut app = flat_app(4, 4, Msaa::Off);
+    let parent = app.spawn((sheet(1, 1.0), Transform::from_xyz(2.0, 0.0, 0.0)));
+    let child = app.spawn((sheet(1, 1.0), ChildOf(parent)));
+    app.draw();
+    app.insert(parent, Disabled);
+    app.draw();
+    app.insert(child, Transform::from_xyz(0.0, -1.0, 0.0));
+    assert_eq!(app.draw().pixels_of(child).collect::<Vec<_>>(), [UVec2::new(2, 1)]);
+    assert_eq!(app.world().resource::<FrameStats>().entities_submitted, 1);
+}
+
+#[test]
+fn every_mesh_has_a_visibility_and_a_visible_child_outshines_a_hidden_parent() {
+    let mut app = flat_app(4, 4, Msaa::Off);
+    let parent = app.spawn((sheet(2, 2.0), Visibility::Hidden));
+    let child = app.spawn((sheet(1, 1.0), ChildOf(parent)));
+    assert_eq!(app.draw().bounds_of(child), None);
+    *app.world_mut().get_mut(child).unwrap() = Visibility::Visible;
+    let frame = app.draw();
+    assert_eq!((frame.pixels_of(child).count(), frame.pixels_of(parent).count()), (1, 0));
 }

@@ -23,9 +23,9 @@ fn layers_blend_by_depth_in_every_spawn_order() {
     for order in orders.filter(|order| (0..4).all(|layer| order.contains(&layer))) {
         for msaa in ALL_MSAA {
             let mut app = flat_app(8, 8, msaa);
-            app.spawn((sheet(8, 20.0), unlit(Color::WHITE.with_alpha(0.9))));
+            app.spawn((sheet(8, 20.0), Material::unlit(Color::WHITE.with_alpha(0.9))));
             for layer in order {
-                app.spawn((sheet(8, 10.0 - layer as f32), unlit(colors[layer])));
+                app.spawn((sheet(8, 10.0 - layer as f32), Material::unlit(colors[layer])));
             }
             assert_all_show(&app.draw(), blended(colors));
         }
@@ -50,9 +50,9 @@ proptest! {
         for part in layers.chunks(if as_one_mesh { layers.len() } else { 1 }) {
             let positions: Vec<_> = part.iter().flat_map(|layer| corners(layer.0)).collect();
             let colors: Vec<_> = part.iter().flat_map(|layer| [layer.1; 3]).collect();
-            app.spawn((crate::ray_caster::soup(&positions).with_colors(colors).unwrap(), unlit(Color::WHITE)));
+            app.spawn((crate::ray_caster::soup(&positions).with_colors(colors).unwrap(), Material::unlit(Color::WHITE)));
         }
-        app.spawn((triangle(corners(opaque)), unlit(Color::WHITE)));
+        app.spawn((triangle(corners(opaque)), Material::unlit(Color::WHITE)));
         layers.push((opaque, Color::WHITE));
         let frame = app.draw();
         for (x, y) in pixels(&frame) {
@@ -70,8 +70,8 @@ fn a_thousand_layers_all_count_even_at_one_depth() {
     let color = |layer: u32| Color::hsl(layer as f32 * 0.3, 1.0, 0.5).with_alpha(0.002);
     let (mut stacked, mut level) = (flat_app(4, 4, Msaa::Sample4), flat_app(4, 4, Msaa::Sample4));
     for layer in (0..1000).map(|index| index * 387 % 1000) {
-        stacked.spawn((sheet(4, 110.0 - layer as f32 * 0.1), unlit(color(layer))));
-        level.spawn((sheet(4, 1.0), unlit(color(0))));
+        stacked.spawn((sheet(4, 110.0 - layer as f32 * 0.1), Material::unlit(color(layer))));
+        level.spawn((sheet(4, 1.0), Material::unlit(color(0))));
     }
     assert_all_show(&stacked.draw(), blended((0..1000).map(color)));
     assert_all_show(&level.draw(), blended([color(0); 1000]));
@@ -82,8 +82,8 @@ fn nested_balls_show_all_four_walls_in_order() {
     let (outer, inner) = (Color::RED.with_alpha(0.3), Color::GREEN.with_alpha(0.6));
     let mut app = App::headless(33, 33);
     app.spawn((Camera::default().with_background(Color::BLACK), facing_origin(1.0, 2.0, 5.0)));
-    app.spawn((Mesh::sphere(2.0), unlit(outer).with_two_sided(true)));
-    app.spawn((Mesh::sphere(1.0), unlit(inner).with_two_sided(true)));
+    app.spawn((Mesh::sphere(2.0), Material::unlit(outer).with_double_sided(true)));
+    app.spawn((Mesh::sphere(1.0), Material::unlit(inner).with_double_sided(true)));
     let frame = app.draw();
     (12..21).for_each(|x| assert_shows(&frame, (x, 16), blended([outer, inner, inner, outer])));
     assert_shows(&frame, (5, 16), blended([outer, outer]));
@@ -91,7 +91,7 @@ fn nested_balls_show_all_four_walls_in_order() {
 
 #[test]
 fn opacity_is_the_product_of_material_textures_and_vertex_colours() -> Result {
-    let mut material = unlit(Color::WHITE.with_alpha(0.9))
+    let mut material = Material::unlit(Color::WHITE.with_alpha(0.9))
         .with_texture(Image::from_rgba(1, 1, vec![255, 255, 255, 204])?.into());
     material.alpha_texture = Some(Image::from_rgba(1, 1, vec![153, 0, 0, 255])?.into());
     let mesh = sheet(4, 1.0).with_colors([Color::WHITE.with_alpha(0.5); 4])?;
@@ -106,18 +106,21 @@ fn opacity_is_the_product_of_material_textures_and_vertex_colours() -> Result {
 #[test]
 fn an_additive_layer_adds_light_and_is_dimmed_by_what_is_in_front() {
     let mut app = flat_app(4, 4, Msaa::Sample4);
-    app.spawn((sheet(4, 1.0), unlit(Color::BLUE.with_alpha(0.5))));
-    app.spawn((sheet(4, 2.0), unlit(Color::GREEN.with_alpha(0.6)).with_alpha_mode(AlphaMode::Add)));
-    app.spawn((sheet(4, 3.0), unlit(Color::RED)));
+    app.spawn((sheet(4, 1.0), Material::unlit(Color::BLUE.with_alpha(0.5))));
+    app.spawn((
+        sheet(4, 2.0),
+        Material::unlit(Color::GREEN.with_alpha(0.6)).with_alpha_mode(AlphaMode::Add),
+    ));
+    app.spawn((sheet(4, 3.0), Material::unlit(Color::RED)));
     assert_all_show(&app.draw(), Vec3::new(0.5, 0.3, 0.5));
 }
 
 #[test]
 fn transparent_edges_are_blended_sample_by_sample() {
     let mut app = flat_app(8, 8, Msaa::Sample4);
-    app.spawn((card([0.0, 0.0], [4.25, 8.0], 1.0), unlit(Color::RED)));
-    app.spawn((card([0.0, 0.0], [4.75, 8.0], 2.0), unlit(Color::GREEN.with_alpha(0.5))));
-    app.spawn((card([4.5, 0.0], [8.0, 8.0], 3.0), unlit(Color::BLUE)));
+    app.spawn((card([0.0, 0.0], [4.25, 8.0], 1.0), Material::unlit(Color::RED)));
+    app.spawn((card([0.0, 0.0], [4.75, 8.0], 2.0), Material::unlit(Color::GREEN.with_alpha(0.5))));
+    app.spawn((card([4.5, 0.0], [8.0, 8.0], 3.0), Material::unlit(Color::BLUE)));
     // Its four samples are red, half green, half green over blue, and blue.
     assert_shows(&app.draw(), (4, 3), Vec3::new(1.0, 1.0, 1.5) / 4.0);
 }
@@ -126,9 +129,9 @@ fn transparent_edges_are_blended_sample_by_sample() {
 fn a_transparent_background_gives_a_png_with_true_opacity_and_no_dark_fringe() -> Result {
     let mut app = flat_app(8, 2, Msaa::Sample4);
     app.edit_camera(|camera| camera.background = Color::NONE.into());
-    app.spawn((card([0.0, 0.0], [1.75, 2.0], 1.0), unlit(Color::RED)));
-    app.spawn((card([3.0, 0.0], [5.0, 2.0], 2.0), unlit(Color::GREEN.with_alpha(0.2))));
-    app.spawn((card([4.0, 0.0], [5.0, 2.0], 1.0), unlit(Color::BLUE.with_alpha(0.5))));
+    app.spawn((card([0.0, 0.0], [1.75, 2.0], 1.0), Material::unlit(Color::RED)));
+    app.spawn((card([3.0, 0.0], [5.0, 2.0], 2.0), Material::unlit(Color::GREEN.with_alpha(0.2))));
+    app.spawn((card([4.0, 0.0], [5.0, 2.0], 1.0), Material::unlit(Color::BLUE.with_alpha(0.5))));
     let folder = tempfile::tempdir()?;
     app.draw().save_png(folder.path().join("clear.png"))?;
     let saved = Image::load(folder.path().join("clear.png"))?;

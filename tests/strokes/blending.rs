@@ -65,7 +65,7 @@ fn alpha_modes_apply() {
         (AlphaMode::Add, behind + Vec3::X * 0.25),
     ] {
         let mut app = flat_app(4, 4, Msaa::Sample4);
-        spawn(&mut app, (wall(-9.0, 99.0, 50.0), unlit(behind.into())));
+        spawn(&mut app, (wall(-9.0, 99.0, 50.0), Material::unlit(behind.into())));
         spawn(&mut app, (level_line(5.0), pen(faint, 4.0).with_alpha_mode(mode)));
         assert_light(&draw(&mut app), 2, 2, expected);
     }
@@ -75,7 +75,7 @@ fn alpha_modes_apply() {
 fn fog_fades_a_line_by_its_own_distance() {
     for alpha in [1.0, 0.5] {
         let mut app = flat_app(4, 4, Msaa::Sample4);
-        let fog = Fog::Linear { color: Color::BLUE, start: 0.0, end: 100.0 };
+        let fog = Fog::linear(Color::BLUE, 0.0, 100.0);
         camera_of(&mut app).get_mut::<Camera>().unwrap().fog = Some(fog);
         spawn(&mut app, (level_line(25.0), pen(Color::RED.with_alpha(alpha), 4.0)));
         assert_light(&draw(&mut app), 2, 2, Vec3::new(0.75, 0.0, 0.25) * alpha);

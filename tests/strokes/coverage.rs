@@ -95,7 +95,7 @@ fn the_nearest_of_lines_points_and_surfaces_shows_and_is_reported() {
         let points = spawn(&mut app, (points, pen(Color::GREEN, 1.0)));
         let line = polyline(&[at(0.0, 0.5, 10.0), at(12.0, 0.5, 130.0)]);
         let line = spawn(&mut app, (line, pen(Color::WHITE, 3.0)));
-        let wall = spawn(&mut app, (wall(5.0, 10.0, 80.0), unlit(Color::RED)));
+        let wall = spawn(&mut app, (wall(5.0, 10.0, 80.0), Material::unlit(Color::RED)));
         let frame = draw(&mut app);
         assert_eq!(picture(&frame), ["#g#####rrr##"]);
         for (x, entity, depth) in [(1, points, 1.0), (6, line, 75.0), (8, wall, 80.0)] {
@@ -114,7 +114,7 @@ fn the_nearest_of_lines_points_and_surfaces_shows_and_is_reported() {
 fn a_line_shows_through_the_holes_of_a_cut_out() {
     let mut app = flat_app(6, 1, Msaa::Sample4);
     spawn(&mut app, (polyline(&[at(0.0, 0.5, 9.0), at(6.0, 0.5, 9.0)]), pen(Color::WHITE, 3.0)));
-    let holed = unlit(Color::RED).with_alpha_mode(AlphaMode::Mask(0.5));
+    let holed = Material::unlit(Color::RED).with_alpha_mode(AlphaMode::Mask(0.5));
     let holed = holed.with_surface(|point, surface| {
         surface.color.a = f32::from(point.position.x < 3.0);
     });

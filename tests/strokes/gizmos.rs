@@ -47,7 +47,7 @@ fn the_later_of_two_lines_in_one_place_shows_on_any_number_of_threads() {
     for threads in [1, 3] {
         let eye = Transform::from_xyz(2.0, 1.0, 3.0).looking_at(Vec3::ZERO, Vec3::Y);
         let mut app = app_with([64, 48], Camera::default().with_msaa(Msaa::Off), eye);
-        app.insert_resource(Cpu::new(SimdLevel::Baseline, threads).unwrap());
+        app.insert_resource(Cpu::new(threads).unwrap().with_max_simd(SimdLevel::Baseline));
         app.add_systems(Update, |mut gizmos: Gizmos| {
             gizmos.curve(|share| Vec3::X * (share * 9.0 - 5.0), 20_000, Color::RED);
             gizmos.line(Vec3::NEG_X, Vec3::X, Color::WHITE);
@@ -65,7 +65,7 @@ fn the_later_of_two_lines_in_one_place_shows_on_any_number_of_threads() {
 fn the_configuration_turns_off_the_depth_test_or_all_gizmos() {
     let mut app = narrow_app(3);
     app.add_systems(Update, march);
-    spawn(&mut app, (wall(-9.0, 99.0, 2.0), unlit(Color::RED)));
+    spawn(&mut app, (wall(-9.0, 99.0, 2.0), Material::unlit(Color::RED)));
     assert_eq!(picture(&draw(&mut app)), ["rrr"]);
     app.world_mut().resource_mut::<GizmoConfig>().depth_test = false;
     assert_eq!(picture(&draw(&mut app)), ["r#r"]);
@@ -88,7 +88,7 @@ fn grids_and_boxes_have_their_sizes() {
     let stretched = middle.with_scale(Vec3::new(2.0, 4.0, 1.0));
     let cube = sketch(5, move |gizmos| _ = gizmos.cube(stretched, Color::WHITE));
     assert_eq!(picture(&cube), [".###.", ".#.#.", ".#.#.", ".#.#.", ".###."]);
-    let bounds = Aabb::from_points([at(0.5, 0.5, 1.0), at(3.5, 2.5, 2.0)]);
+    let bounds = Aabb3d::from_points([at(0.5, 0.5, 1.0), at(3.5, 2.5, 2.0)]);
     let aabb = sketch(5, move |gizmos| _ = gizmos.aabb(bounds, Color::WHITE));
     assert_eq!(picture(&aabb), ["####.", "#..#.", "####.", ".....", "....."]);
 }
@@ -123,5 +123,5 @@ fn a_label_is_text_where_its_point_shows_and_absent_behind_the_camera() {
     });
     let mut expected = Image::new(32, 32, Color::BLACK).unwrap();
     expected.canvas().text("Hi", Vec2::new(16.0, 10.0), style);
-    assert_eq!(picture(&frame), picture(&expected.into()));
+    assert_eq!(picture(&frame), picture(&expected));
 }

@@ -41,10 +41,6 @@ fn polyline(points: &[Vec3]) -> Mesh {
     Mesh::lines(points, lines).unwrap()
 }
 
-fn unlit(color: Color) -> Material {
-    Material::color(color).with_shading(Shading::Unlit)
-}
-
 fn pen(color: Color, width: f32) -> Material {
     Material::color(color).with_line_width(width).with_point_size(width)
 }
@@ -64,13 +60,13 @@ fn light(frame: &Frame, x: u32, y: u32) -> Vec3 {
     frame.color_at(x, y).unwrap().to_vec3()
 }
 
-fn pixels(frame: &Frame) -> impl Iterator<Item = (u32, u32)> + use<> {
+fn pixels(frame: &Image) -> impl Iterator<Item = (u32, u32)> + use<> {
     let UVec2 { x: width, y: height } = frame.size();
     (0..height).flat_map(move |y| (0..width).map(move |x| (x, y)))
 }
 
 /// The frame's rows, with `#` for white, `.` for black, and initials for red, green and blue.
-fn picture(frame: &Frame) -> Vec<String> {
+fn picture(frame: &Image) -> Vec<String> {
     let letter = |x, y| match frame.pixel(x, y).unwrap() {
         [0, 0, 0, _] => '.',
         [255, 255, 255, _] => '#',

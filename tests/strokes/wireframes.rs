@@ -34,7 +34,10 @@ fn edges_are_whole_at_any_slope_width_and_size_of_scene() {
                     (Wireframe::default(), Color::RED.with_alpha(0.5), Some(eye * far_eye)),
                 ] {
                     let mut app = looking_from(eye, projection);
-                    spawn(&mut app, (mesh.clone(), unlit(surface), wireframe.with_width(width)));
+                    spawn(
+                        &mut app,
+                        (mesh.clone(), Material::unlit(surface), wireframe.with_width(width)),
+                    );
                     let frame = draw(&mut app);
                     let lines = on_screen(&mut app, edges(&mesh, eye_for_edges));
                     assert_lines(&frame, &lines, width / 2.0);
@@ -48,10 +51,10 @@ fn edges_are_whole_at_any_slope_width_and_size_of_scene() {
 }
 
 #[test]
-fn a_two_sided_surface_hides_its_own_far_edges() {
+fn a_double_sided_surface_hides_its_own_far_edges() {
     let (mesh, eye) = (Mesh::cube(1.0), Vec3::new(1.5, 1.2, 2.0));
     let mut app = looking_from(eye, Projection::default());
-    let material = Material::default().with_two_sided(true);
+    let material = Material::default().with_double_sided(true);
     spawn(&mut app, (mesh.clone(), material, Wireframe::hidden_line(Color::WHITE)));
     let frame = draw(&mut app);
     let near_edges = on_screen(&mut app, edges(&mesh, Some(eye)));
@@ -66,7 +69,7 @@ fn a_two_sided_surface_hides_its_own_far_edges() {
 fn a_line_that_lies_on_a_floor_is_whole_even_at_a_grazing_angle() {
     let mut app = looking_from(Vec3::new(0.0, 0.3, 6.0), Projection::default());
     let ends = [Vec3::new(-1.0, 0.0, 4.0), Vec3::new(9.0, 0.0, -20.0)];
-    spawn(&mut app, (Mesh::plane(1000.0), unlit(Color::RED)));
+    spawn(&mut app, (Mesh::plane(1000.0), Material::unlit(Color::RED)));
     spawn(&mut app, (polyline(&ends), pen(Color::WHITE, 4.0)));
     let frame = draw(&mut app);
     assert_lines(&frame, &on_screen(&mut app, [ends]), 2.0);
@@ -74,13 +77,19 @@ fn a_line_that_lies_on_a_floor_is_whole_even_at_a_grazing_angle() {
 
 #[test]
 fn a_hidden_line_surface_shows_the_background_but_hides_and_is_reported() {
-    for (msaa, color) in [(Msaa::Off, Color::RED), (Msaa::Sample4, Color::RED.with_alpha(0.5))] {
+    let glass = Color::RED.with_alpha(0.5);
+    for (msaa, color, method) in [
+        (Msaa::Off, Color::RED, RenderMethod::ZBuffer),
+        (Msaa::Sample4, glass, RenderMethod::ZBuffer),
+        (Msaa::Off, glass, RenderMethod::Bsp),
+    ] {
         let mut app = flat_app(12, 1, msaa);
-        camera_of(&mut app).get_mut::<Camera>().unwrap().background = Color::BLUE.into();
-        spawn(&mut app, (wall(-9.0, 99.0, 9.0), unlit(Color::GREEN)));
+        let mut camera = camera_of(&mut app).into_mut::<Camera>().unwrap();
+        (camera.background, camera.method) = (Color::BLUE.into(), method);
+        spawn(&mut app, (wall(-9.0, 99.0, 9.0), Material::unlit(Color::GREEN)));
         let wires = Wireframe::hidden_line(Color::WHITE).with_width(2.0);
-        let blank = spawn(&mut app, (wall(2.0, 9.0, 5.0), unlit(color), wires));
-        spawn(&mut app, (wall(6.0, 7.0, 2.0), unlit(Color::RED)));
+        let blank = spawn(&mut app, (wall(2.0, 9.0, 5.0), Material::unlit(color), wires));
+        spawn(&mut app, (wall(6.0, 7.0, 2.0), Material::unlit(Color::RED)));
         let frame = draw(&mut app);
         assert_eq!(picture(&frame), ["g##bbbrb##gg"]);
         assert_eq!(frame.entity_at(4, 0), Some(blank));
@@ -92,7 +101,7 @@ fn a_hidden_line_surface_shows_the_background_but_hides_and_is_reported() {
 fn a_shared_edge_is_drawn_once() {
     let mut app = looking_from(Vec3::new(1.5, 1.2, 2.0), Projection::default());
     let wires = Wireframe::over_surface(Color::WHITE.with_alpha(0.5)).with_width(3.0);
-    spawn(&mut app, (Mesh::cube(1.0), unlit(Color::BLACK), wires));
+    spawn(&mut app, (Mesh::cube(1.0), Material::unlit(Color::BLACK), wires));
     let frame = draw(&mut app);
     let brightest = pixels(&frame).map(|(x, y)| light(&frame, x, y).x).fold(0.0, f32::max);
     assert!((brightest - 0.5).abs() < 0.01, "{brightest}");
@@ -101,7 +110,7 @@ fn a_shared_edge_is_drawn_once() {
 #[test]
 fn an_entitys_wireframe_comes_before_its_ancestors_and_theirs_before_the_cameras() {
     let mut app = flat_app(4, 1, Msaa::Off);
-    let post = |x: f32| (wall(x + 0.4, x + 0.6, 5.0), unlit(Color::WHITE));
+    let post = |x: f32| (wall(x + 0.4, x + 0.6, 5.0), Material::unlit(Color::WHITE));
     let root = spawn(&mut app, Wireframe::all_edges(Color::RED));
     let child = spawn(&mut app, (post(0.0), ChildOf(root)));
     spawn(&mut app, (post(1.0), ChildOf(child)));

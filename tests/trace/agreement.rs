@@ -13,7 +13,7 @@ fn still_life(method: RenderMethod, projection: Projection, msaa: Msaa) -> Resul
     let mut lab = Lab::new(method, Vec3::new(0.3, 2.6, 3.5), Vec3::ZERO);
     lab.app.resize(150, 110);
     (lab.camera().projection, lab.camera().msaa) = (projection, msaa);
-    lab.camera().fog = Some(Fog::Exponential { color: Color::BLUE, density: 0.03 });
+    lab.camera().fog = Some(Fog::exponential(Color::BLUE, 0.03));
     lab.spawn(Light::hemisphere(Color::WHITE, Color::RED, 0.2));
     lab.sun(Color::WHITE * 0.6, Vec3::new(-1.0, -2.0, -0.7));
     lab.spawn((Light::point(Color::GREEN, 0.5), Transform::from_xyz(0.0, 2.0, 1.0)));
@@ -28,7 +28,7 @@ fn still_life(method: RenderMethod, projection: Projection, msaa: Msaa) -> Resul
     lab.spawn((Mesh::sphere(0.5), white(), at(-1.2, 1.2).with_scale(Vec3::new(1.0, 0.0, 1.0))));
     lab.card(1.0, half_cut_out(Color::RED), Vec3::new(0.0, 0.5, 0.8), Vec3::Z);
     lab.card(1.0, white(), Vec3::new(1.0, 0.5, 0.6), Vec3::NEG_Z);
-    lab.card(1.0, white().with_two_sided(true), Vec3::new(0.8, 0.5, -1.0), Vec3::NEG_Z);
+    lab.card(1.0, white().with_double_sided(true), Vec3::new(0.8, 0.5, -1.0), Vec3::NEG_Z);
     lab.card(1.0, Material::color(Color::GREEN.with_alpha(0.4)), Vec3::new(1.2, 0.5, 1.2), Vec3::Z);
     lab.draw();
     Ok(lab)
@@ -42,7 +42,7 @@ fn matte_scenes_have_the_rasterizers_entities_depths_and_colours() -> Result {
         [(perspective, Msaa::Off), (perspective, Msaa::Sample4), (orthographic, Msaa::Sample9)]
     {
         let drawn = still_life(RenderMethod::ZBuffer, projection, msaa)?;
-        let traced = still_life(RenderMethod::RAY_TRACED, projection, msaa)?;
+        let traced = still_life(RenderMethod::RayTraced, projection, msaa)?;
         let (drawn, traced) = (drawn.app.frame(), traced.app.frame());
         let gap = |a: [u8; 4], b: [u8; 4]| (0..4).map(|c| a[c].abs_diff(b[c])).max().unwrap();
         let (mut other_entities, mut compared) = (0, 0);
@@ -68,7 +68,7 @@ fn matte_scenes_have_the_rasterizers_entities_depths_and_colours() -> Result {
         }
         assert!(other_entities < 16 && compared > 8000, "{other_entities} and {compared}");
 
-        let hybrid = still_life(RenderMethod::HYBRID, projection, msaa)?;
+        let hybrid = still_life(RenderMethod::Hybrid, projection, msaa)?;
         assert_eq!(hybrid.app.frame().stable_hash(), drawn.stable_hash());
         assert_eq!(hybrid.rays_traced(), 0);
     }
@@ -77,7 +77,7 @@ fn matte_scenes_have_the_rasterizers_entities_depths_and_colours() -> Result {
 
 #[test]
 fn the_later_of_two_coincident_entities_shows() {
-    for method in [RenderMethod::ZBuffer, RenderMethod::RAY_TRACED] {
+    for method in [RenderMethod::ZBuffer, RenderMethod::RayTraced] {
         let mut lab = Lab::head_on(method);
         let cards = [(); 9].map(|()| lab.card(9.0, white(), Vec3::ZERO, Vec3::Z));
         assert_eq!(lab.draw().app.frame().pixels_of(cards[8]).count(), (SIDE * SIDE) as usize);
@@ -86,7 +86,7 @@ fn the_later_of_two_coincident_entities_shows() {
 
 #[test]
 fn rays_pass_through_what_systems_take_out_between_stages() {
-    let mut lab = Lab::head_on(RenderMethod::RAY_TRACED);
+    let mut lab = Lab::head_on(RenderMethod::RayTraced);
     let [far, middle, near] = [0.0, 1.0, 2.0].map(|z| lab.card(3.0, white(), Vec3::Z * z, Vec3::Z));
     let cull = move |mut visible: Single<&mut VisibleEntities>| visible.retain(|e| e != near);
     let clip = move |mut all: Single<&mut ScreenTriangles>| all.retain(|t| t.entity != middle);
@@ -96,8 +96,10 @@ fn rays_pass_through_what_systems_take_out_between_stages() {
 
 #[test]
 fn too_many_bounces_is_an_error_that_names_the_limit() {
-    for method in [RenderMethod::RayTraced { bounces: 33 }, RenderMethod::Hybrid { bounces: 33 }] {
-        let error = Lab::head_on(method).app.step(1).unwrap_err();
+    for method in [RenderMethod::RayTraced, RenderMethod::Hybrid] {
+        let mut lab = Lab::head_on(method);
+        lab.camera().ray_bounces = 33;
+        let error = lab.app.step(1).unwrap_err();
         assert!(error.to_string().contains("33 ray bounces are over the limit of 32"), "{error}");
         assert_eq!(error.downcast_ref().map(rastrum::Error::kind), Some(ErrorKind::Limit));
     }
@@ -121,13 +123,13 @@ fn lines_and_wireframes_are_hidden_by_traced_surfaces_as_by_drawn_ones() -> Resu
     let draw = |method| -> Result<u64> {
         let mut lab = Lab::head_on(method);
         lab.camera().msaa = Msaa::Sample4;
-        lab.card(2.0, unlit(Color::BLUE), Vec3::ZERO, Vec3::Z);
+        lab.card(2.0, Material::unlit(Color::BLUE), Vec3::ZERO, Vec3::Z);
         let line = Mesh::lines([Vec3::new(-1.9, -0.7, -1.0), Vec3::new(1.9, 0.4, -1.0)], [[0, 1]])?;
-        lab.spawn((line, unlit(Color::RED)));
+        lab.spawn((line, Material::unlit(Color::RED)));
         let cage = Transform::from_xyz(0.0, 0.0, 2.0);
         lab.spawn((Mesh::cube(1.0), Wireframe::all_edges(Color::GREEN), cage));
         Ok(lab.draw().app.frame().stable_hash())
     };
-    assert_eq!(draw(RenderMethod::RAY_TRACED)?, draw(RenderMethod::ZBuffer)?);
+    assert_eq!(draw(RenderMethod::RayTraced)?, draw(RenderMethod::ZBuffer)?);
     Ok(())
 }

@@ -9,7 +9,7 @@ use rastrum::prelude::*;
 
 use crate::{Lab, assert_near, half_cut_out, white};
 
-fn all_hits(app: &mut App, rays: &[Ray]) -> Vec<Vec<RayHit>> {
+fn all_hits(app: &mut App, rays: &[Ray3d]) -> Vec<Vec<RayHit>> {
     app.step_without_drawing(1).unwrap();
     let rays = rays.to_vec();
     let cast = move |cast: RayCast| -> Vec<Vec<RayHit>> {
@@ -19,7 +19,7 @@ fn all_hits(app: &mut App, rays: &[Ray]) -> Vec<Vec<RayHit>> {
 }
 
 /// By Möller and Trumbore: the distance, and how far inside all its limits the hit is.
-fn brute_force(ray: Ray, [a, b, c]: [DVec3; 3]) -> (f64, f64) {
+fn brute_force(ray: Ray3d, [a, b, c]: [DVec3; 3]) -> (f64, f64) {
     let (direction, offset) = (ray.direction.as_dvec3(), ray.origin.as_dvec3() - a);
     let (p, q) = (direction.cross(c - a), offset.cross(b - a));
     let [u, v, distance] =
@@ -59,13 +59,13 @@ proptest! {
         let (mesh, mut app) = (Mesh::triangles(positions.clone(), triangles)?, App::headless(1, 1));
         let mut world_triangles = Vec::new();
         for place in places {
-            let entity = app.world_mut().spawn((mesh.clone(), white().with_two_sided(true), place)).id();
+            let entity = app.world_mut().spawn((mesh.clone(), white().with_double_sided(true), place)).id();
             let matrix = place.to_matrix().as_dmat4();
             for (number, corners) in positions.as_chunks::<3>().0.iter().enumerate() {
                 world_triangles.push((entity, number, corners.map(|c| matrix.transform_point3(c.into()))));
             }
         }
-        let rays: Vec<_> = rays.into_iter().map(|(from, to)| Ray::new(from, to - from)).collect();
+        let rays: Vec<_> = rays.into_iter().map(|(from, to)| Ray3d::new(from, to - from)).collect();
         for (&ray, hits) in rays.iter().zip(all_hits(&mut app, &rays)) {
             prop_assert!(hits.is_sorted_by_key(|hit| hit.distance));
             for &(entity, number, corners) in &world_triangles {
@@ -93,12 +93,12 @@ fn no_ray_slips_out_of_a_closed_mesh_through_an_edge_or_a_corner() {
             let [a, b] = [0, 1].map(|corner| ball.positions()[triangle[corner] as usize]);
             for origin in [centre, centre + Vec3::new(0.3, -0.2, 0.1) * radius] {
                 rays.extend(
-                    [a, a.midpoint(b)].map(|aim| Ray::new(origin, (aim - origin) / radius)),
+                    [a, a.midpoint(b)].map(|aim| Ray3d::new(origin, (aim - origin) / radius)),
                 );
             }
         }
         let mut app = App::headless(1, 1);
-        app.world_mut().spawn((ball, white().with_two_sided(true)));
+        app.world_mut().spawn((ball, white().with_double_sided(true)));
         for (ray, hits) in rays.iter().zip(all_hits(&mut app, &rays)) {
             assert_eq!(hits.len(), 1, "{ray:?} at a radius of {radius}");
         }
@@ -109,9 +109,9 @@ fn no_ray_slips_out_of_a_closed_mesh_through_an_edge_or_a_corner() {
 fn a_hit_describes_the_surface() {
     let mut app = App::headless(1, 1);
     let floor = app.world_mut().spawn((Mesh::plane(4.0), Transform::from_xyz(0.0, 1.0, 0.0))).id();
-    let down = Ray::new(Vec3::new(-2.0, 5.0, -1.0), Vec3::new(3.0, -4.0, 0.0));
-    let up = Ray::new(Vec3::ZERO, Vec3::Y);
-    let nonsense = [Ray::new(Vec3::NAN, Vec3::NEG_Y), Ray::new(Vec3::Y * 2.0, Vec3::ZERO)];
+    let down = Ray3d::new(Vec3::new(-2.0, 5.0, -1.0), Vec3::new(3.0, -4.0, 0.0));
+    let up = Ray3d::new(Vec3::ZERO, Vec3::Y);
+    let nonsense = [Ray3d::new(Vec3::NAN, Vec3::NEG_Y), Ray3d::new(Vec3::Y * 2.0, Vec3::ZERO)];
     let hits = all_hits(&mut app, &[down, up, nonsense[0], nonsense[1]]);
     let hit = hits[0][0];
     assert_eq!((hit.entity, hit.normal), (floor, Vec3::Y));
@@ -125,7 +125,7 @@ fn rays_follow_moves_edits_hiding_and_despawning() {
     let mut app = App::headless(1, 1);
     let cube = app.world_mut().spawn(Mesh::cube(2.0)).id();
     let distance = |app: &mut App| {
-        let hits = all_hits(app, &[Ray::new(Vec3::new(0.1, 0.2, 10.0), Vec3::NEG_Z)]);
+        let hits = all_hits(app, &[Ray3d::new(Vec3::new(0.1, 0.2, 10.0), Vec3::NEG_Z)]);
         hits[0].first().map(|hit| hit.distance)
     };
     assert_eq!(distance(&mut app), Some(9.0));
@@ -153,7 +153,7 @@ fn the_first_update_can_cast_at_what_startup_spawned_and_change_it() -> Result {
     let pick = |rays: RayCast,
                 mut all: Query<(&mut Material, &mut Mesh, &mut Transform)>,
                 mut picked: ResMut<Picked>| {
-        let entity = rays.nearest(Ray::new(Vec3::ZERO, Vec3::X), |_| true).map(|hit| hit.entity);
+        let entity = rays.nearest(Ray3d::new(Vec3::ZERO, Vec3::X), |_| true).map(|hit| hit.entity);
         all.iter_mut().for_each(|(.., mut place)| place.translation.y += 5.0);
         picked.0.push(entity);
     };
@@ -178,7 +178,7 @@ fn the_cursor_picks_through_holes_and_filters_but_not_past_the_far_plane() {
     };
     lab.app.init_resource::<Picked>().add_systems(Update, pick);
     for x in [20.0, 44.0, 2.0, -30.0] {
-        lab.app.move_cursor(x, 30.0);
+        lab.app.move_cursor((x, 30.0));
         lab.draw();
     }
     assert_eq!(lab.app.world().resource::<Picked>().0, [Some(wall), Some(leaf), None, None]);

@@ -21,9 +21,9 @@ fn water_bends_rays_by_snells_law_and_dims_them_by_fresnels() {
         lab.draw();
         for pixel in pixels() {
             let ray = lab.ray(pixel);
-            let start = ray.at(ray.intersect_plane(Vec3::ZERO, Vec3::Y).unwrap());
-            let bent = Ray::new(start, ray.direction.refract(Vec3::Y, 1.0 / 1.33));
-            let seen = bent.at(bent.intersect_plane(Vec3::Y * -3.0, Vec3::Y).unwrap());
+            let start = ray.get_point(ray.intersect_plane(Vec3::ZERO, Vec3::Y).unwrap());
+            let bent = Ray3d::new(start, ray.direction.refract(Vec3::Y, 1.0 / 1.33));
+            let seen = bent.get_point(bent.intersect_plane(Vec3::Y * -3.0, Vec3::Y).unwrap());
             let passing = 1.0 - reflectance(math::acos(-ray.direction.y), 1.33);
             assert_near(lab.light(pixel), marking(seen) * passing, 1e-3);
         }
@@ -37,7 +37,7 @@ fn from_under_water_the_sky_ends_at_the_critical_angle() {
         let mut lab = Lab::new(method, Vec3::new(0.0, -1.0, 1.1), Vec3::ZERO);
         lab.camera().background = Color::BLUE.into();
         lab.card(99.0, glass(1.33), Vec3::ZERO, Vec3::Y);
-        lab.card(99.0, unlit(Color::RED), Vec3::Y * -2.0, Vec3::Y);
+        lab.card(99.0, Material::unlit(Color::RED), Vec3::Y * -2.0, Vec3::Y);
         lab.draw();
         let angle = |pixel| math::acos(lab.ray(pixel).direction.y);
         let (total, partial): (Vec<_>, Vec<_>) = pixels().partition(|&p| angle(p) > critical);
@@ -53,11 +53,11 @@ fn from_under_water_the_sky_ends_at_the_critical_angle() {
 #[test]
 fn a_slab_passes_the_sum_of_its_inner_reflections_whatever_its_opacity_says() {
     for alpha in [1.0, 0.25] {
-        let mut lab = Lab::head_on(RenderMethod::HYBRID);
+        let mut lab = Lab::head_on(RenderMethod::Hybrid);
         let mut material = glass(3.0);
         material.color.a = alpha;
         let slab = lab.spawn((Mesh::cuboid(9.0, 9.0, 1.0), material));
-        lab.card(9.0, unlit(Color::WHITE), Vec3::Z * -2.0, Vec3::Z);
+        lab.card(9.0, Material::unlit(Color::WHITE), Vec3::Z * -2.0, Vec3::Z);
         // Each face reflects R = 1/4, and the slab passes (1 − R) / (1 + R).
         assert_near(lab.draw().light_at(Vec3::ZERO), Vec3::splat(0.6), 3e-3);
         assert_eq!(lab.app.frame().entity_at(9, 9), Some(slab));
@@ -68,8 +68,9 @@ fn a_slab_passes_the_sum_of_its_inner_reflections_whatever_its_opacity_says() {
 fn a_clear_ball_vanishes_against_an_even_sky_at_any_scale() {
     for (scale, offset) in [(1.0, 0.0), (1e-12, 0.0), (1e12, 0.0), (1.0, 3000.0)] {
         let centre = Vec3::splat(offset);
-        let method = RenderMethod::RayTraced { bounces: 32 };
-        let mut lab = Lab::new(method, centre + Vec3::new(1.0, 1.0, 3.0) * scale, centre);
+        let mut lab =
+            Lab::new(RenderMethod::RayTraced, centre + Vec3::new(1.0, 1.0, 3.0) * scale, centre);
+        lab.camera().ray_bounces = 32;
         lab.camera().projection =
             Projection::Perspective { fov_y: 0.7, near: scale, far: scale * 9.0 };
         lab.camera().background = Color::WHITE.into();
@@ -84,8 +85,8 @@ fn a_clear_ball_vanishes_against_an_even_sky_at_any_scale() {
 
 #[test]
 fn a_floor_shows_evenly_through_glass_that_stands_on_it() {
-    let mut lab = Lab::new(RenderMethod::RAY_TRACED, Vec3::new(0.3, 3.0, 0.7), Vec3::ZERO);
-    lab.spawn((Mesh::plane(30.0), unlit(Color::WHITE)));
+    let mut lab = Lab::new(RenderMethod::RayTraced, Vec3::new(0.3, 3.0, 0.7), Vec3::ZERO);
+    lab.spawn((Mesh::plane(30.0), Material::unlit(Color::WHITE)));
     let place =
         Transform::from_rotation(Quat::from_rotation_y(0.4)).with_translation(Vec3::Y * 0.3);
     lab.spawn((Mesh::cuboid(9.0, 0.6, 9.0), glass(1.5), place));
@@ -95,7 +96,8 @@ fn a_floor_shows_evenly_through_glass_that_stands_on_it() {
 
 #[test]
 fn thirty_two_bounces_among_glass_do_not_double_the_rays_each_time() {
-    let mut lab = Lab::head_on(RenderMethod::Hybrid { bounces: 32 });
+    let mut lab = Lab::head_on(RenderMethod::Hybrid);
+    lab.camera().ray_bounces = 32;
     lab.app.resize(16, 16);
     let dazzling = Material::color(Color::WHITE * 5.0).with_transmission(1.0, 5.8);
     for layer in -40..40 {

@@ -13,7 +13,7 @@ use std::f32::consts::FRAC_PI_2;
 use rastrum::prelude::*;
 
 const SIDE: u32 = 64;
-const BOTH_METHODS: [RenderMethod; 2] = [RenderMethod::RAY_TRACED, RenderMethod::HYBRID];
+const BOTH_METHODS: [RenderMethod; 2] = [RenderMethod::RayTraced, RenderMethod::Hybrid];
 
 /// A square picture with one sample a pixel, a black background and no ambient light.
 struct Lab {
@@ -89,7 +89,7 @@ impl Lab {
         self.light(self.view().world_to_pixel(point).unwrap().as_uvec2())
     }
 
-    fn ray(&self, pixel: UVec2) -> Ray {
+    fn ray(&self, pixel: UVec2) -> Ray3d {
         self.view().pixel_to_ray(pixel.as_vec2() + 0.5)
     }
 
@@ -100,10 +100,6 @@ impl Lab {
 
 fn pixels() -> impl Iterator<Item = UVec2> {
     (0..SIDE * SIDE).map(|index| UVec2::new(index % SIDE, index / SIDE))
-}
-
-fn unlit(color: Color) -> Material {
-    Material::color(color).with_shading(Shading::Unlit)
 }
 
 fn white() -> Material {
@@ -120,7 +116,7 @@ fn glass(ior: f32) -> Material {
 
 /// Shows each point's own coordinates, from −10 to 10, as a colour from 0 to 1.
 fn ruler() -> Material {
-    unlit(Color::WHITE)
+    Material::unlit(Color::WHITE)
         .with_surface(|point, surface| surface.color = marking(point.position).into())
 }
 
@@ -130,7 +126,7 @@ fn marking(point: Vec3) -> Vec3 {
 
 /// Solid where x is positive, and a hole elsewhere.
 fn half_cut_out(color: Color) -> Material {
-    unlit(color)
+    Material::unlit(color)
         .with_alpha_mode(AlphaMode::Mask(0.5))
         .with_surface(|point, surface| surface.color.a = f32::from(point.position.x > 0.0))
 }

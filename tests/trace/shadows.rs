@@ -7,7 +7,7 @@ use crate::*;
 #[test]
 fn a_blocked_lamp_loses_its_own_share_exactly_where_geometry_says() {
     for opacity in [1.0, 0.5] {
-        let mut lab = Lab::head_on(RenderMethod::RAY_TRACED);
+        let mut lab = Lab::head_on(RenderMethod::RayTraced);
         lab.card(9.0, Material::color(Color::WHITE.with_alpha(opacity)), Vec3::ZERO, Vec3::Z);
         // Out of view, and with its back to the wall.
         lab.card(1.0, white(), Vec3::Z * 6.0, Vec3::Z);
@@ -18,7 +18,7 @@ fn a_blocked_lamp_loses_its_own_share_exactly_where_geometry_says() {
         lab.spawn(Light::ambient(Color::BLUE, 0.5));
         lab.draw();
         for pixel in pixels() {
-            let point = lab.ray(pixel).at(5.0);
+            let point = lab.ray(pixel).get_point(5.0);
             let cosine = 12.0 / point.distance(Vec3::Z * 12.0);
             let red = if point.abs().max_element() < 1.0 { 0.0 } else { cosine * cosine * cosine };
             assert_near(lab.light(pixel), Vec3::new(red, 0.6, 0.5) * opacity, 2e-3);
@@ -28,7 +28,7 @@ fn a_blocked_lamp_loses_its_own_share_exactly_where_geometry_says() {
 
 #[test]
 fn only_solid_parts_of_casters_cast_shadows() {
-    let mut lab = Lab::head_on(RenderMethod::RAY_TRACED);
+    let mut lab = Lab::head_on(RenderMethod::RayTraced);
     lab.sun(Color::WHITE, Vec3::NEG_Z);
     lab.card(9.0, white(), Vec3::ZERO, Vec3::Z);
     let immune = lab.card(1.0, white(), Vec3::ONE, Vec3::Z);
@@ -53,7 +53,7 @@ fn glass_casts_a_pale_shadow_of_its_own_colour() {
         lab.spawn((Mesh::cube(2.0), amber, Transform::from_xyz(0.0, 0.0, 8.0)));
         lab.draw();
         for pixel in pixels() {
-            let is_behind = lab.ray(pixel).at(5.0).abs().max_element() < 1.0;
+            let is_behind = lab.ray(pixel).get_point(5.0).abs().max_element() < 1.0;
             // Two faces, which each tint the light and reflect 4% of it.
             let expected =
                 if is_behind { Vec3::new(1.0, 0.25, 0.0) * 0.96 * 0.96 } else { Vec3::ONE };
@@ -71,7 +71,7 @@ fn no_surface_shadows_itself_at_any_scale_or_place() {
         for (number, mesh) in shapes.into_iter().enumerate() {
             let centre = Vec3::new(1.0, -0.7, 0.4) * offset;
             let mut lab = Lab::new(
-                RenderMethod::RAY_TRACED,
+                RenderMethod::RayTraced,
                 centre + Vec3::new(0.0, 2.0, 3.0) * scale,
                 centre,
             );
@@ -93,14 +93,15 @@ fn no_surface_shadows_itself_at_any_scale_or_place() {
 
 #[test]
 fn a_thin_thing_on_a_vast_floor_still_casts_a_shadow() {
-    let mut lab = Lab::new(RenderMethod::RAY_TRACED, Vec3::new(0.0, 3.0, 0.1), Vec3::ZERO);
+    let mut lab = Lab::new(RenderMethod::RayTraced, Vec3::new(0.0, 3.0, 0.1), Vec3::ZERO);
     lab.spawn((Mesh::plane(1e6), white()));
     lab.card(1.0, white(), Vec3::Y * 1e-4, Vec3::NEG_Y);
     lab.sun(Color::WHITE, Vec3::NEG_Y);
     lab.draw();
     for pixel in pixels() {
         let ray = lab.ray(pixel);
-        let reach = ray.at(ray.intersect_plane(Vec3::ZERO, Vec3::Y).unwrap()).abs().max_element();
+        let reach =
+            ray.get_point(ray.intersect_plane(Vec3::ZERO, Vec3::Y).unwrap()).abs().max_element();
         if (reach - 0.5).abs() > 1e-3 {
             assert_near(lab.light(pixel), Vec3::splat(f32::from(reach > 0.5)), 1e-3);
         }

@@ -23,7 +23,7 @@ pub struct Batch {
     /// Of a sphere around each copy's origin that holds it at every yaw.
     radius: f32,
     /// Holds every copy in every frame.
-    pub bounds: Aabb,
+    pub bounds: Aabb3d,
     pub is_transparent: bool,
 }
 
@@ -77,7 +77,7 @@ impl Batch {
         }
 
         let corners = meshes.iter().flat_map(|(mesh, _)| mesh.bounds().corners());
-        let own = Aabb::from_points(corners.map(|corner| corner * object.scale));
+        let own = Aabb3d::from_points(corners.map(|corner| corner * object.scale));
         let radius = own.max.max(-own.min).length();
         let turns = object.yaw != 0.0 || object.spin != 0.0;
         let (low, high) =
@@ -89,7 +89,7 @@ impl Batch {
             visible_count: 0,
             parts,
             radius,
-            bounds: Aabb::from_points(
+            bounds: Aabb3d::from_points(
                 object.places().flat_map(|place| [place + low, place + high]),
             ),
             is_transparent: object.material.opacity.is_some_and(|opacity| opacity < 1.0),

@@ -28,7 +28,7 @@ pub struct Renderer<'a> {
     scene: &'a SceneFile,
     opaque: Vec<Batch>,
     transparent: Vec<Batch>,
-    bounds: Aabb,
+    bounds: Aabb3d,
     target: Target,
     /// Where the samples are averaged, if there are several to a pixel.
     resolved: Option<Target>,
@@ -42,7 +42,7 @@ impl<'a> Renderer<'a> {
         let batches =
             scene.objects.iter().map(|object| Batch::new(device, scene, object, &mut programs));
         let batches = batches.collect::<Result<Vec<_>>>()?;
-        let bounds = batches.iter().map(|batch| batch.bounds).fold(Aabb::EMPTY, Aabb::union);
+        let bounds = batches.iter().map(|batch| batch.bounds).fold(Aabb3d::EMPTY, Aabb3d::union);
         let (transparent, opaque) = batches.into_iter().partition(|batch| batch.is_transparent);
         let side = scene.sun.as_ref().and_then(|sun| sun.shadow_map);
         Ok(Self {
@@ -99,7 +99,7 @@ impl<'a> Renderer<'a> {
         let (target, side) = self.shadow_map?;
         let up = if direction.cross(Vec3::Y) == Vec3::ZERO { Vec3::Z } else { Vec3::Y };
         let sun_from_world = view::look_to_mat4(Vec3::ZERO, direction, up);
-        let seen = Aabb::from_points(
+        let seen = Aabb3d::from_points(
             self.bounds.corners().map(|corner| sun_from_world.transform_point3(corner)),
         );
         let extent = seen.size() * 1.01;

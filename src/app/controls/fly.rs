@@ -18,6 +18,7 @@ use crate::scene::{Camera, Transform};
 #[derive(Component, Clone, Debug)]
 #[require(Camera)]
 #[non_exhaustive]
+#[must_use]
 pub struct FlyControls {
     /// Units a second; 3 by default.
     pub speed: f32,
@@ -37,6 +38,11 @@ impl FlyControls {
     /// Sets [`FlyControls::speed`].
     pub fn with_speed(self, speed: f32) -> Self {
         Self { speed, ..self }
+    }
+
+    /// Sets [`FlyControls::sensitivity`].
+    pub fn with_sensitivity(self, sensitivity: f32) -> Self {
+        Self { sensitivity, ..self }
     }
 }
 

@@ -18,6 +18,7 @@ use crate::scene::{Camera, GlobalTransform, Mesh, Projection, Transform};
 #[derive(Component, Clone, Debug)]
 #[require(Camera)]
 #[non_exhaustive]
+#[must_use]
 pub struct OrbitControls {
     /// The point to circle, in the same coordinates as the camera's translation. Panning moves it.
     ///
@@ -42,6 +43,11 @@ impl OrbitControls {
     /// Controls with this [`target`](OrbitControls::target).
     pub fn around(target: Vec3) -> Self {
         Self { target: Some(target), ..Self::default() }
+    }
+
+    /// Sets [`OrbitControls::sensitivity`].
+    pub fn with_sensitivity(self, sensitivity: f32) -> Self {
+        Self { sensitivity, ..self }
     }
 }
 
@@ -70,9 +76,11 @@ pub(super) fn orbit(
         let remembered = controls.found.filter(|(_, seen_from)| *seen_from == *transform);
         let mut target = controls.target.or(remembered.map(|found| found.0)).unwrap_or_else(|| {
             let parent = parent.and_then(|parent| places.get(parent.parent()).ok());
-            let middles = meshes.iter().map(|(mesh, at)| at.local_to_world(mesh.bounds().center()));
+            let middles =
+                meshes.iter().map(|(mesh, at)| at.transform_point(mesh.bounds().center()));
             let landmarks = middles.chain([Vec3::ZERO]);
-            let local = |point| parent.map_or(Some(point), |parent| parent.world_to_local(point));
+            let local =
+                |point| parent.map_or(Some(point), |parent| parent.inverse_transform_point(point));
             point_looked_at(&transform, landmarks.filter_map(local))
         });
 

@@ -9,6 +9,21 @@ use bevy_ecs::prelude::*;
 /// It is updated at the start of each step. A tap that begins and ends between two steps is both
 /// `just_pressed` and `just_released`, but not `pressed`. Ask about those two in `Update`, since
 /// `FixedUpdate` may run twice in a step or not at all. Losing the focus releases everything.
+///
+/// ```
+/// # use rastrum::prelude::*;
+/// fn walk(keys: Res<ButtonInput<KeyCode>>, time: Res<Time>, mut player: Single<&mut Transform>) {
+///     if keys.any_pressed([KeyCode::KeyD, KeyCode::ArrowRight]) {
+///         player.translation.x += 3.0 * time.delta_secs();
+///     }
+/// }
+///
+/// let mut app = App::headless(8, 8);
+/// let player = app.world_mut().spawn(Transform::IDENTITY).id();
+/// app.add_systems(Update, walk).press_key(KeyCode::KeyD).step_without_drawing(60)?;
+/// assert!(app.world().get::<Transform>(player).is_some_and(|place| place.translation.x > 2.99));
+/// # Ok::<(), BevyError>(())
+/// ```
 #[derive(Resource, Clone, Debug, PartialEq, Eq)]
 pub struct ButtonInput<T: Copy + Ord + Send + Sync + 'static> {
     pressed: BTreeSet<T>,
@@ -47,6 +62,11 @@ impl<T: Copy + Ord + Send + Sync + 'static> ButtonInput<T> {
     /// Whether any of them went down since the last step.
     pub fn any_just_pressed(&self, buttons: impl IntoIterator<Item = T>) -> bool {
         buttons.into_iter().any(|button| self.just_pressed(button))
+    }
+
+    /// Forgets that it went down, so that later systems do not act on it too, and says whether it had.
+    pub fn clear_just_pressed(&mut self, button: T) -> bool {
+        self.just_pressed.remove(&button)
     }
 
     /// All that are down, in sorted order.

@@ -17,6 +17,11 @@ impl App {
         self.send(InputEvent::Key { key, pressed: false })
     }
 
+    /// Presses a key and lets it go.
+    pub fn tap_key(&mut self, key: KeyCode) -> &mut Self {
+        self.press_key(key).release_key(key)
+    }
+
     /// Holds a mouse button down, until it is released.
     pub fn press_mouse(&mut self, button: MouseButton) -> &mut Self {
         self.send(InputEvent::Button { button, pressed: true })
@@ -27,14 +32,19 @@ impl App {
         self.send(InputEvent::Button { button, pressed: false })
     }
 
+    /// Presses a mouse button and lets it go.
+    pub fn click(&mut self, button: MouseButton) -> &mut Self {
+        self.press_mouse(button).release_mouse(button)
+    }
+
     /// Moves the cursor to a point in the frame, in pixels. The first call only places it.
-    pub fn move_cursor(&mut self, x: f32, y: f32) -> &mut Self {
-        self.send(InputEvent::Cursor(Some(Vec2::new(x, y))))
+    pub fn move_cursor(&mut self, pixel: impl Into<Vec2>) -> &mut Self {
+        self.send(InputEvent::Cursor(Some(pixel.into())))
     }
 
     /// Turns the wheel by some lines. A positive `y` is away from the hand, which zooms in.
-    pub fn scroll(&mut self, x: f32, y: f32) -> &mut Self {
-        self.send(InputEvent::Scroll(Vec2::new(x, y)))
+    pub fn scroll(&mut self, lines: impl Into<Vec2>) -> &mut Self {
+        self.send(InputEvent::Scroll(lines.into()))
     }
 
     /// Gives or takes the focus. Taking it releases every key and button.

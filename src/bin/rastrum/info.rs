@@ -14,15 +14,16 @@ pub fn print(model: &Model) -> Result {
 
 fn describe(model: &Model, out: &mut impl Write) -> io::Result<()> {
     let mut row = |label: &str, value: &dyn std::fmt::Display| writeln!(out, "{label:<11}{value}");
-    let indices = |topology| -> usize {
-        let meshes = model.parts().iter().map(|part| &part.mesh);
-        meshes.filter(|mesh| mesh.topology() == topology).map(|mesh| mesh.indices().len()).sum()
+    let meshes = |topology| {
+        model.parts().iter().map(|part| &part.mesh).filter(move |mesh| mesh.topology() == topology)
     };
+    let lines: usize = meshes(Topology::Lines).map(|mesh| mesh.indices().len() / 2).sum();
+    let points: usize = meshes(Topology::Points).map(|mesh| mesh.positions().len()).sum();
     row("parts", &model.parts().len())?;
     row("vertices", &model.vertex_count())?;
     row("triangles", &model.triangle_count())?;
-    row("lines", &(indices(Topology::Lines) / 2))?;
-    row("points", &indices(Topology::Points))?;
+    row("lines", &lines)?;
+    row("points", &points)?;
     let bounds = model.bounds();
     if !bounds.is_empty() {
         row("bounds", &format_args!("{} to {}", bounds.min, bounds.max))?;
@@ -48,13 +49,13 @@ fn traits(material: &Material) -> Vec<String> {
     if material.color.a < 1.0 {
         traits.push(format!("opacity {}", material.color.a));
     }
-    if material.reflectance == Reflectance::MetallicRoughness {
+    if material.lighting_model == LightingModel::MetallicRoughness {
         traits.push(format!("metallic {}, roughness {}", material.metallic, material.roughness));
     } else if material.specular.luminance() > 0.0 {
         traits.push(format!("shininess {}", material.shininess));
     }
     let flags = [
-        (material.emission.luminance() > 0.0, "glows"),
+        (material.emissive.luminance() > 0.0, "glows"),
         (material.shading == Shading::Unlit, "unlit"),
         (matches!(material.alpha_mode, AlphaMode::Mask(_)), "cut out"),
     ];
@@ -64,7 +65,7 @@ fn traits(material: &Material) -> Vec<String> {
         ("opacity", &material.alpha_texture),
         ("specular", &material.specular_texture),
         ("metallic-roughness", &material.metallic_roughness_texture),
-        ("emission", &material.emission_texture),
+        ("emission", &material.emissive_texture),
         ("normal", &material.normal_texture),
         ("bump", &material.bump_texture),
     ];

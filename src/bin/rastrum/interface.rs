@@ -14,7 +14,7 @@ pub fn interface(app: &mut App) {
 
 fn quit_on_escape(keys: Res<ButtonInput<KeyCode>>, mut exit: MessageWriter<AppExit>) {
     if keys.just_pressed(KeyCode::Escape) {
-        exit.write(AppExit);
+        exit.write(AppExit::Success);
     }
 }
 

@@ -36,7 +36,7 @@ fn run(command: Command) -> Result {
             let studio = studio::set_up(app.world_mut(), &model, &shot)?;
             if ray_trace && let Some(mut camera) = app.world_mut().get_mut::<Camera>(studio.camera)
             {
-                camera.method = RenderMethod::RayTraced { bounces: 16 };
+                (camera.method, camera.ray_bounces) = (RenderMethod::RayTraced, 16);
                 let bar = progress::Bar::new("tracing rays".into())?;
                 app.insert_resource(TraceProgress::new(move |fraction| bar.show(fraction)));
             }

@@ -69,7 +69,7 @@ fn translate(
         &mut properties.texture,
         &mut properties.metallic_roughness_texture,
         &mut properties.normal_texture,
-        &mut properties.emission_texture,
+        &mut properties.emissive_texture,
     ];
     for (slot, map) in slots.into_iter().zip(&maps) {
         match map {
@@ -83,8 +83,8 @@ fn translate(
         }
     }
     // Without the map that says where it glows, the whole surface would.
-    if source.emissive_texture.is_some() && material.emission_texture.is_none() {
-        material.emission = Vec3::ZERO.into();
+    if source.emissive_texture.is_some() && material.emissive_texture.is_none() {
+        material.emissive = Vec3::ZERO.into();
     }
     if source.occlusion_texture.is_some() {
         document.warn(report, "skipped occlusion maps");
@@ -114,8 +114,8 @@ fn factors(source: &json::Material) -> Result<Material, Error> {
     let (metallic, roughness) = (metallic.clamp(0.0, 1.0), roughness.clamp(0.0, 1.0));
     let mut material = Material::color(color.clamp(Vec4::ZERO, Vec4::ONE).into())
         .with_metallic_roughness(metallic, roughness)
-        .with_emission(emission.max(Vec3::ZERO).into())
-        .with_two_sided(source.double_sided)
+        .with_emissive(emission.max(Vec3::ZERO).into())
+        .with_double_sided(source.double_sided)
         .with_alpha_mode(match known(&source.alpha_mode, "alphaMode")? {
             json::material::AlphaMode::Opaque => AlphaMode::Opaque,
             json::material::AlphaMode::Mask => AlphaMode::Mask(cutoff),
@@ -124,7 +124,7 @@ fn factors(source: &json::Material) -> Result<Material, Error> {
     material.normal_strength = normal_strength;
     material.ior = ior.max(1.0);
     if extensions.unlit.is_some() {
-        return Ok(material.with_shading(Shading::Unlit).with_emission(Vec3::ZERO.into()));
+        return Ok(material.with_shading(Shading::Unlit).with_emissive(Vec3::ZERO.into()));
     }
     // Metal lets no light through. Where a map decides what is metal, the factor says little.
     let known_metal = if pbr.metallic_roughness_texture.is_some() { 0.0 } else { metallic };

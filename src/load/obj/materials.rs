@@ -12,11 +12,11 @@ use crate::error::Error;
 use crate::load::files::Files;
 use crate::load::make_glass;
 use crate::load::report::{Report, quoted};
-use crate::scene::{AlphaMode, Color, Material, Reflectance, Shading, Texture};
+use crate::scene::{AlphaMode, Color, LightingModel, Material, Shading, Texture};
 
 /// For faces without a material. OBJ has no rule on winding, so both sides are drawn.
 pub(super) fn plain() -> Material {
-    Material::default().with_two_sided(true)
+    Material::default().with_double_sided(true)
 }
 
 /// Builds the materials that are used, by their places in the library.
@@ -74,14 +74,14 @@ impl<'a> Builder<'a> {
         }
         material.specular =
             factor(values.specular, &specular).unwrap_or_default().min(Vec3::ONE).into();
-        material.emission = factor(values.emissive, &emission).unwrap_or_default().into();
+        material.emissive = factor(values.emissive, &emission).unwrap_or_default().into();
         material.shininess = values.shininess.map_or(material.shininess, |ns| (ns as f32).max(1.0));
         // An exponent of 0 would spread the highlight over everything.
         if values.shininess.is_some_and(|exponent| exponent <= 0.0) {
             material.specular = Color::BLACK;
         }
         (material.texture, material.specular_texture) = (texture, specular);
-        material.emission_texture = emission;
+        material.emissive_texture = emission;
     }
 
     /// `Pr`, `Pm`, and the maps of gloss, which only the metallic-roughness model can vary.
@@ -105,7 +105,7 @@ impl<'a> Builder<'a> {
             .or(shininess_map.map(|(_, source)| (source, table)));
         let blue = metallic_map.map(|(_, source)| (source, unchanged));
         let material = &mut *self.material;
-        material.reflectance = Reflectance::MetallicRoughness;
+        material.lighting_model = LightingModel::MetallicRoughness;
         let constant = roughness.unwrap_or_else(|| equivalent(exponent));
         material.roughness = if green.is_some() { 1.0 } else { constant.clamp(0.0, 1.0) };
         material.metallic =

@@ -8,16 +8,16 @@ use glam::{DMat4, DVec2, DVec4, Mat4, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::bins::StrokeBins;
 use super::{Batch, Dot, Segment, Shapes};
-use crate::raster::project::Screen;
+use crate::raster::project::ClipSpace;
 use crate::raster::samples::SUBPIXELS;
 use crate::simd::{Floats, Ints, LANES, Pick, Simd, SimdLevel, Vec2s, Vec3s, dispatch, simd};
 
 /// Takes one batch to one screen.
-pub(crate) struct Projector<'a> {
+pub(crate) struct StrokeProjector<'a> {
     batch: &'a Batch<'a>,
     /// The very matrix that triangles get, so that an edge lands where its triangles do.
     clip_from_local: Mat4,
-    screen: &'a Screen,
+    screen: &'a ClipSpace,
     /// Subpixels from the centre beyond which a stroke cannot touch the viewport.
     limit: Vec2,
     /// How far along its pattern the last line ended, in pixels, and where in space.
@@ -27,8 +27,8 @@ pub(crate) struct Projector<'a> {
 /// A point in clip space, and how far along its line it is, from 0 to 1.
 type End = (DVec4, f64);
 
-impl<'a> Projector<'a> {
-    pub fn new(screen: &'a Screen, batch: &'a Batch<'a>) -> Self {
+impl<'a> StrokeProjector<'a> {
+    pub fn new(screen: &'a ClipSpace, batch: &'a Batch<'a>) -> Self {
         Self {
             batch,
             clip_from_local: screen.clip_from_world * batch.world_from_local,

@@ -11,7 +11,7 @@ use crate::raster::bounds_index::BoundsIndex;
 use crate::render::Warnings;
 use crate::scene::visibility::Inherited;
 use crate::scene::{
-    Aabb, GlobalTransform, Mesh, NotShadowCaster, NotShadowReceiver, Transform, Visibility,
+    Aabb3d, GlobalTransform, Mesh, NotShadowCaster, NotShadowReceiver, Transform, Visibility,
     Wireframe,
 };
 
@@ -30,6 +30,7 @@ type Moved = Or<(
     Changed<Wireframe>,
     Added<NotShadowCaster>,
     Added<NotShadowReceiver>,
+    Added<Disabled>,
 )>;
 type InFamily = Or<(With<ChildOf>, With<Children>)>;
 
@@ -41,6 +42,8 @@ pub(crate) struct Node {
     visibility: Option<&'static Visibility>,
     casts_no_shadow: Has<NotShadowCaster>,
     receives_no_shadow: Has<NotShadowReceiver>,
+    /// Such an entity is not drawn, but still carries its children.
+    is_disabled: Has<Disabled>,
     wireframe: Option<&'static Wireframe>,
     mesh: Option<&'static Mesh>,
     global: &'static mut GlobalTransform,
@@ -75,8 +78,8 @@ pub(crate) struct Removals<'w, 's> {
 #[derive(SystemParam)]
 pub(crate) struct Families<'w, 's> {
     moved: Query<'w, 's, Entity, (Moved, InFamily)>,
-    parents: Query<'w, 's, &'static ChildOf>,
-    children: Query<'w, 's, &'static Children>,
+    parents: Query<'w, 's, &'static ChildOf, Allow<Disabled>>,
+    children: Query<'w, 's, &'static Children, Allow<Disabled>>,
     /// How many ancestors each has; `None` if they go round in a circle.
     depths: Local<'s, EntityHashMap<Option<u32>>>,
     placed: Local<'s, EntityHashSet>,
@@ -124,7 +127,12 @@ impl NodeItem<'_, '_> {
         let (world_from_local, above) =
             parent.map_or((own, Inherited::default()), |(parent, above)| (parent * own, above));
         let inherited = Inherited {
-            hidden: above.hidden || self.visibility == Some(&Visibility::Hidden),
+            hidden: match self.visibility {
+                Some(Visibility::Hidden) => true,
+                Some(Visibility::Visible) => above.is_in_a_circle,
+                Some(Visibility::Inherited) | None => above.hidden,
+            },
+            is_in_a_circle: above.is_in_a_circle,
             casts_no_shadow: above.casts_no_shadow || self.casts_no_shadow,
             receives_no_shadow: above.receives_no_shadow || self.receives_no_shadow,
             wireframe: self.wireframe.map(|_| self.entity).or(above.wireframe),
@@ -132,9 +140,11 @@ impl NodeItem<'_, '_> {
         };
         self.global.0 = world_from_local;
         *self.inherited.bypass_change_detection() = inherited;
-        if let Some(mesh) = self.mesh {
+        if self.is_disabled {
+            records.bounds.0.remove(self.entity);
+        } else if let Some(mesh) = self.mesh {
             let bounds = if inherited.hidden {
-                Aabb::EMPTY
+                Aabb3d::EMPTY
             } else {
                 records.checked_bounds(self.entity, mesh, &world_from_local)
             };
@@ -147,7 +157,12 @@ impl NodeItem<'_, '_> {
 impl Records<'_, '_> {
     /// A mesh's bounds in the world, or none, with a warning, if it cannot be drawn.
     #[inline]
-    fn checked_bounds(&mut self, entity: Entity, mesh: &Mesh, world_from_local: &Affine3) -> Aabb {
+    fn checked_bounds(
+        &mut self,
+        entity: Entity,
+        mesh: &Mesh,
+        world_from_local: &Affine3,
+    ) -> Aabb3d {
         let summary = mesh.summary();
         if !summary.positions_are_finite {
             self.warn(
@@ -156,7 +171,7 @@ impl Records<'_, '_> {
                 "parts of its mesh are not drawn, because their positions are not finite",
             );
         }
-        let bounds = summary.bounds.transformed(world_from_local);
+        let bounds = summary.bounds.under(world_from_local);
         let is_in_range = bounds.min.cmpgt(glam::Vec3::splat(-FARTHEST)).all()
             && bounds.max.cmplt(glam::Vec3::splat(FARTHEST)).all();
         if is_in_range {
@@ -167,7 +182,7 @@ impl Records<'_, '_> {
             false => "it is not drawn, because its transform, or an ancestor's, is not finite",
         };
         self.warn(entity, "transform", problem);
-        Aabb::EMPTY
+        Aabb3d::EMPTY
     }
 
     #[cold]
@@ -202,7 +217,10 @@ impl Families<'_, '_> {
                     "cycle",
                     "it is not drawn, because its ancestors go round in a circle",
                 );
-                Some((Affine3::IDENTITY, Inherited { hidden: true, ..Inherited::default() }))
+                Some((
+                    Affine3::IDENTITY,
+                    Inherited { hidden: true, is_in_a_circle: true, ..Inherited::default() },
+                ))
             };
             self.waiting.push((start, parent));
             while let Some((entity, parent)) = self.waiting.pop() {

@@ -2,6 +2,8 @@
 
 mod shapes;
 
+use std::marker::PhantomData;
+
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 use glam::{Mat4, Vec3};
@@ -9,7 +11,7 @@ use glam::{Mat4, Vec3};
 use super::{Frame, FrameRequest};
 use crate::draw::TextStyle;
 use crate::raster::strokes::{Batch, Pen, Shapes};
-use crate::scene::{Color, View};
+use crate::scene::Color;
 
 /// A system parameter that draws lines and labels in the world, for one frame, in every camera.
 ///
@@ -25,8 +27,10 @@ use crate::scene::{Color, View};
 /// App::headless(64, 64).add_systems(Update, annotate);
 /// ```
 #[derive(SystemParam)]
-pub struct Gizmos<'w> {
+pub struct Gizmos<'w, 's> {
     sketches: ResMut<'w, Sketches>,
+    /// Leaves room for state, whose lifetime could not be added later.
+    _state: PhantomData<&'s ()>,
 }
 
 /// A resource that says how all [`Gizmos`] are drawn.
@@ -47,7 +51,7 @@ impl Default for GizmoConfig {
     }
 }
 
-impl Gizmos<'_> {
+impl Gizmos<'_, '_> {
     /// Draws a straight line.
     pub fn line(&mut self, from: Vec3, to: Vec3, color: Color) -> &mut Self {
         let lines = &mut self.sketches.open.lines[usize::from(color.a >= 1.0)];
@@ -145,19 +149,15 @@ pub(super) fn write_labels(sketches: Res<Sketches>, mut frame: ResMut<Frame>) {
     if sketches.closed.labels.is_empty() {
         return;
     }
-    let Frame { image, captures } = &mut *frame;
+    let Frame { image, captures, .. } = &mut *frame;
     let mut canvas = image.canvas();
     for (index, capture) in captures.iter().enumerate() {
         let view = &capture.raster.shot.view;
         canvas.set_scissor(view.origin.as_vec2(), view.size.as_vec2());
         for (text, position, style) in &sketches.closed.labels {
             let Some(pixel) = view.world_to_pixel(*position) else { continue };
-            let is_within = |view: &View| {
-                let inside = pixel - view.origin.as_vec2();
-                inside.min_element() >= 0.0 && inside.cmplt(view.size.as_vec2()).all()
-            };
             let mut above = captures[index + 1..].iter().filter(|later| later.is_opaque);
-            if is_within(view) && !above.any(|later| is_within(&later.raster.shot.view)) {
+            if view.contains(pixel) && !above.any(|later| later.raster.shot.view.contains(pixel)) {
                 canvas.text(text, pixel, *style);
             }
         }

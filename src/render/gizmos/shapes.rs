@@ -6,7 +6,7 @@ use glam::{Mat4, UVec2, Vec2, Vec3};
 
 use super::Gizmos;
 use crate::math;
-use crate::scene::{Aabb, Color, Transform};
+use crate::scene::{Aabb3d, Color, Transform};
 
 const CIRCLE_SIDES: u32 = 64;
 /// The length of an arrow's head, as a share of the arrow's, and its radius as a share of that.
@@ -15,7 +15,7 @@ const HEAD_RADIUS: f32 = 0.35;
 /// Cells along one side of a grid. More would be closer than pixels in any frame.
 const MAX_CELLS: u32 = 1 << 16;
 
-impl Gizmos<'_> {
+impl Gizmos<'_, '_> {
     /// Draws a line with an arrowhead at `to`.
     pub fn arrow(&mut self, from: Vec3, to: Vec3, color: Color) -> &mut Self {
         self.line(from, to, color);
@@ -101,16 +101,16 @@ impl Gizmos<'_> {
 
     /// Draws the edges of a cube with sides of 1, moved, turned and stretched into any box.
     pub fn cube(&mut self, place: impl Into<Transform>, color: Color) -> &mut Self {
-        let unit = Aabb { min: Vec3::splat(-0.5), max: Vec3::splat(0.5) };
+        let unit = Aabb3d { min: Vec3::splat(-0.5), max: Vec3::splat(0.5) };
         self.box_edges(unit, place.into().to_matrix(), color)
     }
 
     /// Draws the edges of a box whose sides run along the axes.
-    pub fn aabb(&mut self, bounds: Aabb, color: Color) -> &mut Self {
+    pub fn aabb(&mut self, bounds: Aabb3d, color: Color) -> &mut Self {
         if bounds.is_empty() { self } else { self.box_edges(bounds, Mat4::IDENTITY, color) }
     }
 
-    fn box_edges(&mut self, bounds: Aabb, matrix: Mat4, color: Color) -> &mut Self {
+    fn box_edges(&mut self, bounds: Aabb3d, matrix: Mat4, color: Color) -> &mut Self {
         let corners = bounds.corners().map(|corner| matrix.transform_point3(corner));
         for axis in [1, 2, 4] {
             for low in (0..corners.len()).filter(|corner| corner & axis == 0) {

@@ -20,12 +20,12 @@ pub(super) fn develop(
     mut frame: ResMut<Frame>,
     mut warnings: ResMut<Warnings>,
 ) -> Result {
-    let Frame { image, captures } = &mut *frame;
+    let Frame { image, captures, .. } = &mut *frame;
     let mut cameras: Vec<_> = cameras
         .iter()
         .filter(|(_, _, _, colors, ..)| !colors.raster.shot.view.is_empty())
         .collect();
-    cameras.sort_by_key(|(entity, _, camera, ..)| (camera.order, entity.index_u32()));
+    cameras.sort_by_key(|(entity, _, camera, ..)| camera.rank(*entity));
     if image.size() != request.size {
         *image = Image::new(request.size.x, request.size.y, Color::BLACK)?;
     } else if cameras
@@ -48,7 +48,7 @@ pub(super) fn develop(
             (&colors.raster.shot.view, colors.raster.shot.grid, request.size.x as usize);
         let is_opaque = is_opaque(&camera.background);
         let overlaps = captures.iter().any(|earlier| earlier.overlaps(view));
-        let film = Film { exposure, tone_mapping: camera.tone_mapping, over_others: overlaps };
+        let film = Film { exposure, tonemapping: camera.tonemapping, over_others: overlaps };
         let inspector =
             camera.debug_view.map(|kind| Inspector::new(kind, &colors.raster, triangles, shadows));
         let first = view.origin.y as usize * stride + view.origin.x as usize;

@@ -32,10 +32,13 @@ pub(super) fn rasterize(
         raster.tiles.resize_with(grid.len(), Fragments::default);
         raster.normals.clear();
         raster.normals.resize_with(grid.len(), OnceLock::new);
-        cpu.for_each_with(&mut scratch, grid.tiles().zip(&mut raster.tiles), |samples, (tile, fragments)| {
+        let tiles = grid.tiles().zip(&mut raster.tiles);
+        cpu.for_each_with(&mut scratch, tiles, |samples, (tile, fragments)| {
             fragments.clear();
             if sight.is_some() || triangles.bins().any(|bins| bins.touches(tile.index)) {
-                dispatch!(cpu.simd(), simd => rasterize_tile(simd, triangles, sight, &tile, samples, fragments));
+                dispatch!(cpu.simd(), simd => {
+                    rasterize_tile(simd, triangles, sight, &tile, samples, fragments)
+                });
             }
             if sight.is_some() {
                 tracing.count_primary_rays(&triangles.shot, &tile);

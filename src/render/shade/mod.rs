@@ -13,10 +13,10 @@ use crate::limits::MAX_SHADOW_LIGHTS;
 use crate::raster::frustum::Frustum;
 use crate::raster::tiles::Tile;
 use crate::scene::visibility::Inherited;
-use crate::scene::{Aabb, Background, Camera, Color, GlobalTransform, Light, LightKind};
+use crate::scene::{Aabb3d, Background, Camera, Color, GlobalTransform, Light, LightKind};
 use crate::shading::colors::ColorTile;
 use crate::shading::lamps::{Lamp, Lighting};
-use crate::shading::opaque::{shade_empty_tile, shade_tile};
+use crate::shading::opaque::OpaqueTile;
 use crate::shading::shader::Shader;
 use crate::simd::{Cpu, PackedColors, dispatch};
 
@@ -87,7 +87,8 @@ pub(super) fn tile_shader<'a>(
         let corners = shot.lens.tile_corners(tile, raster.depths(z_range));
         // No box is tried against every lamp.
         let is_finite = corners.iter().all(|corner| corner.is_finite());
-        lighting.reaching(&if is_finite { Aabb::from_points(corners) } else { Aabb::EMPTY }, lamps);
+        lighting
+            .reaching(&if is_finite { Aabb3d::from_points(corners) } else { Aabb3d::EMPTY }, lamps);
     }
     Shader {
         materials: &shot.draws.materials,
@@ -119,14 +120,13 @@ pub(super) fn shade(
                 Color::NONE
             }));
         // Backwards, to start with the tiles that the last stage left in the cache.
-        cpu.for_each_with(&mut scratch, shot.grid.tiles().zip(tiles).rev(), |lamps, (tile, colors)| {
+        let tiles = shot.grid.tiles().zip(tiles).rev();
+        cpu.for_each_with(&mut scratch, tiles, |lamps, (tile, colors)| {
             let fragments = &raster.tiles[tile.index];
             let shader = tile_shader(raster, lighting, &tile, fragments.z_range, lamps);
+            let opaque = OpaqueTile { background, shot, tile: &tile, fragments };
             colors.clear(plain);
-            if fragments.len() == 0 {
- return dispatch!(cpu.simd(), simd => shade_empty_tile(simd, shot, background, &tile, colors));
-}
-dispatch!(cpu.simd(), simd => shade_tile(simd, shot, &shader, background, &tile, fragments, colors));
+            dispatch!(cpu.simd(), simd => opaque.shade(simd, &shader, colors));
         });
     }
 }

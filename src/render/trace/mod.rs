@@ -4,7 +4,7 @@
 //! [`trace_shadows`] begins `Shadow`, and [`trace_mirrors`] ends it.
 
 mod progress;
-mod snapshot;
+mod ray_world;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -13,8 +13,8 @@ use bevy_ecs::prelude::*;
 
 use self::progress::Tally;
 pub use self::progress::TraceProgress;
-use self::snapshot::Meshes;
-pub(crate) use self::snapshot::{Snapshot, refresh_for_users};
+use self::ray_world::Meshes;
+pub(crate) use self::ray_world::{RayWorld, refresh_for_users};
 use super::{ColorBuffer, FrameStats, VisibleEntities};
 use crate::error::{Error, ErrorKind};
 use crate::limits::MAX_BOUNCES;
@@ -54,19 +54,20 @@ pub(super) fn prepare(
     cpu: Res<Cpu>,
     mut cameras: Query<(Entity, &Camera, &mut VisibleEntities)>,
     meshes: Meshes,
-    mut snapshot: ResMut<Snapshot>,
+    mut ray_world: ResMut<RayWorld>,
     mut tracing: ResMut<Tracing>,
     progress: Option<Res<TraceProgress>>,
 ) -> Result {
     *tracing = Tracing::default();
     tracing.tally.listener = progress.as_deref().cloned();
     for (entity, camera, mut visible) in &mut cameras {
-        let (traces_everything, bounces) = match camera.method {
+        let traces_everything = match camera.method {
             _ if visible.shot.view.is_empty() => continue,
-            RenderMethod::RayTraced { bounces } => (true, bounces),
-            RenderMethod::Hybrid { bounces } => (false, bounces),
+            RenderMethod::RayTraced => true,
+            RenderMethod::Hybrid => false,
             RenderMethod::ZBuffer | RenderMethod::Painter | RenderMethod::Bsp => continue,
         };
+        let bounces = camera.ray_bounces;
         if bounces > MAX_BOUNCES {
             let message = format!("{bounces} ray bounces are over the limit of {MAX_BOUNCES}");
             return Err(Error::new(ErrorKind::Limit, message)
@@ -74,7 +75,7 @@ pub(super) fn prepare(
                 .into());
         }
         if tracing.sights.is_empty() {
-            meshes.copy_to(&mut snapshot);
+            meshes.copy_to(&mut ray_world);
         }
         let shot = Arc::make_mut(&mut visible.shot);
         shot.traces = true;
@@ -83,14 +84,14 @@ pub(super) fn prepare(
             build_trees(&cpu, shot);
         }
         tracing.tally.total += shot.grid.len() * (2 + usize::from(traces_everything));
-        let sight = Sight::new(snapshot.scene.clone(), shot, traces_everything, bounces);
+        let sight = Sight::new(ray_world.scene.clone(), shot, traces_everything, bounces);
         tracing.sights.insert(entity, sight);
     }
     if tracing.sights.is_empty()
-        && !snapshot.has_users
-        && !snapshot.scene.draws.instances.is_empty()
+        && !ray_world.has_users
+        && !ray_world.scene.draws.instances.is_empty()
     {
-        snapshot.scene = Arc::default();
+        ray_world.scene = Arc::default();
     }
     Ok(())
 }

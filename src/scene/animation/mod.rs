@@ -28,6 +28,7 @@ pub(crate) use self::skin::{Influence, Skin, SkinnedMesh};
 /// ```
 #[derive(Component, Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[must_use]
 pub struct AnimationPlayer {
     /// The name of the clip, or `None` for the first.
     pub clip: Option<String>,

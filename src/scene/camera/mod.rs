@@ -7,17 +7,30 @@ mod view;
 use bevy_ecs::prelude::*;
 use glam::Vec3;
 
-pub use self::options::{Background, DebugView, Fog, Msaa, RenderMethod, ToneMapping, Viewport};
+pub use self::options::{
+    Background, DebugView, Fog, FogFalloff, Msaa, RenderMethod, Tonemapping, Viewport,
+};
 pub use self::projection::{Projection, ViewVolume};
 pub use self::view::View;
-use crate::scene::{Aabb, Color, Transform};
+use crate::scene::{Aabb3d, Color, Transform};
 
 /// Draws the scene from its entity's [`Transform`], looking down −Z. Scale and shear are ignored.
 ///
 /// Aim it with [`Transform::looking_at`] or [`Transform::looking_to`].
+///
+/// ```
+/// # use rastrum::prelude::*;
+/// fn camera(mut commands: Commands) {
+///     let haze = Color::srgb(0.7, 0.8, 0.9);
+///     let camera = Camera::default().with_background(haze).with_fog(Fog::linear(haze, 10.0, 60.0));
+///     commands.spawn((camera, Transform::from_xyz(0.0, 2.0, 6.0).looking_at(Vec3::ZERO, Vec3::Y)));
+/// }
+/// # App::headless(8, 8).add_systems(Startup, camera).step(1).unwrap();
+/// ```
 #[derive(Component, Clone, Debug)]
 #[require(Transform, View)]
 #[non_exhaustive]
+#[must_use]
 pub struct Camera {
     /// How space is flattened onto the picture.
     pub projection: Projection,
@@ -27,6 +40,9 @@ pub struct Camera {
     pub msaa: Msaa,
     /// How the nearest surface is found.
     pub method: RenderMethod,
+    /// If it traces rays: the most reflections and refractions along one path. What lies past them
+    /// is black. 8 by default; more than 32 is an error.
+    pub ray_bounces: u32,
     /// The part of the frame that it draws in.
     pub viewport: Viewport,
     /// Cameras with a greater order draw later, over the others.
@@ -38,7 +54,7 @@ pub struct Camera {
     /// Multiplies all light before tone mapping; 1 by default.
     pub exposure: f32,
     /// What becomes of light brighter than white.
-    pub tone_mapping: ToneMapping,
+    pub tonemapping: Tonemapping,
     /// Shows one of the renderer's buffers in place of the picture.
     pub debug_view: Option<DebugView>,
 }
@@ -50,12 +66,13 @@ impl Default for Camera {
             background: Background::Color(Color::srgb_u8(43, 48, 59)),
             msaa: Msaa::default(),
             method: RenderMethod::default(),
+            ray_bounces: 8,
             viewport: Viewport::FULL,
             order: 0,
             is_active: true,
             fog: None,
             exposure: 1.0,
-            tone_mapping: ToneMapping::default(),
+            tonemapping: Tonemapping::default(),
             debug_view: None,
         }
     }
@@ -82,6 +99,11 @@ impl Camera {
         Self { method, ..self }
     }
 
+    /// Sets [`Camera::ray_bounces`].
+    pub fn with_ray_bounces(self, ray_bounces: u32) -> Self {
+        Self { ray_bounces, ..self }
+    }
+
     /// Sets [`Camera::viewport`].
     pub fn with_viewport(self, viewport: Viewport) -> Self {
         Self { viewport, ..self }
@@ -102,9 +124,9 @@ impl Camera {
         Self { exposure, ..self }
     }
 
-    /// Sets [`Camera::tone_mapping`].
-    pub fn with_tone_mapping(self, tone_mapping: ToneMapping) -> Self {
-        Self { tone_mapping, ..self }
+    /// Sets [`Camera::tonemapping`].
+    pub fn with_tonemapping(self, tonemapping: Tonemapping) -> Self {
+        Self { tonemapping, ..self }
     }
 
     /// Sets [`Camera::debug_view`].
@@ -112,9 +134,14 @@ impl Camera {
         Self { debug_view: Some(debug_view), ..self }
     }
 
+    /// Cameras draw in the order of this, given their entities.
+    pub(crate) fn rank(&self, entity: Entity) -> (i32, u32) {
+        (self.order, entity.index_u32())
+    }
+
     /// The light past which the picture gets no brighter.
     pub(crate) fn brightest(&self) -> f32 {
-        let is_clamped = self.tone_mapping == ToneMapping::None && self.exposure.is_finite();
+        let is_clamped = self.tonemapping == Tonemapping::None && self.exposure.is_finite();
         if is_clamped { 1.0 / self.exposure } else { f32::INFINITY }
     }
 
@@ -124,14 +151,14 @@ impl Camera {
     /// The camera looks at their centre from the direction `from`, with +Y up. `aspect` is the
     /// viewport's width over its height. An off-axis projection becomes a centred one. Bounds
     /// that are empty or a single point count as a unit cube.
-    pub fn fit(&mut self, bounds: Aabb, from: Vec3, aspect: f32) -> Transform {
+    pub fn fit(&mut self, bounds: Aabb3d, from: Vec3, aspect: f32) -> Transform {
         const MARGIN: f32 = 1.08;
         let center = if bounds.is_empty() { Vec3::ZERO } else { bounds.center() };
         let size = Some(bounds.size()).filter(|size| size.max_element() > 0.0).unwrap_or(Vec3::ONE);
         let radius = (size.as_dvec3().length() / 2.0) as f32;
         let facing = Transform::IDENTITY.looking_to(-from, Vec3::Y);
         // For each corner: the half-height that the view needs there, and how near it is.
-        let corners = Aabb { min: size * -0.5, max: size * 0.5 }.corners().map(|corner| {
+        let corners = Aabb3d { min: size * -0.5, max: size * 0.5 }.corners().map(|corner| {
             let seen = facing.rotation.inverse() * corner;
             (MARGIN * seen.y.abs().max(seen.x.abs() / aspect), seen.z)
         });

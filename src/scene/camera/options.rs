@@ -57,27 +57,14 @@ pub enum RenderMethod {
     /// The tree is rebuilt, slowly, whenever geometry changes.
     Bsp,
     /// Traces rays for everything: what is in front, exact shadows, mirrors and glass.
-    RayTraced {
-        /// The most reflections and refractions along one path; what lies past them is black.
-        /// More than 32 is an error.
-        bounces: u32,
-    },
+    RayTraced,
     /// Draws as `ZBuffer` does, and traces rays only for mirrors and glass.
-    Hybrid {
-        /// As for `RayTraced`.
-        bounces: u32,
-    },
-}
-
-impl RenderMethod {
-    /// [`RenderMethod::RayTraced`] with 8 bounces: enough to see through several glass objects.
-    pub const RAY_TRACED: Self = Self::RayTraced { bounces: 8 };
-    /// [`RenderMethod::Hybrid`] with 8 bounces.
-    pub const HYBRID: Self = Self::Hybrid { bounces: 8 };
+    Hybrid,
 }
 
 /// A rectangle of the frame, in fractions of its size from the top left.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Viewport {
     /// The top left corner.
     pub position: Vec2,
@@ -104,11 +91,31 @@ impl Viewport {
 /// Haze between the camera and a surface, by the distance between them.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub enum Fog {
+pub struct Fog {
+    /// What far surfaces fade to.
+    pub color: Color,
+    /// How it thickens.
+    pub falloff: FogFalloff,
+}
+
+impl Fog {
+    /// See [`FogFalloff::Linear`].
+    pub const fn linear(color: Color, start: f32, end: f32) -> Self {
+        Self { color, falloff: FogFalloff::Linear { start, end } }
+    }
+
+    /// See [`FogFalloff::Exponential`].
+    pub const fn exponential(color: Color, density: f32) -> Self {
+        Self { color, falloff: FogFalloff::Exponential { density } }
+    }
+}
+
+/// How [`Fog`] thickens with distance.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum FogFalloff {
     /// Grows evenly between two distances.
     Linear {
-        /// What far surfaces fade to.
-        color: Color,
         /// Nearer than this, there is none.
         start: f32,
         /// Farther than this, there is nothing else.
@@ -116,17 +123,15 @@ pub enum Fog {
     },
     /// Leaves `exp(−density × distance)` of a surface's own colour.
     Exponential {
-        /// What far surfaces fade to.
-        color: Color,
         /// How thick it is, per unit of distance.
         density: f32,
     },
 }
 
 /// How unbounded light is brought into the range of a screen.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
-pub enum ToneMapping {
+pub enum Tonemapping {
     /// Cuts each channel off at 1, and leaves other colours exact.
     #[default]
     None,
@@ -144,7 +149,7 @@ pub enum DebugView {
     Depth,
     /// World normals, with −1 to 1 on each axis as bytes 0 to 255.
     Normals,
-    /// A colour for each entity.
+    /// A colour for each entity, which follows from its id.
     Entity,
     /// How many triangles cover each pixel: black for none, then blue, green, yellow, red and white.
     Overdraw,

@@ -1,17 +1,26 @@
 //! A camera's matrices for one frame, and conversions between its coordinate systems.
 
 use bevy_ecs::prelude::*;
-use glam::{Affine3, Mat4, UVec2, Vec2, Vec3};
+use glam::{Affine3, DVec4, Mat4, UVec2, Vec2, Vec3};
 
 use super::{Camera, ViewVolume};
 use crate::error::Error;
-use crate::scene::{GlobalTransform, Ray, Transform};
+use crate::scene::{GlobalTransform, Ray3d, Transform};
 
 /// Where a camera is and what it sees, as `Stage::CameraTransform` last left it.
 ///
 /// *View* coordinates have the camera at the origin, looking down −Z with +Y up. *Pixel*
 /// coordinates count from the top left corner of the whole frame, so the centre of the first
 /// pixel is (0.5, 0.5). *Depth* is distance along the gaze, in world units.
+///
+/// ```
+/// # use rastrum::prelude::*;
+/// let place = Transform::from_xyz(0.0, 0.0, 5.0);
+/// let view = View::new(&Camera::default(), &place.into(), UVec2::new(640, 480))?;
+/// assert_eq!(view.world_to_pixel(Vec3::ZERO).map(Vec2::round), Some(Vec2::new(320.0, 240.0)));
+/// assert!(view.pixel_to_ray(Vec2::new(320.0, 240.0)).direction.abs_diff_eq(Vec3::NEG_Z, 1e-5));
+/// # Ok::<(), BevyError>(())
+/// ```
 #[derive(Component, Clone, Copy, Debug, PartialEq)]
 pub struct View {
     world_from_view: Affine3,
@@ -156,14 +165,25 @@ impl View {
     }
 
     /// The ray from the near plane through everything that shows at `pixel`.
-    pub fn pixel_to_ray(&self, pixel: Vec2) -> Ray {
+    pub fn pixel_to_ray(&self, pixel: Vec2) -> Ray3d {
         let (corner, step) = self.pixel_grid();
         let flat = corner + step * (pixel - self.origin.as_vec2());
         let direction = if self.perspective { flat.extend(-1.0) } else { Vec3::NEG_Z };
-        Ray::new(
+        Ray3d::new(
             self.pixel_to_world(pixel, self.volume.near),
             self.world_from_view.matrix3 * direction,
         )
+    }
+
+    /// Whether a point of the frame is in the viewport.
+    pub(crate) fn contains(&self, pixel: Vec2) -> bool {
+        pixel.cmpge(self.origin.as_vec2()).all()
+            && pixel.cmplt((self.origin + self.size).as_vec2()).all()
+    }
+
+    /// The eye, which for an orthographic view is infinitely far back.
+    pub(crate) fn homogeneous_eye(&self) -> DVec4 {
+        if self.perspective { self.eye().extend(1.0) } else { -self.gaze().extend(0.0) }.as_dvec4()
     }
 
     pub(crate) fn is_empty(&self) -> bool {

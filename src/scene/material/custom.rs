@@ -40,7 +40,7 @@ pub struct Surface {
     /// For the metallic-roughness model.
     pub roughness: f32,
     /// Light that it gives off.
-    pub emission: Color,
+    pub emissive: Color,
 }
 
 /// One lamp's light as it arrives at a point.

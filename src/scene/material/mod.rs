@@ -11,7 +11,7 @@ use glam::Affine2;
 
 pub use self::custom::{IncomingLight, Surface, SurfacePoint};
 pub(crate) use self::custom::{LightingFn, SurfaceFn};
-pub use self::properties::{AlphaMode, MaterialProperties, Reflectance, Shading};
+pub use self::properties::{AlphaMode, LightingModel, MaterialProperties, Shading};
 use crate::scene::{Color, Texture};
 
 /// The look of an entity's `Mesh`. The default is a matte light grey.
@@ -25,12 +25,18 @@ use crate::scene::{Color, Texture};
 /// plastic.color = Color::BLUE;
 /// ```
 #[derive(Component, Clone, Debug)]
+#[must_use]
 pub struct Material(Arc<MaterialProperties>);
 
 impl Material {
     /// A matte material of one colour. It is transparent if the colour is.
     pub fn color(color: Color) -> Self {
         Self::default().with(|material| material.color = color)
+    }
+
+    /// A material that shows one colour, whatever the lights.
+    pub fn unlit(color: Color) -> Self {
+        Self::color(color).with_shading(Shading::Unlit)
     }
 
     /// A matte material that shows a texture.
@@ -53,25 +59,26 @@ impl Material {
         self.with(|material| (material.specular, material.shininess) = (color, shininess))
     }
 
-    /// Multiplies the highlights' colour by a texture.
-    pub fn with_specular_texture(self, texture: Texture) -> Self {
-        self.with(|material| material.specular_texture = Some(texture))
+    /// Adds highlights of `color` multiplied by a texture.
+    pub fn with_specular_texture(self, texture: Texture, color: Color, shininess: f32) -> Self {
+        self.with_specular(color, shininess)
+            .with(|material| material.specular_texture = Some(texture))
     }
 
-    /// Switches to [`Reflectance::MetallicRoughness`], with both numbers from 0 to 1.
+    /// Switches to [`LightingModel::MetallicRoughness`], with both numbers from 0 to 1.
     pub fn with_metallic_roughness(self, metallic: f32, roughness: f32) -> Self {
-        self.with_reflectance(Reflectance::MetallicRoughness)
+        self.with_lighting_model(LightingModel::MetallicRoughness)
             .with(|material| (material.metallic, material.roughness) = (metallic, roughness))
     }
 
     /// Makes the surface glow. It does not light other surfaces.
-    pub fn with_emission(self, color: Color) -> Self {
-        self.with(|material| material.emission = color)
+    pub fn with_emissive(self, color: Color) -> Self {
+        self.with(|material| material.emissive = color)
     }
 
     /// Makes the surface glow with `color` multiplied by a texture.
-    pub fn with_emission_texture(self, color: Color, texture: Texture) -> Self {
-        self.with_emission(color).with(|material| material.emission_texture = Some(texture))
+    pub fn with_emissive_texture(self, texture: Texture, color: Color) -> Self {
+        self.with_emissive(color).with(|material| material.emissive_texture = Some(texture))
     }
 
     /// Sets [`MaterialProperties::alpha_texture`].
@@ -79,14 +86,23 @@ impl Material {
         self.with(|material| material.alpha_texture = Some(texture))
     }
 
-    /// Sets [`MaterialProperties::metallic_roughness_texture`].
-    pub fn with_metallic_roughness_texture(self, texture: Texture) -> Self {
-        self.with(|material| material.metallic_roughness_texture = Some(texture))
+    /// Switches to [`LightingModel::MetallicRoughness`], with both numbers multiplied by
+    /// [`MaterialProperties::metallic_roughness_texture`].
+    pub fn with_metallic_roughness_texture(
+        self,
+        texture: Texture,
+        metallic: f32,
+        roughness: f32,
+    ) -> Self {
+        self.with_metallic_roughness(metallic, roughness)
+            .with(|material| material.metallic_roughness_texture = Some(texture))
     }
 
-    /// Sets [`MaterialProperties::normal_texture`].
-    pub fn with_normal_texture(self, texture: Texture) -> Self {
-        self.with(|material| material.normal_texture = Some(texture))
+    /// Sets [`MaterialProperties::normal_texture`] and its strength, which is usually 1.
+    pub fn with_normal_texture(self, texture: Texture, strength: f32) -> Self {
+        self.with(|material| {
+            (material.normal_texture, material.normal_strength) = (Some(texture), strength)
+        })
     }
 
     /// Sets [`MaterialProperties::bump_texture`] and the height of its white, in UV units.
@@ -107,8 +123,8 @@ impl Material {
     }
 
     /// Chooses whether the backs of triangles are drawn too.
-    pub fn with_two_sided(self, two_sided: bool) -> Self {
-        self.with(|material| material.two_sided = two_sided)
+    pub fn with_double_sided(self, double_sided: bool) -> Self {
+        self.with(|material| material.double_sided = double_sided)
     }
 
     /// Chooses where light is computed.
@@ -117,8 +133,8 @@ impl Material {
     }
 
     /// Chooses the formula for highlights.
-    pub fn with_reflectance(self, reflectance: Reflectance) -> Self {
-        self.with(|material| material.reflectance = reflectance)
+    pub fn with_lighting_model(self, lighting_model: LightingModel) -> Self {
+        self.with(|material| material.lighting_model = lighting_model)
     }
 
     /// Sets [`MaterialProperties::reflectivity`].

@@ -19,27 +19,27 @@ pub struct MaterialProperties {
     /// What opacity does.
     pub alpha_mode: AlphaMode,
     /// Whether the backs of triangles are drawn too, lit as if they were fronts. Off by default.
-    pub two_sided: bool,
+    pub double_sided: bool,
     /// Where light is computed.
     pub shading: Shading,
     /// The formula for highlights.
-    pub reflectance: Reflectance,
+    pub lighting_model: LightingModel,
     /// The colour of Blinn and Phong highlights. Black, for none, by default.
     pub specular: Color,
     /// Multiplies `specular`.
     pub specular_texture: Option<Texture>,
     /// The exponent of Blinn and Phong highlights.
     pub shininess: f32,
-    /// For [`Reflectance::MetallicRoughness`]: 0 for paint or plastic, 1 for metal.
+    /// For [`LightingModel::MetallicRoughness`]: 0 for paint or plastic, 1 for metal.
     pub metallic: f32,
-    /// For [`Reflectance::MetallicRoughness`]: 0 for polished, 1 for matte.
+    /// For [`LightingModel::MetallicRoughness`]: 0 for polished, 1 for matte.
     pub roughness: f32,
     /// As in glTF, its green channel multiplies `roughness` and its blue one `metallic`.
     pub metallic_roughness_texture: Option<Texture>,
     /// Light that the surface gives off by itself.
-    pub emission: Color,
-    /// Multiplies `emission`.
-    pub emission_texture: Option<Texture>,
+    pub emissive: Color,
+    /// Multiplies `emissive`.
+    pub emissive_texture: Option<Texture>,
     /// Normals in tangent space, as in glTF: red points along +U and green up the image.
     pub normal_texture: Option<Texture>,
     /// Multiplies the tilt that `normal_texture` gives.
@@ -105,7 +105,7 @@ pub enum Shading {
 /// How a surface reflects a lamp. `N`, `L` and `V` point along the normal, to the lamp and to the eye.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Reflectance {
+pub enum LightingModel {
     /// `color × N·L + specular × (N·H)^shininess`, where `H` is halfway between `L` and `V`.
     #[default]
     Blinn,
@@ -153,7 +153,7 @@ impl MaterialProperties {
     #[inline]
     pub(crate) fn has_details(&self) -> bool {
         self.specular_texture.is_some()
-            || self.emission_texture.is_some()
+            || self.emissive_texture.is_some()
             || self.metallic_roughness_texture.is_some()
             || self.normal_texture.is_some()
             || self.bump_texture.is_some()
@@ -164,7 +164,7 @@ impl MaterialProperties {
     #[inline]
     pub(crate) fn is_matte(&self) -> bool {
         self.specular.to_vec3() == Vec3::ZERO
-            && self.reflectance != Reflectance::MetallicRoughness
+            && self.lighting_model != LightingModel::MetallicRoughness
             && self.surface_fn.is_none()
             && self.lighting_fn.is_none()
     }
@@ -175,7 +175,7 @@ impl MaterialProperties {
         let settings = |of: &Self| {
             let is_plain = of.texture.is_none() && of.lighting_fn.is_none() && !of.has_details();
             let numbers = [of.shininess, of.metallic, of.roughness, of.diffuse_share()];
-            is_plain.then_some((of.shading, of.reflectance, of.specular, of.emission, numbers))
+            is_plain.then_some((of.shading, of.lighting_model, of.specular, of.emissive, numbers))
         };
         settings(self).is_some_and(|own| Some(own) == settings(other))
     }
@@ -185,7 +185,7 @@ impl MaterialProperties {
         [
             (&self.texture, Encoding::Srgb),
             (&self.specular_texture, Encoding::Srgb),
-            (&self.emission_texture, Encoding::Srgb),
+            (&self.emissive_texture, Encoding::Srgb),
             (&self.alpha_texture, Encoding::Linear),
             (&self.metallic_roughness_texture, Encoding::Linear),
             (&self.normal_texture, Encoding::Linear),
@@ -203,17 +203,17 @@ impl Default for MaterialProperties {
             texture: None,
             alpha_texture: None,
             alpha_mode: AlphaMode::default(),
-            two_sided: false,
+            double_sided: false,
             shading: Shading::default(),
-            reflectance: Reflectance::default(),
+            lighting_model: LightingModel::default(),
             specular: Color::BLACK,
             specular_texture: None,
             shininess: 32.0,
             metallic: 0.0,
             roughness: 0.5,
             metallic_roughness_texture: None,
-            emission: Color::BLACK,
-            emission_texture: None,
+            emissive: Color::BLACK,
+            emissive_texture: None,
             normal_texture: None,
             normal_strength: 1.0,
             bump_texture: None,

@@ -5,7 +5,7 @@
 
 use glam::{Vec2, Vec3};
 
-use crate::scene::{Aabb, Mesh};
+use crate::scene::{Aabb3d, Mesh};
 use crate::simd::{Aligned, LANES};
 
 pub(crate) const CLUSTER_TRIANGLES: usize = 4 * LANES;
@@ -18,7 +18,7 @@ pub(crate) type TrianglePack = [[Aligned<f32>; 3]; 3];
 /// What lets a cluster be culled without looking at its triangles.
 #[derive(Clone, Copy)]
 pub(crate) struct Cluster {
-    pub bounds: Aabb,
+    pub bounds: Aabb3d,
     /// Of its triangles.
     pub mean_area: f32,
 }
@@ -50,7 +50,7 @@ impl Clusters {
             pack
         });
         let clusters = triangles.chunks(CLUSTER_TRIANGLES).map(|triangles| Cluster {
-            bounds: Aabb::from_points(triangles.iter().flat_map(corners)),
+            bounds: Aabb3d::from_points(triangles.iter().flat_map(corners)),
             mean_area: triangles
                 .iter()
                 .map(corners)
@@ -132,7 +132,7 @@ fn split(centres: &mut [(Vec3, u32)]) {
         centres.sort_unstable_by_key(|&(_, triangle)| triangle);
         return;
     }
-    let axis = Aabb::from_points(centres.iter().map(|&(centre, _)| centre)).size().max_position();
+    let axis = Aabb3d::from_points(centres.iter().map(|&(centre, _)| centre)).size().max_position();
     let unit = if centres.len() > CLUSTER_TRIANGLES { CLUSTER_TRIANGLES } else { LANES };
     let middle = centres.len().div_ceil(unit) / 2 * unit;
     centres

@@ -16,7 +16,7 @@ pub(crate) use self::edges::Edge;
 pub(crate) use self::tree::{Facet, FacetPack, TriangleTree};
 use crate::error::Error;
 use crate::limits::check_triangle_count;
-use crate::scene::{Aabb, Color, Material, Transform};
+use crate::scene::{Aabb3d, Color, Material, Transform, Visibility};
 
 /// An entity's shape. Clones share their data until one of them is changed.
 ///
@@ -30,7 +30,8 @@ use crate::scene::{Aabb, Color, Material, Transform};
 /// # Ok::<(), rastrum::Error>(())
 /// ```
 #[derive(Component, Clone)]
-#[require(Transform, Material)]
+#[require(Transform, Material, Visibility)]
+#[must_use]
 pub struct Mesh(Arc<MeshData>);
 
 /// What a mesh's indices join its vertices into.
@@ -78,7 +79,7 @@ impl Clone for Derived {
 /// Facts about all of a mesh's vertices.
 #[derive(Clone, Copy)]
 pub(crate) struct Summary {
-    pub bounds: Aabb,
+    pub bounds: Aabb3d,
     pub positions_are_finite: bool,
     pub colors_are_opaque: bool,
 }
@@ -213,6 +214,8 @@ impl Mesh {
     /// [`Mesh::without_normals`]). Whatever touches a position that is not finite is left out of
     /// the picture, with a warning.
     pub fn positions_mut(&mut self) -> &mut [Vec3] {
+        // Clones share the order, so it must come from the positions that they all began with.
+        self.spatial_order();
         &mut self.edit().positions
     }
 
@@ -233,7 +236,7 @@ impl Mesh {
 
     /// The box around its positions, in its own coordinates.
     #[inline]
-    pub fn bounds(&self) -> Aabb {
+    pub fn bounds(&self) -> Aabb3d {
         self.summary().bounds
     }
 
@@ -252,7 +255,7 @@ impl Mesh {
     #[inline]
     pub(crate) fn summary(&self) -> &Summary {
         self.0.derived.summary.get_or_init(|| Summary {
-            bounds: Aabb::from_points(self.positions().iter().copied()),
+            bounds: Aabb3d::from_points(self.positions().iter().copied()),
             positions_are_finite: self.positions().iter().all(|position| position.is_finite()),
             colors_are_opaque: self.colors().unwrap_or(&[]).iter().all(|color| color.a >= 1.0),
         })

@@ -4,7 +4,7 @@ use glam::Vec3;
 
 use super::TrianglePack;
 use crate::scene::bvh::Bvh;
-use crate::scene::{Aabb, Mesh};
+use crate::scene::{Aabb3d, Mesh};
 use crate::simd::LANES;
 
 /// A triangle, with all that a ray needs to know of it.
@@ -52,9 +52,9 @@ impl TriangleTree {
 
 impl FacetPack {
     /// The pack, and the box around its triangles' own boxes.
-    fn new(facets: impl Iterator<Item = Facet>) -> (Self, Aabb) {
+    fn new(facets: impl Iterator<Item = Facet>) -> (Self, Aabb3d) {
         let mut pack = Self { corners: Default::default(), normals: [Vec3::ZERO; LANES], used: 0 };
-        let mut bounds = Aabb::EMPTY;
+        let mut bounds = Aabb3d::EMPTY;
         for (lane, facet) in facets.enumerate().filter(|(_, facet)| facet.normal != Vec3::ZERO) {
             for ([x, y, z], corner) in pack.corners.iter_mut().zip(facet.corners) {
                 [x[lane], y[lane], z[lane]] = corner.to_array();
@@ -80,10 +80,10 @@ impl Facet {
     /// Rounding can give a ray that passes just outside an edge to this triangle rather than to
     /// its neighbour, so the box has to catch that ray too.
     #[inline(always)]
-    pub fn padded_bounds(&self) -> Aabb {
+    pub fn padded_bounds(&self) -> Aabb3d {
         let [a, b, c] = self.corners;
         let (min, max) = (a.min(b).min(c), a.max(b).max(c));
         let padding = min.abs().max(max.abs()) * 2e-7 + (max - min).max_element() * 1e-6;
-        Aabb { min: min - padding, max: max + padding }
+        Aabb3d { min: min - padding, max: max + padding }
     }
 }

@@ -15,7 +15,15 @@ use crate::scene::{Color, Image};
 ///
 /// UV (0, 0) is the image's top left corner and (1, 1) its bottom right. The material's slot says
 /// what the bytes mean: sRGB for colours, plain numbers for normals, heights and masks.
+///
+/// ```
+/// # use rastrum::prelude::*;
+/// let squares = Image::from_fn(8, 8, |x, y| if (x + y) % 2 == 0 { Color::WHITE } else { Color::BLACK })?;
+/// let board = Material::texture(Texture::from(squares).with_filter(Filter::Nearest));
+/// # Ok::<(), BevyError>(())
+/// ```
 #[derive(Clone, Debug)]
+#[must_use]
 pub struct Texture {
     shared: Arc<Texels>,
     pub(crate) filter: Filter,

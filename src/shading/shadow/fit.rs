@@ -9,7 +9,7 @@ use super::map::{LIFT, ShadowMap};
 use super::{Choice, LampShadow};
 use crate::raster::shot::Shot;
 use crate::raster::tiles::{TILE_SIDE, Tile, TileGrid};
-use crate::scene::{Aabb, Transform, View, ViewVolume};
+use crate::scene::{Aabb3d, Transform, View, ViewVolume};
 use crate::shading::lamps::Lamp;
 
 /// Texels around the receivers, for the lift (which a perspective can magnify) and the filter.
@@ -138,7 +138,8 @@ impl Fitting<'_> {
     /// For the sun: an orthographic map.
     fn fit_box(&self, map: &mut ShadowMap, axes: Mat3, size: f32) {
         let to_lamp = axes.transpose();
-        let bounds = Aabb::from_points(self.boxes.iter().flatten().map(|&corner| to_lamp * corner));
+        let bounds =
+            Aabb3d::from_points(self.boxes.iter().flatten().map(|&corner| to_lamp * corner));
         if bounds.is_empty() {
             return;
         }

@@ -31,7 +31,7 @@ fn respond_to_keys(
         *window = Window::new("retitled").with_size(120, 100).with_render_scale(0.25);
     }
     if keys.just_pressed(KeyCode::Escape) {
-        exit.write(AppExit);
+        exit.write(AppExit::Success);
     }
     if keys.just_pressed(KeyCode::KeyF) { Err("F is for failure".into()) } else { Ok(()) }
 }
@@ -49,8 +49,8 @@ fn next_frame(twin: &mut App) -> Image {
 }
 
 fn drag(twin: &mut App, from: [f32; 2], to: [f32; 2]) {
-    twin.move_cursor(from[0], from[1]).press_mouse(MouseButton::Left);
-    twin.move_cursor(to[0], to[1]).release_mouse(MouseButton::Left);
+    twin.move_cursor(from).press_mouse(MouseButton::Left);
+    twin.move_cursor(to).release_mouse(MouseButton::Left);
 }
 
 fn enlarged(image: &Image, factor: u32) -> Image {
@@ -83,7 +83,7 @@ fn the_screen_follows_keys_drags_the_wheel_resizing_and_focus() -> Result {
 
     // X sends a turn of the wheel as a press of button 4.
     x.xdotool("mousedown 4");
-    x.expect("the camera is nearer", &next_frame(twin.scroll(0.0, 1.0)));
+    x.expect("the camera is nearer", &next_frame(twin.scroll((0.0, 1.0))));
 
     x.xdotool("keydown r");
     x.expect("the cube is red again", &next_frame(twin.press_key(KeyCode::KeyR)));

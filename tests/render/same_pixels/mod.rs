@@ -56,7 +56,7 @@ fn canvas() {
 fn check(name: &str, scene: fn(&mut App) -> Result) -> Result {
     let draw = |simd, threads| -> Result<Frame> {
         let mut app = App::headless(SIZE.x, SIZE.y);
-        app.insert_resource(Cpu::new(simd, threads)?);
+        app.insert_resource(Cpu::new(threads)?.with_max_simd(simd));
         scene(&mut app)?;
         // The second frame is drawn in the memory that the first one leaves.
         app.step(2)?;

@@ -4,7 +4,7 @@ use std::f32::consts::{FRAC_PI_2, TAU};
 
 use rastrum::prelude::*;
 
-use crate::support::{Direct, facing_origin, unlit};
+use crate::support::{Direct, facing_origin};
 
 /// Every ready-made mesh, under every kind of transform.
 pub fn shapes(app: &mut App) -> Result {
@@ -32,7 +32,7 @@ pub fn shapes(app: &mut App) -> Result {
         let color = if mesh.colors().is_some() { Color::WHITE } else { hue(index) };
         app.spawn((
             mesh,
-            Material::color(color).with_two_sided(index > 5),
+            Material::color(color).with_double_sided(index > 5),
             transform,
             ChildOf(parent),
         ));
@@ -42,7 +42,7 @@ pub fn shapes(app: &mut App) -> Result {
 }
 
 pub fn shading_models(app: &mut App) -> Result {
-    let camera = Camera::default().with_tone_mapping(ToneMapping::Aces).with_exposure(0.8);
+    let camera = Camera::default().with_tonemapping(Tonemapping::Aces).with_exposure(0.8);
     app.spawn((camera, over_the_grid()));
     sunlit_floor(app);
     app.spawn(Light::hemisphere(Color::srgb(0.6, 0.8, 1.0), Color::srgb(0.4, 0.2, 0.1), 0.4));
@@ -52,10 +52,10 @@ pub fn shading_models(app: &mut App) -> Result {
         glossy(1).with_shading(Shading::Flat),
         glossy(2).with_shading(Shading::Gouraud),
         glossy(3),
-        glossy(4).with_reflectance(Reflectance::Phong),
+        glossy(4).with_lighting_model(LightingModel::Phong),
         glossy(5).with_metallic_roughness(0.0, 0.3),
         glossy(1).with_metallic_roughness(1.0, 0.45),
-        glossy(7).with_emission(Color::RED * 0.4),
+        glossy(7).with_emissive(Color::RED * 0.4),
     ];
     for (index, material) in (0..).zip(materials) {
         app.spawn((Mesh::sphere(0.55), material, on_grid(index)));
@@ -79,7 +79,8 @@ pub fn textures(app: &mut App) -> Result {
         let texture = texture.clone().with_filter(filter).with_wrap(wrap, Wrap::Repeat);
         let tiling =
             Affine2::from_scale_angle_translation(Vec2::new(2.0, 160.0), 0.0, Vec2::splat(-0.5));
-        let material = unlit(Color::WHITE).with_texture(texture).with_uv_transform(tiling);
+        let material =
+            Material::unlit(Color::WHITE).with_texture(texture).with_uv_transform(tiling);
         let strip = Transform::from_xyz(x, 0.0, 0.0).with_scale(Vec3::new(1.4, 1.0, 120.0));
         app.spawn((Mesh::plane(1.0), material, strip));
     }
@@ -99,13 +100,11 @@ pub fn surface_maps(app: &mut App) -> Result {
     let mut inlaid = Material::color(hue(1)).with_metallic_roughness(1.0, 0.6);
     inlaid.metallic_roughness_texture = Some(checks(Color::WHITE, Color::GREEN)?);
     let materials = [
-        Material::color(hue(0)).with_normal_texture(normals),
+        Material::color(hue(0)).with_normal_texture(normals, 1.0),
         Material::color(hue(1)).with_bump_texture(heights, 0.06),
-        Material::color(hue(2))
-            .with_specular(Color::WHITE, 2.0)
-            .with_specular_texture(squares.clone()),
-        Material::color(Color::WHITE * 0.1).with_emission_texture(hue(3), squares.clone()),
-        Material::texture(holes).with_alpha_mode(AlphaMode::Mask(0.5)).with_two_sided(true),
+        Material::color(hue(2)).with_specular_texture(squares.clone(), Color::WHITE, 2.0),
+        Material::color(Color::WHITE * 0.1).with_emissive_texture(squares.clone(), hue(3)),
+        Material::texture(holes).with_alpha_mode(AlphaMode::Mask(0.5)).with_double_sided(true),
         veiled,
         inlaid,
         Material::texture(squares).with_uv_transform(Affine2::from_angle(0.5)),
@@ -118,8 +117,7 @@ pub fn surface_maps(app: &mut App) -> Result {
 
 /// Point and spot lights, with and without shadows, and entities that opt out of them.
 pub fn lamps(app: &mut App) -> Result {
-    let camera =
-        Camera::default().with_msaa(Msaa::Sample9).with_tone_mapping(ToneMapping::Reinhard);
+    let camera = Camera::default().with_msaa(Msaa::Sample9).with_tonemapping(Tonemapping::Reinhard);
     app.spawn((camera, over_the_grid()));
     app.spawn(Light::ambient(Color::BLUE, 0.03));
     app.spawn(Mesh::plane(12.0));
@@ -144,7 +142,7 @@ pub fn lamps(app: &mut App) -> Result {
 pub fn landscape(app: &mut App) -> Result {
     let haze = Color::srgb(0.85, 0.8, 0.75);
     let sky = Background::Gradient { zenith: Color::BLUE, horizon: haze, nadir: Color::BLACK };
-    let fog = Fog::Exponential { color: haze, density: 0.015 };
+    let fog = Fog::exponential(haze, 0.015);
     let place = Transform::from_xyz(0.5, 2.0, 4.0).looking_to(Vec3::new(0.1, -0.15, -1.0), Vec3::Y);
     app.spawn((Camera::default().with_background(sky).with_fog(fog), place));
     app.spawn((Light::directional(Color::WHITE, 1.2), facing_origin(3.0, 2.0, 1.0)));
@@ -183,7 +181,7 @@ pub fn transparency(app: &mut App) -> Result {
     let glass = |index, alpha| {
         Material::color(hue(index).with_alpha(alpha))
             .with_specular(Color::WHITE, 40.0)
-            .with_two_sided(true)
+            .with_double_sided(true)
     };
     let left = Transform::from_xyz(-1.0, 0.9, 0.0);
     app.spawn((Mesh::sphere(0.9), glass(4, 0.3), left));
@@ -194,7 +192,7 @@ pub fn transparency(app: &mut App) -> Result {
         let place = Transform::from_xyz(1.2, 0.7, index as f32 * 0.05 - 0.5).with_rotation(turn);
         app.spawn((Mesh::plane(1.3), glass(index, 0.12), place));
     }
-    let glow = unlit(Color::srgba(1.0, 0.5, 0.1, 0.7)).with_alpha_mode(AlphaMode::Add);
+    let glow = Material::unlit(Color::srgba(1.0, 0.5, 0.1, 0.7)).with_alpha_mode(AlphaMode::Add);
     app.spawn((Mesh::sphere(0.4), glow, Transform::from_xyz(0.4, 0.4, 1.4)));
     app.spawn((Mesh::cube(0.4), Transform::from_xyz(1.7, 1.6, 1.4)));
     Ok(())
@@ -252,7 +250,7 @@ pub fn cameras(app: &mut App) -> Result {
     let volume = ViewVolume { left: -0.3, right: 0.7, bottom: -0.2, top: 0.5, near: 1.0, far: 7.0 };
     let slab = ViewVolume { left: -2.5, right: 1.0, bottom: -0.7, top: 1.7, near: 4.6, far: 9.0 };
     let stars = Texture::from_fn(64, 32, |uv| Color::hsl(uv.x * 1440.0, 0.5, 1.0 - uv.y))?;
-    let mist = Fog::Linear { color: Color::WHITE, start: 4.0, end: 9.0 };
+    let mist = Fog::linear(Color::WHITE, 4.0, 9.0);
     let cameras = [
         Camera::default()
             .with_projection(Projection::perspective(1.6))

@@ -14,7 +14,7 @@ fn helix(share: f32) -> Vec3 {
 
 /// Opaque, dashed, translucent and glowing meshes, through a pane of glass and in fog.
 pub fn lines_and_points(app: &mut App) -> Result {
-    let fog = Fog::Linear { color: Color::srgb(0.2, 0.2, 0.3), start: 4.0, end: 14.0 };
+    let fog = Fog::linear(Color::srgb(0.2, 0.2, 0.3), 4.0, 14.0);
     let eye = Transform::from_xyz(0.5, 2.0, 5.0).looking_at(Vec3::Y * 0.6, Vec3::Y);
     app.spawn((Camera::default().with_fog(fog), eye));
     app.spawn((Light::directional(Color::WHITE, 0.3), facing_origin(1.0, 3.0, 2.0)));

@@ -2,20 +2,20 @@
 
 use rastrum::prelude::*;
 
-use crate::support::{Direct, facing_origin, unlit};
+use crate::support::{Direct, facing_origin};
 
 pub fn ray_traced(app: &mut App) -> Result {
-    let fog = Fog::Linear { color: Color::srgb(0.8, 0.8, 0.9), start: 5.0, end: 30.0 };
+    let fog = Fog::linear(Color::srgb(0.8, 0.8, 0.9), 5.0, 30.0);
     let sky =
         Background::Gradient { zenith: Color::BLUE, horizon: Color::WHITE, nadir: Color::BLACK };
-    let camera = Camera::default().with_method(RenderMethod::RAY_TRACED);
+    let camera = Camera::default().with_method(RenderMethod::RayTraced);
     app.spawn((camera.with_background(sky).with_fog(fog), facing_origin(0.6, 2.6, 5.5)));
     optics(app)
 }
 
 pub fn hybrid(app: &mut App) -> Result {
     let sky = Texture::from_fn(64, 32, |uv| Color::hsl(uv.x * 360.0, 0.5, 0.3 + uv.y))?;
-    let camera = Camera::default().with_method(RenderMethod::HYBRID);
+    let camera = Camera::default().with_method(RenderMethod::Hybrid);
     app.spawn((camera.with_background(Background::Panorama(sky)), facing_origin(-1.5, 2.6, 5.5)));
     optics(app)
 }
@@ -23,16 +23,17 @@ pub fn hybrid(app: &mut App) -> Result {
 /// With parallel rays, and a mark where each of a row of cast rays lands.
 pub fn ray_casts(app: &mut App) -> Result {
     let camera = Camera::default()
-        .with_method(RenderMethod::RayTraced { bounces: 32 })
+        .with_method(RenderMethod::RayTraced)
+        .with_ray_bounces(32)
         .with_projection(Projection::orthographic(4.5))
         .with_msaa(Msaa::Off);
     app.spawn((camera, facing_origin(2.0, 4.0, 5.0)));
     app.add_systems(Update, |rays: RayCast, mut commands: Commands| {
         for step in 0..20 {
-            let ray = Ray::new(Vec3::new(step as f32 * 0.25 - 2.4, 5.0, 0.4), Vec3::NEG_Y);
+            let ray = Ray3d::new(Vec3::new(step as f32 * 0.25 - 2.4, 5.0, 0.4), Vec3::NEG_Y);
             if let Some(hit) = rays.nearest(ray, |_| true) {
                 let place = Transform::from_translation(hit.point + hit.normal * 0.05);
-                commands.spawn((Mesh::cube(0.07), unlit(Color::RED), place));
+                commands.spawn((Mesh::cube(0.07), Material::unlit(Color::RED), place));
             }
         }
     });
@@ -63,13 +64,13 @@ fn optics(app: &mut App) -> Result {
         .with_lighting(|surface, light| surface.color * light.color * 0.6);
     let things = [
         (Mesh::sphere(0.5), mirror),
-        (Mesh::cube(0.8), lattice.with_two_sided(true)),
+        (Mesh::cube(0.8), lattice.with_double_sided(true)),
         (Mesh::cone(0.45, 1.0), striped),
         (Mesh::sphere(0.5), gold.with_bump_texture(dents, 0.01)),
         (Mesh::cube(0.8), shiny(Color::srgb(0.7, 1.0, 0.8)).with_transmission(1.0, 1.5)),
         (Mesh::sphere(0.5), shiny(Color::WHITE).with_transmission(1.0, 1.5)),
         (Mesh::cylinder(0.3, 1.0), shiny(Color::BLUE.with_alpha(0.4))),
-        (Mesh::torus(0.3, 0.12), unlit(Color::RED * 0.6).with_alpha_mode(AlphaMode::Add)),
+        (Mesh::torus(0.3, 0.12), Material::unlit(Color::RED * 0.6).with_alpha_mode(AlphaMode::Add)),
     ];
     for (index, (mesh, material)) in (0..).zip(things) {
         let (x, z) = ((index % 4) as f32 * 1.2 - 1.8, (index / 4) as f32 * 1.6 - 0.4);

@@ -67,7 +67,7 @@ fn spawn_models(mut commands: Commands) -> Result {
 
     for part in island?.parts() {
         let is_water = part.material_name == "water";
-        let material = part.material.clone().with_two_sided(is_water);
+        let material = part.material.clone().with_double_sided(is_water);
         commands.spawn((part.mesh.clone(), material)).insert_if(Flowing, || is_water);
     }
 
@@ -81,7 +81,7 @@ fn spawn_models(mut commands: Commands) -> Result {
     balloon?.spawn(&mut commands).insert((flight, Transform::from_scale(Vec3::splat(0.8))));
 
     let mut cloud = cloud?;
-    cloud.edit_materials(|material| material.two_sided = false);
+    cloud.edit_materials(|material| material.double_sided = false);
     for index in 0..14_u8 {
         // Multiples of irrational numbers scatter evenly.
         let scatter = |step: f32| (f32::from(index) * step).fract();

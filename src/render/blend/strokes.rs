@@ -1,4 +1,4 @@
-//! Gathering a camera's lines and points for [`Stage::Blend`](super::Stage): those of its meshes,
+//! Gathering a camera's lines and points for [`Stage::Blend`](crate::Stage): those of its meshes,
 //! its wireframes and the gizmos.
 
 use std::sync::Arc;
@@ -6,30 +6,24 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 use glam::Vec3;
 
-use super::gizmos::{GizmoConfig, Sketches};
-use super::{ColorBuffer, DepthBuffer, ScreenTriangles, Warnings};
-use crate::raster::draw_list::flag;
-use crate::raster::draw_list::{Instance, Pass};
-use crate::raster::project::Screen;
+use crate::raster::draw_list::{Instance, Pass, flag};
+use crate::raster::project::ClipSpace;
 use crate::raster::shot::Shot;
 use crate::raster::strokes::bins::{self, StrokeBins, Strokes};
 use crate::raster::strokes::marks::Marks;
-use crate::raster::strokes::project::Projector;
-use crate::raster::strokes::slopes::{self, Counted};
+use crate::raster::strokes::project::StrokeProjector;
 use crate::raster::strokes::{Batch, Pen, Shapes};
-use crate::raster::tiles::{TILE_BLOCKS, Tile};
-use crate::raster::zbuffer::Order;
+use crate::render::gizmos::{GizmoConfig, Sketches};
+use crate::render::{ColorBuffer, DepthBuffer, ScreenTriangles, Warnings};
 use crate::scene::{AlphaMode, Mesh, Topology, Wireframe, WireframeMode};
-use crate::shading::blend::strokes::Terrain;
-use crate::shading::holes::CutOuts;
-use crate::simd::{Aligned, Cpu, Simd, simd};
+use crate::simd::Cpu;
 
 /// Enough work to be worth a thread's taking the lock.
 const STROKES_PER_JOB: usize = 8192;
 
 /// A camera's strokes, sorted into tiles.
 #[derive(Component, Default)]
-pub(super) struct ScreenStrokes {
+pub(in crate::render) struct ScreenStrokes {
     /// By thread.
     bins: Vec<StrokeBins>,
     /// By job. If there are none, `bins` is stale.
@@ -38,7 +32,7 @@ pub(super) struct ScreenStrokes {
 
 /// What a camera's strokes have made of each tile's marks.
 #[derive(Component, Default)]
-pub(super) struct StrokeMarks(pub Vec<Marks>);
+pub(in crate::render) struct StrokeMarks(pub Vec<Marks>);
 
 impl ScreenStrokes {
     pub fn touch(&self, tile: usize) -> bool {
@@ -66,15 +60,15 @@ impl ScreenStrokes {
         }
         self.bins.resize_with(cpu.threads(), StrokeBins::default);
         self.bins.iter_mut().for_each(|bins| bins.reset(shot.grid));
-        let screen = Screen::new(&shot.view);
+        let screen = ClipSpace::new(&shot.view);
         cpu.for_each_with(&mut self.bins, (0..).zip(jobs), |bins, (job, (batch, strokes))| {
             bins.start_job(job, &batch.pen);
-            Projector::new(&screen, batch).project(cpu.simd(), strokes, bins);
+            StrokeProjector::new(&screen, batch).project(cpu.simd(), strokes, bins);
         });
     }
 }
 
-pub(super) fn project_strokes(
+pub(in crate::render) fn project_strokes(
     cpu: Res<Cpu>,
     mut cameras: Query<(&ColorBuffer, &mut ScreenStrokes, &mut StrokeMarks)>,
     (mut sketches, config): (ResMut<Sketches>, Res<GizmoConfig>),
@@ -138,7 +132,7 @@ fn mesh_batch<'a>(shot: &'a Shot, place: u32, instance: &Instance) -> Option<Bat
         shapes,
         colors: mesh.colors(),
         tint: material.color,
-        glow: material.emission.to_vec3(),
+        glow: material.emissive.to_vec3(),
     })
 }
 
@@ -152,10 +146,8 @@ fn wireframe_batch<'a>(
     let (world_from_local, shows_all) =
         (instance.world_from_local(), wireframe.mode == WireframeMode::AllEdges);
     // The edges of a triangle that faces away go with it.
-    let eye = (!shows_all && !instance.has(flag::TWO_SIDED)).then(|| {
-        let eye = if view.perspective { view.eye().extend(1.0) } else { -view.gaze().extend(0.0) };
-        world_from_local.as_dmat4().inverse() * eye.as_dvec4()
-    });
+    let eye = (!shows_all && !instance.has(flag::DOUBLE_SIDED))
+        .then(|| world_from_local.as_dmat4().inverse() * view.homogeneous_eye());
     let pen = Pen::new(wireframe.width, wireframe.color.a >= 1.0)?;
     Some(Batch {
         // Where there is a surface, that is what a pixel reports.
@@ -169,45 +161,8 @@ fn wireframe_batch<'a>(
     })
 }
 
-/// Draws a tile's triangles again, for their depth and slope at every sample. Keeping those from
-/// [`Stage::Rasterize`](super::Stage) would cost every tile what only tiles with strokes need.
-#[simd]
-pub(super) fn survey<S: Simd>(
-    simd: S,
-    triangles: &ScreenTriangles,
-    tile: &Tile,
-    terrain: &mut Terrain,
-) {
-    let Terrain { surfaces, slopes, glass_slopes } = terrain;
-    surfaces.z.clear();
-    slopes.clear();
-    glass_slopes.clear();
-    if !triangles.bins().any(|bins| bins.touches(tile.index)) {
-        return;
-    }
-    let shot = &*triangles.shot;
-    let (pattern, far_z) = (shot.pattern, shot.view.far_z());
-    surfaces.clear(simd, tile, pattern, far_z);
-    slopes.resize(TILE_BLOCKS * pattern.len(), Aligned::default());
-    let cut_outs = triangles.in_tile(Pass::CutOut, tile.index).map(|bins| (bins, Order::Nearest));
-    let holed =
-        cut_outs.chain(triangles.painted.as_deref().map(|bins| (bins, Order::Last { far_z })));
-    for (bins, order) in holed.clone() {
-        let holes = &mut CutOuts::new(simd, shot, *tile);
-        surfaces.draw_with_holes(simd, bins, tile, pattern, order, holes);
-    }
-    let solid = triangles.in_tile(Pass::Opaque, tile.index).map(|bins| (bins, Counted::Nearest));
-    for (bins, counted) in solid.chain(holed.map(|(bins, _)| (bins, Counted::Recorded))) {
-        slopes::measure(simd, bins, tile, pattern, counted, &mut surfaces.z, slopes);
-    }
-    for bins in triangles.in_tile(Pass::Blended, tile.index) {
-        glass_slopes.resize(slopes.len(), Aligned::default());
-        slopes::measure(simd, bins, tile, pattern, Counted::InFront, &mut surfaces.z, glass_slopes);
-    }
-}
-
 /// Hands the strokes' marks to the raster, where depth buffers and frames look for them.
-pub(super) fn record_marks(
+pub(in crate::render) fn record_marks(
     mut cameras: Query<(
         &ScreenTriangles,
         &ScreenStrokes,

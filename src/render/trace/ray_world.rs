@@ -10,7 +10,7 @@ use crate::raster::draw_list::Drawable;
 use crate::render::FrameRequest;
 use crate::render::camera_transform::{FARTHEST, place_entities};
 use crate::scene::visibility::Inherited;
-use crate::scene::{Camera, GlobalTransform, Material, Mesh, Ray, View};
+use crate::scene::{Camera, GlobalTransform, Material, Mesh, Ray3d, View};
 use crate::simd::{Cpu, SimdLevel, dispatch};
 use crate::trace::cast::RayHit;
 use crate::trace::scene::Scene;
@@ -18,7 +18,7 @@ use crate::trace::scene::Scene;
 /// The world as rays see it. Users' rays read nothing else, so that a system which casts them is
 /// free to change any component.
 #[derive(Resource, Default)]
-pub(crate) struct Snapshot {
+pub(crate) struct RayWorld {
     pub(super) scene: Arc<Scene>,
     /// Whether any system casts rays of its own.
     pub(super) has_users: bool,
@@ -28,11 +28,11 @@ pub(crate) struct Snapshot {
     seconds: f32,
 }
 
-impl Snapshot {
+impl RayWorld {
     /// Has it kept up to date from now on, starting with the world as it is.
     pub fn subscribe(world: &mut World) {
         let is_first = (world.get_resource_mut::<Self>())
-            .is_some_and(|mut snapshot| !std::mem::replace(&mut snapshot.has_users, true));
+            .is_some_and(|mut ray_world| !std::mem::replace(&mut ray_world.has_users, true));
         if is_first {
             // These need only what the renderer installed along with this resource.
             _ = world.run_system_once(place_entities);
@@ -43,7 +43,7 @@ impl Snapshot {
     /// See [`Scene::cast`].
     pub fn cast(
         &self,
-        ray: Ray,
+        ray: Ray3d,
         filter: &dyn Fn(Entity) -> bool,
         visit: &mut dyn FnMut(RayHit) -> bool,
     ) {
@@ -53,10 +53,7 @@ impl Snapshot {
 
     /// The view of the topmost camera that draws at a point of the frame.
     pub fn view_at(&self, pixel: Vec2) -> Option<&View> {
-        self.views.iter().rev().find(|view| {
-            pixel.cmpge(view.origin.as_vec2()).all()
-                && pixel.cmplt((view.origin + view.size).as_vec2()).all()
-        })
+        self.views.iter().rev().find(|view| view.contains(pixel))
     }
 }
 
@@ -77,9 +74,9 @@ pub(crate) struct Meshes<'w, 's> {
 }
 
 impl Meshes<'_, '_> {
-    pub(super) fn copy_to(&self, snapshot: &mut Snapshot) {
+    pub(super) fn copy_to(&self, ray_world: &mut RayWorld) {
         let is_drawn = |mesh: &Mesh, place: &GlobalTransform| {
-            let bounds = mesh.bounds().transformed(&place.0);
+            let bounds = mesh.bounds().under(&place.0);
             let reach = bounds.min.abs() + bounds.max.abs();
             mesh.triangle_count() > 0 && reach.cmplt(glam::Vec3::splat(2.0 * FARTHEST)).all()
         };
@@ -99,25 +96,25 @@ impl Meshes<'_, '_> {
                 };
                 (drawable, inherited)
             }));
-        scene.inherit(&snapshot.scene);
-        snapshot.scene = Arc::new(scene);
+        scene.inherit(&ray_world.scene);
+        ray_world.scene = Arc::new(scene);
     }
 }
 
 pub(crate) fn refresh_for_users(
-    mut snapshot: ResMut<Snapshot>,
+    mut ray_world: ResMut<RayWorld>,
     meshes: Meshes,
     cameras: Query<(Entity, &Camera, &View)>,
     cpu: Option<Res<Cpu>>,
     request: Option<Res<FrameRequest>>,
 ) {
-    if !snapshot.has_users {
+    if !ray_world.has_users {
         return;
     }
-    meshes.copy_to(&mut snapshot);
+    meshes.copy_to(&mut ray_world);
     let mut cameras: Vec<_> = cameras.iter().collect();
-    cameras.sort_by_key(|(entity, camera, _)| (camera.order, entity.index_u32()));
-    snapshot.views = cameras.into_iter().map(|(.., view)| *view).collect();
-    snapshot.simd = cpu.map(|cpu| cpu.simd());
-    snapshot.seconds = request.map_or(0.0, |request| request.seconds);
+    cameras.sort_by_key(|(entity, camera, _)| camera.rank(*entity));
+    ray_world.views = cameras.into_iter().map(|(.., view)| *view).collect();
+    ray_world.simd = cpu.map(|cpu| cpu.simd());
+    ray_world.seconds = request.map_or(0.0, |request| request.seconds);
 }

@@ -8,13 +8,13 @@ use crate::shading::hit::{Hits, Points};
 use crate::simd::{Aligned, Ints, LANES, Mask, Simd, Vec2s, simd};
 
 /// The triangles that were last looked up, which the next packet often shows again.
-pub(super) struct Lookup<S: Simd> {
+pub(super) struct TriangleCache<S: Simd> {
     triangles: Triangles<S>,
     ids: Ints<S>,
     count: usize,
 }
 
-impl<S: Simd> Lookup<S> {
+impl<S: Simd> TriangleCache<S> {
     #[inline(always)]
     pub fn new(simd: S) -> Self {
         Self { triangles: Triangles::new(simd), ids: Ints::splat(simd, BACKGROUND), count: 0 }
