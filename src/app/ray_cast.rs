@@ -50,7 +50,7 @@ impl FromWorld for Subscription {
 
 impl RayCast<'_, '_> {
     /// The first surface along a ray.
-    pub fn nearest(&self, ray: Ray3d, filter: impl Fn(Entity) -> bool) -> Option<RayHit> {
+    pub fn nearest(&self, ray: Ray3d, filter: impl Fn(Entity) -> bool + Sync) -> Option<RayHit> {
         let mut nearest = None;
         self.ray_world.cast(ray, &filter, &mut |hit| {
             nearest = Some(hit);
@@ -60,7 +60,7 @@ impl RayCast<'_, '_> {
     }
 
     /// Every surface along a ray, from near to far.
-    pub fn all(&self, ray: Ray3d, filter: impl Fn(Entity) -> bool) -> Vec<RayHit> {
+    pub fn all(&self, ray: Ray3d, filter: impl Fn(Entity) -> bool + Sync) -> Vec<RayHit> {
         let mut hits = Vec::new();
         self.ray_world.cast(ray, &filter, &mut |hit| {
             hits.push(hit);
@@ -77,7 +77,7 @@ impl RayCast<'_, '_> {
     }
 
     /// The first surface along [`RayCast::cursor_ray`], unless it is beyond the far plane.
-    pub fn under_cursor(&self, filter: impl Fn(Entity) -> bool) -> Option<RayHit> {
+    pub fn under_cursor(&self, filter: impl Fn(Entity) -> bool + Sync) -> Option<RayHit> {
         let view = self.ray_world.view_at(self.mouse.position()?)?;
         let hit = self.nearest(self.cursor_ray()?, filter)?;
         (-view.world_to_view(hit.point).z <= view.volume.far).then_some(hit)

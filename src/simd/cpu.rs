@@ -1,5 +1,6 @@
 //! Choosing an instruction set, and sharing work between threads.
 
+use std::cell::Cell;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use bevy_ecs::prelude::*;
@@ -150,6 +151,22 @@ impl Cpu {
 /// Unoptimised kernels need more stack than a test's thread has, so they stay on ours.
 const CALLER_WORKS: bool = !cfg!(unoptimised);
 
+thread_local! {
+    static IS_OURS: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Runs a kernel here or, if this thread's stack may be too small for it, on one of ours.
+#[inline(always)]
+pub(crate) fn with_enough_stack<T: Send>(kernel: impl FnOnce() -> T + Send) -> T {
+    if !CALLER_WORKS
+        && !IS_OURS.get()
+        && let Ok(pool) = shared_pool(1)
+    {
+        return pool.install(kernel);
+    }
+    kernel()
+}
+
 /// Apps with the same number of threads share them, so that creating an app starts none.
 fn shared_pool(threads: usize) -> Result<Arc<ThreadPool>, Error> {
     static POOLS: Mutex<Vec<Arc<ThreadPool>>> = Mutex::new(Vec::new());
@@ -160,6 +177,7 @@ fn shared_pool(threads: usize) -> Result<Arc<ThreadPool>, Error> {
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(threads)
         .stack_size(if CALLER_WORKS { 8 << 20 } else { 64 << 20 })
+        .start_handler(|_| IS_OURS.set(true))
         .thread_name(|index| format!("rastrum-{index}"))
         .build()
         .map_err(|error| Error::invalid(format!("cannot start {threads} threads: {error}")))?;

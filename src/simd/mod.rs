@@ -22,6 +22,7 @@ mod vector;
 pub(crate) use fearless_simd::Simd;
 pub(crate) use fearless_simd_macros::simd;
 
+pub(crate) use self::cpu::with_enough_stack;
 pub use self::cpu::{Cpu, SimdLevel};
 pub(crate) use self::halves::Halves;
 pub(crate) use self::lanes::{Floats, Ints, Mask};
@@ -50,17 +51,19 @@ pub(crate) type Wave<T> = arrayvec::ArrayVec<T, WAVE>;
 macro_rules! dispatch {
     ($level:expr, $simd:ident => $work:expr) => {{
         let _level: $crate::simd::SimdLevel = $level;
-        let _best = fearless_simd::Level::new();
-        #[cfg(target_arch = "x86_64")]
-        let result = match (_level, _best.as_avx512(), _best.as_avx2(), _best.as_sse2()) {
-            ($crate::simd::SimdLevel::Avx512, Some($simd), _, _) => $work,
-            ($crate::simd::SimdLevel::Avx2, _, Some($simd), _) => $work,
-            (_, _, _, Some($simd)) => $work,
-            _ => unreachable!("every x86-64 processor has SSE2"),
-        };
-        #[cfg(not(target_arch = "x86_64"))]
-        let result = fearless_simd::dispatch!(_best, $simd => $work);
-        result
+        $crate::simd::with_enough_stack(|| {
+            let _best = fearless_simd::Level::new();
+            #[cfg(target_arch = "x86_64")]
+            let result = match (_level, _best.as_avx512(), _best.as_avx2(), _best.as_sse2()) {
+                ($crate::simd::SimdLevel::Avx512, Some($simd), _, _) => $work,
+                ($crate::simd::SimdLevel::Avx2, _, Some($simd), _) => $work,
+                (_, _, _, Some($simd)) => $work,
+                _ => unreachable!("every x86-64 processor has SSE2"),
+            };
+            #[cfg(not(target_arch = "x86_64"))]
+            let result = fearless_simd::dispatch!(_best, $simd => $work);
+            result
+        })
     }};
 }
 pub(crate) use dispatch;

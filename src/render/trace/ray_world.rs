@@ -44,8 +44,8 @@ impl RayWorld {
     pub fn cast(
         &self,
         ray: Ray3d,
-        filter: &dyn Fn(Entity) -> bool,
-        visit: &mut dyn FnMut(RayHit) -> bool,
+        filter: &(dyn Fn(Entity) -> bool + Sync),
+        visit: &mut (dyn FnMut(RayHit) -> bool + Send),
     ) {
         let level = self.simd.unwrap_or(SimdLevel::Baseline);
         dispatch!(level, simd => self.scene.cast(simd, ray, self.seconds, filter, visit));
