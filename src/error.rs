@@ -1,6 +1,7 @@
 //! The one error type that the engine returns.
 
-use std::fmt;
+use std::path::Path;
+use std::{fmt, io};
 
 /// Why something failed: a sentence that says where, what, and what to do about it.
 ///
@@ -39,6 +40,16 @@ impl Error {
         Self::new(ErrorKind::InvalidInput, message)
     }
 
+    /// For a file that cannot be opened. A relative path may only have been tried from the wrong place.
+    pub(crate) fn opening(path: &Path, error: io::Error) -> Self {
+        match std::env::current_dir() {
+            Ok(folder) if path.is_relative() && error.kind() == io::ErrorKind::NotFound => {
+                Self::new(ErrorKind::Io, format!("{error}, looking from {}", folder.display()))
+            }
+            _ => error.into(),
+        }
+    }
+
     /// For a window that cannot open, with the way to do without one.
     pub(crate) fn no_window(reason: impl fmt::Display) -> Self {
         let advice = "set RASTRUM_CAPTURE=out.png to save a picture instead";
@@ -56,8 +67,8 @@ impl Error {
     }
 }
 
-impl From<std::io::Error> for Error {
-    fn from(error: std::io::Error) -> Self {
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
         Self::new(ErrorKind::Io, error.to_string())
     }
 }

@@ -34,6 +34,7 @@ mod trace;
 mod window;
 
 pub use bevy_ecs;
+pub use bevy_state;
 pub use glam;
 
 pub use crate::api::*;
@@ -46,7 +47,7 @@ mod api {
     pub use crate::app::{
         App, AppExit, ButtonInput, FixedUpdate, FlyControls, KeyCode, Mouse, MouseButton,
         OrbitControls, Plugin, RayCast, RayHit, Recording, Screen, Startup, StatsOverlay, Time,
-        Update, Window,
+        Timer, TimerMode, Update, Window,
     };
     pub use crate::draw::{
         Anchor, Antialias, Canvas, Fill, FillRule, LineAlgorithm, LineCap, LineJoin, Path2d,
@@ -71,7 +72,14 @@ mod api {
 /// Everything that a program usually needs: `use rastrum::prelude::*;`.
 pub mod prelude {
     pub use bevy_ecs::{self, prelude::*};
-    pub use glam::{Affine2, EulerRot, IVec2, Mat3, Mat4, Quat, UVec2, Vec2, Vec3, Vec4};
+    pub use bevy_state::prelude::{
+        DespawnOnExit, NextState, OnEnter, OnExit, State, States, in_state, state_changed,
+    };
+    // The derives of both name their crates.
+    pub use bevy_state;
+    pub use glam::{
+        Affine2, EulerRot, IVec2, Mat3, Mat4, Quat, UVec2, Vec2, Vec3, Vec4, vec2, vec3, vec4,
+    };
 
     pub use crate::api::*;
     pub use crate::{assert_frame, check_frame, math};
@@ -84,6 +92,8 @@ mod manual {
     struct Readme;
     #[doc = include_str!("../docs/scenes.md")]
     struct Scenes;
+    #[doc = include_str!("../docs/from-bevy.md")]
+    struct FromBevy;
     #[doc = include_str!("../docs/app.md")]
     struct App;
     #[doc = include_str!("../docs/schedule.md")]

@@ -5,7 +5,7 @@ use std::f32::consts::{FRAC_PI_2, TAU};
 use rastrum::math::{sin, sin_cos};
 use rastrum::prelude::*;
 
-use crate::night::Night;
+use crate::night::{Night, Phase};
 use crate::scenery::{LAWN_RADIUS, Lantern, Lawn, around};
 
 /// How far along the ground the lantern and the fire show ghosts.
@@ -23,6 +23,7 @@ pub struct Ghost {
 #[derive(Component)]
 pub struct Spark {
     velocity: Vec3,
+    life: Timer,
 }
 
 /// What every ghost and spark shares.
@@ -61,8 +62,8 @@ pub fn rise(mut commands: Commands, costume: Res<Costume>, mut night: ResMut<Nig
         let number = night.ghosts_risen as f32;
         // Steps of the golden angle put each far from the last.
         let (angle, swirl) = (0.9 + 2.4 * number, 0.25 * sin(1.7 * number));
-        commands
-            .spawn((Ghost { angle, distance: LAWN_RADIUS - 1.5, swirl }, costume.ghost.clone()));
+        let ghost = Ghost { angle, distance: LAWN_RADIUS - 1.5, swirl };
+        commands.spawn((ghost, costume.ghost.clone(), DespawnOnExit(Phase::Playing)));
         night.ghosts_risen += 1;
     }
 }
@@ -111,7 +112,8 @@ pub fn hunt(
     for spark in 0..20_u8 {
         let velocity = around(2.4 * f32::from(spark), 2.0).with_y(1.0 + 0.2 * f32::from(spark));
         let place = Transform::from_translation(hit.point);
-        commands.spawn((Spark { velocity }, costume.spark.clone(), place, NotShadowCaster));
+        let spark = Spark { velocity, life: Timer::from_seconds(1.0, TimerMode::Once) };
+        commands.spawn((spark, costume.spark.clone(), place, NotShadowCaster));
     }
 }
 
@@ -123,8 +125,8 @@ pub fn fly_sparks(
     for (entity, mut spark, mut place) in &mut sparks {
         spark.velocity.y -= 9.8 * time.delta_secs();
         place.translation += spark.velocity * time.delta_secs();
-        place.scale -= time.delta_secs();
-        if place.scale.x <= 0.0 {
+        place.scale = Vec3::splat(1.0 - spark.life.tick(time.delta()).fraction());
+        if spark.life.is_finished() {
             commands.entity(entity).despawn();
         }
     }

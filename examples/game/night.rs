@@ -2,10 +2,15 @@
 
 use rastrum::prelude::*;
 
-use crate::ghosts::Ghost;
-
 pub const SECONDS_TO_DAWN: f32 = 60.0;
 pub const FLAMES: u32 = 5;
+
+#[derive(States, Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Phase {
+    #[default]
+    Playing,
+    Over,
+}
 
 /// One game.
 #[derive(Resource, Clone, Debug, PartialEq)]
@@ -40,24 +45,19 @@ impl Night {
     }
 }
 
-pub fn is_on(night: Res<Night>) -> bool {
-    !night.is_over()
+pub fn fall(mut night: ResMut<Night>) {
+    *night = Night::default();
 }
 
-pub fn pass(
-    mut commands: Commands,
-    time: Res<Time>,
-    mut night: ResMut<Night>,
-    ghosts: Query<Entity, With<Ghost>>,
-) {
+pub fn pass(time: Res<Time>, mut night: ResMut<Night>, mut next: ResMut<NextState<Phase>>) {
     night.seconds += time.delta_secs();
     if night.is_over() {
-        ghosts.iter().for_each(|ghost| commands.entity(ghost).despawn());
+        next.set(Phase::Over);
     }
 }
 
-pub fn start_again(keys: Res<ButtonInput<KeyCode>>, mut night: ResMut<Night>) {
-    if night.is_over() && keys.just_pressed(KeyCode::Space) {
-        *night = Night::default();
+pub fn start_again(keys: Res<ButtonInput<KeyCode>>, mut next: ResMut<NextState<Phase>>) {
+    if keys.just_pressed(KeyCode::Space) {
+        next.set(Phase::Playing);
     }
 }

@@ -84,8 +84,8 @@ fn an_idle_player_loses_and_space_starts_a_new_night() -> Result {
     assert!(night(&app).is_lost() && ghosts(&mut app).is_empty());
     app.step(1)?;
     assert_frame!(app.frame(), "game/lost");
-    app.tap_key(KeyCode::Space).step_without_drawing(1)?;
-    assert_eq!(*night(&app), Night::default());
+    app.tap_key(KeyCode::Space).step_without_drawing(2)?;
+    assert_eq!((night(&app).flames, ghosts(&mut app).len()), (FLAMES, 3));
     Ok(())
 }
 

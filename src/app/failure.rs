@@ -7,7 +7,9 @@ use std::cell::RefCell;
 
 use bevy_ecs::error::{ErrorContext, FallbackErrorHandler, match_severity};
 use bevy_ecs::prelude::*;
+use bevy_ecs::query::{QueryEntityError, QuerySingleError};
 use bevy_ecs::system::SystemParamValidationError;
+use bevy_ecs::world::error::EntityMutableFetchError;
 
 use crate::error::Error;
 
@@ -52,9 +54,19 @@ fn keep_first(mut error: BevyError, context: ErrorContext) {
 /// Users' own error types are kept, so that they can be downcast.
 fn naming_its_source(error: BevyError, context: &ErrorContext) -> BevyError {
     let source = format!("{} `{}`", context.kind(), context.name());
-    match error.downcast_ref::<SystemParamValidationError>() {
-        // Its `Debug` form, which `main` would print, is a dump of its fields.
-        Some(invalid) => Error::invalid(invalid.to_string()).at(source).into(),
+    // What `main` prints is the `Debug` form, which for bevy_ecs's errors is a dump of their fields.
+    let sentence = (error.downcast_ref().map(with_advice))
+        .or_else(|| error.downcast_ref().map(EntityMutableFetchError::to_string))
+        .or_else(|| error.downcast_ref().map(QueryEntityError::to_string))
+        .or_else(|| error.downcast_ref().map(QuerySingleError::to_string));
+    match sentence {
+        Some(sentence) => Error::invalid(sentence).at(source).into(),
         None => Err::<(), _>(error).context(source).expect_err("context keeps an error"),
     }
+}
+
+fn with_advice(invalid: &SystemParamValidationError) -> String {
+    let advice = "A resource needs `App::init_resource` or `insert_resource`, a message \
+                  `add_message`, and a state `init_state`.";
+    format!("{invalid}\n{advice}")
 }

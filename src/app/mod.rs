@@ -5,15 +5,18 @@ mod capture;
 mod controls;
 mod failure;
 mod input;
+mod misuse;
 mod order;
 mod plugin;
 mod ray_cast;
 mod recording;
 mod schedules;
 mod screen;
+mod states;
 mod stats_overlay;
 mod step;
 mod time;
+mod timer;
 
 use bevy_ecs::message::MessageRegistry;
 use bevy_ecs::observer::IntoObserver;
@@ -35,6 +38,7 @@ pub use self::screen::{Screen, Window};
 pub use self::stats_overlay::StatsOverlay;
 pub use self::step::AppExit;
 pub use self::time::Time;
+pub use self::timer::{Timer, TimerMode};
 use crate::render::{self, Frame, Render};
 use crate::scene::{Camera, View};
 
@@ -57,8 +61,7 @@ use crate::scene::{Camera, View};
 /// ```
 pub struct App {
     world: World,
-    /// What has happened since the last step.
-    events: Vec<InputEvent>,
+    input: input::Queue,
     is_headless: bool,
     has_started: bool,
     has_exited: bool,
@@ -69,7 +72,7 @@ impl App {
     pub fn new() -> Self {
         let mut app = Self {
             world: World::new(),
-            events: Vec::new(),
+            input: input::Queue::default(),
             is_headless: false,
             has_started: false,
             has_exited: false,
@@ -98,7 +101,8 @@ impl App {
         app
     }
 
-    /// Adds systems to a schedule: [`Startup`], [`FixedUpdate`], [`Update`] or [`Render`].
+    /// Adds systems to a schedule: [`Startup`], [`FixedUpdate`], [`Update`], [`Render`], or a
+    /// [state](App::init_state)'s `OnEnter` or `OnExit`.
     ///
     /// Systems run one at a time, in the order that they were added unless `before`, `after` or
     /// `chain` says otherwise. Each sees the commands of those that ran before it.
@@ -121,7 +125,7 @@ impl App {
         self
     }
 
-    /// Builds a [`Plugin`], or each of a tuple of them in turn.
+    /// Builds a [`Plugin`], or each of a tuple of them in turn. One that is added twice is built twice.
     pub fn add_plugins(&mut self, plugins: impl Plugin) -> &mut Self {
         plugins.build(self);
         self

@@ -4,9 +4,10 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::passes::AutoInsertApplyDeferredPass;
 use bevy_ecs::schedule::{ScheduleLabel, SingleThreadedExecutor};
 
-use super::failure;
 use super::order::TotalOrder;
+use super::{failure, misuse};
 use crate::error::Error;
+use crate::render::Render;
 
 /// The schedule that runs once, at the start of the first step.
 #[derive(ScheduleLabel, Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -51,11 +52,25 @@ pub(super) fn entry(world: &mut World, label: impl ScheduleLabel) -> &mut Schedu
 /// Runs a schedule, if it exists, until one of its systems fails.
 pub(super) fn run(world: &mut World, label: impl ScheduleLabel) -> Result {
     let outcome = world.try_schedule_scope(label, |world, schedule| {
-        if let Err(error) = schedule.initialize(world) {
-            let problem = Error::invalid(error.to_string(schedule.graph(), world));
-            return Err(problem.at(format_args!("schedule {:?}", schedule.label())).into());
+        if let Err(problem) = prepare(world, schedule) {
+            let place = format!("schedule {:?}", schedule.label());
+            return Err(Error::invalid(problem).at(place).into());
         }
         failure::catch(|| schedule.run(world))
     });
     outcome.unwrap_or(Ok(()))
+}
+
+/// Puts a schedule's systems in order, if any are new.
+fn prepare(world: &mut World, schedule: &mut Schedule) -> Result<(), String> {
+    if schedule.is_changed()
+        && schedule.label() != Render.intern()
+        && let Some(problem) = misuse::stage_outside_render(schedule.graph())
+    {
+        return Err(problem);
+    }
+    schedule.initialize(world).map(drop).map_err(|error| {
+        let graph = schedule.graph();
+        misuse::contradicting_stages(graph).unwrap_or_else(|| error.to_string(graph, world))
+    })
 }

@@ -4,12 +4,14 @@ use std::sync::Once;
 
 use bevy_ecs::message::message_update_system;
 use bevy_ecs::prelude::*;
+use bevy_state::state::StateTransition;
 
 use super::schedules::{self, PreUpdate};
 use super::time::Flicks;
-use super::{App, FixedUpdate, Screen, Startup, Time, Update, Window, input};
+use super::{App, FixedUpdate, Screen, Startup, Time, Update, Window};
+use crate::error::Error;
 use crate::limits::check_image_size;
-use crate::render::{FrameRequest, Render};
+use crate::render::{Frame, FrameRequest, Render};
 use crate::simd::Cpu;
 
 /// The message that ends [`App::run`], once the step in which it is written is over.
@@ -71,19 +73,25 @@ impl App {
         if !world.contains_resource::<Cpu>() {
             world.insert_resource(Cpu::from_env()?);
         }
-        input::apply(world, self.events.drain(..));
+        self.input.deliver(world);
+        world.resource_mut::<Frame>().bypass_change_detection().start_step();
         if !std::mem::replace(&mut self.has_started, true) {
             advise_on_optimisation();
             follow_window(world);
             schedules::run(world, Startup)?;
+        } else if world.resource::<Schedules>().get(Startup).is_some_and(Schedule::is_changed) {
+            let problem = "systems were added to `Startup` after it had run; add them before the first step, \
+                           or call them with `World::run_system_cached`";
+            return Err(Error::invalid(problem).into());
         }
         follow_window(world);
         world.resource_mut::<Time>().advance(delta);
+        schedules::run(world, StateTransition)?;
         schedules::run(world, PreUpdate)?;
         let mut has_ticked = false;
         while world.resource_mut::<Time>().start_fixed_step() {
             has_ticked = true;
-            schedules::run(world, FixedUpdate)?;
+            self.input.since_last_tick(world, |world| schedules::run(world, FixedUpdate))?;
         }
         schedules::run(world, Update)?;
 
@@ -117,7 +125,7 @@ fn advise_on_optimisation() {
             eprintln!(
                 "rastrum: the engine is not optimised, so it draws the same pixels very slowly. \
                  Add this to your workspace's Cargo.toml:\n\n\
-                 [profile.dev.package.rastrum]\nopt-level = 3\n"
+                 [profile.dev]\nopt-level = 1\n\n[profile.dev.package.rastrum]\nopt-level = 3\n"
             );
         });
     }

@@ -76,7 +76,7 @@ impl<'a> Files<'a> {
     pub fn read(&self, path: &Path) -> Result<Cow<'a, [u8]>, Error> {
         match self {
             Self::Disk => {
-                let metadata = fs::metadata(path)?;
+                let metadata = fs::metadata(path).map_err(|error| Error::opening(path, error))?;
                 // Reading a pipe or a device might never end.
                 if !metadata.is_file() {
                     return Err(Error::new(ErrorKind::Io, "not a regular file"));

@@ -8,9 +8,10 @@ use bevy_ecs::entity::EntityHashMap;
 use bevy_ecs::prelude::*;
 use glam::{UVec2, Vec3};
 
+use super::lineage::Lineage;
 use super::rasterize::Raster;
 use crate::raster::tiles::Address;
-use crate::scene::{Color, Image, Mesh, View};
+use crate::scene::{Color, Image, View};
 
 /// The last picture drawn. It dereferences to its [`Image`], for bytes and PNG files.
 ///
@@ -38,8 +39,9 @@ pub struct Frame {
     pub(super) image: Image,
     /// In the order in which the cameras drew.
     pub(super) captures: Vec<Capture>,
-    /// Of the entities with meshes, for reports of what differs.
-    names: Arc<EntityHashMap<Name>>,
+    pub(super) lineage: Option<Lineage>,
+    /// Whether anything has had the pixels to change since the step began.
+    pub(super) is_drawn_on: bool,
 }
 
 /// What one camera saw.
@@ -97,10 +99,17 @@ impl Frame {
         })?
     }
 
-    /// Every pixel at which `entity` itself shows, row by row. Its children's are theirs.
+    /// Every pixel at which `entity` or one of its descendants shows, row by row.
     pub fn pixels_of(&self, entity: Entity) -> impl Iterator<Item = UVec2> {
         let all = (0..self.height()).flat_map(|y| (0..self.width()).map(move |x| UVec2::new(x, y)));
-        all.filter(move |pixel| self.entity_at(pixel.x, pixel.y) == Some(entity))
+        let mut verdicts = EntityHashMap::new();
+        all.filter(move |pixel| {
+            self.entity_at(pixel.x, pixel.y).zip(self.lineage.as_ref()).is_some_and(
+                |(shown, lineage)| {
+                    *verdicts.entry(shown).or_insert_with(|| lineage.is_within(shown, entity))
+                },
+            )
+        })
     }
 
     /// The smallest rectangle around [`Frame::pixels_of`], if there are any.
@@ -110,23 +119,13 @@ impl Frame {
         Some(PixelRect { position: first, size: last - first + 1 })
     }
 
-    pub(crate) fn name_of(&self, entity: Entity) -> Option<&Name> {
-        self.names.get(&entity)
+    /// From here until `Stage::Overlay`, drawing on it is a mistake.
+    pub(crate) fn start_step(&mut self) {
+        self.is_drawn_on = false;
     }
-}
 
-/// Keeps the frame's names up to date, at a cost only for those that change.
-pub(super) fn note_names(
-    mut frame: ResMut<Frame>,
-    changed: Query<(Entity, &Name), (With<Mesh>, Or<(Changed<Name>, Added<Mesh>)>)>,
-    mut removed: RemovedComponents<Name>,
-) {
-    let names = &mut frame.bypass_change_detection().names;
-    for entity in removed.read() {
-        Arc::make_mut(names).remove(&entity);
-    }
-    for (entity, name) in &changed {
-        Arc::make_mut(names).insert(entity, name.clone());
+    pub(crate) fn name_of(&self, entity: Entity) -> Option<&Name> {
+        self.lineage.as_ref()?.name_of(entity)
     }
 }
 
@@ -134,7 +133,7 @@ impl Default for Frame {
     /// One black pixel: the frame before the first step.
     fn default() -> Self {
         let image = Image::new(1, 1, Color::BLACK).expect("1×1 is a valid size");
-        Self { image, captures: Vec::new(), names: Arc::default() }
+        Self { image, captures: Vec::new(), lineage: None, is_drawn_on: false }
     }
 }
 
@@ -153,6 +152,7 @@ impl Deref for Frame {
 
 impl DerefMut for Frame {
     fn deref_mut(&mut self) -> &mut Image {
+        self.is_drawn_on = true;
         &mut self.image
     }
 }

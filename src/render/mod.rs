@@ -8,6 +8,7 @@ mod cull;
 mod cull_tests;
 mod frame;
 mod gizmos;
+mod lineage;
 mod overlay;
 mod post_process;
 mod rasterize;
@@ -56,6 +57,7 @@ pub(crate) struct FrameRequest {
 pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
     world.add_observer(camera_transform::despawn_deep_descendants);
     world.init_resource::<Frame>();
+    world.init_resource::<lineage::Lineage>();
     world.init_resource::<clip::SceneTree>();
     world.init_resource::<FrameStats>();
     world.init_resource::<Warnings>();
@@ -76,7 +78,8 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
             camera_transform::place_entities,
             camera_transform::update_views,
             trace::refresh_for_users,
-            frame::note_names,
+            lineage::update,
+            camera_transform::warn_of_stray_materials,
         )
             .chain()
             .in_set(Stage::CameraTransform),
@@ -91,7 +94,9 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
         (blend::strokes::project_strokes, blend::blend, blend::strokes::record_marks)
             .chain()
             .in_set(Stage::Blend),
-        (overlay::develop, gizmos::write_labels).chain().in_set(Stage::Overlay),
+        (overlay::develop, overlay::close_color_buffers, gizmos::write_labels)
+            .chain()
+            .in_set(Stage::Overlay),
     );
     schedule.add_systems(systems.in_set(BuiltIn));
     chain_stages(schedule);

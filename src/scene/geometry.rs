@@ -12,6 +12,7 @@ use crate::scene::GlobalTransform;
 /// let placed = |x| crate_bounds.transformed(Transform::from_xyz(x, 0.0, 0.0));
 /// assert!(placed(0.0).intersects(&placed(0.9)) && !placed(0.0).intersects(&placed(1.1)));
 /// assert!(placed(3.0).contains(Vec3::new(3.4, 0.0, 0.0)));
+/// assert_eq!(placed(3.0), Aabb3d::from_center_size(Vec3::X * 3.0, Vec3::ONE));
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Aabb3d {
@@ -24,6 +25,11 @@ pub struct Aabb3d {
 impl Aabb3d {
     /// Holds nothing; its union with any box is that box.
     pub const EMPTY: Self = Self { min: Vec3::INFINITY, max: Vec3::NEG_INFINITY };
+
+    /// The box with this middle and these lengths of its sides.
+    pub fn from_center_size(center: Vec3, size: Vec3) -> Self {
+        Self { min: center - size * 0.5, max: center + size * 0.5 }
+    }
 
     /// The smallest box around the points. Points that are not finite are ignored.
     pub fn from_points(points: impl IntoIterator<Item = Vec3>) -> Self {

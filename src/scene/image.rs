@@ -83,7 +83,7 @@ impl Image {
         let path = path.as_ref();
         let read = || {
             // Reading a pipe or a device might never end.
-            if !std::fs::metadata(path)?.is_file() {
+            if !std::fs::metadata(path).map_err(|error| Error::opening(path, error))?.is_file() {
                 return Err(Error::new(ErrorKind::Io, "not a regular file"));
             }
             Self::decode(&std::fs::read(path)?)

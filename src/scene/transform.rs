@@ -253,6 +253,11 @@ impl GlobalTransform {
         (-self.0.matrix3.z_axis.as_dvec3()).normalize_or_zero().as_vec3()
     }
 
+    /// How the entity is turned.
+    pub fn rotation(&self) -> Quat {
+        Transform::from(*self).rotation
+    }
+
     /// The map from the entity's coordinates to the world's.
     pub fn to_matrix(&self) -> Mat4 {
         self.0.into()
@@ -280,5 +285,17 @@ impl From<GlobalTransform> for Transform {
 impl From<Transform> for GlobalTransform {
     fn from(transform: Transform) -> Self {
         Self(transform.affine())
+    }
+}
+
+impl From<&Transform> for GlobalTransform {
+    fn from(transform: &Transform) -> Self {
+        Self(transform.affine())
+    }
+}
+
+impl From<&GlobalTransform> for GlobalTransform {
+    fn from(place: &GlobalTransform) -> Self {
+        *place
     }
 }

@@ -95,3 +95,88 @@ fn an_impossible_frame_size_is_an_error() {
         );
     }
 }
+
+#[test]
+fn a_stage_outside_render_is_an_error_that_names_the_system() {
+    fn hud() {}
+    let misplaced =
+        [hud.in_set(Stage::Overlay), hud.after(Stage::Overlay), hud.before(Stage::Overlay)];
+    for system in misplaced {
+        let printed = printed_error(logging_app().add_systems(Update, system));
+        assert_says(&printed, &["Update", "hud", "Stage::Overlay", "only in `Render`"]);
+    }
+}
+
+#[test]
+fn a_system_with_two_places_among_the_stages_is_told_which() {
+    fn torn() {}
+    let cases = [
+        (
+            torn.after(Stage::Shade).before(Stage::Cull),
+            "after `Stage::Shade` and before `Stage::Cull`",
+        ),
+        (
+            torn.after(Stage::Shade).before(Stage::Shade),
+            "after `Stage::Shade` and before `Stage::Shade`",
+        ),
+        (torn.in_set(Stage::Clip).after(Stage::Blend), "after `Stage::Blend` and in `Stage::Clip`"),
+    ];
+    for (system, places) in cases {
+        let printed = printed_error(logging_app().add_systems(Render, system));
+        assert_says(&printed, &["torn", places]);
+        assert!(printed.lines().count() <= 2, "{printed}");
+    }
+}
+
+#[test]
+fn a_startup_system_that_comes_too_late_is_an_error() -> Result {
+    let mut app = logging_app();
+    app.add_systems(Startup, note("early")).step(2)?;
+    assert_says(
+        &printed_error(app.add_systems(Startup, note("late"))),
+        &["`Startup`", "after it had run"],
+    );
+    Ok(())
+}
+
+#[test]
+fn drawing_that_cannot_show_is_warned_of() -> Result {
+    fn hud(mut frame: ResMut<Frame>) {
+        frame.canvas().point((1.0, 1.0), Color::RED);
+    }
+    fn tint(mut post: PostProcess) {
+        post.map(|_| Color::RED);
+    }
+    let warnings = |set_up: fn(&mut App) -> &mut App| -> Result<String> {
+        let mut app = logging_app();
+        app.world_mut().spawn(Camera::default());
+        set_up(&mut app).step(2)?;
+        Ok(app.world().resource::<Warnings>().messages().join("\n"))
+    };
+    assert_says(&warnings(|app| app.add_systems(Update, hud))?, &["paints over it"]);
+    assert_says(&warnings(|app| app.add_systems(Render, tint))?, &["in `Stage::PostProcess`"]);
+    assert_eq!(
+        warnings(|app| app.add_systems(Render, (hud, tint.in_set(Stage::PostProcess))))?,
+        ""
+    );
+    Ok(())
+}
+
+#[test]
+fn a_command_for_a_despawned_entity_prints_as_a_sentence() {
+    let careless = |mut commands: Commands| {
+        let entity = commands.spawn_empty().id();
+        commands.entity(entity).despawn();
+        commands.entity(entity).insert(Name::new("gone"));
+    };
+    let printed = printed_error(logging_app().add_systems(Update, careless));
+    assert!(printed.contains("despawned") && !printed.contains("NotSpawned("), "{printed}");
+}
+
+#[test]
+fn a_missing_file_says_where_a_relative_path_was_tried_from() -> Result {
+    let folder = std::env::current_dir()?.display().to_string();
+    assert_says(&Model::load("lost.obj").unwrap_err().to_string(), &["lost.obj", &folder]);
+    assert_says(&Texture::load("lost.png").unwrap_err().to_string(), &["lost.png", &folder]);
+    Ok(())
+}

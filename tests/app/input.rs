@@ -94,3 +94,35 @@ fn a_point_is_found_in_the_topmost_camera_that_has_it_in_view() -> Result {
     assert_eq!((found(25.0, -1.0), found(0.0, 1.0)), (None, None));
     Ok(())
 }
+
+#[test]
+fn a_tap_is_down_for_one_step() -> Result {
+    let mut app = App::headless(8, 8);
+    app.tap_key(KeyCode::Space).step(1)?;
+    let keys = app.world().resource::<ButtonInput<KeyCode>>();
+    assert!(keys.pressed(KeyCode::Space) && keys.just_pressed(KeyCode::Space));
+    app.step(1)?;
+    let keys = app.world().resource::<ButtonInput<KeyCode>>();
+    assert!(!keys.pressed(KeyCode::Space) && keys.just_released(KeyCode::Space));
+    Ok(())
+}
+
+#[test]
+fn fixed_update_sees_each_press_and_each_turn_of_the_wheel_once_at_any_rate() -> Result {
+    #[derive(Resource, Default, Debug, PartialEq)]
+    struct Seen(u32, f32);
+    let count = |keys: Res<ButtonInput<KeyCode>>, mouse: Res<Mouse>, mut seen: ResMut<Seen>| {
+        seen.0 += u32::from(keys.just_pressed(KeyCode::Space));
+        seen.1 += mouse.scroll().y;
+    };
+    for hz in [20.0, 30.0, 60.0, 144.0] {
+        let mut app = App::headless(8, 8);
+        app.world_mut().resource_mut::<Time>().set_timestep_hz(hz)?;
+        app.init_resource::<Seen>().add_systems(FixedUpdate, count).add_systems(Update, count);
+        for _ in 0..10 {
+            app.tap_key(KeyCode::Space).scroll((0.0, 1.0)).step_without_drawing(3)?;
+        }
+        assert_eq!(app.world().resource::<Seen>(), &Seen(20, 20.0), "{hz} Hz");
+    }
+    Ok(())
+}

@@ -11,6 +11,7 @@ mod manual;
 mod order;
 mod recording;
 mod snapshots;
+mod states;
 mod stepping;
 #[cfg(all(feature = "window", target_os = "linux"))]
 mod window;

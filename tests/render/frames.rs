@@ -99,3 +99,21 @@ fn the_shadow_map_view_is_brighter_nearer_the_light() {
     let frame = app.draw();
     assert!(frame.pixel(32, 32).unwrap()[0] > frame.pixel(12, 32).unwrap()[0].saturating_add(50));
 }
+
+#[test]
+fn an_entitys_pixels_include_its_descendants_as_they_were_when_it_was_drawn() {
+    let mut app = flat_app(8, 8, Msaa::Off);
+    let root = app.spawn((Transform::IDENTITY, Material::default()));
+    let group = app.spawn(ChildOf(root));
+    let near = app.spawn((card([1.0, 1.0], [2.0, 3.0], 1.0), ChildOf(root)));
+    let far = app.spawn((card([5.0, 4.0], [6.0, 5.0], 1.0), ChildOf(group)));
+    app.spawn(card([7.0, 7.0], [8.0, 8.0], 1.0));
+    app.step(1).unwrap();
+    app.world_mut().entity_mut(far).remove::<ChildOf>();
+    app.step_without_drawing(3).unwrap();
+    let whole = PixelRect { position: UVec2::ONE, size: UVec2::new(5, 4) };
+    assert_eq!(app.frame().bounds_of(root), Some(whole));
+    assert_eq!([root, group, near].map(|entity| app.frame().pixels_of(entity).count()), [3, 1, 2]);
+    assert_eq!(app.draw().pixels_of(root).count(), 2);
+    assert!(app.warnings().concat().contains("its `Material` does nothing"));
+}

@@ -164,5 +164,5 @@ fn every_mesh_has_a_visibility_and_a_visible_child_outshines_a_hidden_parent() {
     assert_eq!(app.draw().bounds_of(child), None);
     *app.world_mut().get_mut(child).unwrap() = Visibility::Visible;
     let frame = app.draw();
-    assert_eq!((frame.pixels_of(child).count(), frame.pixels_of(parent).count()), (1, 0));
+    assert_eq!((frame.pixels_of(child).count(), frame.entity_at(1, 1)), (1, None));
 }

@@ -7,8 +7,8 @@ use bevy_ecs::prelude::*;
 /// Which keys (`ButtonInput<KeyCode>`) or mouse buttons (`ButtonInput<MouseButton>`) are down.
 ///
 /// It is updated at the start of each step. A tap that begins and ends between two steps is both
-/// `just_pressed` and `just_released`, but not `pressed`. Ask about those two in `Update`, since
-/// `FixedUpdate` may run twice in a step or not at all. Losing the focus releases everything.
+/// `just_pressed` and `just_released`, but not `pressed`. `FixedUpdate` sees what has
+/// happened since it last ran, so it too sees each press once. Losing the focus releases everything.
 ///
 /// ```
 /// # use rastrum::prelude::*;

@@ -26,6 +26,7 @@ pub enum MouseButton {
 /// The cursor and the wheel, as of the start of this step. Buttons are in a [`ButtonInput`].
 ///
 /// Positions and distances are in the frame's pixels, with Y down, whatever the window's scale.
+/// In `FixedUpdate`, motion and scrolling count from the last time that it ran.
 #[derive(Resource, Clone, Debug, Default, PartialEq)]
 pub struct Mouse {
     position: Option<Vec2>,

@@ -17,9 +17,10 @@ impl App {
         self.send(InputEvent::Key { key, pressed: false })
     }
 
-    /// Presses a key and lets it go.
+    /// Holds a key down for the next step only.
     pub fn tap_key(&mut self, key: KeyCode) -> &mut Self {
-        self.press_key(key).release_key(key)
+        self.input.later.push(InputEvent::Key { key, pressed: false });
+        self.press_key(key)
     }
 
     /// Holds a mouse button down, until it is released.
@@ -32,9 +33,10 @@ impl App {
         self.send(InputEvent::Button { button, pressed: false })
     }
 
-    /// Presses a mouse button and lets it go.
+    /// Holds a mouse button down for the next step only.
     pub fn click(&mut self, button: MouseButton) -> &mut Self {
-        self.press_mouse(button).release_mouse(button)
+        self.input.later.push(InputEvent::Button { button, pressed: false });
+        self.press_mouse(button)
     }
 
     /// Moves the cursor to a point in the frame, in pixels. The first call only places it.
@@ -59,7 +61,7 @@ impl App {
     }
 
     pub(crate) fn send(&mut self, event: InputEvent) -> &mut Self {
-        self.events.push(event);
+        self.input.next.push(event);
         self
     }
 }

@@ -52,7 +52,7 @@ pub(super) fn blend(
     mut scratch: Local<Vec<Scratch>>,
 ) {
     for (entity, camera, triangles, strokes, shadows, mut colors, mut marks) in &mut cameras {
-        let ColorBuffer { raster, tiles, lighting } = &mut *colors;
+        let ColorBuffer { raster, tiles, lighting, .. } = &mut *colors;
         let (shot, fog) = (&*raster.shot, camera.fog.as_ref());
         if !Arc::ptr_eq(&triangles.shot, &raster.shot) {
             continue;

@@ -6,6 +6,7 @@ use bevy_ecs::prelude::*;
 
 use self::debug_view::Inspector;
 use super::frame::Capture;
+use super::shade::Turn;
 use super::shadow::Shadows;
 use super::{ColorBuffer, Frame, FrameRequest, ScreenTriangles, Warnings};
 use crate::raster::tiles::TILE_SIDE;
@@ -20,7 +21,14 @@ pub(super) fn develop(
     mut frame: ResMut<Frame>,
     mut warnings: ResMut<Warnings>,
 ) -> Result {
-    let Frame { image, captures, .. } = &mut *frame;
+    let Frame { image, captures, is_drawn_on, .. } = &mut *frame;
+    if *is_drawn_on {
+        warnings.scene("early canvas", || {
+            "a system drew on the `Frame` before `Stage::Overlay`, which paints over it; add that \
+             system to `Render`, in `Stage::Overlay`"
+                .into()
+        });
+    }
     let mut cameras: Vec<_> = cameras
         .iter()
         .filter(|(_, _, _, colors, ..)| !colors.raster.shot.view.is_empty())
@@ -78,5 +86,12 @@ fn is_opaque(background: &Background) -> bool {
             [zenith, horizon, nadir].iter().all(|color| color.a >= 1.0)
         }
         Background::Panorama(texture) => texture.is_opaque(),
+    }
+}
+
+/// From here until the next `Stage::Shade`, changing a camera's colours is a mistake.
+pub(super) fn close_color_buffers(mut cameras: Query<&mut ColorBuffer>) {
+    for mut colors in &mut cameras {
+        colors.bypass_change_detection().turn = Turn::Over;
     }
 }

@@ -23,11 +23,32 @@ pub struct ColorBuffer {
     /// As many as the shot has tiles, or more.
     pub(in crate::render) tiles: Vec<ColorTile>,
     pub(in crate::render) lighting: Lighting,
+    pub(in crate::render) turn: Turn,
+}
+
+/// Whether changes to a [`ColorBuffer`] will show.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::render) enum Turn {
+    Open,
+    Over,
+    /// It is over, and has been changed all the same.
+    Missed,
 }
 
 impl ColorBuffer {
     pub(in crate::render) fn empty() -> Self {
-        Self { raster: Arc::default(), tiles: Vec::new(), lighting: Lighting::default() }
+        Self {
+            raster: Arc::default(),
+            tiles: Vec::new(),
+            lighting: Lighting::default(),
+            turn: Turn::Over,
+        }
+    }
+
+    pub(in crate::render) fn note_change(&mut self) {
+        if self.turn == Turn::Over {
+            self.turn = Turn::Missed;
+        }
     }
 
     /// The colour of a pixel, or `None` outside the viewport.
@@ -37,6 +58,7 @@ impl ColorBuffer {
 
     /// Sets the colour of a pixel. Later stages still add their light, fog and transparent surfaces.
     pub fn set_color(&mut self, x: u32, y: u32, color: Color) {
+        self.note_change();
         if let Some(at) = self.raster.address(x, y) {
             self.tiles[at.tile].set(at.block, at.lane, premultiplied(color));
         }

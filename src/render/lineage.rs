@@ -1,0 +1,67 @@
+//! Entities' names and parents, which a frame keeps so that it can speak of whole models.
+
+use std::sync::Arc;
+
+use bevy_ecs::entity::EntityHashMap;
+use bevy_ecs::entity_disabling::Disabled;
+use bevy_ecs::prelude::*;
+use bevy_ecs::system::SystemParam;
+
+use super::{Frame, FrameRequest};
+
+/// Clones share their data until one is changed.
+#[derive(Resource, Clone, Default)]
+pub(super) struct Lineage {
+    names: Arc<EntityHashMap<Name>>,
+    parents: Arc<EntityHashMap<ChildOf>>,
+}
+
+impl Lineage {
+    pub fn name_of(&self, entity: Entity) -> Option<&Name> {
+        self.names.get(&entity)
+    }
+
+    /// Whether `entity` is `ancestor` or one of its descendants.
+    pub fn is_within(&self, entity: Entity, ancestor: Entity) -> bool {
+        let parent = |below: &Entity| Some(self.parents.get(below)?.parent());
+        // Parents may go round in a circle.
+        let mut upwards = std::iter::successors(Some(entity), parent).take(self.parents.len() + 1);
+        upwards.any(|above| above == ancestor)
+    }
+}
+
+/// What has happened to one type of component since the last step.
+#[derive(SystemParam)]
+pub(super) struct Changes<'w, 's, T: Component> {
+    changed: Query<'w, 's, (Entity, &'static T), (Changed<T>, Allow<Disabled>)>,
+    removed: RemovedComponents<'w, 's, T>,
+}
+
+impl<T: Component + Clone> Changes<'_, '_, T> {
+    fn apply_to(&mut self, copies: &mut Arc<EntityHashMap<T>>) {
+        for entity in self.removed.read() {
+            Arc::make_mut(copies).remove(&entity);
+        }
+        for (entity, value) in &self.changed {
+            Arc::make_mut(copies).insert(entity, value.clone());
+        }
+    }
+}
+
+/// Runs on steps that draw nothing too, since a removal can be seen for only one.
+pub(super) fn update(
+    request: Res<FrameRequest>,
+    mut lineage: ResMut<Lineage>,
+    mut frame: ResMut<Frame>,
+    (mut names, mut parents): (Changes<Name>, Changes<ChildOf>),
+) {
+    if request.draw {
+        // Letting go of the last frame's share spares a copy.
+        frame.lineage = None;
+    }
+    names.apply_to(&mut lineage.names);
+    parents.apply_to(&mut lineage.parents);
+    if request.draw {
+        frame.lineage = Some(lineage.clone());
+    }
+}

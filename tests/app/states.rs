@@ -1,0 +1,93 @@
+//! States and timers.
+
+use std::time::Duration;
+
+use rastrum::prelude::*;
+
+use crate::{logging_app, note, take_log};
+
+#[derive(States, Clone, Debug, Default, PartialEq, Eq, Hash)]
+enum Phase {
+    #[default]
+    Title,
+    Playing,
+}
+
+fn noting_app() -> App {
+    let mut app = logging_app();
+    app.init_state::<Phase>().add_systems(Startup, note("startup"));
+    app.add_systems(OnEnter(Phase::Title), note("+title"))
+        .add_systems(OnExit(Phase::Title), note("-title"));
+    app.add_systems(OnEnter(Phase::Playing), note("+playing"));
+    app.add_systems(Update, note("play").run_if(in_state(Phase::Playing)));
+    app
+}
+
+#[test]
+fn a_state_is_entered_after_startup_and_left_before_the_next_is_entered() -> Result {
+    let mut app = noting_app();
+    let logo = app.world_mut().spawn(DespawnOnExit(Phase::Title)).id();
+    app.step(2)?;
+    assert_eq!(take_log(&mut app), "startup +title");
+    assert!(app.world().get_entity(logo).is_ok());
+    app.world_mut().resource_mut::<NextState<Phase>>().set(Phase::Playing);
+    app.step(2)?;
+    assert_eq!(take_log(&mut app), "-title +playing play play");
+    assert!(app.world().get_entity(logo).is_err());
+    Ok(())
+}
+
+#[test]
+fn a_test_can_start_in_another_state() -> Result {
+    let mut app = noting_app();
+    app.insert_state(Phase::Playing).init_state::<Phase>().step(1)?;
+    assert_eq!(take_log(&mut app), "startup +playing play");
+    Ok(())
+}
+
+#[test]
+fn a_failure_on_entering_a_state_ends_the_step() {
+    let mut app = noting_app();
+    app.add_systems(OnEnter(Phase::Title), || -> Result { Err("no logo".into()) });
+    assert!(app.step(1).unwrap_err().to_string().contains("no logo"));
+}
+
+#[test]
+fn a_repeating_timer_finishes_on_the_steps_that_its_period_divides() {
+    let step = Duration::from_secs_f64(1.0 / 60.0);
+    for steps in [1, 2, 6, 7, 18, 60, 100] {
+        let mut timer = Timer::from_seconds(steps as f32 / 60.0, TimerMode::Repeating);
+        for number in 1..=6000 {
+            assert_eq!(
+                timer.tick(step).just_finished(),
+                number % steps == 0,
+                "{number} by {steps}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_timer_carries_over_or_stays_finished_by_its_mode() {
+    let (second, quarter) = (Duration::from_secs(1), Duration::from_millis(250));
+    let mut repeating = Timer::new(second, TimerMode::Repeating);
+    assert_eq!(repeating.tick(3 * second + quarter).times_finished_this_tick(), 3);
+    assert_eq!((repeating.fraction(), repeating.remaining_secs()), (0.25, 0.75));
+    assert!(!repeating.tick(quarter).is_finished());
+
+    let mut once = Timer::new(second, TimerMode::Once);
+    assert!(once.tick(3 * second).just_finished());
+    assert!(once.tick(second).is_finished() && !once.just_finished() && once.fraction() == 1.0);
+    once.reset();
+    assert!(!once.tick(quarter).is_finished());
+}
+
+#[test]
+fn a_timer_of_no_length_finishes_at_once_and_an_endless_one_never() {
+    for mode in [TimerMode::Once, TimerMode::Repeating] {
+        for (seconds, laps) in [(0.0, 1), (-1.0, 1), (f32::NAN, 1), (f32::INFINITY, 0)] {
+            let mut timer = Timer::from_seconds(seconds, mode);
+            assert_eq!(timer.tick(Duration::from_secs(9)).times_finished_this_tick(), laps);
+        }
+    }
+}
