@@ -140,12 +140,14 @@ impl Layers {
     }
 
     /// Insertion sort, in every lane at once. Then drops empty layers, and those beyond the limit.
+    /// Returns how many fragments each pixel had.
     #[inline(always)]
-    fn sort_block<S: Simd, const ONE_SAMPLE: bool>(&mut self, simd: S, block: usize) {
-        let (mut count, empty) = (self.count(block), Layer::EMPTY.load::<S, ONE_SAMPLE>(simd));
-        let sheets = &mut self.sheets[..count];
-        for depth in 0..count {
+    fn sort_block<S: Simd, const ONE_SAMPLE: bool>(&mut self, simd: S, block: usize) -> Ints<S> {
+        let (piled, empty) = (self.count(block), Layer::EMPTY.load::<S, ONE_SAMPLE>(simd));
+        let (sheets, mut counts) = (&mut self.sheets[..piled], Ints::splat(simd, 0));
+        for depth in 0..piled {
             let filled = Mask::from_bits(simd, sheets[depth].filled[block].into());
+            counts = (counts + 1).or_else(filled, counts);
             let mut moving =
                 sheets[depth].layers[block].load::<S, ONE_SAMPLE>(simd).or_else(filled, empty);
             for gap in (1..=depth).rev() {
@@ -156,13 +158,11 @@ impl Layers {
             }
             sheets[0].layers[block].store::<S, ONE_SAMPLE>(moving);
         }
-        for sheet in sheets.iter_mut().rev() {
-            sheet.filled[block] = sheet.layers[block].ids.load(simd).gt(BACKGROUND).bits() as u16;
-            count -= usize::from(sheet.filled[block] == 0);
-        }
-        self.overflowed |= count > MAX_LAYERS;
-        let depth = count.clamp(1, MAX_LAYERS) - 1;
-        self.tops[block] = Top { depth: depth as u16, filled: self.sheets[depth].filled[block] };
+        let count = counts.max_lane();
+        self.overflowed |= count > MAX_LAYERS as i32;
+        let depth = count.clamp(1, MAX_LAYERS as i32) - 1;
+        self.tops[block] = Top { depth: depth as u16, filled: counts.gt(depth).bits() as u16 };
+        counts
     }
 
     /// How many layers a block has.
@@ -245,7 +245,10 @@ impl<const ONE_SAMPLE: bool> Sorter<'_, ONE_SAMPLE> {
             let sheet = Sheet { layers: [Layer::EMPTY; TILE_BLOCKS], filled: [0; TILE_BLOCKS] };
             layers.sheets.push(sheet);
         } else {
-            layers.sort_block::<S, ONE_SAMPLE>(simd, block);
+            let counts = layers.sort_block::<S, ONE_SAMPLE>(simd, block);
+            for (depth, sheet) in (0..).zip(&mut layers.sheets) {
+                sheet.filled[block] = counts.gt(depth).bits() as u16;
+            }
         }
     }
 }

@@ -1,9 +1,9 @@
 //! From fragments to colours.
 //!
-//! [`batch`] looks a packet's triangles up ([`corners`], [`planes`]) and finds the point on each
-//! ([`hit`]). [`shader`] then evaluates the material there ([`surface`], [`texture`]) and lights it
-//! ([`shine`], [`lamps`], [`reflect`]). [`opaque`] does that for a whole tile, [`shadow`] adds the
-//! light that was held back, and [`blend`] finishes the tile.
+//! [`batch`] looks a packet's triangles up ([`slots`], [`corners`], [`planes`]) and finds the point
+//! on each ([`hit`]). [`shader`] then evaluates the material there ([`surface`], [`texture`]) and
+//! lights it ([`shine`], [`lamps`], [`reflect`]). [`opaque`] does that for a whole tile, [`shadow`]
+//! adds the light that was held back, and [`blend`] finishes the tile.
 
 pub(crate) mod background;
 pub(crate) mod batch;
@@ -23,5 +23,6 @@ mod relief;
 pub(crate) mod shader;
 pub(crate) mod shadow;
 pub(crate) mod shine;
+mod slots;
 pub(crate) mod surface;
 pub(crate) mod texture;

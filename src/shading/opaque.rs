@@ -5,10 +5,8 @@ use super::batch::{Batches, LOOK_AHEAD};
 use super::colors::ColorTile;
 use super::shader::Shader;
 use super::shine::Lit;
-
-use crate::raster::shot::Shot;
-
 use crate::raster::fragments::Fragments;
+use crate::raster::shot::Shot;
 use crate::raster::tiles::{TILE_BLOCKS, Tile};
 use crate::scene::Background;
 use crate::simd::{Aligned, PackedColors, SetBits, Simd, WAVE, Wave, prefetch, simd};
@@ -25,7 +23,8 @@ impl OpaqueTile<'_> {
     /// Fills an emptied `colors` with one colour for each fragment, and the lamps' shares.
     #[inline(always)]
     pub fn shade<S: Simd>(&self, simd: S, shader: &Shader<'_>, colors: &mut ColorTile) {
-        if self.fragments.len() > 0 {
+        // A tile that only transparent surfaces touch is all background so far.
+        if self.fragments.z_range.is_some() || self.fragments.len() > TILE_BLOCKS {
             self.shade_fragments(simd, shader, colors);
         } else if !matches!(self.background, Background::Color(_)) {
             self.fill_background(simd, TILE_BLOCKS, colors);

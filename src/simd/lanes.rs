@@ -282,12 +282,6 @@ impl<S: Simd> Ints<S> {
         Floats(self.0.bitcast())
     }
 
-    /// Shifts each lane right by its own number of bits, which must be under 32.
-    #[inline(always)]
-    pub fn shift_each_right(self, bits: Self) -> Self {
-        Self(self.0 >> bits.0)
-    }
-
     /// Shifts right, bringing in zeros. `>>` brings in the sign.
     #[inline(always)]
     pub fn shift_in_zeros(self, bits: u32) -> Self {
