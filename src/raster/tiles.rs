@@ -85,6 +85,17 @@ impl TileGrid {
         (0..self.len()).map(move |index| self.tile(index))
     }
 
+    /// Each row's number, and its tiles with their `values`, of which there is one for each tile.
+    pub fn in_rows<T>(
+        self,
+        values: &mut [T],
+    ) -> impl DoubleEndedIterator<Item = (usize, impl Iterator<Item = (Tile, &mut T)>)> {
+        values.chunks_mut(self.columns.max(1)).enumerate().map(move |(row, values)| {
+            let tiles = (row * self.columns..self.len()).map(move |index| self.tile(index));
+            (row, tiles.zip(values))
+        })
+    }
+
     #[inline]
     pub fn address(&self, pixel: UVec2) -> Option<Address> {
         pixel.cmplt(self.size).all().then(|| self.address_inside(pixel))

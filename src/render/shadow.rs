@@ -57,8 +57,7 @@ pub(super) fn shadow(
             continue;
         }
         let (ColorBuffer { raster, tiles, .. }, cpu) = (&mut *colors, &drawables.cpu);
-        cpu.for_each(raster.shot.grid.tiles().zip(tiles), |(tile, colors)| {
-            for (slot, shadow) in shadows.0.iter().enumerate() {
+        cpu.for_each_in_rows(&mut Vec::new(), raster.shot.grid.in_rows(tiles), |(), (tile, colors)| { for (slot, shadow) in shadows.0.iter().enumerate() {
                 dispatch!(cpu.simd(), simd => shadow.add_light(simd, &raster.shot, &tile, &raster.tiles[tile.index], slot, colors));
             }
             colors.drop_shares();

@@ -1,12 +1,11 @@
-//! Choosing an instruction set, and sharing work between threads.
+//! Choosing an instruction set and a number of threads.
 
-use std::cell::Cell;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
-
 use rayon::ThreadPool;
 
+use super::threads::{CALLER_WORKS, shared_pool};
 use crate::error::Error;
 
 const MAX_THREADS: usize = 256;
@@ -47,7 +46,7 @@ pub struct Cpu {
     simd: SimdLevel,
     threads: usize,
     /// The threads besides the caller's.
-    pool: Option<Arc<ThreadPool>>,
+    pub(super) pool: Option<Arc<ThreadPool>>,
 }
 
 impl Cpu {
@@ -109,78 +108,4 @@ impl Cpu {
     pub fn threads(&self) -> usize {
         self.threads
     }
-
-    /// Calls `work` on every item, on whichever thread is free.
-    pub(crate) fn for_each<T>(
-        &self,
-        items: impl Iterator<Item = T> + Send,
-        work: impl Fn(T) + Sync,
-    ) {
-        self.for_each_with(&mut Vec::new(), items, |(), item| work(item));
-    }
-
-    /// The same, where each thread has working memory of its own, which is kept in `scratch`.
-    pub(crate) fn for_each_with<Scratch: Default + Send, T>(
-        &self,
-        scratch: &mut Vec<Scratch>,
-        items: impl Iterator<Item = T> + Send,
-        work: impl Fn(&mut Scratch, T) + Sync,
-    ) {
-        let threads = items.size_hint().1.map_or(self.threads, |most| most.min(self.threads));
-        if scratch.len() < threads {
-            scratch.resize_with(threads, Scratch::default);
-        }
-        let queue = Mutex::new(items);
-        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-        let drain = |scratch: &mut Scratch| {
-            while let Some(item) = next() {
-                work(scratch, item);
-            }
-        };
-        let (own, others) = scratch[..threads].split_at_mut(usize::from(CALLER_WORKS).min(threads));
-        match &self.pool {
-            Some(pool) if !others.is_empty() => pool.in_place_scope(|scope| {
-                others.iter_mut().for_each(|scratch| scope.spawn(|_| drain(scratch)));
-                own.iter_mut().for_each(drain);
-            }),
-            _ => own.iter_mut().for_each(drain),
-        }
-    }
-}
-
-/// Unoptimised kernels need more stack than a test's thread has, so they stay on ours.
-const CALLER_WORKS: bool = !cfg!(unoptimised);
-
-thread_local! {
-    static IS_OURS: Cell<bool> = const { Cell::new(false) };
-}
-
-/// Runs a kernel here or, if this thread's stack may be too small for it, on one of ours.
-#[inline(always)]
-pub(crate) fn with_enough_stack<T: Send>(kernel: impl FnOnce() -> T + Send) -> T {
-    if !CALLER_WORKS
-        && !IS_OURS.get()
-        && let Ok(pool) = shared_pool(1)
-    {
-        return pool.install(kernel);
-    }
-    kernel()
-}
-
-/// Apps with the same number of threads share them, so that creating an app starts none.
-fn shared_pool(threads: usize) -> Result<Arc<ThreadPool>, Error> {
-    static POOLS: Mutex<Vec<Arc<ThreadPool>>> = Mutex::new(Vec::new());
-    let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some(pool) = pools.iter().find(|pool| pool.current_num_threads() == threads) {
-        return Ok(pool.clone());
-    }
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(threads)
-        .stack_size(if CALLER_WORKS { 8 << 20 } else { 64 << 20 })
-        .start_handler(|_| IS_OURS.set(true))
-        .thread_name(|index| format!("rastrum-{index}"))
-        .build()
-        .map_err(|error| Error::invalid(format!("cannot start {threads} threads: {error}")))?;
-    pools.push(Arc::new(pool));
-    Ok(pools[pools.len() - 1].clone())
 }

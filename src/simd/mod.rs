@@ -17,12 +17,12 @@ mod packed;
 mod pick;
 mod squares;
 mod srgb;
+mod threads;
 mod vector;
 
 pub(crate) use fearless_simd::Simd;
 pub(crate) use fearless_simd_macros::simd;
 
-pub(crate) use self::cpu::with_enough_stack;
 pub use self::cpu::{Cpu, SimdLevel};
 pub(crate) use self::halves::Halves;
 pub(crate) use self::lanes::{Floats, Ints, Mask};
@@ -31,6 +31,7 @@ pub(crate) use self::packed::PackedColors;
 pub(crate) use self::pick::{FirstEight, Pick, Picker, with_picker};
 pub(crate) use self::squares::Squares;
 pub(crate) use self::srgb::SrgbCurve;
+pub(crate) use self::threads::with_enough_stack;
 pub(crate) use self::vector::{Rgbas, Vec2s, Vec3s};
 
 /// How many values every kernel works on at once, whatever the processor's own vector width.

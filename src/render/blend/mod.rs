@@ -61,9 +61,11 @@ pub(super) fn blend(
             (&shadows.0, tracing.sight(entity, shot), camera.brightest());
         let blender =
             Blender { raster, triangles, strokes, lighting, shadows, sight, fog, brightest };
-        let tiles = shot.grid.tiles().zip(tiles).zip(&mut marks.0);
-        let unfinished = tiles.filter(|((tile, _), _)| blender.has_work_in(tile));
-        cpu.for_each_with(&mut scratch, unfinished, |scratch, ((tile, colors), marks)| {
+        let rows = shot.grid.in_rows(tiles).zip(shot.grid.in_rows(&mut marks.0));
+        let unfinished = rows.map(|((row, tiles), (_, marks))| {
+            (row, tiles.zip(marks).filter(|((tile, _), _)| blender.has_work_in(tile)))
+        });
+        cpu.for_each_in_rows(&mut scratch, unfinished, |scratch, ((tile, colors), (_, marks))| {
             dispatch!(cpu.simd(), simd => blender.finish_tile(simd, &tile, colors, marks, scratch));
         });
     }

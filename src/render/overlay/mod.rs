@@ -2,6 +2,8 @@
 
 mod debug_view;
 
+use std::iter::once;
+
 use bevy_ecs::prelude::*;
 
 use self::debug_view::Inspector;
@@ -61,8 +63,9 @@ pub(super) fn develop(
             camera.debug_view.map(|kind| Inspector::new(kind, &colors.raster, triangles, shadows));
         let first = view.origin.y as usize * stride + view.origin.x as usize;
         let bands = image.pixels_mut()[first..].chunks_mut(stride * TILE_SIDE as usize);
+        let rows = (0..grid.rows).zip(bands).map(|(row, band)| (row, once((row, band))));
         // Backwards, to start with the tiles that the last stage left in the cache.
-        cpu.for_each((0..grid.rows).zip(bands).rev(), |(row, band)| {
+        cpu.for_each_in_rows(&mut Vec::new(), rows.rev(), |(), (row, band)| {
             let tiles = row * grid.columns..(row + 1) * grid.columns;
             if let Some(inspector) = &inspector {
                 for tile in tiles.map(|index| grid.tile(index)) {

@@ -32,8 +32,8 @@ pub(super) fn rasterize(
         raster.tiles.resize_with(grid.len(), Fragments::default);
         raster.normals.clear();
         raster.normals.resize_with(grid.len(), OnceLock::new);
-        let tiles = grid.tiles().zip(&mut raster.tiles);
-        cpu.for_each_with(&mut scratch, tiles, |samples, (tile, fragments)| {
+        let rows = grid.in_rows(&mut raster.tiles);
+        cpu.for_each_in_rows(&mut scratch, rows, |samples, (tile, fragments)| {
             fragments.clear();
             if sight.is_some() || triangles.bins().any(|bins| bins.touches(tile.index)) {
                 dispatch!(cpu.simd(), simd => {

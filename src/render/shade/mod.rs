@@ -127,8 +127,8 @@ pub(super) fn shade(
                 Color::NONE
             }));
         // Backwards, to start with the tiles that the last stage left in the cache.
-        let tiles = shot.grid.tiles().zip(tiles).rev();
-        cpu.for_each_with(&mut scratch, tiles, |lamps, (tile, colors)| {
+        let rows = shot.grid.in_rows(tiles).rev();
+        cpu.for_each_in_rows(&mut scratch, rows, |lamps, (tile, colors)| {
             let fragments = &raster.tiles[tile.index];
             let shader = tile_shader(raster, lighting, &tile, fragments.z_range, lamps);
             let opaque = OpaqueTile { background, shot, tile: &tile, fragments };
