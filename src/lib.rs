@@ -78,7 +78,8 @@ pub mod prelude {
     // The derives of both name their crates.
     pub use bevy_state;
     pub use glam::{
-        Affine2, EulerRot, IVec2, Mat3, Mat4, Quat, UVec2, Vec2, Vec3, Vec4, vec2, vec3, vec4,
+        Affine2, DVec3, EulerRot, IVec2, Mat3, Mat4, Quat, UVec2, Vec2, Vec3, Vec4, vec2, vec3,
+        vec4,
     };
 
     pub use crate::api::*;

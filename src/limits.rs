@@ -1,4 +1,6 @@
-//! The sizes past which the engine refuses, before it allocates anything.
+//! The sizes past which the engine refuses or warns, before it allocates anything.
+
+use std::ops::RangeInclusive;
 
 use crate::error::{Error, ErrorKind};
 
@@ -14,6 +16,10 @@ pub(crate) const MAX_MODEL_BYTES: u64 = 2 << 30;
 pub(crate) const MAX_BOUNCES: u32 = 32;
 /// Lights that cast shadows in one view.
 pub(crate) const MAX_SHADOW_LIGHTS: usize = 8;
+/// Texels along one side of a shadow map.
+pub(crate) const SHADOW_MAP_SIDES: RangeInclusive<u32> = 16..=8192;
+/// Shadow maps of one directional light.
+pub(crate) const MAX_CASCADES: u32 = 4;
 
 /// Checks the size of `what`, such as "a frame".
 pub(crate) fn check_image_size(what: &str, width: u32, height: u32) -> Result<(), Error> {

@@ -26,6 +26,7 @@ use bevy_ecs::system::ScheduleSystem;
 use glam::{UVec2, Vec2, Vec3};
 
 pub use self::controls::{FlyControls, OrbitControls};
+#[cfg(feature = "window")]
 pub(crate) use self::input::InputEvent;
 #[cfg(feature = "window")]
 pub(crate) use self::input::with_key_names;

@@ -97,7 +97,26 @@ impl Timer {
 
     /// How much of its time has passed, from 0 to 1.
     pub fn fraction(&self) -> f32 {
-        if self.duration.is_zero() { 1.0 } else { self.elapsed.div_duration_f32(self.duration) }
+        if self.duration.is_zero() {
+            1.0
+        } else {
+            self.elapsed.div_duration_f32(self.duration).min(1.0)
+        }
+    }
+
+    /// How long it runs for.
+    pub fn duration(&self) -> Duration {
+        self.duration
+    }
+
+    /// Changes how long it runs for, keeping the time that has passed. It takes effect in the next tick.
+    pub fn set_duration(&mut self, duration: Duration) {
+        self.duration = duration;
+    }
+
+    /// The seconds that have passed since it started, or last repeated.
+    pub fn elapsed_secs(&self) -> f32 {
+        self.elapsed.as_secs_f32()
     }
 
     /// The seconds that are left.

@@ -6,7 +6,8 @@ use bevy_ecs::prelude::*;
 use glam::{Vec2, Vec3};
 
 use super::cull::Drawables;
-use super::{FrameStats, VisibleEntities, Warnings};
+use super::turn::{HasTurn, Turn};
+use super::{FrameStats, Stage, VisibleEntities, Warnings};
 use crate::raster::bins::{Bins, ScreenPack};
 use crate::raster::bsp::BspTree;
 use crate::raster::draw_list::{BACKGROUND, DrawList, Pass};
@@ -32,6 +33,7 @@ pub struct ScreenTriangles {
     pub(super) painted: Option<Box<Bins>>,
     /// The ids that users have taken out, in order, for rays to pass through.
     pub(super) dropped: Vec<i32>,
+    turn: Turn,
 }
 
 /// One of [`ScreenTriangles`].
@@ -51,6 +53,7 @@ impl ScreenTriangles {
             projector: Projector::default(),
             painted: None,
             dropped: Vec::new(),
+            turn: Turn::Over,
         }
     }
 
@@ -65,6 +68,7 @@ impl ScreenTriangles {
 
     /// Keeps only those for which `keep` is true. It is asked in no set order.
     pub fn retain(&mut self, mut keep: impl FnMut(&ScreenTriangle) -> bool) {
+        self.turn.note_change();
         self.projector.reveal(&self.shot, &ClipSpace::new(&self.shot.view));
         for pack in self
             .projector
@@ -116,6 +120,15 @@ impl ScreenTriangles {
             .iter_mut()
             .flat_map(|passes| &mut passes[..Pass::Blended as usize])
             .for_each(Bins::clear);
+    }
+}
+
+impl HasTurn for ScreenTriangles {
+    const NAME: &str = "ScreenTriangles";
+    const STAGE: Stage = Stage::Clip;
+
+    fn turn(&mut self) -> &mut Turn {
+        &mut self.turn
     }
 }
 

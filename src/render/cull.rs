@@ -6,7 +6,8 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 
 use super::camera_transform::WorldBounds;
-use super::{FrameRequest, FrameStats, Warnings};
+use super::turn::{HasTurn, Turn};
+use super::{FrameRequest, FrameStats, Stage, Warnings};
 use crate::raster::draw_list::{DrawList, Drawable};
 use crate::raster::frustum::Frustum;
 use crate::raster::shot::Shot;
@@ -22,11 +23,12 @@ use crate::simd::{Cpu, dispatch};
 #[derive(Component)]
 pub struct VisibleEntities {
     pub(super) shot: Arc<Shot>,
+    turn: Turn,
 }
 
 impl VisibleEntities {
     pub(super) fn empty() -> Self {
-        Self { shot: Arc::default() }
+        Self { shot: Arc::default(), turn: Turn::Over }
     }
 
     /// The entities, in an order that is the same on every run.
@@ -46,9 +48,19 @@ impl VisibleEntities {
 
     /// Keeps only those for which `keep` is true.
     pub fn retain(&mut self, mut keep: impl FnMut(Entity) -> bool) {
+        self.turn.note_change();
         for instance in &mut Arc::make_mut(&mut self.shot).draws.instances {
             instance.removed = instance.removed || !keep(instance.entity);
         }
+    }
+}
+
+impl HasTurn for VisibleEntities {
+    const NAME: &str = "VisibleEntities";
+    const STAGE: Stage = Stage::Cull;
+
+    fn turn(&mut self) -> &mut Turn {
+        &mut self.turn
     }
 }
 

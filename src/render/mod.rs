@@ -1,5 +1,6 @@
 //! The renderer: one module for each [`Stage`], holding its systems and the data that it hands on.
 
+mod advice;
 mod blend;
 mod camera_transform;
 mod clip;
@@ -17,6 +18,7 @@ mod shadow;
 mod stage;
 mod stats;
 mod trace;
+mod turn;
 mod warnings;
 mod wireframes;
 
@@ -39,7 +41,7 @@ pub(crate) use self::trace::RayWorld;
 pub use self::trace::TraceProgress;
 pub use self::warnings::Warnings;
 use crate::raster::shot::Shot;
-use crate::scene::Camera;
+use crate::scene::{Camera, Light, Material};
 
 /// What the app asks of the next run of [`Render`].
 #[derive(Resource, Clone, Copy, Debug)]
@@ -79,22 +81,38 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
             camera_transform::update_views,
             trace::refresh_for_users,
             lineage::update,
-            camera_transform::warn_of_stray_materials,
+            advice::warn_of_mistakes::<Camera>,
+            advice::warn_of_mistakes::<Light>,
+            advice::warn_of_mistakes::<Material>,
+            advice::warn_of_stray_materials,
         )
             .chain()
             .in_set(Stage::CameraTransform),
         gizmos::drop_undrawn.after(Stage::CameraTransform).before(Stage::Cull),
-        (release, cull::cull, clip::update_tree, wireframes::choose_wireframes, trace::prepare)
+        (
+            release,
+            cull::cull,
+            clip::update_tree,
+            wireframes::choose_wireframes,
+            trace::prepare,
+            turn::open::<VisibleEntities>,
+        )
             .chain()
             .in_set(Stage::Cull),
-        clip::clip.in_set(Stage::Clip),
-        rasterize::rasterize.in_set(Stage::Rasterize),
-        shade::shade.in_set(Stage::Shade),
+        (clip::clip, turn::close::<VisibleEntities>, turn::open::<ScreenTriangles>)
+            .chain()
+            .in_set(Stage::Clip),
+        (rasterize::rasterize, turn::close::<ScreenTriangles>, turn::open::<DepthBuffer>)
+            .chain()
+            .in_set(Stage::Rasterize),
+        (shade::shade, turn::close::<DepthBuffer>, turn::open::<ColorBuffer>)
+            .chain()
+            .in_set(Stage::Shade),
         (trace::trace_shadows, shadow::shadow, trace::trace_mirrors).chain().in_set(Stage::Shadow),
         (blend::strokes::project_strokes, blend::blend, blend::strokes::record_marks)
             .chain()
             .in_set(Stage::Blend),
-        (overlay::develop, overlay::close_color_buffers, gizmos::write_labels)
+        (overlay::develop, turn::close::<ColorBuffer>, gizmos::write_labels)
             .chain()
             .in_set(Stage::Overlay),
     );
@@ -129,7 +147,7 @@ fn release(
     frame.captures.clear();
     for (mut triangles, mut depth, mut colors) in &mut cameras {
         colors.raster = NO_RASTER.clone();
-        reclaim(&mut depth.0).shot = empty_shot();
+        reclaim(&mut depth.raster).shot = empty_shot();
         triangles.release();
     }
 }

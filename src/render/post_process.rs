@@ -34,7 +34,7 @@ impl PostProcess<'_, '_> {
     /// before this call, so it can read any neighbour.
     pub fn map(&mut self, effect: impl Fn(Pixel<'_>) -> Color + Sync) {
         for (camera, mut colors) in &mut self.cameras {
-            colors.note_change();
+            colors.turn.note_change();
             let (buffer, grid) = (&*colors, colors.raster.shot.grid);
             if self.spare.len() < grid.len() {
                 self.spare.resize_with(grid.len(), ColorTile::default);

@@ -85,5 +85,6 @@ pub(super) fn run_lighting_fn<S: Simd>(
         reflected
             .set_lane(lane, function.0(&surface_in_lane(surfaces, finish, lane), &light).to_vec3());
     }
-    reflected
+    // Light that is held back for a shadow cannot be negative, so none may be.
+    reflected.clamp_light(f32::MAX)
 }

@@ -83,6 +83,19 @@ fn a_timer_carries_over_or_stays_finished_by_its_mode() {
 }
 
 #[test]
+fn a_timer_that_is_shortened_keeps_the_time_that_has_passed() {
+    let mut timer = Timer::from_seconds(4.0, TimerMode::Repeating);
+    timer.tick(Duration::from_millis(1250));
+    timer.set_duration(Duration::from_secs(1));
+    assert_eq!(
+        (timer.duration().as_secs(), timer.elapsed_secs(), timer.fraction()),
+        (1, 1.25, 1.0)
+    );
+    assert!(timer.tick(Duration::from_millis(250)).just_finished());
+    assert_eq!(timer.elapsed_secs(), 0.5);
+}
+
+#[test]
 fn a_timer_of_no_length_finishes_at_once_and_an_endless_one_never() {
     for mode in [TimerMode::Once, TimerMode::Repeating] {
         for (seconds, laps) in [(0.0, 1), (-1.0, 1), (f32::NAN, 1), (f32::INFINITY, 0)] {

@@ -186,3 +186,32 @@ fn frames_of_any_size_are_filled_to_their_last_pixel() {
         }
     }
 }
+
+#[test]
+fn a_surface_brighter_than_white_has_edges_as_smooth_as_a_white_one() {
+    let methods = [RenderMethod::ZBuffer, RenderMethod::RayTraced];
+    for (msaa, method) in ALL_MSAA.into_iter().flat_map(|msaa| methods.map(|method| (msaa, method)))
+    {
+        let draw = |light: f32, exposure: f32| {
+            let mut app = App::headless(16, 16);
+            app.spawn(
+                flat_camera(16, 16).with_msaa(msaa).with_method(method).with_exposure(exposure),
+            );
+            let corners = [at(1.2, 0.7, 5.0), at(3.1, 14.9, 5.0), at(15.3, 9.4, 5.0)];
+            app.spawn((triangle(corners), Material::unlit(Color::linear_rgb(light, light, 0.0))));
+            app.draw()
+        };
+        let white = draw(1.0, 1.0);
+        assert_same(&draw(5.0, 1.0), &white);
+        assert_same(&draw(9.0, 0.25), &white);
+    }
+}
+
+#[test]
+fn the_seams_within_a_surface_brighter_than_white_keep_its_light() {
+    let mut app = flat_app(8, 8, Msaa::Sample4);
+    app.spawn((sheet(8, 5.0), Material::unlit(Color::WHITE * 4.0)));
+    let dim = |mut post: PostProcess| post.map(|pixel| pixel.color() * 0.125);
+    app.add_systems(Render, dim.in_set(Stage::PostProcess));
+    assert_all_show(&app.draw(), Vec3::splat(0.5));
+}

@@ -93,3 +93,16 @@ fn an_effect_reads_depth_normal_and_entity_in_unclamped_light() {
     assert_shows(&frame, (15, 7), Vec3::Z * 0.2);
     assert_shows(&frame, (7, 7), Vec3::ZERO);
 }
+
+#[test]
+fn negative_light_counts_as_none_with_or_without_shadows() {
+    for shadows in [false, true] {
+        let mut app = flat_app(8, 8, Msaa::Off);
+        app.spawn(Light::ambient(Color::WHITE, 0.5));
+        app.spawn(Light::directional(Color::WHITE, 1.0).with_shadows(shadows));
+        let odd =
+            Material::color(Color::WHITE).with_lighting(|_, _| Color::linear_rgb(-0.3, 0.2, 0.0));
+        app.spawn((sheet(8, 5.0), odd));
+        assert_all_show(&app.draw(), Vec3::new(0.5, 0.7, 0.5));
+    }
+}

@@ -141,3 +141,19 @@ fn a_transparent_background_gives_a_png_with_true_opacity_and_no_dark_fringe() -
     assert_shows(&saved, (4, 0), Vec3::new(0.0, 0.1, 0.5) / 0.6);
     Ok(())
 }
+
+#[test]
+fn over_an_earlier_camera_a_glow_hides_only_as_much_as_it_is_bright() {
+    let line = || Mesh::lines([at(-4.0, 4.0, 5.0), at(12.0, 4.0, 5.0)], [[0, 1]]).unwrap();
+    for (mesh, red) in
+        [sheet(8, 5.0), line()].into_iter().flat_map(|m| [0.0, 0.25].map(|r| (m.clone(), r)))
+    {
+        let mut app = App::headless(8, 8);
+        let elsewhere = Transform::from_xyz(100.0, 0.0, 0.0);
+        app.spawn((flat_camera(8, 8).with_background(Color::BLUE).with_order(-1), elsewhere));
+        app.spawn(flat_camera(8, 8).with_background(Color::NONE));
+        let glow = Material::unlit(Color::linear_rgb(red, 0.0, 0.0)).with_line_width(4.0);
+        app.spawn((mesh, glow.with_alpha_mode(AlphaMode::Add)));
+        assert_shows(&app.draw(), (4, 4), Vec3::new(red, 0.0, 1.0 - red));
+    }
+}

@@ -123,6 +123,6 @@ impl Blender<'_> {
         if is_stroked {
             sorting.sketch.finish(simd, behind, samples);
         }
-        samples.resolve(simd, shot.pattern, fragments, colors);
+        samples.resolve(simd, shot.pattern, brightest, fragments, colors);
     }
 }

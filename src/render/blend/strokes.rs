@@ -182,6 +182,6 @@ pub(in crate::render) fn record_marks(
         for (_, (fragments, marks)) in tiles.enumerate().filter(|&(tile, _)| strokes.touch(tile)) {
             std::mem::swap(&mut fragments.marks, marks);
         }
-        depth.0 = colors.raster.clone();
+        depth.raster = colors.raster.clone();
     }
 }

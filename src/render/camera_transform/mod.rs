@@ -8,7 +8,7 @@ use bevy_ecs::prelude::*;
 pub(super) use self::despawning::despawn_deep_descendants;
 pub(super) use self::hierarchy::{FARTHEST, WorldBounds, place_entities};
 use super::{FrameRequest, Warnings};
-use crate::scene::{Camera, GlobalTransform, Material, Mesh, View};
+use crate::scene::{Camera, GlobalTransform, View};
 
 pub(super) fn update_views(
     request: Res<FrameRequest>,
@@ -33,19 +33,6 @@ pub(super) fn update_views(
     if request.draw && cameras.is_empty() && bounds.0.entity_count > 0 {
         warnings.scene("camera", || {
             "there is no camera, so the frame is black; spawn a `Camera`".into()
-        });
-    }
-}
-
-/// A material on a model's own entity looks as if it should colour the model.
-pub(super) fn warn_of_stray_materials(
-    groups: Query<(Entity, Option<&Name>), (Added<Material>, With<Children>, Without<Mesh>)>,
-    mut warnings: ResMut<Warnings>,
-) {
-    for (entity, name) in &groups {
-        warnings.entity(entity, name, "material", || {
-            "its `Material` does nothing, because it has no `Mesh` and children do not inherit one; \
-             for a model, use `Model::edit_materials`".into()
         });
     }
 }

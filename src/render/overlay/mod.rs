@@ -8,7 +8,6 @@ use bevy_ecs::prelude::*;
 
 use self::debug_view::Inspector;
 use super::frame::Capture;
-use super::shade::Turn;
 use super::shadow::Shadows;
 use super::{ColorBuffer, Frame, FrameRequest, ScreenTriangles, Warnings};
 use crate::raster::tiles::TILE_SIDE;
@@ -89,12 +88,5 @@ fn is_opaque(background: &Background) -> bool {
             [zenith, horizon, nadir].iter().all(|color| color.a >= 1.0)
         }
         Background::Panorama(texture) => texture.is_opaque(),
-    }
-}
-
-/// From here until the next `Stage::Shade`, changing a camera's colours is a mistake.
-pub(super) fn close_color_buffers(mut cameras: Query<&mut ColorBuffer>) {
-    for mut colors in &mut cameras {
-        colors.bypass_change_detection().turn = Turn::Over;
     }
 }

@@ -9,6 +9,8 @@ use crate::raster::draw_list::BACKGROUND;
 use crate::raster::fragments::Fragments;
 use crate::raster::shot::Shot;
 use crate::raster::tiles::Address;
+use crate::render::Stage;
+use crate::render::turn::{HasTurn, Turn};
 use crate::shading::opaque::tile_normals;
 use crate::simd::{Aligned, SimdLevel, dispatch};
 
@@ -19,7 +21,10 @@ use crate::simd::{Aligned, SimdLevel, dispatch};
 /// background give `None`. Where a pixel holds an edge, all answers are for one of its surfaces,
 /// never an average. Opaque lines and points join it in [`Stage::Blend`](crate::Stage::Blend).
 #[derive(Component)]
-pub struct DepthBuffer(pub(in crate::render) Arc<Raster>);
+pub struct DepthBuffer {
+    pub(in crate::render) raster: Arc<Raster>,
+    turn: Turn,
+}
 
 /// A shot's fragments. Later stages and captured frames share it.
 #[derive(Clone)]
@@ -95,30 +100,40 @@ impl Raster {
     }
 }
 
+impl HasTurn for DepthBuffer {
+    const NAME: &str = "DepthBuffer";
+    const STAGE: Stage = Stage::Rasterize;
+
+    fn turn(&mut self) -> &mut Turn {
+        &mut self.turn
+    }
+}
+
 impl DepthBuffer {
     pub(in crate::render) fn empty() -> Self {
-        Self(Arc::default())
+        Self { raster: Arc::default(), turn: Turn::Over }
     }
 
     /// The entity that shows at a pixel.
     pub fn entity_at(&self, x: u32, y: u32) -> Option<Entity> {
-        self.0.entity(self.0.address(x, y)?)
+        self.raster.entity(self.raster.address(x, y)?)
     }
 
     /// The distance along the camera's gaze to the surface at a pixel, in world units.
     pub fn depth_at(&self, x: u32, y: u32) -> Option<f32> {
-        self.0.depth(self.0.address(x, y)?)
+        self.raster.depth(self.raster.address(x, y)?)
     }
 
     /// The mesh's unit normal at a pixel, in world coordinates, before any normal or bump map.
     pub fn normal_at(&self, x: u32, y: u32) -> Option<Vec3> {
-        self.0.normal(self.0.address(x, y)?)
+        self.raster.normal(self.raster.address(x, y)?)
     }
 
     /// Takes every opaque surface out of a pixel, so that it is shaded as background.
     pub fn erase(&mut self, x: u32, y: u32) {
-        if let Some(at) = self.0.address(x, y) {
-            let raster = Arc::make_mut(&mut self.0);
+        self.turn.note_change();
+        if let Some(at) = self.raster.address(x, y) {
+            let raster = Arc::make_mut(&mut self.raster);
             raster.tiles[at.tile].erase(at.block, at.lane, raster.shot.view.far_z());
         }
     }

@@ -27,7 +27,7 @@ pub(super) fn rasterize(
 ) {
     for (entity, triangles, mut depth) in &mut cameras {
         let sight = tracing.full_sight(entity, &triangles.shot);
-        let (raster, grid) = (super::reclaim(&mut depth.0), triangles.shot.grid);
+        let (raster, grid) = (super::reclaim(&mut depth.raster), triangles.shot.grid);
         (raster.shot, raster.simd) = (triangles.shot.clone(), cpu.simd());
         raster.tiles.resize_with(grid.len(), Fragments::default);
         raster.normals.clear();

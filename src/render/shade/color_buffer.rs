@@ -6,7 +6,9 @@ use bevy_ecs::prelude::*;
 use glam::{Vec3, Vec4};
 
 use crate::raster::tiles::Address;
+use crate::render::Stage;
 use crate::render::rasterize::Raster;
+use crate::render::turn::{HasTurn, Turn};
 use crate::scene::Color;
 use crate::shading::colors::ColorTile;
 use crate::shading::lamps::Lighting;
@@ -26,13 +28,13 @@ pub struct ColorBuffer {
     pub(in crate::render) turn: Turn,
 }
 
-/// Whether changes to a [`ColorBuffer`] will show.
-#[derive(Clone, Copy, PartialEq)]
-pub(in crate::render) enum Turn {
-    Open,
-    Over,
-    /// It is over, and has been changed all the same.
-    Missed,
+impl HasTurn for ColorBuffer {
+    const NAME: &str = "ColorBuffer";
+    const STAGE: Stage = Stage::PostProcess;
+
+    fn turn(&mut self) -> &mut Turn {
+        &mut self.turn
+    }
 }
 
 impl ColorBuffer {
@@ -45,12 +47,6 @@ impl ColorBuffer {
         }
     }
 
-    pub(in crate::render) fn note_change(&mut self) {
-        if self.turn == Turn::Over {
-            self.turn = Turn::Missed;
-        }
-    }
-
     /// The colour of a pixel, or `None` outside the viewport.
     pub fn color_at(&self, x: u32, y: u32) -> Option<Color> {
         Some(self.color(self.raster.address(x, y)?))
@@ -58,7 +54,7 @@ impl ColorBuffer {
 
     /// Sets the colour of a pixel. Later stages still add their light, fog and transparent surfaces.
     pub fn set_color(&mut self, x: u32, y: u32, color: Color) {
-        self.note_change();
+        self.turn.note_change();
         if let Some(at) = self.raster.address(x, y) {
             self.tiles[at.tile].set(at.block, at.lane, premultiplied(color));
         }

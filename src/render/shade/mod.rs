@@ -6,7 +6,7 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 
 pub use self::color_buffer::ColorBuffer;
-pub(super) use self::color_buffer::{Turn, premultiplied};
+pub(super) use self::color_buffer::premultiplied;
 use super::rasterize::Raster;
 use super::{DepthBuffer, Warnings};
 use crate::limits::MAX_SHADOW_LIGHTS;
@@ -106,15 +106,8 @@ pub(super) fn shade(
     mut scratch: Local<Vec<Vec<Lamp>>>,
 ) {
     for (Camera { background, .. }, depth, mut colors) in &mut cameras {
-        let (raster, shot) = (&depth.0, &*depth.0.shot);
+        let (raster, shot) = (&depth.raster, &*depth.raster.shot);
         colors.raster = raster.clone();
-        if std::mem::replace(&mut colors.turn, Turn::Open) == Turn::Missed {
-            lights.warnings.scene("late colours", || {
-                "a system changed a camera's colours at a time when that cannot show; add that \
-                 system to `Render`, in `Stage::PostProcess`"
-                    .into()
-            });
-        }
         let ColorBuffer { tiles, lighting, .. } = &mut *colors;
         // A mirror can show what any lamp lights.
         let seen = if shot.traces { Frustum::EVERYTHING } else { Frustum::new(&shot.view) };

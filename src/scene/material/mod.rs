@@ -186,7 +186,8 @@ impl Material {
     /// Replaces the formula for the light that the surface sends to the eye from each lamp.
     ///
     /// The engine adds up the results, dims each by its lamp's shadow, and adds ambient light and
-    /// emission. As for [`Material::with_surface`], the result must depend on the arguments alone.
+    /// emission. Negative light counts as none. As for [`Material::with_surface`], the result must
+    /// depend on the arguments alone.
     ///
     /// ```
     /// # use rastrum::prelude::*;

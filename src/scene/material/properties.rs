@@ -83,7 +83,8 @@ pub enum AlphaMode {
     /// `front × alpha + behind × (1 − alpha)`, in order of depth at each pixel. Casts no shadow.
     /// Unless the camera tone-maps, `front` counts for no more than white.
     Blend,
-    /// `front × alpha + behind`, for fire and glows. Casts no shadow.
+    /// `front × alpha + behind`, for fire and glows. Casts no shadow. Over a transparent background
+    /// it is as opaque as it is bright.
     Add,
 }
 

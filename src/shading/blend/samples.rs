@@ -9,6 +9,13 @@ use crate::simd::{Aligned, Floats, Ints, Mask, PackedColors, Rgbas, Simd, Vec3s,
 /// One sample of each pixel of a block: red, green, blue and opacity.
 type Plane = [Aligned<f32>; 4];
 
+/// The opacity of light that is only added. A picture cannot hold light without opacity, so where
+/// nothing is behind a glow, it is as opaque as it is bright.
+#[inline(always)]
+pub(super) fn opacity_of_glow<S: Simd>(light: Vec3s<S>) -> Floats<S> {
+    light.largest().clamp(0.0, 1.0)
+}
+
 /// A tile's colours, sample by sample, for blocks that something is blended into.
 ///
 /// Blending a partly covered pixel's average would leave a seam along every edge in a mesh.
@@ -104,6 +111,7 @@ impl SampleColors {
             _ => self.open_block(simd, behind, block),
         }
     }
+
     #[inline(never)]
     #[simd]
     fn open_block<S: Simd>(&mut self, simd: S, behind: Opaque<'_>, block: usize) {
@@ -122,12 +130,13 @@ impl SampleColors {
         }
     }
 
-    /// Leaves one colour for each pixel in `colors`.
+    /// Leaves one colour for each pixel in `colors`. Past `brightest`, the picture gets no brighter.
     #[simd]
     pub fn resolve<S: Simd>(
-        &self,
+        &mut self,
         simd: S,
         pattern: SamplePattern,
+        brightest: f32,
         fragments: &Fragments,
         colors: &mut ColorTile,
     ) {
@@ -138,25 +147,53 @@ impl SampleColors {
             if self.is_open(block) {
                 continue;
             }
-            let first = colors.block(block).load(simd);
-            let mut mean = first;
+            let (behind, first) = (Opaque { fragments, colors }, colors.block(block).load(simd));
+            let (mut mean, mut is_glaring) = (first, Mask::splat(simd, false));
             for run in runs {
-                let (coverage, color) = Opaque { fragments, colors }.extra(simd, run);
+                let (coverage, color) = behind.extra(simd, run);
                 mean += (color - first) * (pattern.count(coverage) * share);
+                let greatest = color.rgb.largest().max(first.rgb.largest());
+                is_glaring = is_glaring | greatest.gt(brightest) & coverage.gt(0);
             }
-            colors.packets[block] = PackedColors::new(mean);
+            if is_glaring.any() {
+                self.open_block(simd, behind, block);
+            } else {
+                colors.packets[block] = PackedColors::new(mean);
+            }
         }
         for block in (0..self.open.len()).filter(|&block| self.open[block]) {
             let planes = &self.planes[block * self.samples..][..self.samples];
-            let mut sum = load(simd, &planes[0]);
-            for plane in &planes[1..] {
-                sum += load(simd, plane);
+            let mut mean = load(simd, &planes[0]);
+            if planes.len() > 1 {
+                let [red, green, blue] = [
+                    mean_of(simd, planes, 0, brightest),
+                    mean_of(simd, planes, 1, brightest),
+                    mean_of(simd, planes, 2, brightest),
+                ];
+                mean = Rgbas {
+                    rgb: Vec3s::new(red, green, blue),
+                    alpha: mean_of(simd, planes, 3, f32::INFINITY),
+                };
             }
             colors.spell_out();
-            colors.packets[block] = PackedColors::new(sum * share);
+            colors.packets[block] = PackedColors::new(mean);
         }
         colors.packets.truncate(TILE_BLOCKS);
     }
+}
+
+/// One channel's mean over a pixel's samples. A glaring sample would drown the others and leave a
+/// jagged edge, so none counts for more than `brightest`, unless all do.
+#[inline(always)]
+fn mean_of<S: Simd>(simd: S, planes: &[Plane], channel: usize, brightest: f32) -> Floats<S> {
+    let first = planes[0][channel].load(simd);
+    let (mut sum, mut clamped_sum, mut least) = (first, first.min(brightest), first);
+    for plane in &planes[1..] {
+        let value = plane[channel].load(simd);
+        (sum, clamped_sum, least) =
+            (sum + value, clamped_sum + value.min(brightest), least.min(value));
+    }
+    sum.or_else(least.ge(brightest), clamped_sum) * (1.0 / planes.len() as f32)
 }
 
 /// A tile's opaque fragments and their colours.

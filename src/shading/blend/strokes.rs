@@ -5,7 +5,7 @@
 
 use glam::Vec4;
 
-use super::samples::{Opaque, SampleColors};
+use super::samples::{Opaque, SampleColors, opacity_of_glow};
 use super::veils::Veils;
 use crate::raster::draw_list::BACKGROUND;
 use crate::raster::fragments::pixel_centres;
@@ -322,8 +322,12 @@ impl<S: Simd, const SAMPLES: usize> Surface<S, SAMPLES> for Veiler<'_> {
             return;
         }
         let (Rgbas { rgb, alpha }, glows) = (colors_of(&cover), pen.alpha_mode == AlphaMode::Add);
-        let color =
-            Rgbas { rgb: self.page.fogged(rgb, block, z, glows), alpha: alpha.clamp(0.0, 1.0) };
-        self.veils.add(block, coverage, rank, color.premultiplied(), glows, cover.ends);
+        let mut color =
+            Rgbas { rgb: self.page.fogged(rgb, block, z, glows), alpha: alpha.clamp(0.0, 1.0) }
+                .premultiplied();
+        if glows {
+            color.alpha = opacity_of_glow(color.rgb);
+        }
+        self.veils.add(block, coverage, rank, color, glows, cover.ends);
     }
 }

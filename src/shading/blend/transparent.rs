@@ -1,9 +1,8 @@
 //! Shading transparent fragments and blending them over a tile, from far to near.
 
-use super::samples::{Opaque, SampleColors};
+use super::samples::{Opaque, SampleColors, opacity_of_glow};
 use super::strokes::Sketch;
 use crate::raster::bins::Bins;
-
 use crate::raster::draw_list::flag;
 use crate::raster::layers::Layers;
 use crate::raster::shot::Shot;
@@ -225,14 +224,14 @@ impl<Rays: ShadowRays> Transparency<'_, Rays> {
     #[inline(always)]
     fn finish<S: Simd>(&self, hits: &Hits<'_, S>, color: Rgbas<S>) -> (Rgbas<S>, Floats<S>) {
         const BRIGHTEST_GLOW: f32 = 1e6;
-        let (alpha, simd) = (color.alpha.clamp(0.0, 1.0), color.alpha.simd());
-        let (mut most, mut keep) =
-            (Floats::splat(simd, self.brightest.min(BRIGHTEST_GLOW)), 1.0 - alpha);
-        if hits.corners.any_has(flag::ADDITIVE) {
-            let hides = !hits.has(flag::ADDITIVE);
-            (most, keep) = (most.or_else(hides, BRIGHTEST_GLOW), keep.or_else(hides, 1.0));
-        }
+        let (alpha, most) = (color.alpha.clamp(0.0, 1.0), self.brightest.min(BRIGHTEST_GLOW));
         // Clamping also keeps a NaN from spoiling what is behind.
-        (Rgbas { rgb: color.rgb.clamp_light(most), alpha }.premultiplied(), keep)
+        let veil = Rgbas { rgb: color.rgb.clamp_light(most), alpha }.premultiplied();
+        if !hits.corners.any_has(flag::ADDITIVE) {
+            return (veil, 1.0 - alpha);
+        }
+        let (hides, rgb) =
+            (!hits.has(flag::ADDITIVE), color.rgb.clamp_light(BRIGHTEST_GLOW) * alpha);
+        (veil.or_else(hides, Rgbas { rgb, alpha: opacity_of_glow(rgb) }), 1.0 - alpha.only(hides))
     }
 }

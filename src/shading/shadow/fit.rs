@@ -7,6 +7,7 @@ use glam::{Affine3, Mat3, UVec2, Vec2, Vec3};
 
 use super::map::{LIFT, ShadowMap};
 use super::{Choice, LampShadow};
+use crate::limits::{MAX_CASCADES, SHADOW_MAP_SIDES};
 use crate::raster::shot::Shot;
 use crate::raster::tiles::{TILE_SIDE, Tile, TileGrid};
 use crate::scene::{Aabb3d, Transform, View, ViewVolume};
@@ -50,8 +51,11 @@ impl LampShadow {
         self.choice = Choice::First;
         let axes = Transform::IDENTITY.looking_to(lamp.forward, Vec3::Y).affine().matrix3;
         let whole = (shot.view.size.max_element() * 5 / 4).clamp(512, 2048);
-        let size =
-            |default: u32| lamp.shadow_map_size.map_or(default, |size| size.clamp(16, 8192)) as f32;
+        let size = |default: u32| {
+            lamp.shadow_map_size.map_or(default, |size| {
+                size.clamp(*SHADOW_MAP_SIDES.start(), *SHADOW_MAP_SIDES.end())
+            }) as f32
+        };
         let mut fitting = Fitting { shot, boxes, finest_pixel: 0.0, slack: 0.0 };
 
         let Some(position) = lamp.position else {
@@ -101,7 +105,7 @@ fn cascade_splits(shot: &Shot, receivers: &[Receiver], most: u32) -> ([f32; 5], 
     let farthest = receivers.iter().fold(0.0_f32, |most, receiver| most.max(receiver.depths[1]));
     let ratio = if shot.view.perspective { farthest / nearest } else { 1.0 };
     let count = (libm::log2f(ratio) / libm::log2f(CASCADE_RATIO)).ceil() as u32;
-    let count = count.min(most).clamp(1, 4) as usize;
+    let count = count.min(most).clamp(1, MAX_CASCADES) as usize;
     // The last few rows before a horizon must not take the texels from everything nearer.
     let step = libm::powf(ratio, 1.0 / count as f32).min(2.0 * CASCADE_RATIO);
     let splits = std::array::from_fn(|index| match index {
