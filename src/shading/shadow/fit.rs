@@ -50,7 +50,7 @@ impl LampShadow {
         self.maps.iter_mut().for_each(|map| map.view = View::default());
         self.choice = Choice::First;
         let axes = Transform::IDENTITY.looking_to(lamp.forward, Vec3::Y).affine().matrix3;
-        let whole = (shot.view.size.max_element() * 5 / 4).clamp(512, 2048);
+        let whole = (shot.view.size.max_element() * 2).clamp(512, 2048);
         let size = |default: u32| {
             lamp.shadow_map_size.map_or(default, |size| {
                 size.clamp(*SHADOW_MAP_SIDES.start(), *SHADOW_MAP_SIDES.end())
