@@ -1,4 +1,4 @@
-//! Copying a frame into the window's buffer, whose pixels are `0x00RRGGBB`.
+//! Copying a frame into the window's buffer, whose pixels are `0x__RRGGBB`.
 
 use glam::UVec2;
 
@@ -7,6 +7,8 @@ use crate::simd::Cpu;
 
 /// Rows that a thread takes at a time.
 const BAND: usize = 64;
+/// X11 and Wayland ignore a pixel's top byte, but Weston's screenshots take it for opacity.
+const TOP_BYTE: u32 = if cfg!(target_os = "linux") { 0xff << 24 } else { 0 };
 
 /// Fills `buffer`, which is of `size`, with the nearest pixels of `image`, over black.
 pub(super) fn stretch(image: &Image, buffer: &mut [u32], size: UVec2, cpu: &Cpu) {
@@ -37,7 +39,7 @@ fn is_opaque(pixels: &[[u8; 4]]) -> bool {
 
 fn packed(pixel: [u8; 4]) -> u32 {
     let abgr = u32::from_le_bytes(pixel);
-    (abgr & 0xff) << 16 | abgr & 0xff00 | (abgr >> 16) & 0xff
+    TOP_BYTE | (abgr & 0xff) << 16 | abgr & 0xff00 | (abgr >> 16) & 0xff
 }
 
 fn over_black(pixel: [u8; 4]) -> u32 {
@@ -58,7 +60,8 @@ mod tests {
             size,
             &Cpu::new(2).unwrap().with_max_simd(SimdLevel::Baseline),
         );
-        buffer
+        assert!(buffer.iter().all(|pixel| pixel & 0xff << 24 == TOP_BYTE));
+        buffer.iter().map(|pixel| pixel & 0xff_ff_ff).collect()
     }
 
     #[test]
