@@ -8,6 +8,7 @@ use glam::{IVec2, UVec2};
 use super::draw_list::BACKGROUND;
 use super::project::TriangleCounts;
 use super::samples::{SUBPIXEL_BITS, SUBPIXELS, SamplePattern};
+use super::tile_lists::{Entry, TileLists};
 use super::tiles::{TILE_SIDE, TileGrid};
 use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Pick, Simd, prefetch, simd};
 
@@ -122,6 +123,7 @@ impl ScreenPack {
             ids: ids.store(),
         }
     }
+
     #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S) -> ScreenLanes<S> {
         let Self { x, y, z, ids } = self;
@@ -144,19 +146,12 @@ impl ScreenPack {
     }
 }
 
-/// Some lanes of one pack.
-#[derive(Clone, Copy)]
-struct Entry {
-    pack: u32,
-    lanes: u32,
-}
-
 /// One thread's triangles for one pass, in the order in which they came.
 #[derive(Default)]
 pub(crate) struct Bins {
     pub counts: TriangleCounts,
     pub packs: Vec<ScreenPack>,
-    tiles: Vec<Vec<Entry>>,
+    tiles: TileLists,
     grid: TileGrid,
     reach: i32,
     /// The pack being filled, and how full it is.
@@ -167,28 +162,26 @@ pub(crate) struct Bins {
 impl Bins {
     /// Empties the bins, keeping their memory.
     pub fn clear(&mut self) {
-        if !self.packs.is_empty() {
-            self.tiles[..self.grid.len()].iter_mut().for_each(Vec::clear);
-        }
+        self.tiles.reset(self.grid.len());
         self.packs.clear();
         (self.counts, self.open_lanes) = (TriangleCounts::default(), 0);
     }
 
     /// Empties them, ready for another picture.
     pub fn reset(&mut self, grid: TileGrid, pattern: SamplePattern) {
-        self.clear();
-        self.tiles.resize_with(grid.len().max(self.tiles.len()), Vec::new);
         (self.grid, self.reach) = (grid, pattern.reach());
+        self.clear();
     }
 
     /// The packs with triangles in a tile, and a bit for each such triangle.
     #[inline(always)]
     pub fn in_tile(&self, tile: usize) -> impl Iterator<Item = (&ScreenPack, u32)> {
-        let entries = &self.tiles[tile];
-        entries.iter().enumerate().map(
+        let mut ahead = self.tiles.of(tile);
+        ahead.nth(1);
+        self.tiles.of(tile).map(
             #[inline(always)]
-            |(index, entry)| {
-                if let Some(coming) = entries.get(index + 2) {
+            move |entry| {
+                if let Some(coming) = ahead.next() {
                     prefetch(&self.packs, coming.pack as usize..coming.pack as usize + 1);
                 }
                 (&self.packs[entry.pack as usize], entry.lanes)
@@ -197,7 +190,7 @@ impl Bins {
     }
 
     pub fn touches(&self, tile: usize) -> bool {
-        !self.tiles[tile].is_empty()
+        !self.tiles.is_empty(tile)
     }
 
     #[inline(always)]
@@ -250,11 +243,8 @@ impl Bins {
             let [left, top, right, bottom] = rectangle.to_le_bytes().map(usize::from);
             let lanes = group.bits();
             for row in top..bottom + 1 {
-                for tile in &mut self.tiles[row * self.grid.columns..][left..right + 1] {
-                    match tile.last_mut() {
-                        Some(entry) if entry.pack == pack => entry.lanes |= lanes,
-                        _ => tile.push(Entry { pack, lanes }),
-                    }
+                for column in left..right + 1 {
+                    self.tiles.push(row * self.grid.columns + column, Entry { pack, lanes });
                 }
             }
         }

@@ -22,6 +22,7 @@ pub(crate) mod projector;
 pub(crate) mod samples;
 pub(crate) mod shot;
 pub(crate) mod strokes;
+mod tile_lists;
 pub(crate) mod tiles;
 pub(crate) mod walk;
 pub(crate) mod zbuffer;
