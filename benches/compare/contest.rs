@@ -25,13 +25,10 @@ pub fn run(verdicts: &mut Verdicts) -> Result {
     for (name, scene) in &scenes {
         device.reset()?;
         let (mut app, mut peer) = (engine::build(scene)?, Renderer::new(&device, scene)?);
-        let [without, with] = [false, true].map(|pre_pass| {
-            time_frames(&mut peer, options.frames(4), pre_pass).fold(f64::INFINITY, f64::min)
-        });
-        let pre_pass = with < without;
+        let pre_pass = gains_from_pre_pass(&mut peer, options.frames(9));
         let mut rounds = Vec::new();
         for _ in 0..options.rounds {
-            let theirs = median(time_frames(&mut peer, scene.frames, pre_pass));
+            let theirs = median_of_frames(scene.frames, |frame| time(&mut peer, frame, pre_pass));
             rounds.push([theirs, engine::median_step(&mut app, scene.frames)?]);
         }
         let [theirs, ours] = [0, 1].map(|side| median(rounds.iter().map(|round| round[side])));
@@ -62,13 +59,21 @@ pub fn run(verdicts: &mut Verdicts) -> Result {
     Ok(())
 }
 
-/// The milliseconds of each frame. Compiling shaders and reading the pixels back are left out.
-fn time_frames(peer: &mut Renderer, frames: u32, pre_pass: bool) -> impl Iterator<Item = f64> {
-    let time = move |frame| {
-        let start = Instant::now();
-        peer.draw(frame, pre_pass);
-        start.elapsed().as_secs_f64() * 1000.0
-    };
-    let times: Vec<f64> = (-WARM_UP_FRAMES..frames as i32).map(time).collect();
-    times.into_iter().skip(WARM_UP_FRAMES as usize)
+/// Draws each frame both ways, back to back: a slow spell that fell on one way alone could choose
+/// the worse, and so flatter the engine.
+fn gains_from_pre_pass(peer: &mut Renderer, frames: u32) -> bool {
+    median_of_frames(frames, |frame| time(peer, frame, true) / time(peer, frame, false)) < 1.0
+}
+
+/// Leaves out the first frames, in which shaders are compiled.
+fn median_of_frames(frames: u32, measure: impl FnMut(i32) -> f64) -> f64 {
+    let figures: Vec<f64> = (-WARM_UP_FRAMES..frames as i32).map(measure).collect();
+    median(figures.into_iter().skip(WARM_UP_FRAMES as usize))
+}
+
+/// The milliseconds that a frame takes, without reading its pixels back.
+fn time(peer: &mut Renderer, frame: i32, pre_pass: bool) -> f64 {
+    let start = Instant::now();
+    peer.draw(frame, pre_pass);
+    start.elapsed().as_secs_f64() * 1000.0
 }
