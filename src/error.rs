@@ -1,6 +1,5 @@
 //! The one error type that the engine returns.
 
-use std::path::Path;
 use std::{fmt, io};
 
 /// Why something failed: a sentence that says where, what, and what to do about it.
@@ -38,16 +37,6 @@ impl Error {
 
     pub(crate) fn invalid(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::InvalidInput, message)
-    }
-
-    /// For a file that cannot be opened. A relative path may only have been tried from the wrong place.
-    pub(crate) fn opening(path: &Path, error: io::Error) -> Self {
-        match std::env::current_dir() {
-            Ok(folder) if path.is_relative() && error.kind() == io::ErrorKind::NotFound => {
-                Self::new(ErrorKind::Io, format!("{error}, looking from {}", folder.display()))
-            }
-            _ => error.into(),
-        }
     }
 
     /// For a window that cannot open, with the way to do without one.

@@ -19,6 +19,7 @@
 mod app;
 mod draw;
 mod error;
+mod host;
 mod limits;
 mod load;
 pub mod math;

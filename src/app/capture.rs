@@ -7,6 +7,7 @@ use bevy_ecs::prelude::*;
 use super::recording::{self, Recording};
 use super::{App, time};
 use crate::error::Error;
+use crate::host;
 
 impl App {
     /// Runs for `RASTRUM_FRAMES` steps, and saves the last frame or all of them.
@@ -40,11 +41,8 @@ impl App {
 }
 
 fn frames_to_capture() -> Result<u32, Error> {
-    let value = std::env::var_os("RASTRUM_FRAMES").unwrap_or_default();
-    match value.to_string_lossy().trim() {
-        "" => Ok(1),
-        text => text.parse().ok().filter(|&frames| frames > 0).ok_or_else(|| {
-            Error::invalid(format!("RASTRUM_FRAMES is `{text}`; use a whole number from 1 up"))
-        }),
-    }
+    let Some(text) = host::variable("RASTRUM_FRAMES") else { return Ok(1) };
+    text.parse().ok().filter(|&frames| frames > 0).ok_or_else(|| {
+        Error::invalid(format!("RASTRUM_FRAMES is `{text}`; use a whole number from 1 up"))
+    })
 }

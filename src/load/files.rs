@@ -6,6 +6,7 @@ use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 
 use crate::error::{Error, ErrorKind};
+use crate::host::check_regular_file;
 use crate::limits::MAX_MODEL_BYTES;
 
 /// No file system allows a longer path.
@@ -76,14 +77,10 @@ impl<'a> Files<'a> {
     pub fn read(&self, path: &Path) -> Result<Cow<'a, [u8]>, Error> {
         match self {
             Self::Disk => {
-                let metadata = fs::metadata(path).map_err(|error| Error::opening(path, error))?;
-                // Reading a pipe or a device might never end.
-                if !metadata.is_file() {
-                    return Err(Error::new(ErrorKind::Io, "not a regular file"));
-                }
-                check_size(metadata.len())?;
-                let mut bytes = Vec::with_capacity(metadata.len() as usize);
-                fs::File::open(path)?.take(metadata.len()).read_to_end(&mut bytes)?;
+                let length = check_regular_file(path)?;
+                check_size(length)?;
+                let mut bytes = Vec::with_capacity(length as usize);
+                fs::File::open(path)?.take(length).read_to_end(&mut bytes)?;
                 Ok(bytes.into())
             }
             Self::Memory(files) => {

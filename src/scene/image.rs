@@ -8,6 +8,7 @@ use glam::UVec2;
 use image::{ImageDecoder, ImageEncoder};
 
 use crate::error::{Error, ErrorKind};
+use crate::host::check_regular_file;
 use crate::limits::check_image_size;
 use crate::scene::Color;
 
@@ -82,10 +83,7 @@ impl Image {
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         let read = || {
-            // Reading a pipe or a device might never end.
-            if !std::fs::metadata(path).map_err(|error| Error::opening(path, error))?.is_file() {
-                return Err(Error::new(ErrorKind::Io, "not a regular file"));
-            }
+            check_regular_file(path)?;
             Self::decode(&std::fs::read(path)?)
         };
         read().map_err(|error| error.at(path.display()))

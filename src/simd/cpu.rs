@@ -7,6 +7,7 @@ use rayon::ThreadPool;
 
 use super::threads::{CALLER_WORKS, shared_pool};
 use crate::error::Error;
+use crate::host;
 
 const MAX_THREADS: usize = 256;
 
@@ -70,10 +71,7 @@ impl Cpu {
 
     /// What the environment variables ask for.
     pub(crate) fn from_env() -> Result<Self, Error> {
-        let variable = |name| {
-            let value = std::env::var_os(name)?.to_string_lossy().trim().to_lowercase();
-            (!value.is_empty()).then_some(value)
-        };
+        let variable = |name| host::variable(name).map(|value| value.to_lowercase());
         let simd = match variable("RASTRUM_SIMD").as_deref() {
             Some("baseline") => SimdLevel::Baseline,
             Some("avx2") => SimdLevel::Avx2,

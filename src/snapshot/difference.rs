@@ -17,7 +17,7 @@ const MOST_ENTITIES: usize = 5;
 /// The pixels at which two images of one size differ.
 pub(super) struct Difference<'a> {
     reference: &'a Image,
-    picture: &'a dyn Compared,
+    picture: Compared<'a>,
     tolerance: Tolerance,
     count: usize,
     /// The corners of the rectangle around them, inclusive.
@@ -32,9 +32,9 @@ impl<'a> Difference<'a> {
     pub fn beyond(
         tolerance: Tolerance,
         reference: &'a Image,
-        picture: &'a dyn Compared,
+        picture: Compared<'a>,
     ) -> Option<Self> {
-        if reference == picture.image() {
+        if reference == picture.image {
             return None;
         }
         let mut found = Self {
@@ -46,7 +46,7 @@ impl<'a> Difference<'a> {
             worst: (0, UVec2::ZERO),
             by_entity: BTreeMap::new(),
         };
-        let pairs = reference.pixels().iter().zip(picture.image().pixels());
+        let pairs = reference.pixels().iter().zip(picture.image.pixels());
         for (index, (&expected, &actual)) in (0..).zip(pairs) {
             let amount = distance(expected, actual);
             if amount > tolerance.channel {
@@ -59,14 +59,18 @@ impl<'a> Difference<'a> {
     fn add(&mut self, pixel: UVec2, amount: u8) {
         self.count += 1;
         self.bounds = (self.bounds.0.min(pixel), self.bounds.1.max(pixel));
-        *self.by_entity.entry(self.picture.entity_at(pixel.x, pixel.y)).or_default() += 1;
+        *self.by_entity.entry(self.entity_at(pixel.x, pixel.y)).or_default() += 1;
         if amount > self.worst.0 {
             self.worst = (amount, pixel);
         }
     }
 
+    fn entity_at(&self, x: u32, y: u32) -> Option<Entity> {
+        self.picture.frame?.entity_at(x, y)
+    }
+
     fn describe(&self, entity: Entity) -> String {
-        match self.picture.name_of(entity) {
+        match self.picture.frame.and_then(|frame| frame.name_of(entity)) {
             Some(name) => format!("entity {entity} \"{name}\""),
             None => format!("entity {entity}"),
         }
@@ -78,8 +82,7 @@ impl<'a> Difference<'a> {
         let size = self.reference.size();
         let rows = |image: &'a Image| image.pixels().chunks_exact(size.x as usize);
         let mut pixels = Vec::new();
-        for (y, (expected, actual)) in
-            (0..).zip(rows(self.reference).zip(rows(self.picture.image())))
+        for (y, (expected, actual)) in (0..).zip(rows(self.reference).zip(rows(self.picture.image)))
         {
             pixels.extend([expected, &GAP, actual, &GAP].into_iter().flatten());
             let pairs = (0..).zip(expected.iter().zip(actual));
@@ -116,10 +119,10 @@ impl fmt::Display for Difference<'_> {
         writeln!(out, ", from ({}, {}) to ({}, {})", min.x, min.y, max.x, max.y)?;
 
         let color = |image: &Image| image.pixel(x, y).unwrap_or_default();
-        let (expected, actual) = (color(self.reference), color(self.picture.image()));
+        let (expected, actual) = (color(self.reference), color(self.picture.image));
         write!(out, "  the largest difference is {amount}, at ({x}, {y}): ")?;
         write!(out, "expected RGBA {expected:?}, found {actual:?}")?;
-        if let Some(entity) = self.picture.entity_at(x, y) {
+        if let Some(entity) = self.entity_at(x, y) {
             write!(out, " on {}", self.describe(entity))?;
         }
 

@@ -12,6 +12,7 @@ use self::files::Reference;
 use self::picture::Compared;
 pub use self::picture::Picture;
 use crate::error::{Error, ErrorKind};
+use crate::host;
 use crate::scene::Image;
 
 /// Panics unless a [`Frame`](crate::Frame) or an [`Image`] matches `tests/snapshots/NAME.png` in your crate.
@@ -102,10 +103,10 @@ impl Snapshots {
 
     /// Compares a [`Frame`](crate::Frame) or an [`Image`] with `NAME.png`, as [`assert_frame!`](crate::assert_frame) does.
     pub fn check(&self, picture: &impl Picture, name: &str) -> Result<(), Error> {
-        self.check_any(picture, name)
+        self.check_any(picture.compared(), name)
     }
 
-    fn check_any(&self, picture: &dyn Compared, name: &str) -> Result<(), Error> {
+    fn check_any(&self, picture: Compared<'_>, name: &str) -> Result<(), Error> {
         check_name(name)?;
         let update = self.update.map_or_else(update_from_env, Ok)?;
         let [path, new_path, diff_path] = ["png", "new.png", "diff.png"]
@@ -120,7 +121,7 @@ impl Snapshots {
             files::remove(&new_path);
             return Ok(());
         };
-        let image = picture.image();
+        let image = picture.image;
         if update {
             files::remove(&new_path);
             return files::write(&path, image.size(), image.pixels());
@@ -147,9 +148,9 @@ impl Snapshots {
     fn compare<'a>(
         &self,
         reference: &'a Image,
-        picture: &'a dyn Compared,
+        picture: Compared<'a>,
     ) -> Option<(String, Option<Difference<'a>>)> {
-        let (expected, found) = (reference.size(), picture.image().size());
+        let (expected, found) = (reference.size(), picture.image.size());
         if expected != found {
             let problem = format!(
                 "the picture is {}×{} pixels, but its reference is {}×{}",
@@ -163,8 +164,7 @@ impl Snapshots {
 }
 
 fn update_from_env() -> Result<bool, Error> {
-    let value = std::env::var_os("UPDATE_SNAPSHOTS").unwrap_or_default();
-    match value.to_string_lossy().trim().to_lowercase().as_str() {
+    match host::variable("UPDATE_SNAPSHOTS").unwrap_or_default().to_lowercase().as_str() {
         "1" | "true" => Ok(true),
         "" | "0" | "false" => Ok(false),
         other => Err(Error::invalid(format!("UPDATE_SNAPSHOTS is `{other}`; use 1 or 0"))),

@@ -1,59 +1,39 @@
 //! What can be compared with a reference.
 
-use bevy_ecs::prelude::*;
-
 use crate::render::Frame;
 use crate::scene::Image;
 
 /// A [`Frame`], an [`Image`], or a reference to either. No other type can implement it.
-pub trait Picture: Compared {}
+pub trait Picture: Sealed {}
 
-impl<T: Compared> Picture for T {}
+impl<T: Sealed> Picture for T {}
 
-/// Not exported, so that it can change.
-pub trait Compared {
-    fn image(&self) -> &Image;
+/// Not exported. A bound on [`Picture`] still reaches its method, so what that returns is opaque.
+pub trait Sealed {
+    fn compared(&self) -> Compared<'_>;
+}
 
-    /// The entity that shows at a pixel, if that is known.
-    fn entity_at(&self, _x: u32, _y: u32) -> Option<Entity> {
-        None
-    }
+#[derive(Clone, Copy)]
+pub struct Compared<'a> {
+    pub(super) image: &'a Image,
+    /// Knows which entity shows at each pixel.
+    pub(super) frame: Option<&'a Frame>,
+}
 
-    fn name_of(&self, _entity: Entity) -> Option<&Name> {
-        None
+impl Sealed for Image {
+    fn compared(&self) -> Compared<'_> {
+        Compared { image: self, frame: None }
     }
 }
 
-impl Compared for Image {
-    fn image(&self) -> &Image {
-        self
+impl Sealed for Frame {
+    fn compared(&self) -> Compared<'_> {
+        Compared { image: self, frame: Some(self) }
     }
 }
 
-impl Compared for Frame {
-    fn image(&self) -> &Image {
-        self
-    }
-
-    fn entity_at(&self, x: u32, y: u32) -> Option<Entity> {
-        Frame::entity_at(self, x, y)
-    }
-
-    fn name_of(&self, entity: Entity) -> Option<&Name> {
-        Frame::name_of(self, entity)
-    }
-}
-
-impl<P: Compared> Compared for &P {
-    fn image(&self) -> &Image {
-        P::image(self)
-    }
-
-    fn entity_at(&self, x: u32, y: u32) -> Option<Entity> {
-        P::entity_at(self, x, y)
-    }
-
-    fn name_of(&self, entity: Entity) -> Option<&Name> {
-        P::name_of(self, entity)
+impl<P: Sealed> Sealed for &P {
+    fn compared(&self) -> Compared<'_> {
+        P::compared(self)
     }
 }
