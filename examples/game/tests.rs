@@ -53,7 +53,6 @@ fn a_ghost_shows_only_in_the_light_but_always_casts_a_shadow() -> Result {
     assert_eq!(app.frame().pixels_of(ghost).count(), 0);
 
     // The moon shines along (3, −8, −1), and the ghost floats 1 above the lawn.
-
     let shadow = place + Vec3::new(3.0, -8.0, -1.0) / 8.0;
     let pixel = app.world_to_pixel(shadow).ok_or("out of view")?.as_uvec2();
     let brightness = |app: &App| app.frame().color_at(pixel.x, pixel.y).unwrap().luminance();
@@ -86,6 +85,7 @@ fn an_idle_player_loses_and_space_starts_a_new_night() -> Result {
     assert_frame!(app.frame(), "game/lost");
     app.tap_key(KeyCode::Space).step_without_drawing(2)?;
     assert_eq!((night(&app).flames, ghosts(&mut app).len()), (FLAMES, 3));
+    assert_eq!(*night(&app), Night { seconds: 1.0 / 60.0, ghosts_risen: 3, ..Night::default() });
     Ok(())
 }
 
