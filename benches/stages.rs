@@ -24,7 +24,7 @@ fn main() -> ExitCode {
 fn run(verdicts: &mut Verdicts) -> Result {
     let options = Options::parse(3, &mut [])?;
     let scenes = options.scenes()?;
-    // The first two differ only in their threads. No level is above the one asked for here.
+    // The first two differ only in their threads.
     let mut cpus = vec![Cpu::new(1)?];
     for level in SimdLevel::available().into_iter().rev() {
         cpus.push(Cpu::new(2)?.with_max_simd(level));

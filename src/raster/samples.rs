@@ -5,7 +5,7 @@
 use crate::scene::Msaa;
 use crate::simd::{Floats, Ints, Simd, Vec2s};
 
-/// ClipSpace positions are whole numbers of 256ths of a pixel.
+/// Screen positions are whole numbers of 256ths of a pixel.
 pub(crate) const SUBPIXEL_BITS: u32 = 8;
 pub(crate) const SUBPIXELS: i32 = 1 << SUBPIXEL_BITS;
 pub(crate) const MAX_SAMPLES: usize = 9;

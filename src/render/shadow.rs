@@ -6,11 +6,10 @@ use glam::Vec3;
 use super::ColorBuffer;
 use super::cull::Drawables;
 use super::trace::Tracing;
-use crate::raster::projector::Projector;
-
 use crate::raster::draw_list::Pass;
 use crate::raster::frustum::Frustum;
 use crate::raster::project::ClipSpace;
+use crate::raster::projector::Projector;
 use crate::raster::samples::SamplePattern;
 use crate::raster::shot::Shot;
 use crate::raster::zbuffer::ZBuffer;
@@ -57,8 +56,13 @@ pub(super) fn shadow(
             continue;
         }
         let (ColorBuffer { raster, tiles, .. }, cpu) = (&mut *colors, &drawables.cpu);
-        cpu.for_each_in_rows(&mut Vec::new(), raster.shot.grid.in_rows(tiles), |(), (tile, colors)| { for (slot, shadow) in shadows.0.iter().enumerate() {
-                dispatch!(cpu.simd(), simd => shadow.add_light(simd, &raster.shot, &tile, &raster.tiles[tile.index], slot, colors));
+        let shot = &*raster.shot;
+        cpu.for_each_in_rows(&mut Vec::new(), shot.grid.in_rows(tiles), |(), (tile, colors)| {
+            let fragments = &raster.tiles[tile.index];
+            for (slot, shadow) in shadows.0.iter().enumerate() {
+                dispatch!(cpu.simd(), simd => {
+                    shadow.add_light(simd, shot, &tile, fragments, slot, colors)
+                });
             }
             colors.drop_shares();
         });

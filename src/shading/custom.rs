@@ -4,7 +4,6 @@ use glam::Vec2;
 
 use super::hit::Hits;
 use super::lamps::Arriving;
-
 use super::surface::{Finish, Surfaces};
 use crate::scene::material::{LightingFn, SurfaceFn};
 use crate::scene::{Color, IncomingLight, Surface, SurfacePoint};

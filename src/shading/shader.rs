@@ -84,13 +84,13 @@ impl Shader<'_> {
             }
         }
         let points = LitPoints { patches, surfaces, finishes, positions: &positions, weights: &[] };
-        self.start_with_ambient(simd, material, points, lit);
+        self.start_with_ambient(simd, material.shading, formula, points, lit);
         match material.shading {
             Shading::Unlit => {}
             Shading::Phong => points.shine(simd, formula, self.lamps, lit),
             Shading::Flat | Shading::Gouraud => {
                 for index in 0..patches.len() {
-                    self.light_at_vertices(simd, material, &points, index, lit);
+                    self.light_at_vertices(simd, material.shading, formula, &points, index, lit);
                 }
             }
         }
@@ -101,16 +101,17 @@ impl Shader<'_> {
     fn start_with_ambient<S: Simd>(
         &self,
         simd: S,
-        material: &MaterialProperties,
+        shading: Shading,
+        formula: Formula<'_>,
         points: LitPoints<'_, S>,
         lit: &mut [Lit<S>],
     ) {
-        let [mean, slope] = match material.shading {
+        let [mean, slope] = match shading {
             Shading::Unlit => [Vec3::ONE, Vec3::ZERO],
             _ => self.lighting.ambient(),
         };
         let (is_even, is_metallic) =
-            (slope == Vec3::ZERO, matches!(Formula::of(material), Formula::MetallicRoughness));
+            (slope == Vec3::ZERO, matches!(formula, Formula::MetallicRoughness));
         for (index, (patch, surfaces)) in points.patches.iter().zip(points.surfaces).enumerate() {
             let (finish, mut ambient) = (points.finish(index), Vec3s::splat(simd, mean));
             if !is_even {
@@ -140,14 +141,15 @@ impl Shader<'_> {
     fn light_at_vertices<S: Simd>(
         &self,
         simd: S,
-        material: &MaterialProperties,
+        shading: Shading,
+        formula: Formula<'_>,
         at_pixels: &LitPoints<'_, S>,
         index: usize,
         lit: &mut [Lit<S>],
     ) {
         let (patch @ Patch { hits, .. }, own) =
             (at_pixels.patches[index], at_pixels.surfaces[index]);
-        let is_flat = material.shading == Shading::Flat;
+        let is_flat = shading == Shading::Flat;
         let places: &[[f32; 2]] =
             if is_flat { &[[1.0 / 3.0; 2]] } else { &[[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]] };
         let (mut positions, mut surfaces) = (ArrayVec::<_, 3>::new(), ArrayVec::<_, 3>::new());
@@ -172,6 +174,6 @@ impl Shader<'_> {
             positions: &positions,
             weights: if is_flat { &[] } else { &weights },
         };
-        points.shine(simd, Formula::of(material), &self.lighting.lamps, lit);
+        points.shine(simd, formula, &self.lighting.lamps, lit);
     }
 }

@@ -67,7 +67,6 @@ impl<'a> Formula<'a> {
             _ if material.is_matte() => Self::Matte,
             (Some(function), _) => Self::Custom(function),
             (None, LightingModel::MetallicRoughness) => Self::MetallicRoughness,
-
             (None, LightingModel::Blinn) => {
                 Self::Blinn(WholePower::new(material.shininess * 0.5).filter(|_| is_fixed))
             }
@@ -105,7 +104,8 @@ impl<S: Simd> LitPoints<'_, S> {
     #[inline(never)]
     #[simd]
     pub fn shine(self, simd: S, formula: Formula<'_>, lamps: &[Lamp], lit: &mut [Lit<S>]) {
-        // The commonest cases get loops of their own, with few choices left in them.
+        // The commonest cases get loops of their own, with few choices left in them. Two arms
+        // read alike, but each knows whether the lamp has a position.
         let plain = Self { finishes: &self.finishes[..1], weights: &[], ..self };
         let is_plain = self.finishes.len() == 1 && self.weights.is_empty();
         for &lamp in lamps {

@@ -168,11 +168,9 @@ mod tests {
     #[test]
     fn transposing_equals_plain_indexing() {
         let indices = [3, 15, 0, 8, 7, 7, 12, 1, 9, 2, 14, 5, 11, 4, 13, 6];
-
         let records = indices.map(|index| [0.0, 0.25, 0.5, 0.75].map(|part| index as f32 + part));
         for level in SimdLevel::available() {
             dispatch!(level, simd => {
-
                 let columns = transpose(simd, |lane| &records[lane]);
                 for (lane, record) in records.iter().enumerate() {
                     assert_eq!(&columns.map(|column| column.lane(lane)), record);

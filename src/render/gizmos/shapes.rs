@@ -101,7 +101,7 @@ impl Gizmos<'_, '_> {
 
     /// Draws the edges of a cube with sides of 1, moved, turned and stretched into any box.
     pub fn cube(&mut self, place: impl Into<Transform>, color: Color) -> &mut Self {
-        let unit = Aabb3d { min: Vec3::splat(-0.5), max: Vec3::splat(0.5) };
+        let unit = Aabb3d::from_center_size(Vec3::ZERO, Vec3::ONE);
         self.box_edges(unit, place.into().to_matrix(), color)
     }
 

@@ -158,7 +158,7 @@ impl Camera {
         let radius = (size.as_dvec3().length() / 2.0) as f32;
         let facing = Transform::IDENTITY.looking_to(-from, Vec3::Y);
         // For each corner: the half-height that the view needs there, and how near it is.
-        let corners = Aabb3d { min: size * -0.5, max: size * 0.5 }.corners().map(|corner| {
+        let corners = Aabb3d::from_center_size(Vec3::ZERO, size).corners().map(|corner| {
             let seen = facing.rotation.inverse() * corner;
             (MARGIN * seen.y.abs().max(seen.x.abs() / aspect), seen.z)
         });
