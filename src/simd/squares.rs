@@ -113,21 +113,22 @@ mod x86 {
 
     use super::Squares;
 
-    /// For each row, a vector of eight lanes' pairs from `$first` on, repeated by `$mask`'s pattern.
+    /// For each row, half a vector of pairs: those of `$count` lanes from `$first` on.
     ///
     /// With AVX-512 the compiler would use gather instructions, which take twice as long as loading
     /// each lane under a mask. The first lane needs none, which leaves just enough mask registers.
-    macro_rules! load_eight {
-        ($instruction:literal, $value:ty, $mask:expr, $squares:expr, $first:expr) => {{
-            let (mut top, mut bottom): (__m512i, __m512i);
+    /// Whole vectors would cost twice as much where a processor works on them in halves, as Zen 4 does.
+    macro_rules! load_half {
+        ($instruction:literal, $value:ty, $count:expr, $squares:expr, $first:expr) => {{
+            let (mut top, mut bottom): (__m256i, __m256i);
             // SAFETY: `Squares::new` left room in both rows for two values at each place, and the
             // instructions read just those.
             unsafe {
                 std::arch::asm!(
                     concat!($instruction, " {top}, [{first} + {size} * {place}]"),
                     concat!($instruction, " {bottom}, [{second} + {size} * {place}]"),
-                    top = out(zmm_reg) top,
-                    bottom = out(zmm_reg) bottom,
+                    top = out(ymm_reg) top,
+                    bottom = out(ymm_reg) bottom,
                     first = in(reg) $squares.rows[0].as_ptr(),
                     second = in(reg) $squares.rows[1].as_ptr(),
                     size = const size_of::<$value>(),
@@ -135,15 +136,15 @@ mod x86 {
                     options(pure, readonly, nostack, preserves_flags),
                 );
             }
-            for lane in 1..8 {
+            for lane in 1..$count {
                 // SAFETY: as above.
                 unsafe {
                     std::arch::asm!(
                         concat!($instruction, " {top}{{{mask}}}, [{first} + {size} * {place}]"),
                         concat!($instruction, " {bottom}{{{mask}}}, [{second} + {size} * {place}]"),
-                        top = inout(zmm_reg) top,
-                        bottom = inout(zmm_reg) bottom,
-                        mask = in(kreg) $mask << lane,
+                        top = inout(ymm_reg) top,
+                        bottom = inout(ymm_reg) bottom,
+                        mask = in(kreg) 1_u16 << lane,
                         first = in(reg) $squares.rows[0].as_ptr(),
                         second = in(reg) $squares.rows[1].as_ptr(),
                         size = const size_of::<$value>(),
@@ -159,22 +160,33 @@ mod x86 {
     fearless_simd::kernel!(
         #[inline(always)]
         pub fn int_pairs(avx512: Avx512, squares: &Squares<'_, i32>) -> [[[i32; 16]; 2]; 2] {
-            let low = load_eight!("vpbroadcastq", i32, 1_u16, squares, 0);
-            let high = load_eight!("vpbroadcastq", i32, 1_u16, squares, 8);
-            let ints = |pairs| i32x16::simd_from(avx512, pairs).to_array();
-            [[ints(low[0]), ints(high[0])], [ints(low[1]), ints(high[1])]]
+            let [a, b, c, d] = [
+                load_half!("vpbroadcastq", i32, 4, squares, 0),
+                load_half!("vpbroadcastq", i32, 4, squares, 4),
+                load_half!("vpbroadcastq", i32, 4, squares, 8),
+                load_half!("vpbroadcastq", i32, 4, squares, 12),
+            ];
+            [
+                [join(avx512, a[0], b[0]), join(avx512, c[0], d[0])],
+                [join(avx512, a[1], b[1]), join(avx512, c[1], d[1])],
+            ]
         }
     );
 
     fearless_simd::kernel!(
         #[inline(always)]
         pub fn short_pairs(avx512: Avx512, squares: &Squares<'_, u16>) -> [[i32; 16]; 2] {
-            let low = load_eight!("vpbroadcastd", u16, 0x0101_u16, squares, 0);
-            let high = load_eight!("vpbroadcastd", u16, 0x0101_u16, squares, 8);
-            let join = |low, high| {
-                i32x16::simd_from(avx512, _mm512_mask_blend_epi32(0xFF00, low, high)).to_array()
-            };
-            [join(low[0], high[0]), join(low[1], high[1])]
+            let low = load_half!("vpbroadcastd", u16, 8, squares, 0);
+            let high = load_half!("vpbroadcastd", u16, 8, squares, 8);
+            [join(avx512, low[0], high[0]), join(avx512, low[1], high[1])]
+        }
+    );
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        fn join(avx512: Avx512, low: __m256i, high: __m256i) -> [i32; 16] {
+            let whole = _mm512_inserti64x4::<1>(_mm512_castsi256_si512(low), high);
+            i32x16::simd_from(avx512, whole).to_array()
         }
     );
 
