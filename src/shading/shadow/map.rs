@@ -11,7 +11,9 @@ use crate::raster::tiles::{BLOCK_SIDE, BLOCKS_ACROSS, TILE_BLOCKS, TILE_SIDE, Ti
 use crate::raster::zbuffer::{Order, ZBuffer, draw_depths};
 use crate::scene::View;
 use crate::shading::holes::CutOuts;
-use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, Squares, WAVE, prefetch, simd};
+use crate::simd::{
+    Aligned, Floats, Ints, LANES, Mask, Simd, Squares, WAVE, prefetch, rows_of_blocks, simd,
+};
 
 /// How far, in texels, a point is lifted off its triangle before it is compared.
 ///
@@ -228,24 +230,23 @@ impl Band<'_> {
         }
     }
 
-    /// Turns a tile's z into levels, and its blocks into rows.
+    /// Turns a tile's z into levels, and its blocks into rows, a strip of four at a time.
     #[inline(always)]
     fn store<S: Simd>(&mut self, simd: S, view: &View, tile: &Tile, z: &[Aligned<f32>]) {
         const SIDE: usize = BLOCK_SIDE as usize;
+        const STRIPS_ACROSS: usize = BLOCKS_ACROSS / SIDE;
         let far_z = view.far_z();
-        for (block_row, z) in z.as_chunks::<BLOCKS_ACROSS>().0.iter().enumerate() {
-            let mut blocks = [[0; LANES]; BLOCKS_ACROSS];
+        for (strip, z) in z.as_chunks::<SIDE>().0.iter().enumerate() {
+            let mut blocks = [Ints::splat(simd, 0); SIDE];
             for (levels, z) in blocks.iter_mut().zip(z) {
                 let nearness =
                     if view.perspective { 1.0 - far_z / z.load(simd) } else { z.load(simd) };
-                *levels = (nearness.clamp(0.0, 1.0) * NEAREST).to_ints().to_shorts();
+                *levels = (nearness.clamp(0.0, 1.0) * NEAREST).to_ints();
             }
-            for line in 0..SIDE {
-                let start = (block_row * SIDE + line) * self.stride + tile.origin.x as usize;
-                let row = self.texels[start..][..TILE_SIDE as usize].as_chunks_mut::<SIDE>().0;
-                for (piece, block) in row.iter_mut().zip(&blocks) {
-                    *piece = block.as_chunks().0[line];
-                }
+            let (top, left) = (strip / STRIPS_ACROSS * SIDE, strip % STRIPS_ACROSS * LANES);
+            for (line, levels) in rows_of_blocks(blocks).into_iter().enumerate() {
+                let start = (top + line) * self.stride + tile.origin.x as usize + left;
+                self.texels[start..][..LANES].copy_from_slice(&levels.to_shorts());
             }
         }
     }
