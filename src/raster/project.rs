@@ -51,11 +51,14 @@ impl ClipSpace {
     /// The rows of the matrix that takes an instance's mesh to clip space.
     #[inline(always)]
     pub fn clip_from_local(&self, instance: &Instance) -> [Vec4; 4] {
-        let [x, y, z] = instance.rows.map(Vec4::from);
-        [0, 1, 2, 3].map(|row| {
-            let row = self.clip_from_world.row(row);
-            x * row.x + y * row.y + z * row.z + Vec4::W * row.w
-        })
+        // A loop, because `map` is not inlined here and this runs for every entity.
+        let ([x, y, z], mut rows) =
+            (bytemuck::cast::<_, [Vec4; 3]>(instance.rows), [Vec4::ZERO; 4]);
+        for (index, row) in rows.iter_mut().enumerate() {
+            let of_world = self.clip_from_world.row(index);
+            *row = x * of_world.x + y * of_world.y + z * of_world.z + Vec4::W * of_world.w;
+        }
+        rows
     }
 
     /// Which ways round an instance's triangles are drawn.

@@ -34,6 +34,8 @@ impl<S: Simd> Triangles<S> {
         let mut triangles = [TriangleUse::default(); LANES];
         for (triangle, &id) in triangles.iter_mut().zip(ids) {
             *triangle = shot.draws.triangle(id);
+            let instance = triangle.instance as usize;
+            prefetch(&shot.draws.instances, instance..instance + 1);
         }
         self.corners.fetch(simd, &shot.draws, &triangles[..ids.len()]);
         let (lens, positions) = (&shot.lens, self.corners.positions);

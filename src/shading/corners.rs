@@ -6,7 +6,8 @@ use glam::{Vec3, Vec4};
 
 use crate::raster::draw_list::{DrawList, TriangleUse, flag};
 use crate::simd::{
-    Aligned, Floats, Ints, LANES, Mask, Pick, Picker, Rgbas, Simd, Vec2s, Vec3s, simd, transpose,
+    Aligned, Floats, Ints, LANES, Mask, Pick, Picker, Rgbas, Simd, Vec2s, Vec3s, prefetch, simd,
+    transpose,
 };
 
 /// A value that varies linearly over a triangle: at its first corner, and from there to the others.
@@ -123,7 +124,7 @@ impl<S: Simd> Corners<S> {
         let mut vertices = [[&[[0.0; 4]; 2]; LANES]; 3];
         let Some(any_instance) = draws.instances.first() else { return };
         let mut current = (u32::MAX, any_instance, &[][..], &[][..]);
-        let (mut of_mesh, mut indices) = ([&[][..]; LANES], [[0; 3]; LANES]);
+        let (mut of_mesh, mut indices) = ([&[][..]; LANES], [&[0; 3]; LANES]);
         let (mut matrices, mut instances) = ([&[[0.0; 4]; 3]; LANES], 0);
         let (mut materials, mut flags) = (Aligned::<i32>::default(), Aligned::<i32>::default());
         for (lane, used) in triangles.iter().take(LANES).enumerate() {
@@ -134,15 +135,16 @@ impl<S: Simd> Corners<S> {
                 instances += 1;
             }
             let (_, instance, mesh_triangles, mesh_vertices) = current;
-            (of_mesh[lane], indices[lane]) =
-                (mesh_vertices, mesh_triangles[used.triangle as usize]);
+            let triangle = used.triangle as usize;
+            (of_mesh[lane], indices[lane]) = (mesh_vertices, &mesh_triangles[triangle]);
+            prefetch(mesh_triangles, triangle..triangle + 1);
             matrices[lane] = &instance.rows;
             materials[lane] = instance.material as i32;
             flags[lane] = instance.flags;
         }
         // A loop of its own, so that the last one's cache misses overlap.
         for lane in 0..triangles.len().min(LANES) {
-            for (corner, vertex) in vertices.iter_mut().zip(indices[lane]) {
+            for (corner, &vertex) in vertices.iter_mut().zip(indices[lane]) {
                 corner[lane] = &of_mesh[lane][vertex as usize];
             }
         }

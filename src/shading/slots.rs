@@ -28,8 +28,9 @@ pub(super) struct Slots {
     places: [u8; MAX_PACKETS],
     /// The packets whose leaders are listed.
     group: Range<usize>,
-    /// Their leaders, each as `packet × 16 + lane`, and where in that list each packet's start.
+    /// Their leaders, each as `packet × 16 + lane`; their ids; and where each packet's start.
     list: [i32; (GROUP + 1) * LANES],
+    listed_ids: [i32; (GROUP + 1) * LANES],
     starts: [usize; GROUP + 1],
     /// A hash table of batch, id and slot. An id that loses its place only wastes a slot.
     seen: [u64; BUCKETS],
@@ -43,6 +44,7 @@ impl Slots {
             places: [0; MAX_PACKETS],
             group: 0..0,
             list: [0; (GROUP + 1) * LANES],
+            listed_ids: [0; (GROUP + 1) * LANES],
             starts: [0; GROUP + 1],
             seen: [u64::MAX; BUCKETS],
         }
@@ -64,9 +66,8 @@ impl Slots {
                 self.elect(simd, packets, end);
             }
             let listed = self.starts[end - self.group.start]..self.starts[self.group.len()];
-            for &leader in &self.list[listed] {
+            for (&leader, &id) in self.list[listed.clone()].iter().zip(&self.listed_ids[listed]) {
                 let (packet, lane) = (leader as u32 as usize / LANES, leader as usize % LANES);
-                let id = packets[packet][lane];
                 let key = (first as u64) << 40 | u64::from(id as u32) << 8;
                 let bucket = &mut self.seen[(id ^ id >> 7) as usize % BUCKETS];
                 // Any other key leaves a difference that is far greater than the count.
@@ -114,6 +115,7 @@ impl Slots {
                 self.leaders[place] = leaders.store();
                 let entries = (own + (packet * LANES) as i32).compress(leads);
                 self.list[listed..][..LANES].copy_from_slice(&entries.store().0);
+                self.listed_ids[listed..][..LANES].copy_from_slice(&ids.compress(leads).store().0);
                 listed += leads.count();
             }
             self.places[packet % MAX_PACKETS] = place as u8;

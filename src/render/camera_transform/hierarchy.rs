@@ -121,7 +121,7 @@ pub(crate) fn place_entities(
 }
 
 impl NodeItem<'_, '_> {
-    #[inline]
+    #[inline(always)]
     fn place(&mut self, parent: Option<Placement>, records: &mut Records) -> Placement {
         let own = self.transform.map_or(Affine3::IDENTITY, Transform::affine);
         let (world_from_local, above) =
