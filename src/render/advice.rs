@@ -23,11 +23,11 @@ pub(super) fn warn_of_mistakes<T: Advised>(
     changed: Query<(Entity, Option<&Name>, &T), Changed<T>>,
     mut warnings: ResMut<Warnings>,
 ) {
-    for (entity, name, settings) in &changed {
+    changed.iter().for_each(|(entity, name, settings)| {
         if let Some(mistake) = settings.mistake() {
             warnings.entity(entity, name, T::TOPIC, || mistake);
         }
-    }
+    });
 }
 
 /// A material on a model's own entity looks as if it should colour the model.

@@ -3,10 +3,9 @@
 use std::sync::Arc;
 
 use bevy_ecs::entity::EntityHashMap;
-use bevy_ecs::entity_disabling::Disabled;
 use bevy_ecs::prelude::*;
-use bevy_ecs::system::SystemParam;
 
+use super::changes::Changes;
 use super::{Frame, FrameRequest};
 
 /// Clones share their data until one is changed.
@@ -30,22 +29,13 @@ impl Lineage {
     }
 }
 
-/// What has happened to one type of component since the last step.
-#[derive(SystemParam)]
-pub(super) struct Changes<'w, 's, T: Component> {
-    changed: Query<'w, 's, (Entity, &'static T), (Changed<T>, Allow<Disabled>)>,
-    removed: RemovedComponents<'w, 's, T>,
-}
-
-impl<T: Component + Clone> Changes<'_, '_, T> {
-    fn apply_to(&mut self, copies: &mut Arc<EntityHashMap<T>>) {
-        for entity in self.removed.read() {
-            Arc::make_mut(copies).remove(&entity);
-        }
-        for (entity, value) in &self.changed {
-            Arc::make_mut(copies).insert(entity, value.clone());
-        }
+fn follow<T: Component + Clone>(mut changes: Changes<T>, copies: &mut Arc<EntityHashMap<T>>) {
+    for entity in changes.removed.read() {
+        Arc::make_mut(copies).remove(&entity);
     }
+    changes.changed.iter().for_each(|(entity, value)| {
+        Arc::make_mut(copies).insert(entity, value.clone());
+    });
 }
 
 /// Runs on steps that draw nothing too, since a removal can be seen for only one.
@@ -53,14 +43,14 @@ pub(super) fn update(
     request: Res<FrameRequest>,
     mut lineage: ResMut<Lineage>,
     mut frame: ResMut<Frame>,
-    (mut names, mut parents): (Changes<Name>, Changes<ChildOf>),
+    (names, parents): (Changes<Name>, Changes<ChildOf>),
 ) {
     if request.draw {
         // Letting go of the last frame's share spares a copy.
         frame.lineage = None;
     }
-    names.apply_to(&mut lineage.names);
-    parents.apply_to(&mut lineage.parents);
+    follow(names, &mut lineage.names);
+    follow(parents, &mut lineage.parents);
     if request.draw {
         frame.lineage = Some(lineage.clone());
     }

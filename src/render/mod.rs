@@ -3,6 +3,7 @@
 mod advice;
 mod blend;
 mod camera_transform;
+mod changes;
 mod clip;
 mod cull;
 #[cfg(test)]

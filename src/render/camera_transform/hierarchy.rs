@@ -9,6 +9,7 @@ use glam::Affine3;
 
 use crate::raster::bounds_index::BoundsIndex;
 use crate::render::Warnings;
+use crate::render::changes::Changes;
 use crate::scene::visibility::Inherited;
 use crate::scene::{
     Aabb3d, GlobalTransform, Mesh, NotShadowCaster, NotShadowReceiver, Transform, Visibility,
@@ -22,16 +23,7 @@ pub(crate) const FARTHEST: f32 = 1e30;
 #[derive(Resource, Default)]
 pub(crate) struct WorldBounds(pub BoundsIndex);
 
-type Moved = Or<(
-    Changed<Transform>,
-    Changed<Mesh>,
-    Changed<Visibility>,
-    Changed<ChildOf>,
-    Changed<Wireframe>,
-    Added<NotShadowCaster>,
-    Added<NotShadowReceiver>,
-    Added<Disabled>,
-)>;
+type Alone = (Without<ChildOf>, Without<Children>);
 type InFamily = Or<(With<ChildOf>, With<Children>)>;
 
 #[derive(QueryData)]
@@ -61,23 +53,42 @@ pub(crate) struct Records<'w, 's> {
     names: Query<'w, 's, &'static Name>,
 }
 
-/// Removals, which change detection does not see.
+/// Everything but a move that calls for an entity to be placed again.
 #[derive(SystemParam)]
-pub(crate) struct Removals<'w, 's> {
-    meshes: RemovedComponents<'w, 's, Mesh>,
-    transforms: RemovedComponents<'w, 's, Transform>,
-    parents: RemovedComponents<'w, 's, ChildOf>,
-    visibilities: RemovedComponents<'w, 's, Visibility>,
-    not_casters: RemovedComponents<'w, 's, NotShadowCaster>,
-    not_receivers: RemovedComponents<'w, 's, NotShadowReceiver>,
-    wireframes: RemovedComponents<'w, 's, Wireframe>,
-    disabled: RemovedComponents<'w, 's, Disabled>,
+pub(crate) struct Edits<'w, 's> {
+    meshes: Changes<'w, 's, Mesh>,
+    parents: Changes<'w, 's, ChildOf>,
+    visibilities: Changes<'w, 's, Visibility>,
+    not_casters: Changes<'w, 's, NotShadowCaster>,
+    not_receivers: Changes<'w, 's, NotShadowReceiver>,
+    wireframes: Changes<'w, 's, Wireframe>,
+    disabled: Changes<'w, 's, Disabled>,
+    lost_transforms: RemovedComponents<'w, 's, Transform>,
+    moved: Query<'w, 's, (), (Changed<Transform>, Allow<Disabled>)>,
+    entities: Local<'s, Vec<Entity>>,
+}
+
+impl Edits<'_, '_> {
+    /// The edited entities that have not also moved. One may come more than once.
+    fn read(&mut self) -> impl Iterator<Item = Entity> {
+        let entities = &mut *self.entities;
+        entities.clear();
+        self.meshes.list(entities);
+        self.parents.list(entities);
+        self.visibilities.list(entities);
+        self.not_casters.list(entities);
+        self.not_receivers.list(entities);
+        self.wireframes.list(entities);
+        self.disabled.list(entities);
+        entities.extend(self.lost_transforms.read());
+        entities.iter().copied().filter(|&entity| !self.moved.contains(entity))
+    }
 }
 
 /// The hierarchy, and working memory for walking it.
 #[derive(SystemParam)]
 pub(crate) struct Families<'w, 's> {
-    moved: Query<'w, 's, Entity, (Moved, InFamily)>,
+    moved: Query<'w, 's, Entity, (Changed<Transform>, InFamily, Allow<Disabled>)>,
     parents: Query<'w, 's, &'static ChildOf, Allow<Disabled>>,
     children: Query<'w, 's, &'static Children, Allow<Disabled>>,
     /// How many ancestors each has; `None` if they go round in a circle.
@@ -89,13 +100,13 @@ pub(crate) struct Families<'w, 's> {
 }
 
 pub(crate) fn place_entities(
-    mut nodes: ParamSet<(Query<Node, (Moved, Without<ChildOf>, Without<Children>)>, Query<Node>)>,
+    mut nodes: ParamSet<(Query<Node, (Changed<Transform>, Alone)>, Query<Node>)>,
     mut families: Families,
-    mut removed: Removals,
+    mut edits: Edits,
+    mut lost_meshes: RemovedComponents<Mesh>,
     mut records: Records,
 ) {
-    families.starts.clear();
-    for entity in removed.meshes.read() {
+    for entity in lost_meshes.read() {
         records.bounds.0.remove(entity);
     }
     // Most entities have no family, and need no walk.
@@ -103,21 +114,17 @@ pub(crate) fn place_entities(
         node.place(None, &mut records);
     });
 
-    let Removals {
-        transforms,
-        parents,
-        visibilities,
-        not_casters,
-        not_receivers,
-        disabled,
-        wireframes,
-        ..
-    } = &mut removed;
-    let lost = transforms.read().chain(parents.read()).chain(visibilities.read());
-    let lost = lost.chain(not_casters.read()).chain(not_receivers.read()).chain(disabled.read());
-    let lost = lost.chain(wireframes.read());
-    families.starts.extend(families.moved.iter().chain(lost).map(|entity| (None, entity)));
-    families.place_from_the_top(&mut nodes.p1(), &mut records);
+    let mut nodes = nodes.p1();
+    families.starts.clear();
+    families.moved.iter().for_each(|entity| families.starts.push((None, entity)));
+    for entity in edits.read() {
+        if families.parents.contains(entity) || families.children.contains(entity) {
+            families.starts.push((None, entity));
+        } else if let Ok(mut node) = nodes.get_mut(entity) {
+            node.place(None, &mut records);
+        }
+    }
+    families.place_from_the_top(&mut nodes, &mut records);
 }
 
 impl NodeItem<'_, '_> {
