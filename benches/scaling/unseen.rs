@@ -24,6 +24,12 @@ pub fn entities_outside_the_view(options: &Options, verdicts: &mut Verdicts) -> 
         ..Object::default()
     });
     let mut apps = [bare, engine::build(&scene)?];
+    // Each cascade looks through the entities again, and a user's sun has several.
+    for world in apps.iter_mut().map(App::world_mut) {
+        for mut light in world.query::<&mut Light>().iter_mut(world) {
+            light.shadow_cascades = Light::directional(Color::WHITE, 1.0).shadow_cascades;
+        }
+    }
     let added = Rounds::time(&mut apps, options)?.median(|[bare, crowded]| crowded - bare);
     let [bare, crowded] = apps.each_ref().map(|app| app.world().resource::<FrameStats>());
     if bare.entities_drawn != crowded.entities_drawn {

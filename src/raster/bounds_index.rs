@@ -1,14 +1,21 @@
 //! The world bounds of every mesh, packed so that sixteen are culled at once.
 //!
 //! It is kept from frame to frame and written only for entities that change, so one that stands
-//! still outside the view costs about a nanosecond.
+//! still outside the view costs about a nanosecond. Entities that were spawned together tend to
+//! stand together, so each run of them also has one box, which spares most views even that.
 
 use bevy_ecs::entity::Entity;
 use glam::Vec3;
 
-use super::frustum::Frustum;
+use super::frustum::{Containment, Frustum};
 use crate::scene::Aabb3d;
 use crate::simd::{Aligned, LANES, Simd, Vec3s, simd};
+
+/// How many packs of sixteen entities make a run.
+const RUN: usize = 16;
+
+/// Sixteen centres' x, y and z, and their half sizes'. NaN where there is nothing to draw.
+type Boxes = [Aligned<f32>; 6];
 
 /// What the index holds for one entity besides its bounds.
 #[derive(Clone, Copy, Debug)]
@@ -20,8 +27,9 @@ struct Entry {
 /// Bounds by entity index, which gives every view the same, stable order of entities.
 #[derive(Default)]
 pub(crate) struct BoundsIndex {
-    /// The centre's x, y and z and the half size's. NaN where there is nothing to draw.
-    boxes: Vec<[Aligned<f32>; 6]>,
+    boxes: Vec<Boxes>,
+    /// Around each run's boxes. `None` from a change until [`BoundsIndex::measure_runs`].
+    runs: Vec<Option<Aabb3d>>,
     entries: Vec<Option<Entry>>,
     /// Of all entries, hidden ones included.
     pub entity_count: usize,
@@ -36,6 +44,7 @@ impl BoundsIndex {
         if place >= self.entries.len() {
             self.boxes.resize(place / LANES + 1, [Aligned([f32::NAN; LANES]); 6]);
             self.entries.resize(self.boxes.len() * LANES, None);
+            self.runs.resize(self.boxes.len().div_ceil(RUN), None);
         }
         self.replace(place, Some(Entry { entity, triangles: triangles as u32 }));
         let (center, half) =
@@ -65,21 +74,109 @@ impl BoundsIndex {
         let tally =
             |entry: Option<Entry>| entry.map_or((0, 0), |entry| (1, entry.triangles as usize));
         let (old, new) = (tally(std::mem::replace(&mut self.entries[place], entry)), tally(entry));
+        self.runs[place / (RUN * LANES)] = None;
         self.entity_count = self.entity_count + new.0 - old.0;
         self.triangle_count = self.triangle_count + new.1 - old.1;
+    }
+
+    /// Brings the boxes of the runs that have changed up to date.
+    pub fn measure_runs(&mut self) {
+        for (run, boxes) in self.runs.iter_mut().zip(self.boxes.chunks(RUN)) {
+            run.get_or_insert_with(|| around(boxes));
+        }
     }
 
     /// Lists the entities whose bounds may be in a frustum.
     #[simd]
     pub fn find<S: Simd>(&self, simd: S, frustum: &Frustum, found: &mut Vec<Entity>) {
         found.clear();
-        for ([x, y, z, half_x, half_y, half_z], entries) in
-            self.boxes.iter().zip(self.entries.as_chunks::<LANES>().0)
-        {
-            let center = Vec3s::new(x.load(simd), y.load(simd), z.load(simd));
-            let half = Vec3s::new(half_x.load(simd), half_y.load(simd), half_z.load(simd));
-            for lane in frustum.touches(center, half).lanes() {
-                found.extend(entries[lane].map(|entry| entry.entity));
+        let entries = self.entries.as_chunks::<LANES>().0.chunks(RUN);
+        for (run, (boxes, entries)) in self.runs.iter().zip(self.boxes.chunks(RUN).zip(entries)) {
+            if run.is_some_and(|run| run.is_empty() || frustum.test(&run) == Containment::Outside) {
+                continue;
+            }
+            for ([x, y, z, half_x, half_y, half_z], entries) in boxes.iter().zip(entries) {
+                let center = Vec3s::new(x.load(simd), y.load(simd), z.load(simd));
+                let half = Vec3s::new(half_x.load(simd), half_y.load(simd), half_z.load(simd));
+                for lane in frustum.touches(center, half).lanes() {
+                    found.extend(entries[lane].map(|entry| entry.entity));
+                }
+            }
+        }
+    }
+}
+
+/// The box that holds all of some others.
+fn around(packs: &[Boxes]) -> Aabb3d {
+    let mut all = Aabb3d::EMPTY;
+    for axis in 0..3 {
+        let (mut least, mut greatest) = ([all.min[axis]; LANES], [all.max[axis]; LANES]);
+        for pack in packs {
+            for lane in 0..LANES {
+                let (center, half) = (pack[axis][lane], pack[3 + axis][lane]);
+                // These pass over a NaN, and are quicker than `min` and `max`.
+                let (low, high) = (center - half, center + half);
+                least[lane] = if low < least[lane] { low } else { least[lane] };
+                greatest[lane] = if high > greatest[lane] { high } else { greatest[lane] };
+            }
+        }
+        all.min[axis] = least.into_iter().fold(all.min[axis], f32::min);
+        all.max[axis] = greatest.into_iter().fold(all.max[axis], f32::max);
+    }
+    all
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use glam::Affine3;
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
+
+    use super::*;
+    use crate::scene::{Camera, GlobalTransform, View};
+    use crate::simd::{SimdLevel, dispatch};
+
+    proptest! {
+        #![proptest_config(Config {
+            cases: 64,
+            rng_seed: RngSeed::Fixed(7),
+            failure_persistence: None,
+            ..Config::default()
+        })]
+
+        /// Each edit puts an entity before or behind the camera, hides it or removes it.
+        #[test]
+        fn entities_are_found_where_they_were_last_put(
+            steps in vec(vec((0..12_u32, 0..4_u8), 0..4), 1..30),
+        ) {
+            let place = GlobalTransform(Affine3::IDENTITY);
+            let view = View::new(&Camera::default(), &place, [64, 64].into()).unwrap();
+            let frustum = Frustum::new(&view);
+            let at = |z| Aabb3d { min: Vec3::new(0.0, 0.0, z), max: Vec3::new(1.0, 1.0, z + 1.0) };
+            let (mut index, mut is_ahead) = (BoundsIndex::default(), BTreeMap::new());
+            for edits in steps {
+                for (number, edit) in edits {
+                    // A few to each run.
+                    let entity = Entity::from_raw_u32(number * 85).unwrap();
+                    match edit {
+                        0 => index.set(entity, 1, &at(-9.0)),
+                        1 => index.set(entity, 1, &at(9.0)),
+                        2 => index.set(entity, 1, &Aabb3d::EMPTY),
+                        _ => index.remove(entity),
+                    }
+                    is_ahead.insert(number, (entity, edit == 0));
+                }
+                index.measure_runs();
+                let expected: Vec<_> =
+                    is_ahead.values().filter_map(|&(entity, is)| is.then_some(entity)).collect();
+                for level in SimdLevel::available() {
+                    let mut found = Vec::new();
+                    dispatch!(level, simd => index.find(simd, &frustum, &mut found));
+                    prop_assert_eq!(&found, &expected);
+                }
             }
         }
     }

@@ -166,3 +166,40 @@ fn every_mesh_has_a_visibility_and_a_visible_child_outshines_a_hidden_parent() {
     let frame = app.draw();
     assert_eq!((frame.pixels_of(child).count(), frame.entity_at(1, 1)), (1, None));
 }
+
+proptest! {
+    #![proptest_config(seeded(48))]
+
+    /// Only what has changed is placed again. In a world's first frame, everything has.
+    #[test]
+    fn a_world_edited_between_frames_looks_like_one_built_at_once(
+        edits in prop::collection::vec((0..4_usize, 0..11_u8, 0..4_usize), 1..16),
+    ) {
+        let [edited, built] = [true, false].map(|steps_between| {
+            let mut app = flat_app(16, 4, Msaa::Off);
+            let dots = [0.0, 1.0, 2.0, 3.0]
+                .map(|row| app.spawn((sheet(1, 1.0), Transform::from_xyz(1.0, -row, 0.0))));
+            for &(index, edit, other) in &edits {
+                app.step_without_drawing(steps_between.into()).unwrap();
+                let mut dot = app.world_mut().entity_mut(dots[index]);
+                match edit {
+                    0 => dot.insert(Transform::from_xyz(other as f32, 0.0, 0.0)),
+                    1 => dot.remove::<Transform>(),
+                    2 => dot.insert(card([4.0, 0.0], [5.0 + other as f32, 1.0], 1.0)),
+                    3 => dot.remove::<Mesh>(),
+                    4 => dot.insert(Visibility::Hidden),
+                    5 => dot.insert(Visibility::Visible),
+                    6 => dot.remove::<Visibility>(),
+                    7 if other < index => dot.insert(ChildOf(dots[other])),
+                    7 | 8 => dot.remove::<ChildOf>(),
+                    9 => dot.insert(Disabled),
+                    _ => dot.remove::<Disabled>(),
+                };
+            }
+            let frame = app.draw();
+            let submitted = app.world().resource::<FrameStats>().entities_submitted;
+            (dots.map(|dot| frame.pixels_of(dot).collect::<Vec<_>>()), submitted)
+        });
+        prop_assert_eq!(edited, built);
+    }
+}

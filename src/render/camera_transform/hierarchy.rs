@@ -125,6 +125,7 @@ pub(crate) fn place_entities(
         }
     }
     families.place_from_the_top(&mut nodes, &mut records);
+    records.bounds.0.measure_runs();
 }
 
 impl NodeItem<'_, '_> {
