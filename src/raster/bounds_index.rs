@@ -9,7 +9,7 @@ use glam::Vec3;
 
 use super::frustum::{Containment, Frustum};
 use crate::scene::Aabb3d;
-use crate::simd::{Aligned, LANES, Simd, Vec3s, simd};
+use crate::simd::{Aligned, Floats, LANES, Simd, Vec3s, simd};
 
 /// How many packs of sixteen entities make a run.
 const RUN: usize = 16;
@@ -80,9 +80,12 @@ impl BoundsIndex {
     }
 
     /// Brings the boxes of the runs that have changed up to date.
-    pub fn measure_runs(&mut self) {
+    #[simd]
+    pub fn measure_runs<S: Simd>(&mut self, simd: S) {
         for (run, boxes) in self.runs.iter_mut().zip(self.boxes.chunks(RUN)) {
-            run.get_or_insert_with(|| around(boxes));
+            if run.is_none() {
+                *run = Some(around(simd, boxes));
+            }
         }
     }
 
@@ -107,21 +110,18 @@ impl BoundsIndex {
 }
 
 /// The box that holds all of some others.
-fn around(packs: &[Boxes]) -> Aabb3d {
+#[inline(always)]
+fn around<S: Simd>(simd: S, packs: &[Boxes]) -> Aabb3d {
     let mut all = Aabb3d::EMPTY;
     for axis in 0..3 {
-        let (mut least, mut greatest) = ([all.min[axis]; LANES], [all.max[axis]; LANES]);
+        let mut least = Floats::splat(simd, all.min[axis]);
+        let mut greatest = Floats::splat(simd, all.max[axis]);
         for pack in packs {
-            for lane in 0..LANES {
-                let (center, half) = (pack[axis][lane], pack[3 + axis][lane]);
-                // These pass over a NaN, and are quicker than `min` and `max`.
-                let (low, high) = (center - half, center + half);
-                least[lane] = if low < least[lane] { low } else { least[lane] };
-                greatest[lane] = if high > greatest[lane] { high } else { greatest[lane] };
-            }
+            let (center, half) = (pack[axis].load(simd), pack[3 + axis].load(simd));
+            // This way round, they pass over a NaN.
+            (least, greatest) = ((center - half).min(least), (center + half).max(greatest));
         }
-        all.min[axis] = least.into_iter().fold(all.min[axis], f32::min);
-        all.max[axis] = greatest.into_iter().fold(all.max[axis], f32::max);
+        (all.min[axis], all.max[axis]) = (least.min_lane(), greatest.max_lane());
     }
     all
 }
@@ -151,6 +151,7 @@ mod tests {
         #[test]
         fn entities_are_found_where_they_were_last_put(
             steps in vec(vec((0..12_u32, 0..4_u8), 0..4), 1..30),
+            measuring in prop::sample::select(SimdLevel::available()),
         ) {
             let place = GlobalTransform(Affine3::IDENTITY);
             let view = View::new(&Camera::default(), &place, [64, 64].into()).unwrap();
@@ -169,7 +170,7 @@ mod tests {
                     }
                     is_ahead.insert(number, (entity, edit == 0));
                 }
-                index.measure_runs();
+                dispatch!(measuring, simd => index.measure_runs(simd));
                 let expected: Vec<_> =
                     is_ahead.values().filter_map(|&(entity, is)| is.then_some(entity)).collect();
                 for level in SimdLevel::available() {

@@ -15,6 +15,7 @@ use crate::scene::{
     Aabb3d, GlobalTransform, Mesh, NotShadowCaster, NotShadowReceiver, Transform, Visibility,
     Wireframe,
 };
+use crate::simd::{Cpu, dispatch};
 
 /// Coordinates beyond this would overflow on their way to the screen.
 pub(crate) const FARTHEST: f32 = 1e30;
@@ -105,6 +106,7 @@ pub(crate) fn place_entities(
     mut edits: Edits,
     mut lost_meshes: RemovedComponents<Mesh>,
     mut records: Records,
+    cpu: Res<Cpu>,
 ) {
     for entity in lost_meshes.read() {
         records.bounds.0.remove(entity);
@@ -125,7 +127,7 @@ pub(crate) fn place_entities(
         }
     }
     families.place_from_the_top(&mut nodes, &mut records);
-    records.bounds.0.measure_runs();
+    dispatch!(cpu.simd(), simd => records.bounds.0.measure_runs(simd));
 }
 
 impl NodeItem<'_, '_> {
