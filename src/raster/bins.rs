@@ -10,7 +10,7 @@ use super::project::TriangleCounts;
 use super::samples::{SUBPIXEL_BITS, SUBPIXELS, SamplePattern};
 use super::tile_lists::{Entry, TileLists};
 use super::tiles::{TILE_SIDE, TileGrid};
-use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Pick, Simd, prefetch, simd};
+use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Pick, Simd, apply, kernel, prefetch};
 
 /// Sixteen triangles on the screen: x and y in subpixels, z as the z-buffer holds it.
 #[derive(Clone, Copy)]
@@ -225,8 +225,7 @@ impl Bins {
         }
     }
 
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     fn file_open_pack<S: Simd>(&mut self, simd: S, used_lanes: usize) {
         const TILE_BITS: u32 = TILE_SIDE.ilog2();
         let pack = self.packs.len() as u32;

@@ -9,7 +9,7 @@ use glam::Vec3;
 
 use super::frustum::{Containment, Frustum};
 use crate::scene::Aabb3d;
-use crate::simd::{Aligned, Floats, LANES, Simd, Vec3s, simd};
+use crate::simd::{Aligned, Floats, LANES, Simd, Vec3s, apply, kernel};
 
 /// How many packs of sixteen entities make a run.
 const RUN: usize = 16;
@@ -80,7 +80,7 @@ impl BoundsIndex {
     }
 
     /// Brings the boxes of the runs that have changed up to date.
-    #[simd]
+    #[apply(kernel)]
     pub fn measure_runs<S: Simd>(&mut self, simd: S) {
         for (run, boxes) in self.runs.iter_mut().zip(self.boxes.chunks(RUN)) {
             if run.is_none() {
@@ -90,7 +90,7 @@ impl BoundsIndex {
     }
 
     /// Lists the entities whose bounds may be in a frustum.
-    #[simd]
+    #[apply(kernel)]
     pub fn find<S: Simd>(&self, simd: S, frustum: &Frustum, found: &mut Vec<Entity>) {
         found.clear();
         let entries = self.entries.as_chunks::<LANES>().0.chunks(RUN);

@@ -10,7 +10,7 @@ use super::samples::SamplePattern;
 use super::strokes::marks::Marks;
 use super::tiles::{TILE_BLOCKS, TILE_SIDE, Tile};
 use super::zbuffer::ZBuffer;
-use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Pick, Simd, Vec2s, simd};
+use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Pick, Simd, Vec2s, apply, kernel};
 
 /// The fragments of one tile. It has none at all if no triangle touched it.
 #[derive(Clone, Default)]
@@ -89,8 +89,7 @@ impl Fragments {
         }
     }
 
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     fn group_with<S: Simd, const SAMPLES: usize>(&mut self, simd: S, samples: &ZBuffer) {
         self.packets.z.resize(TILE_BLOCKS, Aligned::default());
         self.packets.ids.resize(TILE_BLOCKS, Aligned::default());

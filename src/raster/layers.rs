@@ -10,7 +10,7 @@ use super::edges::{Block, PackSetup};
 use super::samples::SamplePattern;
 use super::tiles::{TILE_BLOCKS, Tile};
 use super::walk::{Target, rasterize};
-use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, simd};
+use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, apply, kernel};
 
 const MAX_LAYERS: usize = 16;
 /// Fragments are piled up as they come, and sorted only when a block has this many layers.
@@ -196,7 +196,7 @@ impl Layers {
 }
 
 /// Widens `range` by about the least and the greatest z that the triangles have in a tile.
-#[simd]
+#[apply(kernel)]
 pub(crate) fn measure<S: Simd>(
     simd: S,
     bins: &Bins,
@@ -223,8 +223,7 @@ struct Sorter<'a, const ONE_SAMPLE: bool> {
 }
 
 impl<const ONE_SAMPLE: bool> Sorter<'_, ONE_SAMPLE> {
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     fn gather<'b, S: Simd>(mut self, simd: S, bins: impl Iterator<Item = &'b Bins>, tile: &Tile) {
         for bins in bins {
             rasterize(simd, bins, tile, &mut self);
@@ -238,8 +237,7 @@ impl<const ONE_SAMPLE: bool> Sorter<'_, ONE_SAMPLE> {
 
     /// Makes room for a block's next layer: by adding a sheet, or else by sorting.
     #[cold]
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     fn make_room<S: Simd>(simd: S, layers: &mut Layers, block: usize) {
         if layers.sheets.len() < MAX_UNSORTED {
             let sheet = Sheet { layers: [Layer::EMPTY; TILE_BLOCKS], filled: [0; TILE_BLOCKS] };

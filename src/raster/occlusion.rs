@@ -15,7 +15,7 @@ use super::project::ClipSpace;
 use super::samples::{SUBPIXELS, SamplePattern};
 use super::tiles::{BLOCK_SIDE, BLOCKS_ACROSS, TILE_SIDE, Tile, TileGrid};
 use crate::scene::Aabb3d;
-use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, simd};
+use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, apply, kernel};
 
 /// The mean area, in pixels, of triangles that cover enough whole blocks to be worth the trouble.
 const OCCLUDER_PIXELS: f32 = 2000.0;
@@ -58,7 +58,7 @@ pub(crate) fn find_occluders(
 }
 
 /// Works out a tile's cover from the opaque triangles in `bins`.
-#[simd]
+#[apply(kernel)]
 pub(crate) fn cover_tile<'a, S: Simd>(
     simd: S,
     bins: impl Iterator<Item = &'a Bins>,
@@ -112,7 +112,7 @@ pub(crate) struct Cover<'a> {
 
 impl Cover<'_> {
     /// Marks the hidden ones among some of a list's ordinary clusters.
-    #[simd]
+    #[apply(kernel)]
     pub fn find_hidden<S: Simd>(
         &self,
         simd: S,

@@ -14,10 +14,10 @@ use super::draw_list::{BACKGROUND, DrawList};
 use super::project::{ClipSpace, project};
 use crate::scene::View;
 use crate::scene::mesh::CLUSTER_TRIANGLES;
-use crate::simd::{Aligned, Floats, LANES, Mask, Simd, simd};
+use crate::simd::{Aligned, Floats, LANES, Mask, Simd, apply, kernel};
 
 /// Puts the triangles of `packs` into `sorted`, farthest first.
-#[simd]
+#[apply(kernel)]
 pub(crate) fn sort_by_depth<S: Simd>(
     simd: S,
     view: &View,
@@ -49,7 +49,7 @@ pub(crate) fn sort_by_depth<S: Simd>(
 }
 
 /// Puts those pieces of a tree whose triangles are in `draws` into `sorted`, farthest first.
-#[simd]
+#[apply(kernel)]
 pub(crate) fn sort_by_tree<S: Simd>(
     simd: S,
     tree: &BspTree,

@@ -16,7 +16,7 @@ use super::samples::SUBPIXELS;
 use crate::raster::draw_list::flag;
 use crate::scene::View;
 use crate::scene::mesh::{CLUSTER_TRIANGLES, TrianglePack};
-use crate::simd::{Floats, Ints, LANES, Mask, Simd, Vec3s, WAVE, Wave, prefetch, simd};
+use crate::simd::{Floats, Ints, LANES, Mask, Simd, Vec3s, WAVE, Wave, apply, kernel, prefetch};
 
 /// Subpixels from the viewport's centre within which [`edges`](super::edges) cannot overflow.
 pub(crate) const GUARD_BAND: f32 = 12_000.0 * SUBPIXELS as f32;
@@ -92,7 +92,7 @@ pub(crate) struct TriangleCounts {
 pub(crate) type ClipCorners<S> = [Floats<S>; 4];
 
 /// Projects into the bins of their passes those clusters, from `first` on, that have a role.
-#[simd]
+#[apply(kernel)]
 pub(crate) fn project_clusters<S: Simd>(
     simd: S,
     screen: &ClipSpace,
@@ -214,8 +214,7 @@ fn divide<S: Simd>(
 }
 
 /// Empties a wave, binning what faces the right way and may cover a sample.
-#[inline(never)]
-#[simd]
+#[apply(kernel)]
 fn emit<S: Simd>(simd: S, screen: &ClipSpace, wave: &mut Wave<Snapped<S>>, passes: &mut [Bins]) {
     let mut backwards = [Mask::splat(simd, false); WAVE];
     for (Snapped { triangles, lanes, windings, bins }, backwards) in
@@ -241,8 +240,7 @@ fn emit<S: Simd>(simd: S, screen: &ClipSpace, wave: &mut Wave<Snapped<S>>, passe
     wave.clear();
 }
 
-#[inline(never)]
-#[simd]
+#[apply(kernel)]
 fn clip_and_emit<S: Simd>(
     simd: S,
     screen: &ClipSpace,

@@ -9,7 +9,7 @@ use super::edges::{Block, PackSetup};
 use super::samples::{MAX_SAMPLES, SamplePattern};
 use super::tiles::{TILE_BLOCKS, Tile};
 use super::walk::{Target, rasterize};
-use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, simd};
+use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, apply, kernel};
 
 /// One tile's samples. All of a block's samples lie together: `block × samples + sample`.
 #[derive(Clone, Default)]
@@ -57,8 +57,7 @@ impl ZBuffer {
         }
     }
 
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     fn draw_with<S: Simd, const SAMPLES: usize>(&mut self, simd: S, bins: &Bins, tile: &Tile) {
         let (z, ids) = (
             self.z.as_chunks_mut().0.first_chunk_mut(),
@@ -70,8 +69,7 @@ impl ZBuffer {
     }
 
     /// Draws triangles that may have holes, by any [`Order`].
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     pub fn draw_with_holes<S: Simd>(
         &mut self,
         simd: S,
@@ -182,8 +180,7 @@ impl<S: Simd, H: Holes<S>> Target<S> for Holed<'_, H> {
 }
 
 /// Draws opaque triangles into a buffer of depths alone, as a shadow map needs.
-#[inline(never)]
-#[simd]
+#[apply(kernel)]
 pub(crate) fn draw_depths<S: Simd>(simd: S, bins: &Bins, tile: &Tile, z: &mut [Aligned<f32>]) {
     if let Some(z) = z.first_chunk_mut() {
         rasterize(simd, bins, tile, &mut Depths { z, floor: 0.0, blocks_since: TILE_BLOCKS });
@@ -228,8 +225,7 @@ impl<S: Simd> Target<S> for Depths<'_> {
 }
 
 /// Adds to each pixel the number of triangles that cover its centre.
-#[inline(never)]
-#[simd]
+#[apply(kernel)]
 pub(crate) fn count_overdraw<S: Simd>(
     simd: S,
     bins: &Bins,

@@ -6,7 +6,7 @@ use super::texture::{Footprint, sample};
 use crate::raster::shot::Shot;
 use crate::scene::texture::Encoding;
 use crate::scene::{Background, Wrap};
-use crate::simd::{Mask, Rgbas, Simd, Vec2s, Vec3s, simd};
+use crate::simd::{Mask, Rgbas, Simd, Vec2s, Vec3s, apply, kernel};
 
 /// The background at pixels of a shot, with its opacity multiplied in.
 #[inline(always)]
@@ -25,8 +25,7 @@ pub(crate) fn at_pixels<S: Simd>(
 }
 
 /// The background in unit directions, seen through pixels that each span `pixel_angle` radians.
-#[inline(never)]
-#[simd]
+#[apply(kernel)]
 pub(crate) fn towards<S: Simd>(
     simd: S,
     background: &Background,

@@ -10,7 +10,7 @@ use super::planes::Planes;
 use super::slots::{MAX_PACKETS, Slots};
 use crate::raster::draw_list::{BACKGROUND, TriangleUse};
 use crate::raster::shot::{Lens, Shot};
-use crate::simd::{Aligned, Ints, LANES, Mask, Simd, Vec2s, WAVE, Wave, prefetch, simd};
+use crate::simd::{Aligned, Ints, LANES, Mask, Simd, Vec2s, WAVE, Wave, apply, kernel, prefetch};
 
 /// How far beyond a wave [`Batches`] may read ids.
 pub(crate) const LOOK_AHEAD: usize = MAX_PACKETS + WAVE;
@@ -28,8 +28,7 @@ impl<S: Simd> Triangles<S> {
     }
 
     /// Looks up one triangle for each of the first lanes.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     pub fn fetch(&mut self, simd: S, shot: &Shot, ids: &[i32]) {
         let mut triangles = [TriangleUse::default(); LANES];
         for (triangle, &id) in triangles.iter_mut().zip(ids) {
@@ -94,8 +93,7 @@ impl<S: Simd> Batches<S> {
     }
 
     /// Replaces `wave` with the next packets that are not all background. False if there are none.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     pub fn next_wave(
         &mut self,
         simd: S,
@@ -124,8 +122,7 @@ impl<S: Simd> Batches<S> {
     }
 
     /// Looks up the triangles of the packets from `first` on, into a batch that is `free`.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     fn start_batch(
         &mut self,
         simd: S,

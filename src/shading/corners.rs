@@ -6,8 +6,8 @@ use glam::{Vec3, Vec4};
 
 use crate::raster::draw_list::{DrawList, TriangleUse, flag};
 use crate::simd::{
-    Aligned, Floats, Ints, LANES, Mask, Pick, Picker, Rgbas, Simd, Vec2s, Vec3s, prefetch, simd,
-    transpose,
+    Aligned, Floats, Ints, LANES, Mask, Pick, Picker, Rgbas, Simd, Vec2s, Vec3s, apply, kernel,
+    prefetch, transpose,
 };
 
 /// A value that varies linearly over a triangle: at its first corner, and from there to the others.
@@ -118,8 +118,7 @@ impl<S: Simd> Corners<S> {
     }
 
     /// Fills the first lanes with up to sixteen triangles.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     pub fn fetch(&mut self, simd: S, draws: &DrawList, triangles: &[TriangleUse]) {
         let mut vertices = [[&[[0.0; 4]; 2]; LANES]; 3];
         let Some(any_instance) = draws.instances.first() else { return };
@@ -243,8 +242,7 @@ impl<S: Simd> Corners<S> {
         }
     }
 
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     fn fetch_colors(&mut self, simd: S, draws: &DrawList, triangles: &[TriangleUse]) {
         let mut colors = [Rgbas::splat(simd, Vec4::ONE); 3];
         for (lane, used) in triangles.iter().take(LANES).enumerate() {

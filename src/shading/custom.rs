@@ -7,7 +7,7 @@ use super::lamps::Arriving;
 use super::surface::{Finish, Surfaces};
 use crate::scene::material::{LightingFn, SurfaceFn};
 use crate::scene::{Color, IncomingLight, Surface, SurfacePoint};
-use crate::simd::{Mask, Simd, Vec2s, Vec3s, simd};
+use crate::simd::{Mask, Simd, Vec2s, Vec3s, apply, kernel};
 
 #[inline(always)]
 fn surface_in_lane<S: Simd>(surfaces: &Surfaces<S>, finish: &Finish<S>, lane: usize) -> Surface {
@@ -63,8 +63,7 @@ pub(super) fn run_surface_fn<S: Simd>(
 }
 
 /// The light that a user's function says is reflected, in the lanes that a lamp reaches.
-#[inline(never)]
-#[simd]
+#[apply(kernel)]
 pub(super) fn run_lighting_fn<S: Simd>(
     simd: S,
     function: &LightingFn,

@@ -7,8 +7,8 @@ use crate::draw::over;
 use crate::raster::tiles::{BLOCK_SIDE, BLOCKS_ACROSS, TILE_SIDE};
 use crate::scene::Tonemapping;
 use crate::simd::{
-    Aligned, Floats, Ints, LANES, PackedColors, Rgbas, Simd, SrgbCurve, Vec3s, prefetch,
-    rows_of_blocks, simd,
+    Aligned, Floats, Ints, LANES, PackedColors, Rgbas, Simd, SrgbCurve, Vec3s, apply, kernel,
+    prefetch, rows_of_blocks,
 };
 
 const SIDE: usize = BLOCK_SIDE as usize;
@@ -27,7 +27,7 @@ impl Film {
     /// Writes a row of tiles, `size` pixels in all, into `pixels`, whose rows are `stride` apart.
     ///
     /// It goes right across one row of blocks at a time, so that memory is written in order.
-    #[simd]
+    #[apply(kernel)]
     pub fn develop<S: Simd>(
         &self,
         simd: S,

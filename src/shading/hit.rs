@@ -7,7 +7,9 @@ use super::planes::Planes;
 use super::texture::Footprint;
 use crate::raster::draw_list::flag;
 use crate::raster::shot::Lens;
-use crate::simd::{Aligned, Ints, Mask, Pick, Rgbas, Simd, Vec2s, Vec3s, simd, with_picker};
+use crate::simd::{
+    Aligned, Ints, Mask, Pick, Rgbas, Simd, Vec2s, Vec3s, apply, kernel, with_picker,
+};
 
 /// Where sixteen lines of sight meet surfaces. Values are interpolated only if they are asked for.
 pub(crate) struct Hits<'a, S: Simd> {
@@ -47,8 +49,7 @@ impl<'a, S: Simd> Hits<'a, S> {
     }
 
     /// Everything about the points. Common materials need only some of it.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     pub fn points(&self, simd: S) -> Points<S> {
         match self.place {
             Place::InPicture { planes, pixels, .. } => {

@@ -7,7 +7,7 @@ use crate::raster::shot::Shot;
 use crate::raster::tiles::Tile;
 use crate::raster::zbuffer::Holes;
 use crate::scene::AlphaMode;
-use crate::simd::{Aligned, Ints, LANES, Mask, Simd, simd};
+use crate::simd::{Aligned, Ints, LANES, Mask, Simd, apply, kernel};
 
 /// The holes in one tile of a shot.
 pub(crate) struct CutOuts<'a, S: Simd> {
@@ -31,8 +31,7 @@ impl<'a, S: Simd> CutOuts<'a, S> {
         }
     }
 
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     fn test(&mut self, simd: S, lane: usize, block: usize, coverage: Ints<S>) -> Mask<S> {
         let (shot, covered) = (self.shot, !coverage.eq(0));
         let material =

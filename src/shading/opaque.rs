@@ -9,7 +9,7 @@ use crate::raster::fragments::Fragments;
 use crate::raster::shot::Shot;
 use crate::raster::tiles::{TILE_BLOCKS, Tile};
 use crate::scene::Background;
-use crate::simd::{Aligned, PackedColors, SetBits, Simd, WAVE, Wave, prefetch, simd};
+use crate::simd::{Aligned, PackedColors, SetBits, Simd, WAVE, Wave, apply, kernel, prefetch};
 
 /// A tile's opaque fragments, and the background behind them.
 pub(crate) struct OpaqueTile<'a> {
@@ -31,8 +31,7 @@ impl OpaqueTile<'_> {
         }
     }
 
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     fn shade_fragments<S: Simd>(&self, simd: S, shader: &Shader<'_>, colors: &mut ColorTile) {
         let Self { shot, tile, fragments, .. } = *self;
         prefetch(&fragments.packets.ids, 0..LOOK_AHEAD);
@@ -86,8 +85,7 @@ impl OpaqueTile<'_> {
     }
 
     /// Appends the background of packets until there are `count`.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     fn fill_background<S: Simd>(&self, simd: S, count: usize, colors: &mut ColorTile) {
         for packet in colors.packets.len()..count {
             colors.packets.push(if matches!(self.background, Background::Color(_)) {
@@ -101,7 +99,7 @@ impl OpaqueTile<'_> {
 }
 
 /// The mesh's unit normal at each pixel of a tile, by block and then by axis.
-#[simd]
+#[apply(kernel)]
 pub(crate) fn tile_normals<S: Simd>(
     simd: S,
     shot: &Shot,

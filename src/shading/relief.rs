@@ -10,18 +10,19 @@ use super::texture::{Footprint, Sampler, sample};
 use crate::raster::draw_list::flag;
 use crate::scene::MaterialProperties;
 use crate::scene::texture::Encoding;
-use crate::simd::{Floats, Mask, Simd, Vec2s, Vec3s, Wave, simd};
+use crate::simd::{Floats, Mask, Simd, Vec2s, Vec3s, Wave, apply, kernel};
 
 /// The unit `normal` after the material's normal and bump maps, if it has any.
-#[simd]
+#[apply(kernel)]
 pub(super) fn tilted<S: Simd>(
     simd: S,
     material: &MaterialProperties,
     hits: &Hits<'_, S>,
     at: &Footprint<S>,
-    mut normal: Vec3s<S>,
+    mesh_normal: Vec3s<S>,
     lanes: Mask<S>,
 ) -> Vec3s<S> {
+    let mut normal = mesh_normal;
     if let Some(texture) = &material.normal_texture {
         let [right, down] = tangents(hits, normal, &(texture.uv_transform * material.uv_transform));
         let texel = sample(simd, texture, Encoding::Linear, at, lanes).rgb * 2.0 - glam::Vec3::ONE;

@@ -11,7 +11,7 @@ use super::lamps::{Lamp, Lighting};
 use super::shine::{Formula, Lit, LitPoints};
 use super::surface::{Evaluated, Patch};
 use crate::scene::{Material, MaterialProperties, Shading};
-use crate::simd::{Pick, Rgbas, SetBits, Simd, Vec2s, Vec3s, WAVE, Wave, simd};
+use crate::simd::{Pick, Rgbas, SetBits, Simd, Vec2s, Vec3s, WAVE, Wave, apply, kernel};
 
 /// What shading needs besides the points.
 #[derive(Clone, Copy)]
@@ -27,8 +27,7 @@ pub(crate) struct Shader<'a> {
 
 impl Shader<'_> {
     /// Shades up to a wave of packets, none of them empty, each into its own [`Lit`].
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     pub fn shade<S: Simd>(&self, simd: S, packets: &[Hits<'_, S>], lit: &mut [Lit<S>]) {
         // A bit for each packet that has lanes left, and for each of its lanes that is done.
         let (mut unfinished, mut done) = ((1_u32 << packets.len()) - 1, [0_u32; WAVE]);
@@ -60,8 +59,7 @@ impl Shader<'_> {
         }
     }
 
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     fn shade_patches<S: Simd>(
         &self,
         simd: S,
@@ -136,8 +134,7 @@ impl Shader<'_> {
 
     /// Gouraud shading lights the three corners of one of the patches and blends the results; flat
     /// shading lights the centre. Those may be far from the pixel, so every lamp is tried.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     fn light_at_vertices<S: Simd>(
         &self,
         simd: S,

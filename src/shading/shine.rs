@@ -10,7 +10,7 @@ use crate::limits::MAX_SHADOW_LIGHTS;
 use crate::raster::draw_list::flag;
 use crate::scene::material::LightingFn;
 use crate::scene::{LightingModel, MaterialProperties};
-use crate::simd::{Floats, Rgbas, Simd, Vec3s, simd};
+use crate::simd::{Floats, Rgbas, Simd, Vec3s, apply, kernel};
 
 /// The light that leaves sixteen points, before anything is known about shadows.
 #[derive(Clone, Copy)]
@@ -101,8 +101,7 @@ impl<S: Simd> LitPoints<'_, S> {
     }
 
     /// Adds the light that each lamp sends to the eye by way of the points.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     pub fn shine(self, simd: S, formula: Formula<'_>, lamps: &[Lamp], lit: &mut [Lit<S>]) {
         // The commonest cases get loops of their own, with few choices left in them. Two arms
         // read alike, but each knows whether the lamp has a position.

@@ -8,7 +8,7 @@
 use std::ops::Range;
 
 use crate::raster::draw_list::BACKGROUND;
-use crate::simd::{Aligned, Ints, LANES, Pick, Simd, simd};
+use crate::simd::{Aligned, Ints, LANES, Pick, Simd, apply, kernel};
 
 /// No more packets than this are read from a batch's first on.
 pub(super) const MAX_PACKETS: usize = 64;
@@ -52,8 +52,7 @@ impl Slots {
 
     /// Starts a batch at `first`: the next packet after the last batch that is not all background.
     /// Returns its triangles by slot, followed by the background, and the packet at which it ends.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     pub fn plan<S: Simd>(
         &mut self,
         simd: S,

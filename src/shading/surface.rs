@@ -6,7 +6,7 @@ use super::{custom, relief};
 use crate::raster::draw_list::flag;
 use crate::scene::texture::Encoding;
 use crate::scene::{MaterialProperties, Shading};
-use crate::simd::{Floats, Mask, Rgbas, Simd, Vec3s, Wave, simd};
+use crate::simd::{Floats, Mask, Rgbas, Simd, Vec3s, Wave, apply, kernel};
 
 /// What varies over most surfaces, at sixteen points.
 #[derive(Clone, Copy)]
@@ -53,8 +53,7 @@ impl<S: Simd> Evaluated<S> {
     }
 
     /// Fills it, if it is empty. Each triangle's own material gives the colour.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     pub fn evaluate(
         &mut self,
         simd: S,
@@ -97,8 +96,7 @@ impl<S: Simd> Evaluated<S> {
         }
     }
 
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     fn add_vertex_colors(&mut self, simd: S, patches: &[Patch<'_, S>]) {
         for (patch, surfaces) in patches.iter().zip(&mut self.surfaces) {
             if let Some(tint) = patch.hits.vertex_color() {
@@ -108,8 +106,7 @@ impl<S: Simd> Evaluated<S> {
     }
 
     /// What few materials have, kept out of the way of the rest.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     fn add_details(
         &mut self,
         simd: S,
@@ -180,8 +177,7 @@ pub(crate) fn surfaces_of<S: Simd>(
 }
 
 /// A material's opacity alone, reading as few textures as it can.
-#[inline(never)]
-#[simd]
+#[apply(kernel)]
 pub(crate) fn opacity<S: Simd>(
     simd: S,
     material: &MaterialProperties,

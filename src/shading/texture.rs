@@ -9,8 +9,8 @@ use glam::Affine2;
 use crate::scene::texture::{Encoding, GREEN, Mipmaps};
 use crate::scene::{Filter, Texture, Wrap};
 use crate::simd::{
-    Floats, Halves, Ints, Mask, Pick, Picker, Rgbas, Simd, Squares, Vec2s, Vec3s, WAVE, Wave, simd,
-    with_picker,
+    Floats, Halves, Ints, Mask, Pick, Picker, Rgbas, Simd, Squares, Vec2s, Vec3s, WAVE, Wave,
+    apply, kernel, with_picker,
 };
 
 const FRACTION_BITS: u32 = 15;
@@ -44,8 +44,7 @@ impl<S: Simd> Footprint<S> {
 }
 
 /// A texture's colour in some lanes. Where there are many, [`Sampler::sample_all`] is faster.
-#[inline(never)]
-#[simd]
+#[apply(kernel)]
 pub(crate) fn sample<S: Simd>(
     simd: S,
     texture: &Texture,
@@ -120,8 +119,7 @@ impl<'a> Sampler<'a> {
     }
 
     /// Appends each look-up's three channels to `colors`.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     fn filter<S: Simd>(
         self,
         simd: S,

@@ -11,6 +11,7 @@
 mod cpu;
 mod functions;
 mod halves;
+mod kernel;
 mod lanes;
 mod memory;
 mod packed;
@@ -21,10 +22,11 @@ mod threads;
 mod vector;
 
 pub(crate) use fearless_simd::Simd;
-pub(crate) use fearless_simd_macros::simd;
+pub(crate) use macro_rules_attribute::apply;
 
 pub use self::cpu::{Cpu, SimdLevel};
 pub(crate) use self::halves::Halves;
+pub(crate) use self::kernel::kernel;
 pub(crate) use self::lanes::{Floats, Ints, Mask};
 pub(crate) use self::memory::{Aligned, prefetch, rows_of_blocks, transpose};
 pub(crate) use self::packed::PackedColors;

@@ -5,7 +5,7 @@ use crate::raster::samples::SUBPIXELS;
 use crate::raster::shot::Shot;
 use crate::shading::batch::Triangles;
 use crate::shading::hit::{Hits, Points};
-use crate::simd::{Aligned, Ints, LANES, Mask, Simd, Vec2s, simd};
+use crate::simd::{Aligned, Ints, LANES, Mask, Simd, Vec2s, apply, kernel};
 
 /// The triangles that were last looked up, which the next packet often shows again.
 pub(super) struct TriangleCache<S: Simd> {
@@ -35,8 +35,7 @@ impl<S: Simd> TriangleCache<S> {
     }
 
     /// The lane of `triangles` that holds each id, once they have all been looked up.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     fn slots(&mut self, simd: S, shot: &Shot, ids: Ints<S>, lanes: Mask<S>) -> Ints<S> {
         let (mut pending, mut slots, mut known) = (lanes, Ints::splat(simd, 0), self.count);
         while let Some((id, group)) = pending.take_group(ids) {

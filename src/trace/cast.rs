@@ -8,7 +8,7 @@ use super::scene::Scene;
 use super::search::{Found, Purpose, Search};
 use super::walk::Rays;
 use crate::scene::Ray3d;
-use crate::simd::{Floats, Mask, Simd, Vec3s, simd};
+use crate::simd::{Floats, Mask, Simd, Vec3s, apply, kernel};
 
 /// Where a ray meets a surface.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,8 +33,7 @@ pub struct RayHit {
 impl Scene {
     /// Gives `visit` each hit on the entities that pass `filter`, nearest first, for as long as
     /// it returns true.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     pub fn cast<S: Simd>(
         &self,
         simd: S,

@@ -10,7 +10,7 @@ use crate::raster::draw_list::flag;
 use crate::scene::{AlphaMode, LightingModel, Material};
 use crate::shading::hit::Hits;
 use crate::shading::surface::{masked, surfaces_of};
-use crate::simd::{Floats, Mask, Simd, Vec3s, simd};
+use crate::simd::{Floats, Mask, Simd, Vec3s, apply, kernel};
 
 /// What becomes of light at the boundary between two clear media.
 pub(super) struct Boundary<S: Simd> {
@@ -90,8 +90,7 @@ impl<S: Simd> Split<S> {
     }
 
     /// Queues the reflected and the onward rays of branches that have `arrived` at `hits`.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     pub fn scatter(
         &self,
         simd: S,
@@ -99,8 +98,9 @@ impl<S: Simd> Split<S> {
         departure: &Departure<S>,
         arrived: &Branches<S>,
         lanes: Mask<S>,
-        [reflected, onward]: &mut [Queue; 2],
+        queues: &mut [Queue; 2],
     ) {
+        let [reflected, onward] = queues;
         let (incoming, face, cones) = (arrived.rays.direction, hits.face_normal(), arrived.cones);
         // Near an outline, a smooth normal can face away although its triangle does not.
         let normal = self.normal.or_else(self.normal.dot(incoming).lt(0.0), face);

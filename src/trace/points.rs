@@ -8,7 +8,7 @@ use super::walk::Rays;
 use crate::raster::draw_list::TriangleUse;
 use crate::shading::corners::{Corners, Varying};
 use crate::shading::hit::{Hits, Place, Points};
-use crate::simd::{Floats, Ints, LANES, Mask, Pick, Simd, Vec2s, Vec3s, simd};
+use crate::simd::{Floats, Ints, LANES, Mask, Pick, Simd, Vec2s, Vec3s, apply, kernel};
 
 /// The beam of one pixel around each ray, which decides how finely textures are read.
 #[derive(Clone, Copy)]
@@ -70,8 +70,7 @@ fn abs<S: Simd>(vector: Vec3s<S>) -> Vec3s<S> {
 
 impl Scene {
     /// The points that were found. Their triangles are looked up into `landing`.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     pub(super) fn hits<'a, S: Simd>(
         &self,
         simd: S,
@@ -111,16 +110,16 @@ impl Scene {
     }
 
     /// Where rays leave points on these `instances`, which were seen from `distance` away.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     pub(super) fn departure<S: Simd>(
         &self,
         simd: S,
         hits: &Hits<'_, S>,
         instances: Ints<S>,
         distance: Floats<S>,
-        mut lanes: Mask<S>,
+        lanes: Mask<S>,
     ) -> Departure<S> {
+        let mut pending = lanes;
         let (corners, normal) = (hits.positions(), hits.face_normal());
         let size = abs(corners.to_second) + abs(corners.to_third);
         // The weights keep the point on its triangle, however far the ray has come. But on a
@@ -131,7 +130,7 @@ impl Scene {
         point += (slip - normal * slip.dot(normal)).only(size.largest().gt(distance * 16.0));
 
         let (placements, mut error) = (&self.index().placements, abs(point) * 2.5e-7);
-        while let Some((instance, group)) = lanes.take_group(instances) {
+        while let Some((instance, group)) = pending.take_group(instances) {
             let (origin, blur) = match placements.get(instance as usize) {
                 Some(placement) => (placement.origin, placement.blur),
                 None => (Vec3::ZERO, Mat3::IDENTITY),

@@ -9,13 +9,12 @@ use crate::raster::shot::Shot;
 use crate::raster::tiles::{TILE_BLOCKS, Tile};
 use crate::raster::zbuffer::ZBuffer;
 use crate::scene::ViewVolume;
-use crate::simd::{Floats, Mask, Simd, Vec2s, Vec3s, simd};
+use crate::simd::{Floats, Mask, Simd, Vec2s, Vec3s, apply, kernel};
 
 impl Sight {
     /// Fills a cleared `buffer`. Rays pass through the triangles whose ids are in `dropped`,
     /// which is sorted.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     pub fn trace_tile<S: Simd>(
         &self,
         simd: S,

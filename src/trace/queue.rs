@@ -2,7 +2,7 @@
 
 use super::points::Cones;
 use super::walk::Rays;
-use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Pick, Simd, Vec3s, simd};
+use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Pick, Simd, Vec3s, apply, kernel};
 
 /// Sixteen stretches of paths from the eye. Their directions are of unit length.
 #[derive(Clone, Copy)]
@@ -27,8 +27,7 @@ pub(super) struct Queue {
 
 impl Queue {
     /// Appends some lanes.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     pub fn push<S: Simd>(&mut self, simd: S, branches: &Branches<S>, lanes: Mask<S>) {
         let Branches { rays: Rays { origin, direction }, cones, weight, travelled, fragment } =
             *branches;

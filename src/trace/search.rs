@@ -10,7 +10,7 @@ use crate::raster::draw_list::Pass;
 use crate::raster::draw_list::flag;
 use crate::scene::AlphaMode;
 use crate::shading::surface::opacity;
-use crate::simd::{Floats, Ints, LANES, Mask, SetBits, Simd, Vec2s, Vec3s, simd};
+use crate::simd::{Floats, Ints, LANES, Mask, SetBits, Simd, Vec2s, Vec3s, apply, kernel};
 
 /// How much farther the inside of glass seems, so that a floor that it stands on always wins.
 const GLASS_YIELDS: f32 = 1.0 + 2e-5;
@@ -98,8 +98,7 @@ pub(super) fn transform<S: Simd>(matrix: &Mat3, vector: Vec3s<S>) -> Vec3s<S> {
 
 impl Scene {
     /// The first triangles that some lanes meet `after` an earlier find, holes or no holes.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     pub(super) fn find<S: Simd>(
         &self,
         simd: S,
@@ -172,8 +171,7 @@ impl Scene {
     }
 
     /// The same, but passing through the holes in cut-outs.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     pub(super) fn find_solid<S: Simd>(
         &self,
         simd: S,

@@ -26,7 +26,7 @@ use crate::shading::hit::Hits;
 use crate::shading::lamps::{Lamp, Lighting};
 use crate::shading::shine::Lit;
 use crate::shading::surface::surfaces_of;
-use crate::simd::{Floats, Ints, Mask, PackedColors, SetBits, Simd, Vec2s, Vec3s, simd};
+use crate::simd::{Floats, Ints, Mask, PackedColors, SetBits, Simd, Vec2s, Vec3s, apply, kernel};
 
 /// Light too dim to be worth a ray, such as the skirts of a highlight on glass.
 const DIMMEST: f32 = 1e-7;
@@ -71,15 +71,15 @@ fn bulge<S: Simd>(hits: &Hits<'_, S>) -> Vec3s<S> {
 
 impl Scene {
     /// The fraction of a lamp's light that reaches some lanes.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     fn light_reaching<S: Simd>(
         &self,
         simd: S,
         lamp: &Lamp,
         receivers: &Receivers<'_, S>,
-        mut lanes: Mask<S>,
+        lanes: Mask<S>,
     ) -> Vec3s<S> {
+        let mut lanes = lanes;
         let Receivers { hits, departure, has_maps, seconds } = *receivers;
         let (mut rays, far) = towards(lamp, departure.above);
         // Where light grazes a smooth mesh, its facets would shadow each other in steps.
@@ -125,8 +125,7 @@ impl Scene {
     }
 
     /// The fraction of light that gets through the faces of glass that were found.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     fn passing<S: Simd>(
         &self,
         simd: S,
@@ -181,8 +180,7 @@ impl Sight {
 
     /// Adds to a tile what gets through of the light that it holds back. If shadow maps are still
     /// to come, only dims that light by glass. Returns the number of rays.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     pub fn shadow_tile<S: Simd>(
         &self,
         simd: S,
@@ -248,8 +246,7 @@ impl Sight {
 }
 
 impl ShadowRays for Sight {
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     fn shadow_layer<S: Simd>(
         &self,
         simd: S,

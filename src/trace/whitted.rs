@@ -29,7 +29,9 @@ use crate::shading::shader::Shader;
 use crate::shading::shine::Lit;
 use crate::shading::surface::masked;
 use crate::shading::{background, fog};
-use crate::simd::{Aligned, Floats, Ints, LANES, Mask, PackedColors, SetBits, Simd, Vec3s, simd};
+use crate::simd::{
+    Aligned, Floats, Ints, LANES, Mask, PackedColors, SetBits, Simd, Vec3s, apply, kernel,
+};
 
 /// How many rays start together. With [`FAINTEST`], this bounds the queues.
 const BURST: usize = 512;
@@ -65,8 +67,7 @@ struct Gathered {
 
 impl Mirrors<'_> {
     /// Finishes the mirrors and glass in a tile. Returns the number of rays.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     pub fn trace_tile<S: Simd>(
         &self,
         simd: S,
@@ -134,9 +135,9 @@ impl Mirrors<'_> {
     }
 
     /// Traces the queued rays and their descendants, up to the limit.
-    #[inline(never)]
-    #[simd]
-    fn trace_generations<S: Simd>(&self, simd: S, Paths { current, next }: &mut Paths) {
+    #[apply(kernel)]
+    fn trace_generations<S: Simd>(&self, simd: S, paths: &mut Paths) {
+        let Paths { current, next } = paths;
         for _ in 0..self.sight.bounces {
             std::mem::swap(current, &mut next.queues);
             for queue in current.iter_mut() {
@@ -161,15 +162,15 @@ impl Mirrors<'_> {
 
     /// The weighted light of each surface along some branches, as far as the first that is not
     /// transparent. If that is a mirror or glass, its own branches are queued.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     fn light_along<S: Simd>(
         &self,
         simd: S,
         branches: &Branches<S>,
-        mut lanes: Mask<S>,
+        lanes: Mask<S>,
         next: &mut Gathered,
     ) -> Vec3s<S> {
+        let mut lanes = lanes;
         let (scene, lighting, seconds) = (&*self.sight.scene, self.lighting, self.shot.seconds);
         let Branches { rays, cones, .. } = branches;
         let materials = &scene.draws.materials;

@@ -6,7 +6,7 @@ use std::ops::Range;
 use crate::raster::draw_list::{BACKGROUND, DrawList};
 use crate::raster::tiles::TILE_BLOCKS;
 use crate::raster::zbuffer::ZBuffer;
-use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, simd};
+use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, apply, kernel};
 
 /// One tile's marks, for each pixel's first sample.
 #[derive(Clone, Default)]
@@ -92,8 +92,7 @@ impl Blanks {
     }
 
     /// Gives their samples the background's id, so that they keep their depth but are not shaded.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     pub fn blank_out<S: Simd>(&self, simd: S, buffer: &mut ZBuffer, marks: &mut Marks) {
         let (samples, mut alike) = (buffer.ids.len() / TILE_BLOCKS, (0..0, None));
         for (block, held) in buffer.ids.chunks_mut(samples).enumerate() {

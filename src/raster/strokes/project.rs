@@ -10,7 +10,9 @@ use super::bins::StrokeBins;
 use super::{Batch, Dot, Segment, Shapes};
 use crate::raster::project::ClipSpace;
 use crate::raster::samples::SUBPIXELS;
-use crate::simd::{Floats, Ints, LANES, Pick, Simd, SimdLevel, Vec2s, Vec3s, dispatch, simd};
+use crate::simd::{
+    Floats, Ints, LANES, Pick, Simd, SimdLevel, Vec2s, Vec3s, apply, dispatch, kernel,
+};
 
 /// Takes one batch to one screen.
 pub(crate) struct StrokeProjector<'a> {
@@ -55,7 +57,7 @@ impl<'a> StrokeProjector<'a> {
     }
 
     /// Points come by the million, so they go sixteen at a time.
-    #[simd]
+    #[apply(kernel)]
     fn points<S: Simd>(&self, simd: S, vertices: Range<usize>, bins: &mut StrokeBins) {
         let rows = self.clip_from_local.transpose().to_cols_array_2d().map(Vec4::from);
         let (whole, rest) = self.batch.positions[vertices.clone()].as_chunks::<LANES>();

@@ -10,7 +10,7 @@ use crate::raster::edges::Block;
 use crate::raster::samples::SamplePattern;
 use crate::raster::tiles::{BLOCK_SIDE, Tile};
 use crate::raster::walk::{Target, rasterize};
-use crate::simd::{Aligned, Floats, Simd, simd};
+use crate::simd::{Aligned, Floats, Simd, apply, kernel};
 
 /// Which triangles' slopes count at a sample.
 #[derive(Clone, Copy, PartialEq)]
@@ -24,8 +24,7 @@ pub(crate) enum Counted {
 }
 
 /// Records in `slopes` how much z changes in a pixel. It and `z` are laid out as in a z-buffer.
-#[inline(never)]
-#[simd]
+#[apply(kernel)]
 pub(crate) fn measure<S: Simd>(
     simd: S,
     bins: &Bins,

@@ -7,11 +7,11 @@ use crate::raster::zbuffer::Order;
 use crate::render::ScreenTriangles;
 use crate::shading::blend::strokes::Terrain;
 use crate::shading::holes::CutOuts;
-use crate::simd::{Aligned, Simd, simd};
+use crate::simd::{Aligned, Simd, apply, kernel};
 
 /// Draws a tile's triangles again, for their depth and slope at every sample. Keeping those from
 /// [`Stage::Rasterize`](crate::Stage) would cost every tile what only tiles with strokes need.
-#[simd]
+#[apply(kernel)]
 pub(super) fn survey<S: Simd>(
     simd: S,
     triangles: &ScreenTriangles,

@@ -16,7 +16,7 @@ use crate::raster::layers;
 use crate::raster::tiles::Tile;
 use crate::raster::zbuffer::{Order, ZBuffer};
 use crate::shading::holes::CutOuts;
-use crate::simd::{Cpu, Simd, dispatch, simd};
+use crate::simd::{Cpu, Simd, apply, dispatch, kernel};
 use crate::trace::sight::Sight;
 
 pub(super) fn rasterize(
@@ -48,7 +48,7 @@ pub(super) fn rasterize(
 }
 
 /// With anti-aliasing, samples are drawn in `samples`, and only their fragments are kept.
-#[simd]
+#[apply(kernel)]
 fn rasterize_tile<S: Simd>(
     simd: S,
     triangles: &ScreenTriangles,

@@ -13,10 +13,10 @@ use crate::raster::fragments::Fragments;
 use crate::raster::shot::Shot;
 use crate::raster::tiles::Tile;
 use crate::scene::Fog;
-use crate::simd::{PackedColors, Rgbas, Simd, simd};
+use crate::simd::{PackedColors, Rgbas, Simd, apply, kernel};
 
 /// Fades each opaque fragment by its own distance, so that fogged edges stay smooth.
-#[simd]
+#[apply(kernel)]
 pub(crate) fn apply_fog<S: Simd>(
     simd: S,
     fog: &Fog,

@@ -4,7 +4,7 @@ use crate::raster::fragments::{Fragments, Run};
 use crate::raster::samples::SamplePattern;
 use crate::raster::tiles::TILE_BLOCKS;
 use crate::shading::colors::ColorTile;
-use crate::simd::{Aligned, Floats, Ints, Mask, PackedColors, Rgbas, Simd, Vec3s, simd};
+use crate::simd::{Aligned, Floats, Ints, Mask, PackedColors, Rgbas, Simd, Vec3s, apply, kernel};
 
 /// One sample of each pixel of a block: red, green, blue and opacity.
 type Plane = [Aligned<f32>; 4];
@@ -112,8 +112,7 @@ impl SampleColors {
         }
     }
 
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     fn open_block<S: Simd>(&mut self, simd: S, behind: Opaque<'_>, block: usize) {
         if self.open.is_empty() {
             self.open.resize(TILE_BLOCKS, false);
@@ -131,7 +130,7 @@ impl SampleColors {
     }
 
     /// Leaves one colour for each pixel in `colors`. Past `brightest`, the picture gets no brighter.
-    #[simd]
+    #[apply(kernel)]
     pub fn resolve<S: Simd>(
         &mut self,
         simd: S,

@@ -20,7 +20,9 @@ use crate::raster::tiles::{TILE_BLOCKS, Tile};
 use crate::raster::zbuffer::ZBuffer;
 use crate::scene::{AlphaMode, Fog};
 use crate::shading::fog;
-use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Rgbas, Simd, Vec3s, simd, transpose};
+use crate::simd::{
+    Aligned, Floats, Ints, LANES, Mask, Rgbas, Simd, Vec3s, apply, kernel, transpose,
+};
 
 /// What strokes are tested against in a tile, laid out as in a z-buffer.
 #[derive(Default)]
@@ -127,8 +129,7 @@ impl Sketch {
         }
     }
 
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     fn draw_with<S: Simd, const SAMPLES: usize>(
         &mut self,
         simd: S,
@@ -168,8 +169,7 @@ impl Sketch {
     }
 
     /// Paints the nearest opaque strokes where they show.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     fn paint<S: Simd>(
         &mut self,
         simd: S,

@@ -16,7 +16,9 @@ use crate::shading::shader::Shader;
 use crate::shading::shadow::{LampShadow, ShadowPoints};
 use crate::shading::shine::Lit;
 use crate::shading::surface::masked;
-use crate::simd::{Aligned, Floats, Ints, LANES, Rgbas, SetBits, Simd, WAVE, Wave, prefetch, simd};
+use crate::simd::{
+    Aligned, Floats, Ints, LANES, Rgbas, SetBits, Simd, WAVE, Wave, apply, kernel, prefetch,
+};
 
 /// Finds the shadows that maps do not hold.
 pub(crate) trait ShadowRays {
@@ -60,8 +62,7 @@ pub(crate) struct Sorting {
 impl Sorting {
     /// Lists the layers so that each block's run from far to near, and those that follow each other
     /// tend to show the same triangles: a square of blocks at a time, and a depth at a time.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     fn list_layers<S: Simd>(&mut self, simd: S) {
         const SIDE: usize = 4;
         self.ids.clear();
@@ -86,7 +87,7 @@ impl Sorting {
 
 impl<Rays: ShadowRays> Transparency<'_, Rays> {
     /// Blends the triangles that `bins` hold for a tile into `samples`.
-    #[simd]
+    #[apply(kernel)]
     pub fn blend_tile<'b, S: Simd>(
         &self,
         simd: S,
@@ -204,8 +205,7 @@ impl<Rays: ShadowRays> Transparency<'_, Rays> {
     }
 
     /// Applies opacity textures and fog.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     fn mask_and_fog<S: Simd>(&self, simd: S, hits: &Hits<'_, S>, color: &mut Rgbas<S>) {
         let mut pending = hits.lanes & hits.has(flag::ALPHA_TEXTURE);
         while let Some((material, group)) = pending.take_group(hits.materials()) {

@@ -6,7 +6,7 @@
 use super::samples::{Opaque, SampleColors};
 use crate::raster::strokes::Dot;
 use crate::raster::tiles::TILE_BLOCKS;
-use crate::simd::{Aligned, Floats, Ints, LANES, Rgbas, SetBits, Simd, Vec3s, simd};
+use crate::simd::{Aligned, Floats, Ints, LANES, Rgbas, SetBits, Simd, Vec3s, apply, kernel};
 
 /// How many of a pixel's latest veils are searched for lines that a new one joins.
 const MAX_JOINED: usize = 16;
@@ -98,7 +98,7 @@ impl Veils {
     }
 
     /// Blends all that are left, which leaves it ready for another tile.
-    #[simd]
+    #[apply(kernel)]
     pub fn finish<S: Simd>(&mut self, simd: S, behind: Opaque<'_>, samples: &mut SampleColors) {
         for block in 0..self.waiting.len() {
             self.blend_block(simd, block, None, behind, samples);
@@ -106,8 +106,7 @@ impl Veils {
         self.waiting.clear();
     }
 
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     fn blend_block<S: Simd>(
         &mut self,
         simd: S,

@@ -12,7 +12,8 @@ use crate::raster::zbuffer::{Order, ZBuffer, draw_depths};
 use crate::scene::View;
 use crate::shading::holes::CutOuts;
 use crate::simd::{
-    Aligned, Floats, Ints, LANES, Mask, Simd, Squares, WAVE, prefetch, rows_of_blocks, simd,
+    Aligned, Floats, Ints, LANES, Mask, Simd, Squares, WAVE, apply, kernel, prefetch,
+    rows_of_blocks,
 };
 
 /// How far, in texels, a point is lifted off its triangle before it is compared.
@@ -154,8 +155,7 @@ pub(super) struct Probe<'a, S: Simd> {
 
 impl<S: Simd> Probe<'_, S> {
     /// Percentage-closer filtering: compares with the four nearest texels, and blends the answers.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     pub fn answer(simd: S, probes: &[Self], visibility: &mut [Floats<S>; WAVE]) {
         for probe in probes {
             let [top, bottom] = probe.squares.read(simd);
@@ -183,7 +183,7 @@ pub(crate) struct Band<'a> {
 
 impl Band<'_> {
     /// Draws the casters of `shot`, which `passes` hold.
-    #[simd]
+    #[apply(kernel)]
     pub fn draw<S: Simd>(
         &mut self,
         simd: S,

@@ -15,7 +15,9 @@ use super::corners::unpack_normal;
 use crate::raster::fragments::Fragments;
 use crate::raster::shot::Shot;
 use crate::raster::tiles::Tile;
-use crate::simd::{Floats, Ints, Mask, PackedColors, Simd, Vec3s, WAVE, Wave, prefetch, simd};
+use crate::simd::{
+    Floats, Ints, Mask, PackedColors, Simd, Vec3s, WAVE, Wave, apply, kernel, prefetch,
+};
 
 /// The most maps that one lamp has.
 const MAX_MAPS: usize = 6;
@@ -52,8 +54,7 @@ pub(crate) struct ShadowPoints<S: Simd> {
 
 impl LampShadow {
     /// How much of the lamp, from 0 to 1, each of up to a wave of points can see.
-    #[inline(never)]
-    #[simd]
+    #[apply(kernel)]
     pub fn visibility<S: Simd>(&self, simd: S, wave: &[ShadowPoints<S>]) -> [Floats<S>; WAVE] {
         let (mut visibility, mut probes) = ([Floats::splat(simd, 1.0); WAVE], Wave::new());
         for (packet, points) in wave.iter().enumerate() {
@@ -99,7 +100,7 @@ impl LampShadow {
     }
 
     /// Adds the lamp's share of a tile's light where it is not blocked.
-    #[simd]
+    #[apply(kernel)]
     pub fn add_light<S: Simd>(
         &self,
         simd: S,
