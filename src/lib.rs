@@ -17,8 +17,13 @@
 //! ```
 
 mod app;
+mod composite;
+mod cpu;
 mod draw;
 mod error;
+mod framebuffer;
+mod gizmos;
+mod hierarchy;
 mod host;
 mod limits;
 mod load;
@@ -31,6 +36,8 @@ mod shading;
 mod simd;
 mod snapshot;
 mod trace;
+mod view;
+mod warnings;
 #[cfg(feature = "window")]
 mod window;
 
@@ -39,8 +46,8 @@ pub use bevy_state;
 pub use glam;
 
 pub use crate::api::*;
+pub use crate::cpu::{Cpu, SimdLevel};
 pub use crate::error::{Error, ErrorKind};
-pub use crate::simd::{Cpu, SimdLevel};
 pub use crate::snapshot::Picture;
 
 /// What is both at the root and in the prelude. Each name is a promise, so they are listed.
@@ -54,11 +61,11 @@ mod api {
         Anchor, Antialias, Canvas, Fill, FillRule, LineAlgorithm, LineCap, LineJoin, Path2d,
         Stroke, TextStyle,
     };
+    pub use crate::gizmos::{GizmoConfig, Gizmos};
     pub use crate::load::{Model, ModelPart};
     pub use crate::render::{
-        ColorBuffer, DepthBuffer, Frame, FrameStats, GizmoConfig, Gizmos, Pixel, PixelRect,
-        PostProcess, Render, ScreenTriangle, ScreenTriangles, Stage, TraceProgress,
-        VisibleEntities, Warnings,
+        ColorBuffer, DepthBuffer, Frame, FrameStats, Pixel, PixelRect, PostProcess, Render,
+        ScreenTriangle, ScreenTriangles, Stage, TraceProgress, VisibleEntities,
     };
     pub use crate::scene::{
         Aabb3d, AlphaMode, AnimationPlayer, Background, Camera, Color, DebugView, Filter, Fog,
@@ -68,6 +75,7 @@ mod api {
         Transform, View, ViewVolume, Viewport, Visibility, Wireframe, WireframeMode, Wrap,
     };
     pub use crate::snapshot::{Snapshots, Tolerance};
+    pub use crate::warnings::Warnings;
 }
 
 /// Everything that a program usually needs: `use rastrum::prelude::*;`.

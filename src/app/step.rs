@@ -9,10 +9,10 @@ use bevy_state::state::StateTransition;
 use super::schedules::{self, PreUpdate};
 use super::time::Flicks;
 use super::{App, FixedUpdate, Screen, Startup, Time, Update, Window};
+use crate::cpu::Cpu;
 use crate::error::Error;
 use crate::limits::check_image_size;
 use crate::render::{Frame, FrameRequest, Render};
-use crate::simd::Cpu;
 
 /// The message that ends [`App::run`], once the step in which it is written is over.
 ///

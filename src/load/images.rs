@@ -4,9 +4,9 @@ use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use super::report::Report;
+use crate::cpu::Cpu;
 use crate::error::Error;
 use crate::scene::Texture;
-use crate::simd::Cpu;
 
 /// Calls `decode` on every source, in parallel, while the load's progress crosses `span`.
 /// The results are in the order of the sources.

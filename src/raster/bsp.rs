@@ -9,13 +9,13 @@ use std::ops::Range;
 use bevy_ecs::entity::Entity;
 use glam::{DVec3, DVec4};
 
-use super::draw_list::DrawList;
 use crate::scene::Mesh;
+use crate::view::draw_list::DrawList;
 
 /// Planes tried at each node, and triangles that each is tried against.
 const TRIANGLE_CANDIDATES: usize = 4;
 const TRIAL_SIZE: usize = 64;
-/// A tangle of `n` triangles can need `n³` pieces. Past this many more, building gives up.
+/// Among `n` triangles that cross, it can need `n³` pieces. Past this many more, building gives up.
 const MAX_EXTRA_PIECES: usize = 2_000_000;
 
 /// A triangle, or a part of one, in world coordinates.
@@ -45,7 +45,7 @@ pub(crate) struct BspTree {
     /// What it was built from. Holding the meshes keeps their identities from being reused.
     sources: Vec<(Entity, Mesh, [[f32; 4]; 3])>,
     /// True if building gave up, and the tree is empty.
-    pub is_too_tangled: bool,
+    pub is_too_large: bool,
 }
 
 impl BspTree {
@@ -63,20 +63,23 @@ impl BspTree {
             return false;
         }
         *self = Self::build(world_triangles(draws))
-            .unwrap_or(Self { is_too_tangled: true, ..Self::default() });
+            .unwrap_or(Self { is_too_large: true, ..Self::default() });
         self.sources = sources().map(|(entity, mesh, rows)| (entity, mesh.clone(), rows)).collect();
         true
     }
 
     /// A list of jobs takes the place of recursion, since a tree can be as deep as it is large.
     fn build(pieces: Vec<Piece>) -> Option<Self> {
-        let (mut tree, mut extra) = (Self::default(), 0_usize);
+        let mut tree = Self::default();
+        let mut extra = 0_usize;
         let mut jobs: Vec<(Vec<Piece>, Option<(usize, usize)>)> = vec![(pieces, None)];
         while let Some((pieces, parent)) = jobs.pop() {
             if pieces.is_empty() {
                 continue;
             }
-            let (plane, node, first) = (choose_plane(&pieces), tree.nodes.len(), tree.pieces.len());
+            let plane = choose_plane(&pieces);
+            let node = tree.nodes.len();
+            let first = tree.pieces.len();
             let mut sides = [Vec::new(), Vec::new()];
             for piece in &pieces {
                 let heights = piece.heights(plane);
@@ -104,7 +107,8 @@ impl BspTree {
     /// Visits every piece from far to near. `eye` is a point (`w = 1`), or the direction in which
     /// an orthographic viewer is (`w = 0`).
     pub fn far_to_near(&self, eye: DVec4, mut visit: impl FnMut(&Piece)) {
-        let (mut waiting, mut next) = (Vec::new(), (!self.nodes.is_empty()).then_some(0));
+        let mut waiting = Vec::new();
+        let mut next = (!self.nodes.is_empty()).then_some(0);
         loop {
             while let Some(node) = next.map(|index| &self.nodes[index]) {
                 let near = usize::from(node.plane.dot(eye) > 0.0);
@@ -121,8 +125,8 @@ impl BspTree {
 fn world_triangles(draws: &DrawList) -> Vec<Piece> {
     let mut pieces = Vec::new();
     for instance in &draws.instances {
-        let (mesh, world_from_local) =
-            (&draws.meshes[instance.mesh as usize], instance.world_from_local().as_dmat4());
+        let mesh = &draws.meshes[instance.mesh as usize];
+        let world_from_local = instance.world_from_local().as_dmat4();
         for triangle in 0..mesh.triangle_count() as u32 {
             let corners = mesh
                 .clusters()
@@ -164,13 +168,14 @@ fn choose_plane(pieces: &[Piece]) -> DVec4 {
     };
     let trials = spread_out(TRIAL_SIZE).count();
     let across_axes = DVec3::AXES.into_iter().filter(|_| trials > 8).map(|axis| {
-        let mut places: Vec<f64> = spread_out(TRIAL_SIZE)
+        let mut offsets: Vec<f64> = spread_out(TRIAL_SIZE)
             .map(|piece| axis.dot(piece.corners.iter().sum()) / 3.0)
             .collect();
-        places.sort_by(f64::total_cmp);
-        axis.extend(-places[places.len() / 2])
+        offsets.sort_by(f64::total_cmp);
+        axis.extend(-offsets[offsets.len() / 2])
     });
-    // A triangle's plane always makes progress, by using the triangle up. Another has to earn it.
+    // A triangle's own plane always removes that triangle. Any other plane is used only if it
+    // leaves at most three quarters on each side, so that building ends.
     let dividing =
         across_axes.filter(|&plane| counts(plane).iter().all(|&count| count * 4 <= trials * 3));
     let middle = pieces.len() / (2 * TRIANGLE_CANDIDATES);
@@ -227,20 +232,22 @@ mod tests {
     use glam::{Affine3, Vec3};
 
     use super::*;
-    use crate::raster::draw_list::Drawable;
     use crate::scene::Material;
+    use crate::view::draw_list::Drawable;
 
     fn list(mesh: &Mesh, x: f32) -> DrawList {
-        let (mut draws, world_from_local) =
-            (DrawList::default(), &Affine3::from_translation(Vec3::X * x));
-        let (entity, material) = (Entity::PLACEHOLDER, &Material::default());
+        let mut draws = DrawList::default();
+        let world_from_local = &Affine3::from_translation(Vec3::X * x);
+        let entity = Entity::PLACEHOLDER;
+        let material = &Material::default();
         draws.push(Drawable { entity, mesh, material, world_from_local, receives_shadows: true });
         draws
     }
 
     #[test]
     fn the_tree_is_rebuilt_only_when_geometry_changes() {
-        let (mut tree, mut mesh) = (BspTree::default(), Mesh::cube(1.0));
+        let mut tree = BspTree::default();
+        let mut mesh = Mesh::cube(1.0);
         assert!(tree.update(&list(&mesh, 0.0)));
         assert!(!tree.update(&list(&mesh, 0.0)));
         assert!(tree.update(&list(&mesh, 1.0)));
@@ -250,7 +257,8 @@ mod tests {
 
     #[test]
     fn cutting_keeps_the_whole_area() {
-        let (mut tree, mut area) = (BspTree::default(), 0.0);
+        let mut tree = BspTree::default();
+        let mut area = 0.0;
         tree.update(&list(&Mesh::torus(2.0, 0.5), 0.0));
         let area_of = |[a, b, c]: [DVec3; 3]| (b - a).cross(c - a).length() / 2.0;
         tree.far_to_near(DVec4::ONE, |piece| area += area_of(piece.corners));

@@ -5,7 +5,7 @@
 
 use glam::{DVec4, Vec4};
 
-use super::project::GUARD_BAND;
+use super::clip_space::GUARD_BAND;
 
 /// Each of five planes adds at most one corner to a convex polygon. Rounding can make a sliver
 /// slightly concave, so there is room to spare.
@@ -55,8 +55,9 @@ impl std::ops::Deref for Polygon {
 /// Where an edge meets a plane. Always working from the inside out makes two triangles that share
 /// the edge, and so run along it in opposite directions, get the very same point: no crack.
 fn crossing(plane: DVec4, inside: DVec4, outside: DVec4) -> DVec4 {
-    let (height, depth) = (plane.dot(inside), plane.dot(outside));
-    inside + (outside - inside) * (height / (height - depth))
+    let above = plane.dot(inside);
+    let below = plane.dot(outside);
+    inside + (outside - inside) * (above / (above - below))
 }
 
 /// The part of a triangle within the guard band and, if `clips_near`, beyond the near plane.
@@ -103,11 +104,11 @@ mod tests {
     /// Each corner takes every place: inside, beyond each side, and beyond each pair of sides.
     #[test]
     fn in_every_case_what_is_kept_is_the_triangle_within_the_band() {
-        let places: Vec<Vec2> =
+        let regions: Vec<Vec2> =
             (0..9).map(|i| Vec2::new((i % 3 - 1) as f32, (i / 3 - 1) as f32) * 1.9).collect();
         let nudges = [Vec2::new(0.31, 0.12), Vec2::new(-0.42, 0.27), Vec2::new(0.05, -0.53)];
         for case in 0..9 * 9 * 9 {
-            let flat = [0, 1, 2].map(|i| places[case / [1, 9, 81][i] % 9] + nudges[i]);
+            let flat = [0, 1, 2].map(|i| regions[case / [1, 9, 81][i] % 9] + nudges[i]);
             let corners = [0, 1, 2]
                 .map(|i| (flat[i] * GUARD_BAND).extend(0.1).extend(1.0) * [1.0, 2.0, 8.0][i]);
             let kept = clip_triangle(corners, true);

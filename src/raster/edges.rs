@@ -7,11 +7,11 @@
 //! A sample exactly on an edge belongs to the triangle for which that is a top or a left edge (the
 //! *top-left rule*). Triangles that share an edge therefore cover each sample on it exactly once.
 
-use super::bins::{PixelBounds, ScreenLanes, wide_products};
-use super::draw_list::BACKGROUND;
-use super::samples::{MAX_SAMPLES, SUBPIXEL_BITS, SUBPIXELS, SamplePattern};
-use super::tiles::{TILE_SIDE, Tile};
+use super::screen::{PixelBounds, ScreenLanes, wide_products};
 use crate::simd::{Floats, Ints, Mask, Simd};
+use crate::view::draw_list::BACKGROUND;
+use crate::view::samples::{MAX_SAMPLES, SUBPIXEL_BITS, SUBPIXELS, SamplePattern};
+use crate::view::tiles::{TILE_SIDE, Tile};
 
 /// One edge of each of sixteen triangles, in units of whole pixels from a tile's corner.
 #[derive(Clone, Copy)]
@@ -28,19 +28,21 @@ impl<S: Simd> Edges<S> {
     #[inline(always)]
     fn new(triangles: &ScreenLanes<S>, from: usize, to: usize, centre: [i32; 2]) -> Self {
         let ScreenLanes { x, y, .. } = triangles;
-        let (per_column, per_row) = (y[from] - y[to], x[to] - x[from]);
+        let per_column = y[from] - y[to];
+        let per_row = x[to] - x[from];
         let is_top_left = per_column.gt(0) | per_column.eq(0) & per_row.gt(0);
         // E needs 46 bits. But samples are whole pixels apart, so dividing it by 256, rounding
         // down, changes no sign; and beyond 2³⁰ no step within a tile can change the sign either.
-        let (across, down) = (centre[0] - x[from], centre[1] - y[from]);
+        let across = centre[0] - x[from];
+        let down = centre[1] - y[from];
         let columns = (across + SUBPIXELS / 2) >> SUBPIXEL_BITS;
         let rows = (down + SUBPIXELS / 2) >> SUBPIXEL_BITS;
         let fine = per_column * (across - (columns << SUBPIXEL_BITS))
             + per_row * (down - (rows << SUBPIXEL_BITS));
-        let fine = fine.or_else(is_top_left, fine - 1);
+        let fine = is_top_left.select(fine, fine - 1);
         let (coarse, estimate, fits) = wide_products([per_column, columns, per_row, rows]);
-        let saturated = Ints::splat(fits.simd(), 1 << 30).or_else(estimate.gt(0.0), -1 << 30);
-        let start = coarse.or_else(fits, saturated) + (fine >> SUBPIXEL_BITS);
+        let saturated = estimate.gt(0.0).select(Ints::splat(fits.simd(), 1 << 30), -1 << 30);
+        let start = fits.select(coarse, saturated) + (fine >> SUBPIXEL_BITS);
         Self { start, per_column, per_row, remainder: fine & (SUBPIXELS - 1) }
     }
 
@@ -72,10 +74,15 @@ impl<S: Simd> DepthPlanes<S> {
     #[inline(always)]
     fn new(triangles: &ScreenLanes<S>, centre: [i32; 2]) -> Self {
         let ScreenLanes { x, y, z, .. } = *triangles;
-        let (x1, y1, z1) = ((x[1] - x[0]).to_floats(), (y[1] - y[0]).to_floats(), z[1] - z[0]);
-        let (x2, y2, z2) = ((x[2] - x[0]).to_floats(), (y[2] - y[0]).to_floats(), z[2] - z[0]);
+        let x1 = (x[1] - x[0]).to_floats();
+        let y1 = (y[1] - y[0]).to_floats();
+        let z1 = z[1] - z[0];
+        let x2 = (x[2] - x[0]).to_floats();
+        let y2 = (y[2] - y[0]).to_floats();
+        let z2 = z[2] - z[0];
         let scale = SUBPIXELS as f32 / triangles.double_area();
-        let (per_column, per_row) = ((z1 * y2 - z2 * y1) * scale, (z2 * x1 - z1 * x2) * scale);
+        let per_column = (z1 * y2 - z2 * y1) * scale;
+        let per_row = (z2 * x1 - z1 * x2) * scale;
         let climb =
             per_column * (centre[0] - x[0]).to_floats() + per_row * (centre[1] - y[0]).to_floats();
         Self { start: z[0] + climb * (1.0 / SUBPIXELS as f32), per_column, per_row }
@@ -120,22 +127,23 @@ impl<S: Simd> PackSetup<S> {
         touching
     }
 
-    /// A z that no pixel centre of each triangle in the tile exceeds, rounding and all. Whether a triangle
-    /// is skipped by it then never shows, which matters because that depends on the threads.
+    /// An upper bound on the z that each triangle draws in the tile, rounding included. It must be
+    /// exact, because which triangles are skipped by it depends on the order of the threads.
     #[inline(always)]
     pub fn z_ceiling(&self) -> Floats<S> {
-        let (DepthPlanes { start, per_column, per_row }, PixelBounds { first, last }) =
-            (self.depth, &self.bounds);
+        let DepthPlanes { start, per_column, per_row } = self.depth;
+        let PixelBounds { first, last } = &self.bounds;
         // Rounding keeps order, so the formula that draws blocks is greatest at a corner of the box.
-        let x = last[0].or_else(per_column.gt(0.0), first[0]).to_floats();
-        let y = last[1].or_else(per_row.gt(0.0), first[1]).to_floats();
+        let x = per_column.gt(0.0).select(last[0], first[0]).to_floats();
+        let y = per_row.gt(0.0).select(last[1], first[1]).to_floats();
         y * per_row + start + x * per_column
     }
 
     /// About the least and the greatest z that each triangle has within the tile.
     #[inline(always)]
     pub fn z_range(&self) -> [Floats<S>; 2] {
-        let (DepthPlanes { start, per_column, per_row }, [a, b, c]) = (self.depth, self.corner_z);
+        let DepthPlanes { start, per_column, per_row } = self.depth;
+        let [a, b, c] = self.corner_z;
         let half = TILE_SIDE as f32 / 2.0;
         let middle = start + (per_column + per_row) * (half - 0.5);
         let spread = (per_column.abs() + per_row.abs()) * half;
@@ -144,8 +152,8 @@ impl<S: Simd> PackSetup<S> {
 }
 
 /// One triangle's edge functions and depth over one block.
-pub(crate) struct Block<'a, S: Simd> {
-    /// The block's place in its tile.
+pub(crate) struct TriangleBlock<'a, S: Simd> {
+    /// The block's index in its tile.
     pub index: usize,
     /// The triangle's lane in its pack, and its id.
     pub lane: usize,
@@ -162,7 +170,7 @@ pub(super) struct SampleSetup<S: Simd> {
     z_offsets: [Floats<S>; MAX_SAMPLES],
 }
 
-impl<S: Simd> Block<'_, S> {
+impl<S: Simd> TriangleBlock<'_, S> {
     /// The pixels in which the triangle covers this sample.
     #[inline(always)]
     pub fn covers(&self, sample: usize) -> Mask<S> {
@@ -199,7 +207,8 @@ impl<S: Simd> SampleSetup<S> {
             for (threshold, edge) in self.thresholds[sample].iter_mut().zip(&pack.edges) {
                 *threshold = edge.threshold([x, y]);
             }
-            let (x, y) = (x as f32 / SUBPIXELS as f32, y as f32 / SUBPIXELS as f32);
+            let x = x as f32 / SUBPIXELS as f32;
+            let y = y as f32 / SUBPIXELS as f32;
             self.z_offsets[sample] = pack.depth.per_column * x + pack.depth.per_row * y;
         }
     }

@@ -5,25 +5,25 @@
 //! them have more; those *extra* fragments are packed without gaps into further packets. That is
 //! why anti-aliasing costs little where there is no edge.
 
-use super::draw_list::BACKGROUND;
-use super::samples::SamplePattern;
-use super::strokes::marks::Marks;
-use super::tiles::{TILE_BLOCKS, TILE_SIDE, Tile};
+use super::unshaded::UnshadedPixels;
 use super::zbuffer::ZBuffer;
 use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Pick, Simd, Vec2s, apply, kernel};
+use crate::view::draw_list::BACKGROUND;
+use crate::view::samples::SamplePattern;
+use crate::view::tiles::{TILE_BLOCKS, TILE_SIDE, Tile, pixel_centres};
 
 /// The fragments of one tile. It has none at all if no triangle touched it.
 #[derive(Clone, Default)]
 pub(crate) struct Fragments {
     /// The z and the id of each fragment, by packet. With one sample this is the z-buffer itself.
     pub packets: ZBuffer,
-    /// For blocks with an edge in them: the place in `coverages` of their first fragments'.
-    edge_places: Vec<Option<u8>>,
+    /// By block: the index in `coverages` of its first fragments' coverage, if it has an edge in it.
+    coverage_indices: Vec<Option<u8>>,
     coverages: Vec<Aligned<i32>>,
     /// For extra fragments: the coverage, then the pixel's row and column, a byte each.
-    extra_places: Vec<Aligned<i32>>,
+    extra_pixels: Vec<Aligned<i32>>,
     /// The extra fragments, in order, as runs that each have at most one in any pixel.
-    pub runs: Vec<Run>,
+    pub runs: Vec<FragmentRun>,
     extra_count: usize,
     /// Each sample's z, kept only if transparent surfaces are to be tested against it.
     pub sample_z: Vec<Aligned<f32>>,
@@ -31,33 +31,35 @@ pub(crate) struct Fragments {
     pub z_range: Option<[f32; 2]>,
     /// About the same for the transparent surfaces that are still to come.
     pub blended_z: Option<[f32; 2]>,
-    /// What shows in front of the fragments, or in place of them.
-    pub marks: Marks,
+    /// Strokes in front of the fragments, and depth-only surfaces.
+    pub unshaded: UnshadedPixels,
 }
 
 /// Consecutive extra fragments that belong to some lanes of one block.
 #[derive(Clone, Copy)]
-pub(crate) struct Run {
+pub(crate) struct FragmentRun {
     pub block: u8,
     pub lanes: u16,
     /// How many extra fragments come before it.
     pub start: u32,
 }
 
-impl Run {
+impl FragmentRun {
     /// Moves the run's values into its block's lanes, given the values of any extra packet.
     #[inline(always)]
-    pub fn spread<'a, S: Simd>(
+    pub fn unpack<'a, S: Simd>(
         &self,
         simd: S,
         packet: impl Fn(usize) -> &'a Aligned<i32>,
     ) -> Ints<S> {
-        let (start, numbers) = (self.start as usize, Ints::lane_numbers(simd));
+        let start = self.start as usize;
+        let numbers = Ints::lane_numbers(simd);
         let last = start + self.lanes.count_ones() as usize - 1;
         let sources =
             (numbers + (start % LANES) as i32).expand(Mask::from_bits(simd, self.lanes.into()));
-        let (first, second) = (packet(start / LANES).load(simd), packet(last / LANES).load(simd));
-        first.pick(sources).or_else(sources.lt(LANES as i32), second.pick(sources))
+        let first = packet(start / LANES).load(simd);
+        let second = packet(last / LANES).load(simd);
+        sources.lt(LANES as i32).select(first.pick(sources), second.pick(sources))
     }
 }
 
@@ -65,13 +67,15 @@ impl Fragments {
     pub fn clear(&mut self) {
         self.packets.z.clear();
         self.packets.ids.clear();
-        self.edge_places.clear();
+        self.coverage_indices.clear();
         self.coverages.clear();
-        self.extra_places.clear();
+        self.extra_pixels.clear();
         self.runs.clear();
         self.sample_z.clear();
-        self.marks.clear();
-        (self.extra_count, self.z_range, self.blended_z) = (0, None, None);
+        self.unshaded.clear();
+        self.extra_count = 0;
+        self.z_range = None;
+        self.blended_z = None;
     }
 
     /// How many packets there are.
@@ -93,23 +97,25 @@ impl Fragments {
     fn group_with<S: Simd, const SAMPLES: usize>(&mut self, simd: S, samples: &ZBuffer) {
         self.packets.z.resize(TILE_BLOCKS, Aligned::default());
         self.packets.ids.resize(TILE_BLOCKS, Aligned::default());
-        self.edge_places.resize(TILE_BLOCKS, None);
+        self.coverage_indices.resize(TILE_BLOCKS, None);
         let blocks =
             samples.z.as_chunks::<SAMPLES>().0.iter().zip(samples.ids.as_chunks::<SAMPLES>().0);
         for (block, (z, ids)) in blocks.enumerate() {
             let (coverage, mean_z) = samples_of(ids[0].load(simd), z, ids);
-            (self.packets.z[block], self.packets.ids[block]) = (mean_z.store(), ids[0]);
+            self.packets.z[block] = mean_z.store();
+            self.packets.ids[block] = ids[0];
             let mut left = coverage ^ ((1 << SAMPLES) - 1);
             if left.eq(0).all() {
                 continue;
             }
-            self.edge_places[block] = Some(self.coverages.len() as u8);
+            self.coverage_indices[block] = Some(self.coverages.len() as u8);
             self.coverages.push(coverage.store());
             let [x, y] = Tile::block_pixels(simd, block);
             while !left.eq(0).all() {
-                let (lanes, mut next) = (!left.eq(0), ids[1].load(simd));
+                let lanes = !left.eq(0);
+                let mut next = ids[1].load(simd);
                 for (sample, ids) in ids.iter().enumerate().skip(2) {
-                    next = ids.load(simd).or_else(left.has(1 << sample), next);
+                    next = left.has(1 << sample).select(ids.load(simd), next);
                 }
                 let (coverage, mean_z) = samples_of(next, z, ids);
                 self.push_run(block, lanes, mean_z, next, coverage << 16 | y << 8 | x);
@@ -117,10 +123,11 @@ impl Fragments {
             }
         }
         // Runs were written a whole vector at a time, so they may have left a tail.
-        let (packets, used) = (self.extra_count.div_ceil(LANES), self.extra_count % LANES);
+        let packets = self.extra_count.div_ceil(LANES);
+        let used = self.extra_count % LANES;
         self.packets.z.truncate(TILE_BLOCKS + packets);
         self.packets.ids.truncate(TILE_BLOCKS + packets);
-        self.extra_places.truncate(packets);
+        self.extra_pixels.truncate(packets);
         if used > 0 {
             self.packets.ids[TILE_BLOCKS + packets - 1][used..].fill(BACKGROUND);
         }
@@ -133,40 +140,44 @@ impl Fragments {
         lanes: Mask<S>,
         z: Floats<S>,
         ids: Ints<S>,
-        places: Ints<S>,
+        pixels: Ints<S>,
     ) {
-        let (packet, used) = (self.extra_count / LANES, (self.extra_count % LANES) as i32);
-        self.runs.push(Run {
+        let packet = self.extra_count / LANES;
+        let used = (self.extra_count % LANES) as i32;
+        self.runs.push(FragmentRun {
             block: block as u8,
             lanes: lanes.bits() as u16,
             start: self.extra_count as u32,
         });
         self.extra_count += lanes.count();
-        if self.extra_places.len() < packet + 2 {
-            self.extra_places.resize(packet + 8, Aligned::default());
+        if self.extra_pixels.len() < packet + 2 {
+            self.extra_pixels.resize(packet + 8, Aligned::default());
             self.packets.z.resize(TILE_BLOCKS + packet + 8, Aligned::default());
             self.packets.ids.resize(TILE_BLOCKS + packet + 8, Aligned::default());
         }
-        let (sources, is_free) =
-            (lanes.appending_at(used), Ints::lane_numbers(lanes.simd()).ge(used));
-        let (z, ids, places) = (z.pick(sources), ids.pick(sources), places.pick(sources));
+        let sources = lanes.appending_at(used);
+        let is_free = Ints::lane_numbers(lanes.simd()).ge(used);
+        let z = z.pick(sources);
+        let ids = ids.pick(sources);
+        let pixels = pixels.pick(sources);
         self.packets.z[TILE_BLOCKS + packet].overwrite(z, is_free);
         self.packets.ids[TILE_BLOCKS + packet].overwrite(ids, is_free);
-        self.extra_places[packet].overwrite(places, is_free);
+        self.extra_pixels[packet].overwrite(pixels, is_free);
         self.packets.z[TILE_BLOCKS + packet + 1] = z.store();
         self.packets.ids[TILE_BLOCKS + packet + 1] = ids.store();
-        self.extra_places[packet + 1] = places.store();
+        self.extra_pixels[packet + 1] = pixels.store();
     }
 
     /// Works out `z_range`.
     #[inline(always)]
-    pub fn measure<S: Simd>(&mut self, simd: S) {
-        let (mut least, mut greatest) =
-            (Floats::splat(simd, f32::INFINITY), Floats::splat(simd, f32::NEG_INFINITY));
+    pub fn update_z_range<S: Simd>(&mut self, simd: S) {
+        let mut least = Floats::splat(simd, f32::INFINITY);
+        let mut greatest = Floats::splat(simd, f32::NEG_INFINITY);
         for (z, ids) in self.packets.z.iter().zip(&self.packets.ids) {
-            let (z, is_surface) = (z.load(simd), ids.load(simd).gt(BACKGROUND));
-            least = z.min(least).or_else(is_surface, least);
-            greatest = z.max(greatest).or_else(is_surface, greatest);
+            let z = z.load(simd);
+            let is_surface = ids.load(simd).gt(BACKGROUND);
+            least = is_surface.select(z.min(least), least);
+            greatest = is_surface.select(z.max(greatest), greatest);
         }
         self.z_range = Some([least.min_lane(), greatest.max_lane()])
             .filter(|[least, greatest]| least <= greatest);
@@ -175,14 +186,14 @@ impl Fragments {
     /// The coverage of a block's first fragments, unless all cover their whole pixels.
     #[inline(always)]
     pub fn block_coverage(&self, block: usize) -> Option<&Aligned<i32>> {
-        Some(&self.coverages[usize::from((*self.edge_places.get(block)?)?)])
+        Some(&self.coverages[usize::from((*self.coverage_indices.get(block)?)?)])
     }
 
     /// The coverage of any packet's fragments.
     #[inline(always)]
     pub fn coverage<S: Simd>(&self, simd: S, pattern: SamplePattern, packet: usize) -> Ints<S> {
         match (packet.checked_sub(TILE_BLOCKS), self.block_coverage(packet)) {
-            (Some(extra), _) => self.extra_places[extra].load(simd) >> 16,
+            (Some(extra), _) => self.extra_pixels[extra].load(simd) >> 16,
             (None, Some(coverage)) => coverage.load(simd),
             (None, None) => Ints::splat(simd, (1 << pattern.len()) - 1),
         }
@@ -190,7 +201,7 @@ impl Fragments {
 
     /// A block's extra fragments.
     #[inline(always)]
-    pub fn runs_of(&self, block: usize) -> &[Run] {
+    pub fn runs_of(&self, block: usize) -> &[FragmentRun] {
         runs_of(&self.runs, block)
     }
 
@@ -200,8 +211,8 @@ impl Fragments {
         if self.sample_z.is_empty() { &self.packets.z } else { &self.sample_z }
     }
 
-    /// What transparent surfaces are tested against: the samples' z or, if it is plain that they
-    /// hide nothing, a stand-in that is in the cache already.
+    /// The z that transparent surfaces are tested against. If they are all in front of every opaque
+    /// sample it is a constant tile of zeros, which stays in the cache.
     #[inline(always)]
     pub fn occluders(&self, tile: &Tile) -> &[Aligned<f32>] {
         static NOTHING: [Aligned<f32>; TILE_BLOCKS] = [Aligned([0.0; LANES]); TILE_BLOCKS];
@@ -218,13 +229,13 @@ impl Fragments {
 
     /// The coverage of a run's fragments, in its block's lanes. Other lanes have none.
     #[inline(always)]
-    pub fn run_coverage<S: Simd>(&self, simd: S, run: &Run) -> Ints<S> {
-        let places = run.spread(
+    pub fn run_coverage<S: Simd>(&self, simd: S, run: &FragmentRun) -> Ints<S> {
+        let pixels = run.unpack(
             simd,
             #[inline(always)]
-            |packet| &self.extra_places[packet],
+            |packet| &self.extra_pixels[packet],
         );
-        (places >> 16).only(Mask::from_bits(simd, run.lanes.into()))
+        (pixels >> 16).only(Mask::from_bits(simd, run.lanes.into()))
     }
 
     /// Where in the picture a packet's fragments are shaded.
@@ -244,17 +255,18 @@ impl Fragments {
             };
         };
         const MASK: i32 = TILE_SIDE as i32 - 1;
-        let places = self.extra_places[extra].load(simd);
-        pixel_centres(tile, [places & MASK, (places >> 8) & MASK]) + pattern.centroid(places >> 16)
+        let pixels = self.extra_pixels[extra].load(simd);
+        pixel_centres(tile, [pixels & MASK, (pixels >> 8) & MASK]) + pattern.centroid(pixels >> 16)
     }
 
     /// Makes every fragment of a pixel show the background.
     pub fn erase(&mut self, block: usize, lane: usize, far_z: f32) {
-        self.marks.erase(block, lane);
+        self.unshaded.erase(block, lane);
         if self.len() == 0 {
             return;
         }
-        (self.packets.ids[block][lane], self.packets.z[block][lane]) = (BACKGROUND, far_z);
+        self.packets.ids[block][lane] = BACKGROUND;
+        self.packets.z[block][lane] = far_z;
         for run in runs_of(&self.runs, block).iter().filter(|run| run.lanes >> lane & 1 == 1) {
             let extra = (run.start + (run.lanes & ((1 << lane) - 1)).count_ones()) as usize;
             self.packets.ids[TILE_BLOCKS + extra / LANES][extra % LANES] = BACKGROUND;
@@ -265,16 +277,9 @@ impl Fragments {
 }
 
 #[inline(always)]
-fn runs_of(runs: &[Run], block: usize) -> &[Run] {
+fn runs_of(runs: &[FragmentRun], block: usize) -> &[FragmentRun] {
     let rest = &runs[runs.partition_point(|run| usize::from(run.block) < block)..];
     &rest[..rest.iter().take_while(|run| usize::from(run.block) == block).count()]
-}
-
-/// The centres, in the picture, of pixels counted from a tile's corner.
-#[inline(always)]
-pub(crate) fn pixel_centres<S: Simd>(tile: &Tile, [x, y]: [Ints<S>; 2]) -> Vec2s<S> {
-    let first = tile.origin.as_vec2() + 0.5;
-    Vec2s { x: x.to_floats() + first.x, y: y.to_floats() + first.y }
 }
 
 /// Which of each pixel's samples show the triangle `wanted`, and its z at their centroid.
@@ -285,8 +290,9 @@ fn samples_of<S: Simd, const SAMPLES: usize>(
     ids: &[Aligned<i32>; SAMPLES],
 ) -> (Ints<S>, Floats<S>) {
     let simd = wanted.simd();
-    let (mut coverage, mut sum, mut count) =
-        (Ints::splat(simd, 0), Floats::splat(simd, 0.0), Floats::splat(simd, 0.0));
+    let mut coverage = Ints::splat(simd, 0);
+    let mut sum = Floats::splat(simd, 0.0);
+    let mut count = Floats::splat(simd, 0.0);
     for sample in 0..SAMPLES {
         let shows = ids[sample].load(simd).eq(wanted);
         coverage = coverage | Ints::splat(simd, 1 << sample).only(shows);

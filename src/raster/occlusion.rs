@@ -8,24 +8,24 @@ use std::ops::Range;
 
 use glam::{Vec2, Vec4};
 
-use super::bins::Bins;
-use super::draw_list::{DrawList, Pass};
+use super::bins::PassBins;
+use super::clip_space::ClipSpace;
 use super::edges::PackSetup;
-use super::project::ClipSpace;
-use super::samples::{SUBPIXELS, SamplePattern};
-use super::tiles::{BLOCK_SIDE, BLOCKS_ACROSS, TILE_SIDE, Tile, TileGrid};
 use crate::scene::Aabb3d;
 use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, apply, kernel};
+use crate::view::draw_list::{DrawList, Pass};
+use crate::view::samples::{SUBPIXELS, SamplePattern};
+use crate::view::tiles::{BLOCK_SIDE, BLOCKS_ACROSS, TILE_SIDE, Tile, TileGrid};
 
 /// The mean area, in pixels, of triangles that cover enough whole blocks to be worth the trouble.
 const OCCLUDER_PIXELS: f32 = 2000.0;
 
-/// For each block of a tile, by row: a z than which nothing farther can show.
-pub(crate) type TileCover = [Aligned<f32>; BLOCKS_ACROSS];
+/// For each block of a tile, by row: the z behind which everything is hidden.
+pub(crate) type OcclusionTile = [Aligned<f32>; BLOCKS_ACROSS];
 
 /// What becomes of one cluster of a draw list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
+pub(crate) enum ClusterRole {
     Ordinary,
     Occluder,
     Hidden,
@@ -38,7 +38,7 @@ pub(crate) fn find_occluders(
     pixel_width: f32,
     draws: &DrawList,
     first: usize,
-    roles: &mut [Role],
+    roles: &mut [ClusterRole],
 ) {
     let w_row = screen.clip_from_world.row(3);
     for (role, used) in roles.iter_mut().zip(&draws.clusters[first..]) {
@@ -52,26 +52,27 @@ pub(crate) fn find_occluders(
         let is_large = cluster.mean_area * scale_squared
             > OCCLUDER_PIXELS * (pixel_width * w) * (pixel_width * w);
         if is_large && instance.pass == Pass::Opaque {
-            *role = Role::Occluder;
+            *role = ClusterRole::Occluder;
         }
     }
 }
 
-/// Works out a tile's cover from the opaque triangles in `bins`.
+/// Fills a tile of the occlusion buffer from the triangles in `bins`.
 #[apply(kernel)]
-pub(crate) fn cover_tile<'a, S: Simd>(
+pub(crate) fn draw_occluders<S: Simd>(
     simd: S,
-    bins: impl Iterator<Item = &'a Bins>,
+    bins: PassBins<'_>,
     tile: &Tile,
-    cover: &mut TileCover,
+    limits: &mut OcclusionTile,
 ) {
     const SIDE: i32 = BLOCK_SIDE as i32;
-    *cover = [Aligned([f32::NEG_INFINITY; LANES]); BLOCKS_ACROSS];
+    *limits = [Aligned([f32::NEG_INFINITY; LANES]); BLOCKS_ACROSS];
     let block_starts = Ints::lane_numbers(simd) * SIDE;
-    for (pack, lanes) in bins.flat_map(|bins| bins.in_tile(tile.index)) {
+    for (pack, lanes) in bins.touching(tile.index).flat_map(|bins| bins.in_tile(tile.index)) {
         let pack = PackSetup::new(&pack.load(simd), tile, SamplePattern::CENTRE);
-        let ([left, top], [right, bottom]) = (pack.bounds.first, pack.bounds.last);
-        let roomy = pack.touching(lanes, SamplePattern::CENTRE)
+        let [left, top] = pack.bounds.first;
+        let [right, bottom] = pack.bounds.last;
+        let large = pack.touching(lanes, SamplePattern::CENTRE)
             & (right - left).min(bottom - top).ge(SIDE - 1);
         // Each edge's function, and z, at the worst sample of the tile's first block.
         let mut worst = [left; 3];
@@ -80,10 +81,11 @@ pub(crate) fn cover_tile<'a, S: Simd>(
                 - edge.greatest_gain(BLOCK_SIDE, true)
                 - 1;
         }
-        let (depth, half) = (&pack.depth, SIDE as f32 / 2.0);
+        let depth = &pack.depth;
+        let half = SIDE as f32 / 2.0;
         let climb = (depth.per_column.abs() + depth.per_row.abs()) * (half + 0.01);
         let farthest = depth.start + (depth.per_column + depth.per_row) * (half - 0.5) - climb;
-        for lane in roomy.lanes() {
+        for lane in large.lanes() {
             let along_row =
                 block_starts.to_floats() * depth.per_column.lane(lane) + farthest.lane(lane);
             for row in top.lane(lane) / SIDE..bottom.lane(lane) / SIDE + 1 {
@@ -92,25 +94,23 @@ pub(crate) fn cover_tile<'a, S: Simd>(
                     let down = worst.lane(lane) + edge.per_row.lane(lane) * row * SIDE;
                     signs = signs | (block_starts * edge.per_column.lane(lane) + down);
                 }
-                let (z, held) = (
-                    along_row + depth.per_row.lane(lane) * (row * SIDE) as f32,
-                    &mut cover[row as usize],
-                );
-                *held = z.or_else(signs.ge(0), f32::NEG_INFINITY).max(held.load(simd)).store();
+                let z = along_row + depth.per_row.lane(lane) * (row * SIDE) as f32;
+                let held = &mut limits[row as usize];
+                *held = signs.ge(0).select(z, f32::NEG_INFINITY).max(held.load(simd)).store();
             }
         }
     }
 }
 
-/// A whole picture's cover.
+/// A coarse z-buffer of the occluders, with one value for each block.
 #[derive(Clone, Copy)]
-pub(crate) struct Cover<'a> {
+pub(crate) struct OcclusionBuffer<'a> {
     pub screen: &'a ClipSpace,
     pub grid: TileGrid,
-    pub tiles: &'a [TileCover],
+    pub tiles: &'a [OcclusionTile],
 }
 
-impl Cover<'_> {
+impl OcclusionBuffer<'_> {
     /// Marks the hidden ones among some of a list's ordinary clusters.
     #[apply(kernel)]
     pub fn find_hidden<S: Simd>(
@@ -118,13 +118,13 @@ impl Cover<'_> {
         simd: S,
         draws: &DrawList,
         first: usize,
-        roles: &mut [Role],
+        roles: &mut [ClusterRole],
     ) {
         let mut current = (u32::MAX, [Vec4::ZERO; 4]);
         for (role, used) in roles.iter_mut().zip(&draws.clusters[first..]) {
             let instance = &draws.instances[used.instance as usize];
-            // A user may yet erase the opaque surface in front of a transparent one.
-            if *role != Role::Ordinary || instance.pass == Pass::Blended {
+            // Transparent clusters are kept, since a user's system may erase what hides them.
+            if *role != ClusterRole::Ordinary || instance.pass == Pass::Blended {
                 continue;
             }
             if current.0 != used.instance {
@@ -136,7 +136,7 @@ impl Cover<'_> {
             if let Some((blocks, z)) = self.extent(&current.1, bounds)
                 && self.hides(simd, blocks, z)
             {
-                *role = Role::Hidden;
+                *role = ClusterRole::Hidden;
             }
         }
     }
@@ -145,25 +145,27 @@ impl Cover<'_> {
     /// by interval arithmetic. `None` if it reaches the eye.
     #[inline(always)]
     fn extent(&self, rows: &[Vec4; 4], bounds: &Aabb3d) -> Option<([Range<usize>; 2], f32)> {
-        let (center, half) = (bounds.center().extend(1.0), (bounds.size() * 0.5).extend(0.0));
+        let center = bounds.center().extend(1.0);
+        let half = (bounds.size() * 0.5).extend(0.0);
         let half = half + (center.abs() + half) * 1e-6;
-        let (middle, reach) = (
-            Vec4::from(rows.map(|row| row.dot(center))),
-            Vec4::from(rows.map(|row| row.abs().dot(half))),
-        );
-        let (low, high) = (middle - reach, middle + reach);
+        let middle = Vec4::from(rows.map(|row| row.dot(center)));
+        let reach = Vec4::from(rows.map(|row| row.abs().dot(half)));
+        let low = middle - reach;
+        let high = middle + reach;
         if !(low.w > 0.0 && high.is_finite() && low.is_finite()) {
             return None;
         }
         let [a, b] = [1.0 / low.w, 1.0 / high.w];
-        let (least, most) = ((low * a).min(low * b), (high * a).max(high * b));
+        let least = (low * a).min(low * b);
+        let most = (high * a).max(high * b);
         let block = |subpixels: Vec4, margin: f32| {
             let pixel = (Vec2::new(subpixels.x, subpixels.y) + self.screen.centre.as_vec2())
                 / SUBPIXELS as f32
                 + margin;
             (pixel.as_uvec2().min(self.grid.size - 1) / BLOCK_SIDE).as_usizevec2()
         };
-        let (first, last) = (block(least, -0.1), block(most, 0.1));
+        let first = block(least, -0.1);
+        let last = block(most, 0.1);
         // Rounding can carry a sliver's z past its corners', by a part of the span between them.
         Some((
             [first.x..last.x + 1, first.y..last.y + 1],
@@ -178,10 +180,10 @@ impl Cover<'_> {
             let numbers = Ints::lane_numbers(simd) + (tile_column * ACROSS) as i32;
             let wanted: Mask<S> = numbers.ge(columns.start as i32) & numbers.lt(columns.end as i32);
             for row in rows.clone() {
-                let cover: Floats<S> = self.tiles[row / ACROSS * self.grid.columns + tile_column]
+                let limits: Floats<S> = self.tiles[row / ACROSS * self.grid.columns + tile_column]
                     [row % ACROSS]
                     .load(simd);
-                if (wanted & !cover.gt(z)).any() {
+                if (wanted & !limits.gt(z)).any() {
                     return false;
                 }
             }

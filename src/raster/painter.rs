@@ -7,14 +7,16 @@ use std::collections::HashMap;
 
 use glam::{DVec2, DVec4, Vec4Swizzles};
 
-use super::bins::{Bins, ScreenPack};
+use super::bins::Bins;
 use super::bsp::BspTree;
 use super::clip::clip_triangle;
-use super::draw_list::{BACKGROUND, DrawList};
-use super::project::{ClipSpace, project};
+use super::clip_space::ClipSpace;
+use super::project::project;
+use super::screen::ScreenPack;
 use crate::scene::View;
 use crate::scene::mesh::CLUSTER_TRIANGLES;
 use crate::simd::{Aligned, Floats, LANES, Mask, Simd, apply, kernel};
+use crate::view::draw_list::{BACKGROUND, DrawList};
 
 /// Puts the triangles of `packs` into `sorted`, farthest first.
 #[apply(kernel)]
@@ -63,18 +65,19 @@ pub(crate) fn sort_by_tree<S: Simd>(
         .clusters
         .iter()
         .enumerate()
-        .map(|(place, used)| (place, used, &draws.instances[used.instance as usize]));
+        .map(|(list_index, used)| (list_index, used, &draws.instances[used.instance as usize]));
     let visible: HashMap<_, _> = visible
         .filter(|(_, _, instance)| !instance.removed)
-        .map(|(place, used, instance)| {
+        .map(|(list_index, used, instance)| {
             (
                 (instance.entity, used.cluster),
-                (DrawList::first_id(place), screen.windings(instance)),
+                (DrawList::first_id(list_index), screen.windings(instance)),
             )
         })
         .collect();
 
-    let (clip_from_world, mut triangles) = (screen.clip_from_world.as_dmat4(), Vec::new());
+    let clip_from_world = screen.clip_from_world.as_dmat4();
+    let mut triangles = Vec::new();
     tree.far_to_near(view.homogeneous_eye(), |piece| {
         let Some(&(first_id, windings)) = visible.get(&(piece.entity, piece.triangle / SIZE))
         else {
@@ -95,11 +98,11 @@ pub(crate) fn sort_by_tree<S: Simd>(
             ));
         }
     });
-    // The near plane has been dealt with, and rounding must not bring it up again.
+    // These are clipped already, and rounding must not make the near plane cut them again.
     let screen = ClipSpace { clips_near: false, ..*screen };
     for pack in triangles.chunk_by(|a, b| a.2 == b.2).flat_map(|alike| alike.chunks(LANES)) {
-        let (mut corners, mut ids) =
-            ([[Floats::splat(simd, f32::NAN); 4]; 3], Aligned::<i32>::default());
+        let mut corners = [[Floats::splat(simd, f32::NAN); 4]; 3];
+        let mut ids = Aligned::<i32>::default();
         for (lane, (triangle, id, _)) in pack.iter().enumerate() {
             ids[lane] = *id;
             for (axes, corner) in corners.iter_mut().zip(triangle) {
@@ -125,6 +128,7 @@ fn widened(polygon: &[DVec4], end: usize) -> DVec4 {
     let spoke = |index: usize| on_screen(index) - on_screen(0);
     let area: f64 = (2..polygon.len()).map(|last| spoke(last - 1).perp_dot(spoke(last))).sum();
     let along = (on_screen(end / 2 + 1) - on_screen(end / 2)).normalize_or_zero();
-    let (moved, shift) = (corner(end.div_ceil(2)), along.perp() * -2.0 * area.signum());
+    let moved = corner(end.div_ceil(2));
+    let shift = along.perp() * -2.0 * area.signum();
     moved + (shift * moved.w).extend(0.0).extend(0.0)
 }

@@ -6,106 +6,37 @@
 //!
 //! [`clip`]: super::clip
 
-use glam::{IVec2, Mat4, Vec3, Vec4};
+use glam::Vec4;
 
-use super::bins::{Bins, ScreenLanes};
+use super::bins::Bins;
 use super::clip::clip_triangle;
-use super::draw_list::{DrawList, Instance, Pass};
-use super::occlusion::Role;
-use super::samples::SUBPIXELS;
-use crate::raster::draw_list::flag;
-use crate::scene::View;
+use super::clip_space::{ClipSpace, GUARD_BAND, Windings};
+use super::occlusion::ClusterRole;
+use super::screen::ScreenLanes;
 use crate::scene::mesh::{CLUSTER_TRIANGLES, TrianglePack};
 use crate::simd::{Floats, Ints, LANES, Mask, Simd, Vec3s, WAVE, Wave, apply, kernel, prefetch};
-
-/// Subpixels from the viewport's centre within which [`edges`](super::edges) cannot overflow.
-pub(crate) const GUARD_BAND: f32 = 12_000.0 * SUBPIXELS as f32;
-
-/// A view, as the projection of triangles needs it.
-#[derive(Clone, Copy)]
-pub(crate) struct ClipSpace {
-    /// Clip space, scaled so that `x / w` and `y / w` are subpixels right of and below the centre.
-    pub clip_from_world: Mat4,
-    /// The viewport's centre, in subpixels from its corner.
-    pub centre: IVec2,
-    pub far_z: f32,
-    /// False for the sun's shadow map, where what is before the near plane still casts a shadow.
-    pub clips_near: bool,
-    /// False for shadow maps, where the back of a one-sided surface still blocks light.
-    pub culls_backs: bool,
-}
-
-impl ClipSpace {
-    pub fn new(view: &View) -> Self {
-        let centre = view.size.as_ivec2() * (SUBPIXELS / 2);
-        let scale = Mat4::from_scale(Vec3::new(centre.x as f32, -centre.y as f32, 1.0));
-        Self {
-            clip_from_world: scale * view.clip_from_world(),
-            centre,
-            far_z: view.far_z(),
-            clips_near: true,
-            culls_backs: true,
-        }
-    }
-
-    /// The rows of the matrix that takes an instance's mesh to clip space.
-    #[inline(always)]
-    pub fn clip_from_local(&self, instance: &Instance) -> [Vec4; 4] {
-        // A loop, because `map` is not inlined here and this runs for every entity.
-        let ([x, y, z], mut rows) =
-            (bytemuck::cast::<_, [Vec4; 3]>(instance.rows), [Vec4::ZERO; 4]);
-        for (index, row) in rows.iter_mut().enumerate() {
-            let of_world = self.clip_from_world.row(index);
-            *row = x * of_world.x + y * of_world.y + z * of_world.z + Vec4::W * of_world.w;
-        }
-        rows
-    }
-
-    /// Which ways round an instance's triangles are drawn.
-    #[inline(always)]
-    pub fn windings(&self, instance: &Instance) -> Windings {
-        match (instance.has(flag::DOUBLE_SIDED) || !self.culls_backs, instance.has(flag::MIRRORED))
-        {
-            (true, _) => Windings::Both,
-            (false, false) => Windings::CounterClockwise,
-            (false, true) => Windings::Clockwise,
-        }
-    }
-}
-
-/// The directions in which a triangle's corners may run, as seen on the screen.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Windings {
-    CounterClockwise,
-    Clockwise,
-    Both,
-}
-
-/// How many triangles went on to the rasterizer, and how many of those were cut.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct TriangleCounts {
-    pub drawn: usize,
-    pub clipped: usize,
-}
+use crate::view::draw_list::{DrawList, Pass};
 
 /// A corner of each of sixteen triangles in clip space, as `[x, y, z, w]`.
 pub(crate) type ClipCorners<S> = [Floats<S>; 4];
 
-/// Projects into the bins of their passes those clusters, from `first` on, that have a role.
+/// Projects the clusters whose role is `wanted` into the bins of their passes. `roles` are those of
+/// the list's clusters from `first` on.
 #[apply(kernel)]
 pub(crate) fn project_clusters<S: Simd>(
     simd: S,
     screen: &ClipSpace,
     draws: &DrawList,
     first: usize,
-    roles: &[Role],
-    wanted: Role,
+    roles: &[ClusterRole],
+    wanted: ClusterRole,
     passes: &mut [Bins; 3],
 ) {
     const PACKS: usize = CLUSTER_TRIANGLES / LANES;
-    let (mut current, mut wave) = ((u32::MAX, [Vec4::ZERO; 4]), Wave::new());
-    for (place, _) in (first..).zip(roles).filter(|&(_, &role)| role == wanted) {
-        let used = draws.clusters[place];
+    let mut current = (u32::MAX, [Vec4::ZERO; 4]);
+    let mut wave = Wave::new();
+    for (list_index, _) in (first..).zip(roles).filter(|&(_, &role)| role == wanted) {
+        let used = draws.clusters[list_index];
         let instance = &draws.instances[used.instance as usize];
         if instance.removed {
             continue;
@@ -115,13 +46,13 @@ pub(crate) fn project_clusters<S: Simd>(
         }
         let packs = &draws.meshes[instance.mesh as usize].clusters().packs;
         let first = used.cluster as usize * PACKS;
-        let mut ids = Ints::lane_numbers(simd) + DrawList::first_id(place);
+        let mut ids = Ints::lane_numbers(simd) + DrawList::first_id(list_index);
         for (index, pack) in packs.iter().enumerate().skip(first).take(PACKS) {
             if index + 2 * PACKS < packs.len() {
                 prefetch(packs, index + 2 * PACKS..index + 2 * PACKS + 1);
             }
-            let (corners, windings) =
-                (transform(simd, pack, &current.1), screen.windings(instance));
+            let corners = transform(simd, pack, &current.1);
+            let windings = screen.windings(instance);
             wave.push(snap(screen, &corners, ids, windings, instance.pass, passes));
             ids += LANES as i32;
             if wave.is_full() {
@@ -149,7 +80,7 @@ struct Snapped<S: Simd> {
     triangles: ScreenLanes<S>,
     lanes: Mask<S>,
     windings: Windings,
-    /// The place of their bins.
+    /// The index of their pass's bins.
     bins: usize,
 }
 
@@ -162,12 +93,13 @@ pub(crate) fn project<S: Simd>(
     windings: Windings,
     bins: &mut Bins,
 ) {
-    let (mut wave, bins) = (Wave::new(), std::slice::from_mut(bins));
+    let mut wave = Wave::new();
+    let bins = std::slice::from_mut(bins);
     wave.push(snap(screen, corners, ids, windings, Pass::Opaque, bins));
     emit(ids.simd(), screen, &mut wave, bins);
 }
 
-/// Brings to the screen those triangles that need no clipping. The others are dealt with at once.
+/// Brings to the screen those triangles that need no clipping. The others are clipped and binned.
 #[inline(always)]
 fn snap<S: Simd>(
     screen: &ClipSpace,
@@ -178,15 +110,15 @@ fn snap<S: Simd>(
     passes: &mut [Bins],
 ) -> Snapped<S> {
     let simd = ids.simd();
-    let (mut whole, ignores_near) =
-        (Mask::splat(simd, true), Mask::splat(simd, !screen.clips_near));
+    let mut whole = Mask::splat(simd, true);
+    let ignores_near = Mask::splat(simd, !screen.clips_near);
     for &[x, y, z, w] in corners {
         whole = whole
             & x.abs().le(w * GUARD_BAND)
             & y.abs().le(w * GUARD_BAND)
             & (z.le(w) | ignores_near);
     }
-    // NaN equals nothing, itself included.
+    // Unused lanes are NaN, which is not equal to itself.
     let rest = !whole & corners[0][3].eq(corners[0][3]);
     if rest.any() {
         // A copy, so that the usual way through keeps the corners in registers.
@@ -230,7 +162,8 @@ fn emit<S: Simd>(simd: S, screen: &ClipSpace, wave: &mut Wave<Snapped<S>>, passe
         let [a, b, c] = triangles.z;
         let is_in_view =
             a.max(b).max(c).gt(screen.far_z) & !passes[*bins].pixel_bounds(triangles).is_empty();
-        (*lanes, *backwards) = (*lanes & faces_us & is_in_view, area.lt(0.0));
+        *lanes = *lanes & faces_us & is_in_view;
+        *backwards = area.lt(0.0);
     }
     for (snapped, backwards) in wave.iter().zip(backwards) {
         if snapped.lanes.any() {
@@ -251,7 +184,8 @@ fn clip_and_emit<S: Simd>(
     bins: &mut Bins,
 ) {
     // Outcodes, as in Cohen–Sutherland: a triangle wholly beyond one plane needs no clipping.
-    let (half, mut beyond) = (screen.centre.as_vec2(), [lanes; 5]);
+    let half = screen.centre.as_vec2();
+    let mut beyond = [lanes; 5];
     for &[x, y, z, w] in corners {
         let near = z.gt(w) & Mask::splat(simd, screen.clips_near);
         let sides =
@@ -276,7 +210,8 @@ fn clip_and_emit<S: Simd>(
             }
         }
         let triangles = divide(screen, &fan, Ints::splat(simd, ids.lane(lane)));
-        let (mut wave, before) = (Wave::new(), bins.counts.drawn);
+        let mut wave = Wave::new();
+        let before = bins.counts.drawn;
         wave.push(Snapped {
             triangles,
             lanes: Mask::from_bits(simd, (1 << pieces) - 1),
@@ -286,6 +221,7 @@ fn clip_and_emit<S: Simd>(
         emit(simd, screen, &mut wave, std::slice::from_mut(bins));
         // However many pieces show, they count as one triangle.
         let shows = usize::from(bins.counts.drawn > before);
-        (bins.counts.drawn, bins.counts.clipped) = (before + shows, bins.counts.clipped + shows);
+        bins.counts.drawn = before + shows;
+        bins.counts.clipped = bins.counts.clipped + shows;
     }
 }

@@ -1,13 +1,13 @@
 //! For each tile, a list of the triangles that may touch it.
 //!
 //! How long each list gets changes from frame to frame far more than their total does. So all take
-//! their room from one store, a chunk at a time, and a steady frame allocates nothing.
+//! their room from one arena, a chunk at a time, and a steady frame allocates nothing.
 
 use crate::simd::prefetch;
 
 /// As many as fill two cache lines.
 const CHUNK_ENTRIES: usize = 15;
-/// The place of no chunk.
+/// The index of no chunk.
 const NONE: u32 = u32::MAX;
 
 /// Some lanes of one pack.
@@ -24,7 +24,7 @@ struct Chunk {
     entries: [Entry; CHUNK_ENTRIES],
 }
 
-/// The places of a list's first and last chunks.
+/// The indices of a list's first and last chunks.
 #[derive(Clone, Copy)]
 struct Ends {
     first: u32,
@@ -54,7 +54,8 @@ impl TileLists {
     /// Appends an entry, or joins it to the last if that is of the same pack.
     #[inline(always)]
     pub fn push(&mut self, tile: usize, entry: Entry) {
-        let (ends, new) = (&mut self.tiles[tile], self.chunks.len() as u32);
+        let ends = &mut self.tiles[tile];
+        let new = self.chunks.len() as u32;
         match self.chunks.get_mut(ends.last as usize) {
             Some(chunk) => {
                 let len = chunk.len as usize;
@@ -63,7 +64,8 @@ impl TileLists {
                     return;
                 }
                 if len < CHUNK_ENTRIES {
-                    (chunk.entries[len], chunk.len) = (entry, chunk.len + 1);
+                    chunk.entries[len] = entry;
+                    chunk.len = chunk.len + 1;
                     return;
                 }
                 chunk.next = new;
@@ -83,7 +85,7 @@ impl TileLists {
 
 pub(super) struct Entries<'a> {
     chunks: &'a [Chunk],
-    /// The rest of the current chunk, and the place of the next.
+    /// The rest of the current chunk, and the index of the next.
     left: std::slice::Iter<'a, Entry>,
     next: u32,
 }
@@ -95,7 +97,8 @@ impl Iterator for Entries<'_> {
     fn next(&mut self) -> Option<Entry> {
         if self.left.len() == 0 {
             let chunk = self.chunks.get(self.next as usize)?;
-            (self.left, self.next) = (chunk.entries[..chunk.len as usize].iter(), chunk.next);
+            self.left = chunk.entries[..chunk.len as usize].iter();
+            self.next = chunk.next;
             if chunk.next != NONE {
                 prefetch(self.chunks, chunk.next as usize..chunk.next as usize + 1);
             }

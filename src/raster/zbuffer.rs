@@ -4,12 +4,12 @@
 //! result does not depend on the order in which they are drawn.
 
 use super::bins::Bins;
-use super::draw_list::BACKGROUND;
-use super::edges::{Block, PackSetup};
-use super::samples::{MAX_SAMPLES, SamplePattern};
-use super::tiles::{TILE_BLOCKS, Tile};
-use super::walk::{Target, rasterize};
+use super::edges::{PackSetup, TriangleBlock};
+use super::traversal::{RasterTarget, rasterize};
 use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, apply, kernel};
+use crate::view::draw_list::BACKGROUND;
+use crate::view::samples::{MAX_SAMPLES, SamplePattern};
+use crate::view::tiles::{TILE_BLOCKS, Tile};
 
 /// One tile's samples. All of a block's samples lie together: `block × samples + sample`.
 #[derive(Clone, Default)]
@@ -18,13 +18,13 @@ pub(crate) struct ZBuffer {
     pub ids: Vec<Aligned<i32>>,
 }
 
-/// Says where triangles have been cut out.
-pub(crate) trait Holes<S: Simd> {
-    /// Names the triangles that the next questions are about.
+/// Discards the pixels at which a triangle is too transparent.
+pub(crate) trait AlphaTest<S: Simd> {
+    /// Gives the ids of the triangles that [`AlphaTest::passes`] is about to be asked about.
     fn begin_pack(&mut self, ids: Ints<S>, lanes: Mask<S>);
 
-    /// The pixels of a block in which the triangle in `lane` is solid, given its coverage of each.
-    fn solid(&mut self, lane: usize, block: usize, coverage: Ints<S>) -> Mask<S>;
+    /// The pixels of a block in which the triangle in `lane` is kept, given its coverage of each.
+    fn passes(&mut self, lane: usize, block: usize, coverage: Ints<S>) -> Mask<S>;
 }
 
 impl ZBuffer {
@@ -39,8 +39,8 @@ impl ZBuffer {
         if !tile.is_whole() {
             for (block, samples) in self.z.chunks_mut(pattern.len()).enumerate() {
                 samples.fill(
-                    Floats::splat(simd, far_z)
-                        .or_else(tile.holds(simd, block), f32::INFINITY)
+                    tile.holds(simd, block)
+                        .select(Floats::splat(simd, far_z), f32::INFINITY)
                         .store(),
                 );
             }
@@ -59,10 +59,8 @@ impl ZBuffer {
 
     #[apply(kernel)]
     fn draw_with<S: Simd, const SAMPLES: usize>(&mut self, simd: S, bins: &Bins, tile: &Tile) {
-        let (z, ids) = (
-            self.z.as_chunks_mut().0.first_chunk_mut(),
-            self.ids.as_chunks_mut().0.first_chunk_mut(),
-        );
+        let z = self.z.as_chunks_mut().0.first_chunk_mut();
+        let ids = self.ids.as_chunks_mut().0.first_chunk_mut();
         if let (Some(z), Some(ids)) = (z, ids) {
             rasterize(simd, bins, tile, &mut Nearest::<SAMPLES> { z, ids });
         }
@@ -70,16 +68,16 @@ impl ZBuffer {
 
     /// Draws triangles that may have holes, by any [`Order`].
     #[apply(kernel)]
-    pub fn draw_with_holes<S: Simd>(
+    pub fn draw_alpha_tested<S: Simd>(
         &mut self,
         simd: S,
         bins: &Bins,
         tile: &Tile,
         pattern: SamplePattern,
         order: Order,
-        holes: &mut impl Holes<S>,
+        alpha_test: &mut impl AlphaTest<S>,
     ) {
-        rasterize(simd, bins, tile, &mut Holed { buffer: self, pattern, order, holes });
+        rasterize(simd, bins, tile, &mut AlphaTested { buffer: self, pattern, order, alpha_test });
     }
 }
 
@@ -87,7 +85,7 @@ impl ZBuffer {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Order {
     Nearest,
-    /// The one drawn last, as a painter's last stroke, if it is nearer than the far plane.
+    /// The one drawn last, as in the painter's algorithm, if it is nearer than the far plane.
     Last {
         far_z: f32,
     },
@@ -104,7 +102,7 @@ struct Nearest<'a, const SAMPLES: usize> {
     ids: &'a mut [[Aligned<i32>; SAMPLES]; TILE_BLOCKS],
 }
 
-impl<S: Simd, const SAMPLES: usize> Target<S> for Nearest<'_, SAMPLES> {
+impl<S: Simd, const SAMPLES: usize> RasterTarget<S> for Nearest<'_, SAMPLES> {
     #[inline(always)]
     fn pattern(&self) -> SamplePattern {
         match SAMPLES {
@@ -115,31 +113,32 @@ impl<S: Simd, const SAMPLES: usize> Target<S> for Nearest<'_, SAMPLES> {
     }
 
     #[inline(always)]
-    fn cover(&mut self, block: &Block<'_, S>) {
+    fn draw_block(&mut self, block: &TriangleBlock<'_, S>) {
         for sample in 0..SAMPLES {
-            let (z, simd) = (block.z(sample), block.z(sample).simd());
-            let (held_z, held_ids) =
-                (&mut self.z[block.index][sample], &mut self.ids[block.index][sample]);
+            let z = block.z(sample);
+            let simd = block.z(sample).simd();
+            let held_z = &mut self.z[block.index][sample];
+            let held_ids = &mut self.ids[block.index][sample];
             // The same rule as `is_nearer`, but as maxima. A choice between new and old would become
             // a masked store, and the next triangle would stall on reading it back.
-            let (z, old_z) =
-                (z.or_else(block.covers(sample), f32::NEG_INFINITY), held_z.load(simd));
-            let challenger = Ints::splat(simd, block.id).or_else(z.ge(old_z), BACKGROUND);
+            let z = block.covers(sample).select(z, f32::NEG_INFINITY);
+            let old_z = held_z.load(simd);
+            let challenger = z.ge(old_z).select(Ints::splat(simd, block.id), BACKGROUND);
             *held_ids =
-                challenger.max(held_ids.load(simd).or_else(!z.gt(old_z), BACKGROUND)).store();
+                challenger.max((!z.gt(old_z)).select(held_ids.load(simd), BACKGROUND)).store();
             *held_z = z.max(old_z).store();
         }
     }
 }
 
-struct Holed<'a, H> {
+struct AlphaTested<'a, H> {
     buffer: &'a mut ZBuffer,
     pattern: SamplePattern,
     order: Order,
-    holes: &'a mut H,
+    alpha_test: &'a mut H,
 }
 
-impl<S: Simd, H: Holes<S>> Target<S> for Holed<'_, H> {
+impl<S: Simd, H: AlphaTest<S>> RasterTarget<S> for AlphaTested<'_, H> {
     const IN_ORDER: bool = true;
     #[inline(always)]
     fn pattern(&self) -> SamplePattern {
@@ -148,30 +147,34 @@ impl<S: Simd, H: Holes<S>> Target<S> for Holed<'_, H> {
 
     #[inline(always)]
     fn begin_pack(&mut self, pack: &PackSetup<S>, lanes: Mask<S>) -> Mask<S> {
-        self.holes.begin_pack(pack.ids, lanes);
+        self.alpha_test.begin_pack(pack.ids, lanes);
         lanes
     }
 
     #[inline(always)]
-    fn cover(&mut self, block: &Block<'_, S>) {
-        let (simd, samples) = (block.z(0).simd(), self.pattern.len().min(MAX_SAMPLES));
+    fn draw_block(&mut self, block: &TriangleBlock<'_, S>) {
+        let simd = block.z(0).simd();
+        let samples = self.pattern.len().min(MAX_SAMPLES);
         let held_z = &mut self.buffer.z[block.index * samples..][..samples];
         let held_ids = &mut self.buffer.ids[block.index * samples..][..samples];
-        let (mut coverage, mut winning) = (Ints::splat(simd, 0), Ints::splat(simd, 0));
+        let mut coverage = Ints::splat(simd, 0);
+        let mut winning = Ints::splat(simd, 0);
         for sample in 0..samples {
-            let (z, held) = (block.z(sample), held_z[sample].load(simd));
+            let z = block.z(sample);
+            let held = held_z[sample].load(simd);
             let wins = match self.order {
                 Order::Nearest => is_nearer(z, block.id, held, held_ids[sample].load(simd)),
                 Order::Last { far_z } => z.gt(far_z) & held.lt(f32::INFINITY),
             };
             let bit = Ints::splat(simd, 1 << sample).only(block.covers(sample));
-            (coverage, winning) = (coverage | bit, winning | bit.only(wins));
+            coverage = coverage | bit;
+            winning = winning | bit.only(wins);
         }
-        // Reading the texture is dear, so it comes after the depth test.
+        // Reading the texture is expensive, so it comes after the depth test.
         if winning.eq(0).all() {
             return;
         }
-        let winning = winning.only(self.holes.solid(block.lane, block.index, coverage));
+        let winning = winning.only(self.alpha_test.passes(block.lane, block.index, coverage));
         for sample in 0..samples {
             held_z[sample].overwrite(block.z(sample), winning.has(1 << sample));
             held_ids[sample].overwrite(Ints::splat(simd, block.id), winning.has(1 << sample));
@@ -183,19 +186,19 @@ impl<S: Simd, H: Holes<S>> Target<S> for Holed<'_, H> {
 #[apply(kernel)]
 pub(crate) fn draw_depths<S: Simd>(simd: S, bins: &Bins, tile: &Tile, z: &mut [Aligned<f32>]) {
     if let Some(z) = z.first_chunk_mut() {
-        rasterize(simd, bins, tile, &mut Depths { z, floor: 0.0, blocks_since: TILE_BLOCKS });
+        rasterize(simd, bins, tile, &mut DepthOnly { z, farthest: 0.0, blocks_since: TILE_BLOCKS });
     }
 }
 
-struct Depths<'a> {
+struct DepthOnly<'a> {
     z: &'a mut [Aligned<f32>; TILE_BLOCKS],
-    /// The farthest z in the tile as of some blocks ago. What is farther still is skipped: a lamp
+    /// The farthest z in the tile as of some blocks ago. What is farther still is skipped: a light
     /// sees the backs of things too, and through every storey of a building.
-    floor: f32,
+    farthest: f32,
     blocks_since: usize,
 }
 
-impl<S: Simd> Target<S> for Depths<'_> {
+impl<S: Simd> RasterTarget<S> for DepthOnly<'_> {
     #[inline(always)]
     fn pattern(&self) -> SamplePattern {
         SamplePattern::CENTRE
@@ -211,14 +214,16 @@ impl<S: Simd> Target<S> for Depths<'_> {
                 }
             }
             let least = least[0].min(least[1]).min(least[2].min(least[3]));
-            (self.floor, self.blocks_since) = (least.min_lane(), 0);
+            self.farthest = least.min_lane();
+            self.blocks_since = 0;
         }
-        lanes & !pack.z_ceiling().lt(self.floor)
+        lanes & !pack.z_ceiling().lt(self.farthest)
     }
 
     #[inline(always)]
-    fn cover(&mut self, block: &Block<'_, S>) {
-        let (z, held) = (block.z(0), &mut self.z[block.index]);
+    fn draw_block(&mut self, block: &TriangleBlock<'_, S>) {
+        let z = block.z(0);
+        let held = &mut self.z[block.index];
         *held = z.only(block.covers(0)).max(held.load(z.simd())).store();
         self.blocks_since += 1;
     }
@@ -233,7 +238,7 @@ pub(crate) fn count_overdraw<S: Simd>(
     counts: &mut [Aligned<i32>; TILE_BLOCKS],
 ) {
     struct Counts<'a>(&'a mut [Aligned<i32>; TILE_BLOCKS]);
-    impl<S: Simd> Target<S> for Counts<'_> {
+    impl<S: Simd> RasterTarget<S> for Counts<'_> {
         // Speed does not matter here, and this is less code.
         const IN_ORDER: bool = true;
         #[inline(always)]
@@ -248,8 +253,9 @@ pub(crate) fn count_overdraw<S: Simd>(
         }
 
         #[inline(always)]
-        fn cover(&mut self, block: &Block<'_, S>) {
-            let (covered, count) = (block.covers(0), &mut self.0[block.index]);
+        fn draw_block(&mut self, block: &TriangleBlock<'_, S>) {
+            let covered = block.covers(0);
+            let count = &mut self.0[block.index];
             count.overwrite(count.load(covered.simd()) + 1, covered);
         }
     }

@@ -5,35 +5,39 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 
-use super::camera_transform::WorldBounds;
-use super::turn::{HasTurn, Turn};
-use super::{FrameRequest, FrameStats, Stage, Warnings};
-use crate::raster::draw_list::{DrawList, Drawable};
-use crate::raster::frustum::Frustum;
-use crate::raster::shot::Shot;
-use crate::scene::visibility::Inherited;
+use super::edit_window::{EditWindow, StageOutput};
+use super::request::FrameRequest;
+use super::reuse::reclaim;
+use super::stage::Stage;
+use super::stats::FrameStats;
+use crate::cpu::{Cpu, dispatch};
+use crate::hierarchy::propagate::WorldBounds;
+use crate::scene::inherited::Inherited;
 use crate::scene::{Camera, GlobalTransform, Material, Mesh, View};
-use crate::simd::{Cpu, dispatch};
+use crate::view::draw_list::{DrawList, Drawable};
+use crate::view::extracted::ExtractedView;
+use crate::view::frustum::Frustum;
+use crate::warnings::Warnings;
 
 /// The entities that a camera may see, as [`Stage::Cull`](super::Stage::Cull) left them.
 ///
-/// Their meshes, materials and places are fixed for the frame from here on. Taking one out before
+/// Their meshes, materials and transforms are fixed for the frame from here on. Taking one out before
 /// [`Stage::Clip`](super::Stage::Clip) hides it from this camera for this frame; it still casts its
 /// shadow.
 #[derive(Component)]
 pub struct VisibleEntities {
-    pub(super) shot: Arc<Shot>,
-    turn: Turn,
+    pub(super) view: Arc<ExtractedView>,
+    edit_window: EditWindow,
 }
 
 impl VisibleEntities {
     pub(super) fn empty() -> Self {
-        Self { shot: Arc::default(), turn: Turn::Over }
+        Self { view: Arc::default(), edit_window: EditWindow::Closed }
     }
 
     /// The entities, in an order that is the same on every run.
     pub fn iter(&self) -> impl Iterator<Item = Entity> {
-        self.shot
+        self.view
             .draws
             .instances
             .iter()
@@ -48,19 +52,19 @@ impl VisibleEntities {
 
     /// Keeps only those for which `keep` is true.
     pub fn retain(&mut self, mut keep: impl FnMut(Entity) -> bool) {
-        self.turn.note_change();
-        for instance in &mut Arc::make_mut(&mut self.shot).draws.instances {
+        self.edit_window.note_change();
+        for instance in &mut Arc::make_mut(&mut self.view).draws.instances {
             instance.removed = instance.removed || !keep(instance.entity);
         }
     }
 }
 
-impl HasTurn for VisibleEntities {
+impl StageOutput for VisibleEntities {
     const NAME: &str = "VisibleEntities";
     const STAGE: Stage = Stage::Cull;
 
-    fn turn(&mut self) -> &mut Turn {
-        &mut self.turn
+    fn edit_window(&mut self) -> &mut EditWindow {
+        &mut self.edit_window
     }
 }
 
@@ -89,7 +93,7 @@ impl Drawables<'_, '_> {
     ) -> bool {
         dispatch!(self.cpu.simd(), simd => self.bounds.0.find(simd, frustum, &mut self.found));
         for &entity in self.found.iter() {
-            let Ok((mesh, material, place, inherited)) = self.entities.get(entity) else {
+            let Ok((mesh, material, transform, inherited)) = self.entities.get(entity) else {
                 continue;
             };
             let material = material.unwrap_or(&self.default_material);
@@ -99,7 +103,7 @@ impl Drawables<'_, '_> {
                     entity,
                     mesh,
                     material,
-                    world_from_local: &place.0,
+                    world_from_local: &transform.0,
                     receives_shadows,
                 });
             }
@@ -113,7 +117,8 @@ impl Drawables<'_, '_> {
 
 /// Builds mipmaps that are new to this frame side by side, before a tile has to wait for one.
 fn prepare_textures(cpu: &Cpu, draws: &DrawList) {
-    let textures = draws.materials.iter().flat_map(|material| material.textures());
+    let textures = draws.materials.iter().flat_map(|material| material.maps());
+    let textures = textures.map(|(map, texture)| (texture, map.encoding()));
     let new: Vec<_> =
         textures.filter(|(texture, encoding)| !texture.has_mipmaps(*encoding)).collect();
     cpu.for_each(new.into_iter(), |(texture, encoding)| _ = texture.mipmaps(encoding));
@@ -126,28 +131,30 @@ pub(super) fn cull(
     mut stats: ResMut<FrameStats>,
     mut warnings: ResMut<Warnings>,
 ) {
-    (stats.entities_submitted, stats.entities_drawn, stats.triangles_submitted) = (0, 0, 0);
-    for (camera, view, mut visible) in &mut cameras {
-        let shot = super::reclaim(&mut visible.shot);
+    stats.entities_submitted = 0;
+    stats.entities_drawn = 0;
+    stats.triangles_submitted = 0;
+    for (camera, wanted, mut visible) in &mut cameras {
+        let view = reclaim(&mut visible.view);
         // A view that a user put there may be from a frame of another size.
-        let fits = (view.origin + view.size).cmple(request.size).all();
-        shot.reset(
-            &if fits { *view } else { View::default() },
+        let fits = (wanted.origin + wanted.size).cmple(request.size).all();
+        view.reset(
+            &if fits { *wanted } else { View::default() },
             camera.msaa.into(),
             request.seconds,
         );
-        if shot.view.is_empty() {
+        if view.camera.is_empty() {
             continue;
         }
-        if !drawables.collect(&Frustum::new(view), &mut shot.draws, |_, _, _| true) {
+        if !drawables.collect(&Frustum::new(wanted), &mut view.draws, |_, _, _| true) {
             warnings.scene("triangles", || {
                 "there are over two billion triangles in view; the rest are not drawn".into()
             });
         }
-        prepare_textures(&drawables.cpu, &shot.draws);
+        prepare_textures(&drawables.cpu, &view.draws);
         stats.entities_submitted += drawables.bounds.0.entity_count;
         stats.triangles_submitted += drawables.bounds.0.triangle_count;
-        stats.entities_drawn += shot.draws.instances.len();
+        stats.entities_drawn += view.draws.instances.len();
     }
     stats.entities_culled = stats.entities_submitted - stats.entities_drawn;
 }

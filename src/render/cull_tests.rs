@@ -7,10 +7,10 @@ use proptest::test_runner::{Config, RngSeed};
 
 use super::cull::Drawables;
 use crate::prelude::*;
-use crate::raster::frustum::Frustum;
+use crate::view::frustum::Frustum;
 
 fn undo_culling(mut visible: Single<&mut VisibleEntities>, mut drawables: Drawables) {
-    let draws = &mut Arc::make_mut(&mut visible.shot).draws;
+    let draws = &mut Arc::make_mut(&mut visible.view).draws;
     draws.clear();
     drawables.collect(&Frustum::EVERYTHING, draws, |_, _, _| true);
 }
@@ -49,22 +49,22 @@ proptest! {
         let [(culled, fewer), (whole, all)] = [true, false].map(|culls| {
             let mut app = App::headless(70, 50);
             let world = app.world_mut();
-            let place = Transform::from_translation(centre).looking_to(gaze, Vec3::Y);
-            let camera = world.spawn((Camera::default().with_projection(projection), place)).id();
+            let transform = Transform::from_translation(centre).looking_to(gaze, Vec3::Y);
+            let camera = world.spawn((Camera::default().with_projection(projection), transform)).id();
             world.spawn(Light::directional(Color::WHITE, 1.0));
             for (index, &(offset, turn, scale)) in things.iter().enumerate() {
                 let color = Color::hsl(index as f32 * 40.0, 0.8, 0.5);
                 let material = Material::color(color.with_alpha([0.5, 1.0][index % 2]));
                 let rotation = Quat::from_scaled_axis(turn);
-                let place = Transform { translation: centre + offset, rotation, scale, shear: turn / 6.0 };
-                world.spawn((meshes[index % 3].clone(), material, place));
+                let transform = Transform { translation: centre + offset, rotation, scale, shear: turn / 6.0 };
+                world.spawn((meshes[index % 3].clone(), material, transform));
             }
             if !culls {
                 app.add_systems(Render, undo_culling.after(Stage::Cull).before(Stage::Clip));
             }
             app.step(1).unwrap();
             let visible = app.world().get::<VisibleEntities>(camera).unwrap();
-            (app.frame().clone(), visible.shot.draws.clusters.len())
+            (app.frame().clone(), visible.view.draws.clusters.len())
         });
         prop_assert!(fewer < all, "nothing was culled");
         for (x, y) in (0..50).flat_map(|y| (0..70).map(move |x| (x, y))) {

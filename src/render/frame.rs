@@ -8,10 +8,10 @@ use bevy_ecs::entity::EntityHashMap;
 use bevy_ecs::prelude::*;
 use glam::{UVec2, Vec3};
 
-use super::lineage::Lineage;
-use super::rasterize::Raster;
-use crate::raster::tiles::Address;
+use super::rasterize::visibility_buffer::VisibilityBuffer;
+use crate::hierarchy::snapshot::HierarchySnapshot;
 use crate::scene::{Color, Image, View};
+use crate::view::tiles::Address;
 
 /// The last picture drawn. It dereferences to its [`Image`], for bytes and PNG files.
 ///
@@ -39,7 +39,7 @@ pub struct Frame {
     pub(super) image: Image,
     /// In the order in which the cameras drew.
     pub(super) captures: Vec<Capture>,
-    pub(super) lineage: Option<Lineage>,
+    pub(super) hierarchy: Option<HierarchySnapshot>,
     /// Whether anything has had the pixels to change since the step began.
     pub(super) is_drawn_on: bool,
 }
@@ -47,14 +47,14 @@ pub struct Frame {
 /// What one camera saw.
 #[derive(Clone)]
 pub(super) struct Capture {
-    pub raster: Arc<Raster>,
+    pub visibility: Arc<VisibilityBuffer>,
     /// Whether its background hides earlier cameras.
     pub is_opaque: bool,
 }
 
 impl Capture {
     pub fn overlaps(&self, other: &View) -> bool {
-        let own = &self.raster.shot.view;
+        let own = &self.visibility.view.camera;
         own.origin
             .max(other.origin)
             .cmplt((own.origin + own.size).min(other.origin + other.size))
@@ -79,23 +79,29 @@ impl Frame {
 
     /// The entity whose surface shows at a pixel.
     pub fn entity_at(&self, x: u32, y: u32) -> Option<Entity> {
-        self.find(x, y, Raster::entity)
+        self.find(x, y, VisibilityBuffer::entity)
     }
 
     /// The distance along the camera's gaze to the surface at a pixel, in world units.
     pub fn depth_at(&self, x: u32, y: u32) -> Option<f32> {
-        self.find(x, y, Raster::depth)
+        self.find(x, y, VisibilityBuffer::depth)
     }
 
     /// The mesh's unit normal at a pixel, in world coordinates, before any normal or bump map.
     pub fn normal_at(&self, x: u32, y: u32) -> Option<Vec3> {
-        self.find(x, y, Raster::normal)
+        self.find(x, y, VisibilityBuffer::normal)
     }
 
-    fn find<T>(&self, x: u32, y: u32, read: impl Fn(&Raster, Address) -> Option<T>) -> Option<T> {
+    fn find<T>(
+        &self,
+        x: u32,
+        y: u32,
+        read: impl Fn(&VisibilityBuffer, Address) -> Option<T>,
+    ) -> Option<T> {
         let mut topmost_first = self.captures.iter().rev();
-        topmost_first.find_map(|Capture { raster, is_opaque }| {
-            Some(read(raster, raster.address(x, y)?)).filter(|found| found.is_some() || *is_opaque)
+        topmost_first.find_map(|Capture { visibility, is_opaque }| {
+            Some(read(visibility, visibility.address(x, y)?))
+                .filter(|found| found.is_some() || *is_opaque)
         })?
     }
 
@@ -104,9 +110,9 @@ impl Frame {
         let all = (0..self.height()).flat_map(|y| (0..self.width()).map(move |x| UVec2::new(x, y)));
         let mut verdicts = EntityHashMap::new();
         all.filter(move |pixel| {
-            self.entity_at(pixel.x, pixel.y).zip(self.lineage.as_ref()).is_some_and(
-                |(shown, lineage)| {
-                    *verdicts.entry(shown).or_insert_with(|| lineage.is_within(shown, entity))
+            self.entity_at(pixel.x, pixel.y).zip(self.hierarchy.as_ref()).is_some_and(
+                |(shown, hierarchy)| {
+                    *verdicts.entry(shown).or_insert_with(|| hierarchy.is_within(shown, entity))
                 },
             )
         })
@@ -125,7 +131,7 @@ impl Frame {
     }
 
     pub(crate) fn name_of(&self, entity: Entity) -> Option<&Name> {
-        self.lineage.as_ref()?.name_of(entity)
+        self.hierarchy.as_ref()?.name_of(entity)
     }
 }
 
@@ -133,7 +139,7 @@ impl Default for Frame {
     /// One black pixel: the frame before the first step.
     fn default() -> Self {
         let image = Image::new(1, 1, Color::BLACK).expect("1×1 is a valid size");
-        Self { image, captures: Vec::new(), lineage: None, is_drawn_on: false }
+        Self { image, captures: Vec::new(), hierarchy: None, is_drawn_on: false }
     }
 }
 

@@ -4,12 +4,11 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 use glam::{IVec2, UVec2, Vec2, Vec3};
 
-use super::ColorBuffer;
-use super::shade::premultiplied;
-use crate::raster::tiles::Address;
+use super::shade::color_buffer::{ColorBuffer, premultiplied};
+use crate::cpu::Cpu;
+use crate::framebuffer::color_tile::ColorTile;
 use crate::scene::Color;
-use crate::shading::colors::ColorTile;
-use crate::simd::Cpu;
+use crate::view::tiles::Address;
 
 /// A system parameter that recolours the cameras' pictures, in linear light.
 ///
@@ -34,8 +33,9 @@ impl PostProcess<'_, '_> {
     /// before this call, so it can read any neighbour.
     pub fn map(&mut self, effect: impl Fn(Pixel<'_>) -> Color + Sync) {
         for (camera, mut colors) in &mut self.cameras {
-            colors.turn.note_change();
-            let (buffer, grid) = (&*colors, colors.raster.shot.grid);
+            colors.edit_window.note_change();
+            let buffer = &*colors;
+            let grid = colors.visibility.view.grid;
             if self.spare.len() < grid.len() {
                 self.spare.resize_with(grid.len(), ColorTile::default);
             }
@@ -64,24 +64,24 @@ pub struct Pixel<'a> {
     buffer: &'a ColorBuffer,
     camera: Entity,
     /// Counted from the viewport's corner.
-    place: UVec2,
+    pixel: UVec2,
     at: Address,
 }
 
 impl<'a> Pixel<'a> {
     #[inline]
-    pub(super) fn new(buffer: &'a ColorBuffer, camera: Entity, place: UVec2) -> Self {
-        Self { buffer, camera, place, at: buffer.raster.shot.grid.address_inside(place) }
+    pub(super) fn new(buffer: &'a ColorBuffer, camera: Entity, pixel: UVec2) -> Self {
+        Self { buffer, camera, pixel, at: buffer.visibility.view.grid.address_inside(pixel) }
     }
 
     /// The pixel this far to the right and down, or the nearest one in the viewport.
     #[inline]
     pub fn offset(&self, right: i32, down: i32) -> Self {
-        let last = self.buffer.raster.shot.grid.size - 1;
+        let last = self.buffer.visibility.view.grid.size - 1;
         Self::new(
             self.buffer,
             self.camera,
-            self.place.saturating_add_signed(IVec2::new(right, down)).min(last),
+            self.pixel.saturating_add_signed(IVec2::new(right, down)).min(last),
         )
     }
 
@@ -94,13 +94,13 @@ impl<'a> Pixel<'a> {
     /// Its column and row in the frame.
     #[inline]
     pub fn position(&self) -> UVec2 {
-        self.place + self.buffer.raster.shot.view.origin
+        self.pixel + self.buffer.visibility.view.camera.origin
     }
 
     /// Where its centre is in the viewport, from (0, 0) at the top left to (1, 1).
     #[inline]
     pub fn uv(&self) -> Vec2 {
-        (self.place.as_vec2() + 0.5) / self.buffer.raster.shot.grid.size.as_vec2()
+        (self.pixel.as_vec2() + 0.5) / self.buffer.visibility.view.grid.size.as_vec2()
     }
 
     /// Its colour.
@@ -112,18 +112,18 @@ impl<'a> Pixel<'a> {
     /// The distance along the camera's gaze to its surface.
     #[inline]
     pub fn depth(&self) -> Option<f32> {
-        self.buffer.raster.depth(self.at)
+        self.buffer.visibility.depth(self.at)
     }
 
     /// Its surface's unit normal, in world coordinates.
     #[inline]
     pub fn normal(&self) -> Option<Vec3> {
-        self.buffer.raster.normal(self.at)
+        self.buffer.visibility.normal(self.at)
     }
 
     /// Whose surface it is.
     #[inline]
     pub fn entity(&self) -> Option<Entity> {
-        self.buffer.raster.entity(self.at)
+        self.buffer.visibility.entity(self.at)
     }
 }

@@ -34,10 +34,10 @@ pub enum Stage {
     Clip,
     /// Finds the nearest triangle at every sample: `DepthBuffer`.
     Rasterize,
-    /// Textures and lights what is visible: `ColorBuffer`. The light of each lamp that casts
+    /// Textures and lights what is visible: `ColorBuffer`. What comes from each light that casts
     /// shadows is held apart.
     Shade,
-    /// Draws the scene's depth from each such lamp, and adds its light where it reaches.
+    /// Draws the scene's depth from each such light, and adds what was held where it reaches.
     Shadow,
     /// Adds fog, lines, points and transparent surfaces, and averages each pixel's samples.
     Blend,

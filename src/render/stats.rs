@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use bevy_ecs::prelude::*;
 
-use super::Stage;
+use super::stage::Stage;
 
 /// Times and counts for the last frame that was drawn, summed over its cameras.
 ///

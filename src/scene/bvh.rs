@@ -42,25 +42,26 @@ impl Bvh {
         let mut nodes = Vec::with_capacity(pairing.nodes.len());
         nodes.push(blank);
         let mut waiting = vec![(0, 0)];
-        while let Some((source, place)) = waiting.pop() {
-            let (source, next) = (&pairing.nodes[source], nodes.len());
+        while let Some((source, target)) = waiting.pop() {
+            let source = &pairing.nodes[source];
+            let next = nodes.len();
             let first = source.first_index as usize;
             if source.is_leaf() {
-                nodes[place] = Node { bounds: bounds[first], index: first as u32, axis: None };
+                nodes[target] = Node { bounds: bounds[first], index: first as u32, axis: None };
                 continue;
             }
             let gap =
                 pairing.nodes[first + 1].aabb().center() - pairing.nodes[first].aabb().center();
             let axis = gap.abs().max_position();
             let low = usize::from(gap[axis] < 0.0);
-            nodes[place] = Node { index: next as u32, axis: Some(axis as u8), ..blank };
+            nodes[target] = Node { index: next as u32, axis: Some(axis as u8), ..blank };
             nodes.extend([blank; 2]);
             waiting.extend([(first + 1 - low, next + 1), (first + low, next)]);
         }
-        for place in (0..nodes.len()).rev() {
-            if let Node { index, axis: Some(_), .. } = nodes[place] {
+        for target in (0..nodes.len()).rev() {
+            if let Node { index, axis: Some(_), .. } = nodes[target] {
                 let [low, high] = [index, index + 1].map(|child| nodes[child as usize].bounds);
-                nodes[place].bounds = low.union(high);
+                nodes[target].bounds = low.union(high);
             }
         }
         Self { nodes }
@@ -70,21 +71,21 @@ impl Bvh {
 /// The shape of a tree whose leaves hold `items`.
 ///
 /// Clustering compares areas, so the boxes are scaled to keep those in range. They are also
-/// shaken: among boxes that are all alike, or evenly spaced, it would pair only two in each round.
+/// jittered: among boxes that are all alike, or evenly spaced, it would pair only two in each round.
 fn pair_up(bounds: &[Aabb3d], items: Vec<u32>) -> Bvh2 {
     /// How many neighbours on each side are tried as partners.
     const SEARCH_DISTANCE: usize = 6;
     let reach = |bounds: &Aabb3d| f64::from(bounds.min.abs().max(bounds.max.abs()).max_element());
     let extent = items.iter().map(|&item| reach(&bounds[item as usize])).fold(1e-60, f64::max);
     let scale = 1e9 / extent;
-    let shaken = |&item: &u32| {
+    let jittered = |&item: &u32| {
         let bounds = &bounds[item as usize];
         let room = f64::from(bounds.size().max_element()) * 0.03 + reach(bounds) * 1e-6;
         let shift = noise(item) * (room * scale + 1e-12);
-        let place = |corner: Vec3| (corner.as_dvec3() * scale + shift).as_vec3().to_array().into();
-        obvhs::aabb::Aabb::new(place(bounds.min), place(bounds.max))
+        let scaled = |corner: Vec3| (corner.as_dvec3() * scale + shift).as_vec3().to_array().into();
+        obvhs::aabb::Aabb::new(scaled(bounds.min), scaled(bounds.max))
     };
-    let boxes: Vec<_> = items.iter().map(shaken).collect();
+    let boxes: Vec<_> = items.iter().map(jittered).collect();
     let mut pairing = Bvh2::zeroed(boxes.len());
     PlocBuilder::with_capacity(boxes.len()).build_ploc::<SEARCH_DISTANCE, _>(
         &mut pairing,
@@ -110,21 +111,21 @@ fn noise(seed: u32) -> DVec3 {
 mod tests {
     use super::*;
 
-    fn depth(bvh: &Bvh, node: u32) -> u32 {
+    fn height(bvh: &Bvh, node: u32) -> u32 {
         match bvh.nodes[node as usize] {
             Node { axis: None, .. } => 0,
-            Node { index, .. } => 1 + depth(bvh, index).max(depth(bvh, index + 1)),
+            Node { index, .. } => 1 + height(bvh, index).max(height(bvh, index + 1)),
         }
     }
 
     #[test]
     fn boxes_that_are_alike_or_evenly_spaced_give_a_shallow_tree() {
         for spacing in [0.0, 1.0, 1000.0] {
-            let corners = (0..4096).map(|place| Vec3::X * (place as f32 * spacing));
+            let corners = (0..4096).map(|index| Vec3::X * (index as f32 * spacing));
             let boxes: Vec<_> = corners.map(|min| Aabb3d { min, max: min + 1.0 }).collect();
             let bvh = Bvh::new(&boxes);
             assert_eq!(bvh.nodes.len(), 2 * 4096 - 1);
-            assert!(depth(&bvh, 0) < 48, "{} levels at a spacing of {spacing}", depth(&bvh, 0));
+            assert!(height(&bvh, 0) < 48, "{} levels at a spacing of {spacing}", height(&bvh, 0));
         }
     }
 }

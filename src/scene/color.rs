@@ -172,10 +172,11 @@ const fn linear_from_srgb(value: f32) -> f32 {
     // method. A fifth of the exponent is a first guess.
     let base = (value as f64 + 0.055) / 1.055;
     let square = base * base;
-    let (mut root, mut steps) =
-        (f64::from_bits(square.to_bits() / 5 + 1.0_f64.to_bits() / 5 * 4), 4);
+    let mut root = f64::from_bits(square.to_bits() / 5 + 1.0_f64.to_bits() / 5 * 4);
+    let mut steps = 4;
     while steps > 0 {
-        (root, steps) = ((4.0 * root + square / ((root * root) * (root * root))) * 0.2, steps - 1);
+        root = (4.0 * root + square / ((root * root) * (root * root))) * 0.2;
+        steps = steps - 1;
     }
     (square * root) as f32
 }
@@ -184,7 +185,8 @@ const fn linear_from_srgb(value: f32) -> f32 {
 #[inline]
 pub(crate) const fn linear_from_byte(byte: u8) -> f32 {
     static LIGHT: [f32; 256] = {
-        let (mut table, mut byte) = ([0.0; 256], 0);
+        let mut table = [0.0; 256];
+        let mut byte = 0;
         while byte < 256 {
             table[byte] = linear_from_srgb(byte as f32 / 255.0);
             byte += 1;

@@ -7,12 +7,13 @@ mod camera;
 pub(crate) mod color;
 mod geometry;
 mod image;
+pub(crate) mod inherited;
 mod light;
 pub(crate) mod material;
 pub(crate) mod mesh;
 pub(crate) mod texture;
 mod transform;
-pub(crate) mod visibility;
+mod visibility;
 mod wireframe;
 
 pub use self::animation::AnimationPlayer;

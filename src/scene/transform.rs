@@ -3,7 +3,7 @@
 use bevy_ecs::prelude::*;
 use glam::{Affine3, EulerRot, Mat3, Mat4, Quat, Vec3};
 
-use crate::scene::visibility::Inherited;
+use crate::scene::inherited::Inherited;
 
 /// An entity's place relative to its parent, or to the world if it has none.
 ///
@@ -72,7 +72,8 @@ impl Transform {
         // to the later columns too, so that a scale of zero loses nothing.
         let [a, b, c] = [0, 1, 2].map(|index| matrix.col(index).truncate().as_dvec3());
         let perpendicular = |p: glam::DVec3, q: glam::DVec3| {
-            let (p, q) = (p.normalize_or_zero(), q.normalize_or_zero());
+            let p = p.normalize_or_zero();
+            let q = q.normalize_or_zero();
             let normal = p.cross(q);
             if normal.length() > 1e-9 {
                 return normal.normalize();
@@ -277,8 +278,8 @@ impl GlobalTransform {
 }
 
 impl From<GlobalTransform> for Transform {
-    fn from(place: GlobalTransform) -> Self {
-        Self::from_matrix(place.to_matrix())
+    fn from(transform: GlobalTransform) -> Self {
+        Self::from_matrix(transform.to_matrix())
     }
 }
 
@@ -295,7 +296,7 @@ impl From<&Transform> for GlobalTransform {
 }
 
 impl From<&GlobalTransform> for GlobalTransform {
-    fn from(place: &GlobalTransform) -> Self {
-        *place
+    fn from(transform: &GlobalTransform) -> Self {
+        *transform
     }
 }

@@ -1,28 +1,21 @@
-//! From fragments to colours.
+//! From points on triangles to the light that leaves them, for the rasterizer and the tracer alike.
 //!
-//! [`batch`] looks a packet's triangles up ([`slots`], [`corners`], [`planes`]) and finds the point
-//! on each ([`hit`]). [`shader`] then evaluates the material there ([`surface`], [`texture`]) and
-//! lights it ([`shine`], [`lamps`], [`reflect`]). [`opaque`] does that for a whole tile, [`shadow`]
-//! adds the light that was held back, and [`blend`] finishes the tile.
+//! [`geometry`] finds each point and the mesh's values there. The [`shader`] evaluates the
+//! [`material`] (reading each [`texture`]), and [`accumulate`]s what its [`bsdf`] reflects of each
+//! [`light`] into a [`radiance`]. [`opaque`] does that for a whole tile, over the [`background`].
+//! [`shadow`] says how much of each light is blocked, and [`blend`] and [`fog`] ready a transparent
+//! surface to go over what is behind it.
 
+mod accumulate;
 pub(crate) mod background;
-pub(crate) mod batch;
 pub(crate) mod blend;
-pub(crate) mod colors;
-pub(crate) mod corners;
-mod custom;
-pub(crate) mod encode;
+pub(crate) mod bsdf;
 pub(crate) mod fog;
-pub(crate) mod hit;
-pub(crate) mod holes;
-pub(crate) mod lamps;
+pub(crate) mod geometry;
+pub(crate) mod light;
+pub(crate) mod material;
 pub(crate) mod opaque;
-mod planes;
-mod reflect;
-mod relief;
+pub(crate) mod radiance;
 pub(crate) mod shader;
 pub(crate) mod shadow;
-pub(crate) mod shine;
-mod slots;
-pub(crate) mod surface;
 pub(crate) mod texture;

@@ -1,26 +1,27 @@
 //! Shading the opaque fragments of a tile.
 
 use super::background;
-use super::batch::{Batches, LOOK_AHEAD};
-use super::colors::ColorTile;
+use super::geometry::batch::{Batches, LOOK_AHEAD};
+use super::radiance::Radiance;
 use super::shader::Shader;
-use super::shine::Lit;
+use crate::framebuffer::color_tile::ColorTile;
+use crate::framebuffer::packed::PackedColors;
 use crate::raster::fragments::Fragments;
-use crate::raster::shot::Shot;
-use crate::raster::tiles::{TILE_BLOCKS, Tile};
 use crate::scene::Background;
-use crate::simd::{Aligned, PackedColors, SetBits, Simd, WAVE, Wave, apply, kernel, prefetch};
+use crate::simd::{SetBits, Simd, WAVE, Wave, apply, kernel, prefetch};
+use crate::view::extracted::ExtractedView;
+use crate::view::tiles::{TILE_BLOCKS, Tile};
 
 /// A tile's opaque fragments, and the background behind them.
 pub(crate) struct OpaqueTile<'a> {
     pub background: &'a Background,
-    pub shot: &'a Shot,
+    pub view: &'a ExtractedView,
     pub tile: &'a Tile,
     pub fragments: &'a Fragments,
 }
 
 impl OpaqueTile<'_> {
-    /// Fills an emptied `colors` with one colour for each fragment, and the lamps' shares.
+    /// Fills an emptied `colors` with one colour for each fragment, and each light's unshadowed part.
     #[inline(always)]
     pub fn shade<S: Simd>(&self, simd: S, shader: &Shader<'_>, colors: &mut ColorTile) {
         // A tile that only transparent surfaces touch is all background so far.
@@ -33,13 +34,14 @@ impl OpaqueTile<'_> {
 
     #[apply(kernel)]
     fn shade_fragments<S: Simd>(&self, simd: S, shader: &Shader<'_>, colors: &mut ColorTile) {
-        let Self { shot, tile, fragments, .. } = *self;
+        let Self { view, tile, fragments, .. } = *self;
         prefetch(&fragments.packets.ids, 0..LOOK_AHEAD);
-        let (mut batches, mut wave, mut lit) =
-            (Batches::new(), Wave::new(), [Lit::new(simd); WAVE]);
-        let reads_z = shader.lamps.iter().any(|lamp| lamp.position.is_some());
+        let mut batches = Batches::new();
+        let mut wave = Wave::new();
+        let mut radiance = [Radiance::new(simd); WAVE];
+        let reads_z = shader.lights.iter().any(|light| light.position.is_some());
         colors.packets.reserve(fragments.len());
-        while batches.next_wave(simd, shot, &fragments.packets.ids, &mut wave) {
+        while batches.next_wave(simd, view, &fragments.packets.ids, &mut wave) {
             let mut hits = Wave::new();
             for packet in &wave {
                 if reads_z {
@@ -50,32 +52,29 @@ impl OpaqueTile<'_> {
                     packet.index + LOOK_AHEAD..packet.index + LOOK_AHEAD + 1,
                 );
                 prefetch(&colors.packets, packet.index..packet.index + 1);
-                let pixels = fragments.positions(simd, tile, shot.pattern, packet.index);
+                let pixels = fragments.positions(simd, tile, view.pattern, packet.index);
                 hits.push(batches.hits(
-                    &shot.lens,
+                    &view.projection,
                     packet,
                     pixels,
                     &fragments.packets.z[packet.index],
                 ));
             }
-            shader.shade(simd, &hits, &mut lit);
-            for (packet, (hits, lit)) in wave.iter().zip(hits.iter().zip(&lit)) {
-                for slot in SetBits(lit.used_shares) {
-                    let shares = &mut colors.shares[slot];
-                    prefetch(
-                        &shares.light,
-                        shares.light.len() + WAVE..shares.light.len() + WAVE + 1,
-                    );
-                    shares.packets.push(packet.index as u32);
-                    shares.light.push(PackedColors::with_extra(
-                        lit.shares[slot],
+            shader.shade(simd, &hits, &mut radiance);
+            for (packet, (hits, radiance)) in wave.iter().zip(hits.iter().zip(&radiance)) {
+                for shadow_index in SetBits(radiance.unshadowed_bits) {
+                    let held = &mut colors.unshadowed[shadow_index];
+                    prefetch(&held.light, held.light.len() + WAVE..held.light.len() + WAVE + 1);
+                    held.packets.push(packet.index as u32);
+                    held.light.push(PackedColors::with_extra(
+                        radiance.unshadowed[shadow_index],
                         hits.packed_face_normal(),
                     ));
                 }
-                let mut color = PackedColors::opaque(lit.color.rgb);
+                let mut color = PackedColors::opaque(radiance.color.rgb);
                 if colors.packets.len() < packet.index || !hits.lanes.all() {
                     self.fill_background(simd, packet.index + 1, colors);
-                    color = color.or_else(hits.lanes, &colors.packets[packet.index]);
+                    color = hits.lanes.select(color, colors.packets[packet.index]);
                     colors.packets.pop();
                 }
                 colors.packets.push(color);
@@ -91,30 +90,9 @@ impl OpaqueTile<'_> {
             colors.packets.push(if matches!(self.background, Background::Color(_)) {
                 colors.plain
             } else {
-                let pixels = self.fragments.positions(simd, self.tile, self.shot.pattern, packet);
-                PackedColors::new(background::at_pixels(self.background, self.shot, pixels))
+                let pixels = self.fragments.positions(simd, self.tile, self.view.pattern, packet);
+                PackedColors::new(background::at_pixels(self.background, self.view, pixels))
             });
         }
     }
-}
-
-/// The mesh's unit normal at each pixel of a tile, by block and then by axis.
-#[apply(kernel)]
-pub(crate) fn tile_normals<S: Simd>(
-    simd: S,
-    shot: &Shot,
-    tile: &Tile,
-    fragments: &Fragments,
-) -> Vec<[Aligned<f32>; 3]> {
-    let (mut batches, mut wave) = (Batches::new(), Wave::new());
-    let mut normals = vec![[Aligned::default(); 3]; TILE_BLOCKS];
-    while batches.next_wave(simd, shot, &fragments.packets.ids[..TILE_BLOCKS], &mut wave) {
-        for packet in &wave {
-            let pixels = fragments.positions(simd, tile, shot.pattern, packet.index);
-            let z = &fragments.packets.z[packet.index];
-            let normal = batches.hits(&shot.lens, packet, pixels, z).normal();
-            normals[packet.index] = [normal.x.store(), normal.y.store(), normal.z.store()];
-        }
-    }
-    normals
 }

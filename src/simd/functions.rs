@@ -2,7 +2,8 @@
 
 use std::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_2, PI};
 
-use super::{Floats, Simd};
+use super::Simd;
+use super::lanes::Floats;
 
 const MANTISSA_BITS: u32 = 23;
 
@@ -42,9 +43,11 @@ impl<S: Simd> Floats<S> {
     /// A whole power from 1 up, by squaring once for each of its bits.
     #[inline(always)]
     pub fn powi(self, power: u32) -> Self {
-        let (mut result, mut bit) = (self, 1 << (power | 1).ilog2());
+        let mut result = self;
+        let mut bit = 1 << (power | 1).ilog2();
         while bit > 1 {
-            (result, bit) = (result * result, bit >> 1);
+            result = result * result;
+            bit = bit >> 1;
             if power & bit != 0 {
                 result = result * self;
             }
@@ -55,20 +58,22 @@ impl<S: Simd> Floats<S> {
     /// The angle of the point (`x`, `self`), good to 2 millionths of a radian.
     #[inline(always)]
     pub fn atan2(self, x: Self) -> Self {
-        let (rise, run) = (self.abs(), x.abs());
+        let rise = self.abs();
+        let run = x.abs();
         let ratio = rise.min(run) / rise.max(run).max(f32::MIN_POSITIVE);
         let terms =
             [0.999_977_2, -0.332_622_78, 0.193_540_07, -0.116_425_67, 0.052_646_43, -0.011_718_76];
         let in_octant = ratio * (ratio * ratio).polynomial(terms);
-        let in_quadrant = in_octant.or_else(rise.le(run), FRAC_PI_2 - in_octant);
-        let in_half = in_quadrant.or_else(x.ge(0.0), PI - in_quadrant);
-        in_half.or_else(self.ge(0.0), -in_half)
+        let in_quadrant = rise.le(run).select(in_octant, FRAC_PI_2 - in_octant);
+        let in_half = x.ge(0.0).select(in_quadrant, PI - in_quadrant);
+        self.ge(0.0).select(in_half, -in_half)
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use crate::simd::{Floats, SimdLevel, dispatch};
+    use crate::cpu::{SimdLevel, dispatch};
+    use crate::simd::Floats;
 
     /// Checks `$lanes` against `$exact` over a range, and that every level gives the same bits.
     macro_rules! check {

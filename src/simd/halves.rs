@@ -5,7 +5,8 @@ use std::ops::{Add, Sub};
 use fearless_simd::i16x32;
 use fearless_simd::prelude::*;
 
-use super::{Floats, Ints};
+use super::Simd;
+use super::lanes::{Floats, Ints};
 
 /// Two signed numbers in each lane, mostly read as fractions of 32,768. Sums and differences wrap.
 #[derive(Clone, Copy)]
@@ -30,7 +31,8 @@ impl<S: Simd> Halves<S> {
     /// The low fifteen bits of each lane, which are a fixed-point number's fraction, in both halves.
     #[inline(always)]
     pub fn fraction_of(fixed: Ints<S>) -> Self {
-        let (halves, mut twice) = (Self::from_ints(fixed & 0x7FFF).0.to_array(), [0; 32]);
+        let halves = Self::from_ints(fixed & 0x7FFF).0.to_array();
+        let mut twice = [0; 32];
         for (index, half) in twice.iter_mut().enumerate() {
             *half = halves[index & !1];
         }
@@ -51,7 +53,8 @@ impl<S: Simd> Halves<S> {
     /// The entries of a table that these name. They must be from 0 to 15.
     #[inline(always)]
     pub fn look_up(self, table: &[i16; 16]) -> Self {
-        let (simd, indices) = (self.simd(), self.0.to_array());
+        let simd = self.simd();
+        let indices = self.0.to_array();
         let entries = match simd.level() {
             #[cfg(target_arch = "x86_64")]
             fearless_simd::Level::Avx512(avx512) => x86::look_up_avx512(avx512, table, indices),
@@ -65,7 +68,9 @@ impl<S: Simd> Halves<S> {
     /// The product of two fractions, rounded to nearest.
     #[inline(always)]
     pub fn times(self, other: Self) -> Self {
-        let (simd, a, b) = (self.simd(), self.0.to_array(), other.0.to_array());
+        let simd = self.simd();
+        let a = self.0.to_array();
+        let b = other.0.to_array();
         let product = match simd.level() {
             #[cfg(target_arch = "x86_64")]
             fearless_simd::Level::Avx512(avx512) => x86::times_avx512(avx512, a, b),

@@ -1,5 +1,7 @@
 //! Compiling a function with the instruction set of its `simd` argument.
 
+use super::Simd;
+
 /// Makes a function a *kernel*, as `#[apply(kernel)]`: it is compiled once for each instruction
 /// set, with that set's instructions enabled, and is never inlined.
 ///
@@ -44,3 +46,16 @@ macro_rules! kernel {
     };
 }
 pub(crate) use kernel;
+
+/// For the few places where AVX2 is best served by another way to the same result.
+pub(super) trait IsAvx2: Simd {
+    #[inline(always)]
+    fn is_avx2(self) -> bool {
+        #[cfg(target_arch = "x86_64")]
+        return matches!(self.level(), fearless_simd::Level::Avx2(_));
+        #[cfg(not(target_arch = "x86_64"))]
+        false
+    }
+}
+
+impl<S: Simd> IsAvx2 for S {}

@@ -5,7 +5,9 @@ use std::ops::{Add, AddAssign, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Shl, S
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i32x16, mask32x16, u32x16};
 
-use super::{Aligned, LANES, SetBits};
+use super::Simd;
+use super::aligned::{Aligned, LANES};
+use super::bits::SetBits;
 
 /// A float in each lane.
 #[derive(Clone, Copy, Debug)]
@@ -22,6 +24,18 @@ pub(crate) struct Mask<S: Simd>(pub(super) mask32x16<S>);
 /// A vector `V`, or one value that stands for the same in every lane.
 pub(crate) trait Operand<S, V>: Copy {
     fn into_lanes(self, simd: S) -> V;
+}
+
+impl<S, V: Copy> Operand<S, V> for V {
+    #[inline(always)]
+    fn into_lanes(self, _: S) -> V {
+        self
+    }
+}
+
+/// Anything with a value in each lane, which [`Mask::select`] can choose between.
+pub(crate) trait Select<S: Simd>: Sized {
+    fn select(mask: Mask<S>, yes: Self, no: Self) -> Self;
 }
 
 macro_rules! operators {
@@ -82,16 +96,12 @@ macro_rules! vector_of {
 
             comparisons!(eq simd_eq, lt simd_lt, le simd_le, gt simd_gt, ge simd_ge);
 
-            /// This where `mask` says yes, and `other` elsewhere.
-            #[inline(always)]
-            pub fn or_else(self, mask: Mask<S>, other: impl Operand<S, Self>) -> Self {
-                Self(mask.0.select(self.0, other.into_lanes(self.simd()).0))
-            }
+
 
             /// This where `mask` says yes, and zero elsewhere.
             #[inline(always)]
             pub fn only(self, mask: Mask<S>) -> Self {
-                self.or_else(mask, <$element>::default())
+                mask.select(self, <$element>::default())
             }
 
             /// Between `low` and `high`. NaN gives `low`.
@@ -113,10 +123,10 @@ macro_rules! vector_of {
             }
         }
 
-        impl<S: Simd> Operand<S, Self> for $vector<S> {
+        impl<S: Simd> Select<S> for $vector<S> {
             #[inline(always)]
-            fn into_lanes(self, _: S) -> Self {
-                self
+            fn select(mask: Mask<S>, yes: Self, no: Self) -> Self {
+                Self(fearless_simd::Select::select(mask.0, yes.0, no.0))
             }
         }
 
@@ -167,14 +177,14 @@ impl<S: Simd> Div<Floats<S>> for f32 {
 }
 
 impl<S: Simd> Floats<S> {
-    /// The greater, or `other` if either is NaN. That is x86's rule; elsewhere it is spelt out.
+    /// The greater, or `other` if either is NaN. x86's instruction does that; others need a select.
     #[inline(always)]
     pub fn max(self, other: impl Operand<S, Self>) -> Self {
         let other = other.into_lanes(self.simd());
         if cfg!(target_arch = "x86_64") {
             Self(self.0.max(other.0))
         } else {
-            self.or_else(self.gt(other), other)
+            self.gt(other).select(self, other)
         }
     }
 
@@ -185,7 +195,7 @@ impl<S: Simd> Floats<S> {
         if cfg!(target_arch = "x86_64") {
             Self(self.0.min(other.0))
         } else {
-            self.or_else(self.lt(other), other)
+            self.lt(other).select(self, other)
         }
     }
 
@@ -311,6 +321,12 @@ impl<S: Simd> Mask<S> {
         Self(mask32x16::splat(simd, value))
     }
 
+    /// `yes` in the lanes that say yes, and `no` in the others.
+    #[inline(always)]
+    pub fn select<V: Select<S>>(self, yes: V, no: impl Operand<S, V>) -> V {
+        V::select(self, yes, no.into_lanes(self.simd()))
+    }
+
     /// Lane `n` is bit `n`.
     #[inline(always)]
     pub fn from_bits(simd: S, bits: u32) -> Self {
@@ -357,12 +373,17 @@ impl<S: Simd> Mask<S> {
         *self = *self ^ group;
         Some((value, group))
     }
-}
 
-impl<S: Simd> Operand<S, Self> for Mask<S> {
+    /// Those of these lanes whose `indices` pass a test. Each distinct index is tested once.
     #[inline(always)]
-    fn into_lanes(self, _: S) -> Self {
-        self
+    pub fn filter(mut self, indices: Ints<S>, test: impl Fn(usize) -> bool) -> Self {
+        let mut passed = Self::splat(self.simd(), false);
+        while let Some((index, group)) = self.take_group(indices) {
+            if test(index as usize) {
+                passed = passed | group;
+            }
+        }
+        passed
     }
 }
 

@@ -1,30 +1,13 @@
-//! Between lanes and memory: aligned storage, transposes and prefetching.
+//! Between lanes and memory: loads, masked stores, transposes and prefetching.
 
 use bytemuck::cast;
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, f32x16};
 
-use super::{Floats, Ints, IsAvx2, LANES, Mask};
-
-/// One value per lane, in memory, on a cache line of its own.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[repr(C, align(64))]
-pub(crate) struct Aligned<T>(pub [T; LANES]);
-
-impl<T> std::ops::Deref for Aligned<T> {
-    type Target = [T; LANES];
-    #[inline(always)]
-    fn deref(&self) -> &[T; LANES] {
-        &self.0
-    }
-}
-
-impl<T> std::ops::DerefMut for Aligned<T> {
-    #[inline(always)]
-    fn deref_mut(&mut self) -> &mut [T; LANES] {
-        &mut self.0
-    }
-}
+use super::Simd;
+use super::aligned::{Aligned, LANES};
+use super::kernel::IsAvx2;
+use super::lanes::{Floats, Ints, Mask};
 
 impl Aligned<f32> {
     #[inline(always)]
@@ -52,13 +35,13 @@ impl Aligned<i32> {
     }
 }
 
-/// A choice followed by a store would become a masked store, which is slow with AVX2.
+/// `select` followed by a store would become a masked store, which is slow with AVX2.
 #[inline(always)]
 fn blend<S: Simd>(new: Ints<S>, mask: Mask<S>, old: Ints<S>) -> Ints<S> {
     if mask.simd().is_avx2() {
         old ^ ((old ^ new) & Ints(mask.0.to_vector()))
     } else {
-        new.or_else(mask, old)
+        mask.select(new, old)
     }
 }
 
@@ -95,10 +78,10 @@ pub(crate) fn transpose<'a, S: Simd>(
         *row = low.combine(high);
     }
     // Each quarter of the four rows is now a 4×4 matrix. Interleaving twice transposes it.
-    let ([ac_low, ac_high], [bd_low, bd_high]) =
-        (interleave_quarters(rows[0], rows[2]), interleave_quarters(rows[1], rows[3]));
-    let ([x, y], [z, w]) =
-        (interleave_quarters(ac_low, bd_low), interleave_quarters(ac_high, bd_high));
+    let [ac_low, ac_high] = interleave_quarters(rows[0], rows[2]);
+    let [bd_low, bd_high] = interleave_quarters(rows[1], rows[3]);
+    let [x, y] = interleave_quarters(ac_low, bd_low);
+    let [z, w] = interleave_quarters(ac_high, bd_high);
     [Floats(x), Floats(y), Floats(z), Floats(w)]
 }
 
@@ -111,7 +94,10 @@ pub(crate) fn rows_of_blocks<S: Simd>(blocks: [Ints<S>; 4]) -> [Ints<S>; 4] {
     for (rows, [a, b, c, d]) in
         rows.as_chunks_mut::<2>().0.iter_mut().zip([[a, c, e, g], [b, d, f, h]])
     {
-        let (a, b, c, d) = (a.split(), b.split(), c.split(), d.split());
+        let a = a.split();
+        let b = b.split();
+        let c = c.split();
+        let d = d.split();
         rows[0] = Ints(a.0.combine(b.0).combine(c.0.combine(d.0)));
         rows[1] = Ints(a.1.combine(b.1).combine(c.1.combine(d.1)));
     }
@@ -124,7 +110,8 @@ pub(crate) fn rows_of_blocks<S: Simd>(blocks: [Ints<S>; 4]) -> [Ints<S>; 4] {
 fn interleave_quarters<S: Simd>(a: f32x16<S>, b: f32x16<S>) -> [f32x16<S>; 2] {
     #[cfg(target_arch = "x86_64")]
     use std::arch::x86_64::*;
-    let (simd, both) = (a.simd, [a.to_array(), b.to_array()]);
+    let simd = a.simd;
+    let both = [a.to_array(), b.to_array()];
     let [low, high]: [[f32; LANES]; 2] = match simd.level() {
         #[cfg(target_arch = "x86_64")]
         fearless_simd::Level::Avx512(avx512) => {
@@ -149,10 +136,10 @@ fn interleave_quarters<S: Simd>(a: f32x16<S>, b: f32x16<S>) -> [f32x16<S>; 2] {
             let ([a, b], mut halves): ([[[f32; 4]; 4]; 2], _) =
                 (cast(both), [[[0.0_f32; 4]; 4]; 2]);
             for quarter in 0..4 {
-                let (a, b) =
-                    (f32x4::load_array(simd, a[quarter]), f32x4::load_array(simd, b[quarter]));
-                (halves[0][quarter], halves[1][quarter]) =
-                    (a.zip_low(b).to_array(), a.zip_high(b).to_array());
+                let a = f32x4::load_array(simd, a[quarter]);
+                let b = f32x4::load_array(simd, b[quarter]);
+                halves[0][quarter] = a.zip_low(b).to_array();
+                halves[1][quarter] = a.zip_high(b).to_array();
             }
             cast(halves)
         }
@@ -163,7 +150,7 @@ fn interleave_quarters<S: Simd>(a: f32x16<S>, b: f32x16<S>) -> [f32x16<S>; 2] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::simd::{SimdLevel, dispatch};
+    use crate::cpu::{SimdLevel, dispatch};
 
     #[test]
     fn transposing_equals_plain_indexing() {

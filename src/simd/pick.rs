@@ -1,9 +1,12 @@
-//! Table look-ups within vectors: each lane picks one of another vector's lanes.
+//! Table look-ups within vectors (permutes): each lane picks one of another vector's lanes.
 //!
 //! These have no portable form that compiles well, so x86 has versions of its own. All versions
 //! only move bits, and give the same result.
 
-use super::{Floats, Ints, IsAvx2, Mask, Rgbas, Simd, Vec2s, Vec3s};
+use super::Simd;
+use super::kernel::IsAvx2;
+use super::lanes::{Floats, Ints, Mask};
+use super::vector::{Rgbas, Vec2s, Vec3s};
 
 /// Says for each lane which lane of a table it takes.
 pub(crate) trait Picker<S: Simd>: Copy {
@@ -24,7 +27,8 @@ impl<S: Simd> Picker<S> for Ints<S> {
         {
             use fearless_simd::prelude::*;
             let simd = self.simd();
-            let (table, indices) = (table.0.to_array(), self.0.to_array());
+            let table = table.0.to_array();
+            let indices = self.0.to_array();
             let picked = match simd.level() {
                 fearless_simd::Level::Avx512(avx512) => x86::pick_avx512(avx512, table, indices),
                 fearless_simd::Level::Avx2(avx2) => x86::pick_avx2(avx2, table, indices),
@@ -162,7 +166,8 @@ mod x86 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::simd::{LANES, SimdLevel, dispatch};
+    use crate::cpu::{SimdLevel, dispatch};
+    use crate::simd::LANES;
 
     #[test]
     fn picking_equals_plain_indexing() {

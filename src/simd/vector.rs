@@ -2,10 +2,10 @@
 
 use std::ops::{Add, AddAssign, Mul, Neg, Sub};
 
-use glam::{Affine2, Vec3, Vec4};
+use glam::{Affine2, Mat3, Vec3, Vec4};
 
-use super::lanes::Operand;
-use super::{Floats, Mask, Simd};
+use super::Simd;
+use super::lanes::{Floats, Mask, Operand, Select};
 
 /// A two-dimensional vector in each lane.
 #[derive(Clone, Copy, Debug)]
@@ -34,11 +34,7 @@ macro_rules! by_field {
     ($vector:ident: $($field:ident),*) => {
         #[allow(dead_code, reason = "not every type needs every operation")]
         impl<S: Simd> $vector<S> {
-            /// This where `mask` says yes, and `other` elsewhere.
-            #[inline(always)]
-            pub fn or_else(self, mask: Mask<S>, other: Self) -> Self {
-                Self { $($field: self.$field.or_else(mask, other.$field)),* }
-            }
+
 
             /// This where `mask` says yes, and zero elsewhere.
             #[inline(always)]
@@ -50,6 +46,13 @@ macro_rules! by_field {
             #[inline(always)]
             pub fn lerp(self, other: Self, amount: Floats<S>) -> Self {
                 self + (other - self) * amount
+            }
+        }
+
+        impl<S: Simd> Select<S> for $vector<S> {
+            #[inline(always)]
+            fn select(mask: Mask<S>, yes: Self, no: Self) -> Self {
+                Self { $($field: mask.select(yes.$field, no.$field)),* }
             }
         }
 
@@ -92,14 +95,15 @@ impl<S: Simd> Vec2s<S> {
 
     /// Transforms differences between points, which a translation leaves alone.
     #[inline(always)]
-    pub fn turned(self, by: &Affine2) -> Self {
-        let (across, down) = (by.matrix2.x_axis, by.matrix2.y_axis);
+    pub fn transformed_vector(self, by: &Affine2) -> Self {
+        let across = by.matrix2.x_axis;
+        let down = by.matrix2.y_axis;
         Self { x: self.x * across.x + self.y * down.x, y: self.x * across.y + self.y * down.y }
     }
 
     #[inline(always)]
     pub fn transformed(self, by: &Affine2) -> Self {
-        self.turned(by) + Self::splat(self.x.simd(), by.translation.x, by.translation.y)
+        self.transformed_vector(by) + Self::splat(self.x.simd(), by.translation.x, by.translation.y)
     }
 }
 
@@ -156,9 +160,21 @@ impl<S: Simd> Vec3s<S> {
         )
     }
 
-    /// The greatest size of any coordinate.
+    /// A matrix times these vectors.
     #[inline(always)]
-    pub fn largest(self) -> Floats<S> {
+    pub fn transformed(self, by: &Mat3) -> Self {
+        let rows = by.transpose();
+        Self::new(self.along(rows.x_axis), self.along(rows.y_axis), self.along(rows.z_axis))
+    }
+
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        Self::new(self.x.abs(), self.y.abs(), self.z.abs())
+    }
+
+    /// The greatest absolute value of any coordinate.
+    #[inline(always)]
+    pub fn max_abs(self) -> Floats<S> {
         self.x.abs().max(self.y.abs()).max(self.z.abs())
     }
 
@@ -174,9 +190,15 @@ impl<S: Simd> Vec3s<S> {
         self * (1.0 / self.dot(self).max(f32::MIN_POSITIVE).sqrt())
     }
 
+    /// The same for a vector whose squared length may be out of the range of floats.
+    #[inline(always)]
+    pub fn normalize_any_length(self) -> Self {
+        (self * (1.0 / self.max_abs().max(f32::MIN_POSITIVE))).normalize()
+    }
+
     /// Mirrored about a unit `normal`: from pointing at a light to pointing where its light goes.
     #[inline(always)]
-    pub fn mirrored(self, normal: Self) -> Self {
+    pub fn reflect_about(self, normal: Self) -> Self {
         normal * (self.dot(normal) * 2.0) - self
     }
 }

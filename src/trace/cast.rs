@@ -3,10 +3,11 @@
 use bevy_ecs::entity::Entity;
 use glam::{Vec2, Vec3};
 
-use super::points::{Cones, Landing};
-use super::scene::Scene;
-use super::search::{Found, Purpose, Search};
-use super::walk::Rays;
+use super::accel::intersections::Intersections;
+use super::accel::query::{QueryKind, RayQuery};
+use super::accel::scene::TracedScene;
+use super::interaction::InteractionStorage;
+use super::ray::{RayCones, Rays};
 use crate::scene::Ray3d;
 use crate::simd::{Floats, Mask, Simd, Vec3s, apply, kernel};
 
@@ -30,7 +31,7 @@ pub struct RayHit {
     pub uv: Vec2,
 }
 
-impl Scene {
+impl TracedScene {
     /// Gives `visit` each hit on the entities that pass `filter`, nearest first, for as long as
     /// it returns true.
     #[apply(kernel)]
@@ -47,19 +48,21 @@ impl Scene {
         let rays = &Rays { origin: Vec3s::splat(simd, ray.origin), direction };
         let wanted = &|instance: usize| filter(self.draws.instances[instance].entity);
         let far = Floats::splat(simd, f32::INFINITY);
-        let search = Search { rays, far, wanted, purpose: Purpose::Seeing };
-        let (lane, cones, mut landing) =
-            (Mask::from_bits(simd, 1), Cones::thin(simd), Landing::new(simd));
-        let mut found = Found::nothing(Floats::splat(simd, 0.0));
+        let query = RayQuery { rays, far, wanted, kind: QueryKind::NearestVisible };
+        let lane = Mask::from_bits(simd, 1);
+        let cones = RayCones::thin(simd);
+        let mut storage = InteractionStorage::new(simd);
+        let mut found = Intersections::nothing(Floats::splat(simd, 0.0));
         loop {
-            found = self.find_solid(simd, &search, &found, lane, &cones, seconds);
+            found = self.intersect_alpha_tested(simd, &query, &found, lane, &cones, seconds);
             if !found.lanes.any() {
                 return;
             }
-            let hits = self.hits(simd, rays, &found, &cones, &mut landing);
+            let hits = self.hits(simd, rays, &found, &cones, &mut storage);
             let instance = &self.draws.instances[found.instances.lane(0) as usize];
             let mesh = &self.draws.meshes[instance.mesh as usize];
-            let (second, third) = (found.weights.x.lane(0), found.weights.y.lane(0));
+            let second = found.weights.x.lane(0);
+            let third = found.weights.y.lane(0);
             let uv = hits.uvs().at(found.weights);
             let hit = RayHit {
                 entity: instance.entity,

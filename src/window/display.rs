@@ -13,10 +13,10 @@ use winit::window::{CursorGrabMode, Fullscreen, Window as SystemWindow};
 use super::events::Pointer;
 use super::{cause, failed, pixels};
 use crate::app::{InputEvent, Window};
+use crate::cpu::Cpu;
 use crate::error::Error;
 use crate::limits::check_image_size;
 use crate::scene::Image;
-use crate::simd::Cpu;
 
 /// For monitors that do not tell theirs.
 const USUAL_REFRESH_RATE: f32 = 60.0;

@@ -17,9 +17,9 @@ use winit::window::WindowId;
 use self::display::Display;
 use self::pacing::Pacer;
 use crate::app::{App, AppExit, Window};
+use crate::cpu::Cpu;
 use crate::error::{Error, ErrorKind};
 use crate::render::{BuiltIn, Frame, Render, Stage};
-use crate::simd::Cpu;
 
 /// Opens a window, and steps the app in it to its end.
 pub(crate) fn run(app: &mut App) -> Result {

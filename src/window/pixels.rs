@@ -2,8 +2,8 @@
 
 use glam::UVec2;
 
+use crate::cpu::Cpu;
 use crate::scene::Image;
-use crate::simd::Cpu;
 
 /// Rows that a thread takes at a time.
 const BAND: usize = 64;
@@ -49,7 +49,7 @@ fn over_black(pixel: [u8; 4]) -> u32 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::simd::SimdLevel;
+    use crate::cpu::SimdLevel;
 
     fn shown(pixels: &[[u8; 4]], size: UVec2) -> Vec<u32> {
         let image = Image::from_rgba(2, 1, pixels.concat()).unwrap();

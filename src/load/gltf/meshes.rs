@@ -73,7 +73,7 @@ pub(super) fn read<'a>(
     let mesh = join(mode, vertices.gather(&positions, [0.0; 3], Vec3::from), &indices, elements)?;
     let look = materials.get(primitive.material)?;
     let mesh = vertices.add_attributes(mesh, look.uv_set)?;
-    if look.material.textures().next().is_some() && mesh.uvs().is_none() {
+    if look.material.maps().next().is_some() && mesh.uvs().is_none() {
         document.warn(report, "a primitive lacks the UVs that its material's maps need");
     }
     Ok(Some(Shape { mesh, look, influences: skins::influences(&vertices)?, elements }))

@@ -1,4 +1,4 @@
-//! Filing each stroke on the screen under the tiles that it may touch.
+//! Listing, for each tile, the strokes on the screen that may touch it.
 //!
 //! Strokes at the same depth are drawn in order, so the order has to survive being shared between
 //! threads. The work is cut into numbered *jobs*, and a tile takes its strokes job by job.
@@ -7,9 +7,10 @@ use std::ops::Range;
 
 use glam::{UVec2, Vec2};
 
-use super::{Dot, Pen, Segment};
-use crate::raster::tiles::{TILE_SIDE, TileGrid};
+use super::screen::{ScreenLine, ScreenPoint};
+use super::style::StrokeStyle;
 use crate::simd::{Floats, Ints, Mask, Simd, Vec2s};
+use crate::view::tiles::{TILE_SIDE, TileGrid};
 
 /// One thread's strokes.
 #[derive(Default)]
@@ -23,20 +24,20 @@ pub(crate) struct StrokeBins {
 
 #[derive(Default)]
 struct TileStrokes {
-    dots: Vec<Dot>,
-    segments: Vec<Segment>,
-    /// Each job that has strokes here, and how many dots and segments come before its own.
+    points: Vec<ScreenPoint>,
+    segments: Vec<ScreenLine>,
+    /// Each job that has strokes here, and how many points and segments come before its own.
     starts: Vec<(u32, usize, usize)>,
     last_job: Option<u32>,
 }
 
 /// One job's strokes in one tile.
 #[derive(Clone, Copy)]
-pub(crate) struct Strokes<'a> {
+pub(crate) struct BinnedStrokes<'a> {
     job: u32,
-    pub pen: &'a Pen,
-    pub dots: &'a [Dot],
-    pub segments: &'a [Segment],
+    pub style: &'a StrokeStyle,
+    pub points: &'a [ScreenPoint],
+    pub segments: &'a [ScreenLine],
 }
 
 impl StrokeBins {
@@ -45,15 +46,16 @@ impl StrokeBins {
         self.grid = grid;
         self.tiles.resize_with(grid.len(), TileStrokes::default);
         for tile in &mut self.tiles {
-            tile.dots.clear();
+            tile.points.clear();
             tile.segments.clear();
             tile.starts.clear();
             tile.last_job = None;
         }
     }
 
-    pub fn start_job(&mut self, job: u32, pen: &Pen) {
-        (self.job, self.radius) = (job, pen.radius);
+    pub fn start_job(&mut self, job: u32, style: &StrokeStyle) {
+        self.job = job;
+        self.radius = style.radius;
     }
 
     pub fn touches(&self, tile: usize) -> bool {
@@ -62,27 +64,35 @@ impl StrokeBins {
 
     /// Adds the points in some lanes, in order.
     #[inline(always)]
-    pub fn push_dots<S: Simd>(
+    pub fn push_points<S: Simd>(
         &mut self,
-        places: Vec2s<S>,
+        positions: Vec2s<S>,
         z: Floats<S>,
         lanes: Mask<S>,
         color_of: impl Fn(usize) -> [f32; 4],
     ) {
-        let [left, right] = self.tiles_along(places.x, self.grid.columns);
-        let [top, bottom] = self.tiles_along(places.y, self.grid.rows);
+        let [left, right] = self.tiles_along(positions.x, self.grid.columns);
+        let [top, bottom] = self.tiles_along(positions.y, self.grid.rows);
         let straddles = (left.lt(right) | top.lt(bottom)).bits();
         let tiles = (top * self.grid.columns as i32 + left).store();
-        let (x, y, z) = (places.x.store(), places.y.store(), z.store());
+        let x = positions.x.store();
+        let y = positions.y.store();
+        let z = z.store();
         for lane in lanes.lanes() {
-            let dot = Dot { place: Vec2::new(x[lane], y[lane]), z: z[lane], color: color_of(lane) };
+            let point = ScreenPoint {
+                position: Vec2::new(x[lane], y[lane]),
+                z: z[lane],
+                color: color_of(lane),
+            };
             if straddles >> lane & 1 == 0 {
-                self.open(tiles[lane] as usize).dots.push(dot);
+                self.open(tiles[lane] as usize).points.push(point);
                 continue;
             }
             for row in top.lane(lane)..bottom.lane(lane) + 1 {
                 for column in left.lane(lane)..right.lane(lane) + 1 {
-                    self.open(row as usize * self.grid.columns + column as usize).dots.push(dot);
+                    self.open(row as usize * self.grid.columns + column as usize)
+                        .points
+                        .push(point);
                 }
             }
         }
@@ -90,17 +100,19 @@ impl StrokeBins {
 
     /// The first and the last of `count` tiles along an axis that points may touch.
     #[inline(always)]
-    fn tiles_along<S: Simd>(&self, places: Floats<S>, count: usize) -> [Ints<S>; 2] {
-        let (scale, last) = (1.0 / TILE_SIDE as f32, (count - 1) as f32);
+    fn tiles_along<S: Simd>(&self, positions: Floats<S>, count: usize) -> [Ints<S>; 2] {
+        let scale = 1.0 / TILE_SIDE as f32;
+        let last = (count - 1) as f32;
         [
-            ((places - self.radius) * scale).clamp(0.0, last).to_ints(),
-            ((places + self.radius) * scale).clamp(0.0, last).to_ints(),
+            ((positions - self.radius) * scale).clamp(0.0, last).to_ints(),
+            ((positions + self.radius) * scale).clamp(0.0, last).to_ints(),
         ]
     }
 
     #[inline]
-    pub fn push_segment(&mut self, segment: Segment) {
-        let ([from, to], normal) = (segment.ends.map(|end| end.place), segment.direction.perp());
+    pub fn push_segment(&mut self, segment: ScreenLine) {
+        let [from, to] = segment.ends.map(|end| end.position);
+        let normal = segment.direction.perp();
         let [columns, rows] = self.tiles_around(from.min(to), from.max(to));
         let farthest = self.radius + normal.abs().element_sum() * (TILE_SIDE / 2) as f32;
         for row in rows {
@@ -131,30 +143,32 @@ impl StrokeBins {
         let tile = &mut self.tiles[tile];
         if tile.last_job != Some(self.job) {
             tile.last_job = Some(self.job);
-            tile.starts.push((self.job, tile.dots.len(), tile.segments.len()));
+            tile.starts.push((self.job, tile.points.len(), tile.segments.len()));
         }
         tile
     }
 }
 
-/// All threads' strokes in a tile, in the order of their jobs, which have these `pens`.
-pub(crate) fn in_tile<'a>(
+/// All threads' strokes in a tile, in the order of their jobs, which have these `styles`.
+pub(crate) fn strokes_in_tile<'a>(
     bins: &'a [StrokeBins],
-    pens: &'a [Pen],
+    styles: &'a [StrokeStyle],
     tile: usize,
-) -> Vec<Strokes<'a>> {
+) -> Vec<BinnedStrokes<'a>> {
     let mut all = Vec::new();
     for tile in bins.iter().map(|bins| &bins.tiles[tile]) {
-        let (mut dots, mut segments) = (&tile.dots[..], &tile.segments[..]);
-        for &(job, first_dot, first_segment) in tile.starts.iter().rev() {
-            let pen = &pens[job as usize];
-            all.push(Strokes {
+        let mut points = &tile.points[..];
+        let mut segments = &tile.segments[..];
+        for &(job, first_point, first_segment) in tile.starts.iter().rev() {
+            let style = &styles[job as usize];
+            all.push(BinnedStrokes {
                 job,
-                pen,
-                dots: &dots[first_dot..],
+                style,
+                points: &points[first_point..],
                 segments: &segments[first_segment..],
             });
-            (dots, segments) = (&dots[..first_dot], &segments[..first_segment]);
+            points = &points[..first_point];
+            segments = &segments[..first_segment];
         }
     }
     all.sort_unstable_by_key(|strokes| strokes.job);

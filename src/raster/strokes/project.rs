@@ -1,4 +1,4 @@
-//! From a batch's coordinates to the screen.
+//! From a mesh's coordinates to the screen.
 //!
 //! Lines are cut down to the view first, so one of any length costs only what shows of it.
 
@@ -7,46 +7,48 @@ use std::ops::Range;
 use glam::{DMat4, DVec2, DVec4, Mat4, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::bins::StrokeBins;
-use super::{Batch, Dot, Segment, Shapes};
-use crate::raster::project::ClipSpace;
-use crate::raster::samples::SUBPIXELS;
-use crate::simd::{
-    Floats, Ints, LANES, Pick, Simd, SimdLevel, Vec2s, Vec3s, apply, dispatch, kernel,
-};
+use super::mesh::{StrokeMesh, StrokeTopology};
+use super::screen::{ScreenLine, ScreenPoint};
+use crate::cpu::{SimdLevel, dispatch};
+use crate::raster::clip_space::ClipSpace;
+use crate::simd::{Floats, Ints, LANES, Pick, Simd, Vec2s, Vec3s, apply, kernel};
+use crate::view::samples::SUBPIXELS;
 
-/// Takes one batch to one screen.
+/// Takes one mesh to one screen.
 pub(crate) struct StrokeProjector<'a> {
-    batch: &'a Batch<'a>,
+    mesh: &'a StrokeMesh<'a>,
     /// The very matrix that triangles get, so that an edge lands where its triangles do.
     clip_from_local: Mat4,
     screen: &'a ClipSpace,
     /// Subpixels from the centre beyond which a stroke cannot touch the viewport.
     limit: Vec2,
     /// How far along its pattern the last line ended, in pixels, and where in space.
-    trail: (f64, Vec3),
+    last_line_end: (f64, Vec3),
 }
 
 /// A point in clip space, and how far along its line it is, from 0 to 1.
 type End = (DVec4, f64);
 
 impl<'a> StrokeProjector<'a> {
-    pub fn new(screen: &'a ClipSpace, batch: &'a Batch<'a>) -> Self {
+    pub fn new(screen: &'a ClipSpace, mesh: &'a StrokeMesh<'a>) -> Self {
         Self {
-            batch,
-            clip_from_local: screen.clip_from_world * batch.world_from_local,
+            mesh,
+            clip_from_local: screen.clip_from_world * mesh.world_from_local,
             screen,
-            limit: screen.centre.as_vec2() + batch.pen.reach() * SUBPIXELS as f32,
-            trail: (0.0, Vec3::NAN),
+            limit: screen.centre.as_vec2() + mesh.style.reach() * SUBPIXELS as f32,
+            last_line_end: (0.0, Vec3::NAN),
         }
     }
 
-    /// Files those of a range of the batch's strokes that may show.
+    /// Bins those of a range of the mesh's strokes that may show.
     pub fn project(&mut self, level: SimdLevel, strokes: Range<usize>, bins: &mut StrokeBins) {
-        let Batch { positions, shapes, .. } = *self.batch;
-        match shapes {
-            Shapes::Points => dispatch!(level, simd => self.points(simd, strokes, bins)),
-            Shapes::Lines(lines) => lines[strokes].iter().for_each(|&ends| self.line(ends, bins)),
-            Shapes::Edges(edges, eye) => {
+        let StrokeMesh { positions, topology, .. } = *self.mesh;
+        match topology {
+            StrokeTopology::Points => dispatch!(level, simd => self.points(simd, strokes, bins)),
+            StrokeTopology::Lines(lines) => {
+                lines[strokes].iter().for_each(|&ends| self.line(ends, bins))
+            }
+            StrokeTopology::Edges(edges, eye) => {
                 for edge in &edges[strokes] {
                     if eye.is_none_or(|eye| edge.faces(positions, eye)) {
                         self.line(edge.ends, bins);
@@ -60,7 +62,7 @@ impl<'a> StrokeProjector<'a> {
     #[apply(kernel)]
     fn points<S: Simd>(&self, simd: S, vertices: Range<usize>, bins: &mut StrokeBins) {
         let rows = self.clip_from_local.transpose().to_cols_array_2d().map(Vec4::from);
-        let (whole, rest) = self.batch.positions[vertices.clone()].as_chunks::<LANES>();
+        let (whole, rest) = self.mesh.positions[vertices.clone()].as_chunks::<LANES>();
         let mut padded = [Vec3::NAN; LANES];
         padded[..rest.len()].copy_from_slice(rest);
         let centre = self.screen.centre.as_vec2();
@@ -74,13 +76,13 @@ impl<'a> StrokeProjector<'a> {
             let z = positions.times_row(rows[2]) * shrink;
             let is_between_planes = z.le(1.0) & z.gt(self.screen.far_z);
             let shows = is_between_planes & x.abs().le(self.limit.x) & y.abs().le(self.limit.y);
-            let places = Vec2s { x: x + centre.x, y: y + centre.y } * (1.0 / SUBPIXELS as f32);
-            bins.push_dots(
-                places,
+            let pixels = Vec2s { x: x + centre.x, y: y + centre.y } * (1.0 / SUBPIXELS as f32);
+            bins.push_points(
+                pixels,
                 z,
                 shows,
                 #[inline(always)]
-                |lane| self.batch.color(first + lane),
+                |lane| self.mesh.color(first + lane),
             );
         }
     }
@@ -93,7 +95,7 @@ impl<'a> StrokeProjector<'a> {
 
     /// Whether a point in clip space is in view. One that is not finite never is.
     #[inline(always)]
-    fn holds(&self, point: Vec4) -> bool {
+    fn is_in_view(&self, point: Vec4) -> bool {
         let is_between_planes = (point.z <= point.w) & (point.z > point.w * self.screen.far_z);
         let reach = self.limit * point.w;
         is_between_planes
@@ -103,41 +105,56 @@ impl<'a> StrokeProjector<'a> {
     }
 
     #[inline(always)]
-    fn dot(&self, point: Vec4, color: [f32; 4]) -> Dot {
+    fn to_screen(&self, point: Vec4, color: [f32; 4]) -> ScreenPoint {
         let shrink = 1.0 / point.w;
-        let place = (point.xy() * shrink + self.screen.centre.as_vec2()) / SUBPIXELS as f32;
-        Dot { place, z: if self.batch.pen.is_on_top { 1.0 } else { point.z * shrink }, color }
+        let position = (point.xy() * shrink + self.screen.centre.as_vec2()) / SUBPIXELS as f32;
+        ScreenPoint {
+            position,
+            z: if self.mesh.style.is_on_top { 1.0 } else { point.z * shrink },
+            color,
+        }
     }
 
     #[inline]
     fn line(&mut self, vertices: [u32; 2], bins: &mut StrokeBins) {
         let [from, to] = vertices.map(|vertex| vertex as usize);
-        let positions = [self.batch.positions[from], self.batch.positions[to]];
+        let positions = [self.mesh.positions[from], self.mesh.positions[to]];
         let mut ends = [self.to_clip(positions[0]), self.to_clip(positions[1])];
-        let (mut colors, mut phase) = ([self.batch.color(from), self.batch.color(to)], 0.0);
-        if !(self.holds(ends[0]) && self.holds(ends[1])) || self.batch.pen.pattern != u16::MAX {
+        let mut colors = [self.mesh.color(from), self.mesh.color(to)];
+        let mut phase = 0.0;
+        if !(self.is_in_view(ends[0]) && self.is_in_view(ends[1]))
+            || self.mesh.style.pattern != u16::MAX
+        {
             let Some((kept, start)) = self.clip(positions, ends) else { return };
             let [first, second] = colors.map(Vec4::from);
             colors = kept.map(|(_, along)| (first + (second - first) * along as f32).to_array());
-            (ends, phase) = (kept.map(|(point, _)| point.as_vec4()), start);
+            ends = kept.map(|(point, _)| point.as_vec4());
+            phase = start;
         }
-        let dots = [self.dot(ends[0], colors[0]), self.dot(ends[1], colors[1])];
-        let span = dots[1].place - dots[0].place;
+        let points = [self.to_screen(ends[0], colors[0]), self.to_screen(ends[1], colors[1])];
+        let span = points[1].position - points[0].position;
         let length = span.length();
         // Rounding can throw the ends of a vast line anywhere.
-        if length < 1e6 && dots[0].place.abs().max_element() < 1e6 {
+        if length < 1e6 && points[0].position.abs().max_element() < 1e6 {
             let direction = if length > 1e-6 { span / length } else { Vec2::X };
             let foreshortening = ends[0].w / ends[1].w;
-            bins.push_segment(Segment { ends: dots, direction, length, foreshortening, phase });
+            bins.push_segment(ScreenLine {
+                ends: points,
+                direction,
+                length,
+                foreshortening,
+                phase,
+            });
         }
     }
 
     /// The part of a line that is in view, and how far into its pattern that starts.
-    fn clip(&mut self, positions: [Vec3; 2], rough: [Vec4; 2]) -> Option<([End; 2], f32)> {
-        let (travelled, last_end) = std::mem::take(&mut self.trail);
-        // An edge has to share its triangles' rounding. Other lines are better off without it.
-        let [from, to] = match self.batch.shapes {
-            Shapes::Edges(..) => rough.map(|end| end.as_dvec4()),
+    fn clip(&mut self, positions: [Vec3; 2], rounded: [Vec4; 2]) -> Option<([End; 2], f32)> {
+        let (travelled, last_end) = std::mem::take(&mut self.last_line_end);
+        // A wireframe's edge must be rounded as its triangles were, to stay on them. Other lines get
+        // double precision.
+        let [from, to] = match self.mesh.topology {
+            StrokeTopology::Edges(..) => rounded.map(|end| end.as_dvec4()),
             _ => positions.map(|end| self.exact_matrix() * end.as_dvec3().extend(1.0)),
         };
         if !(from.is_finite() && to.is_finite()) {
@@ -149,10 +166,12 @@ impl<'a> StrokeProjector<'a> {
 
         // The pattern runs on from the line before, and through what is beside the viewport.
         let pixel = |(point, _): End| -> DVec2 { point.xy() / point.w / f64::from(SUBPIXELS) };
-        let (start, period) = (pixel(ends[0]), f64::from(self.batch.pen.step()) * 16.0);
+        let start = pixel(ends[0]);
+        let period = f64::from(self.mesh.style.step()) * 16.0;
         let travelled = if last_end == positions[0] { travelled } else { 0.0 };
         let phase_at = |end| (travelled + start.distance(pixel(end))) % period;
-        self.trail = (Some(phase_at(ends[1])).filter(|phase| phase.is_finite())?, positions[1]);
+        self.last_line_end =
+            (Some(phase_at(ends[1])).filter(|phase| phase.is_finite())?, positions[1]);
 
         let limit = self.limit.as_dvec2();
         for sign in [1.0, -1.0] {
@@ -163,7 +182,7 @@ impl<'a> StrokeProjector<'a> {
     }
 
     fn exact_matrix(&self) -> DMat4 {
-        self.screen.clip_from_world.as_dmat4() * self.batch.world_from_local.as_dmat4()
+        self.screen.clip_from_world.as_dmat4() * self.mesh.world_from_local.as_dmat4()
     }
 }
 
@@ -171,13 +190,15 @@ impl<'a> StrokeProjector<'a> {
 #[inline(always)]
 fn by_axis<S: Simd>(simd: S, positions: &[Vec3; LANES]) -> Vec3s<S> {
     let [low, middle, high]: &[[f32; LANES]; 3] = bytemuck::cast_ref(positions);
-    let (low, middle, high) =
-        (Floats::load(simd, low), Floats::load(simd, middle), Floats::load(simd, high));
-    let (mut axes, mut places) = ([low; 3], Ints::lane_numbers(simd) * 3);
+    let low = Floats::load(simd, low);
+    let middle = Floats::load(simd, middle);
+    let high = Floats::load(simd, high);
+    let mut axes = [low; 3];
+    let mut indices = Ints::lane_numbers(simd) * 3;
     for axis in &mut axes {
-        let upper = middle.pick(places).or_else(places.lt(2 * LANES as i32), high.pick(places));
-        *axis = low.pick(places).or_else(places.lt(LANES as i32), upper);
-        places += 1;
+        let upper = indices.lt(2 * LANES as i32).select(middle.pick(indices), high.pick(indices));
+        *axis = indices.lt(LANES as i32).select(low.pick(indices), upper);
+        indices += 1;
     }
     Vec3s::new(axes[0], axes[1], axes[2])
 }
@@ -188,9 +209,10 @@ fn cut(ends: [End; 2], plane: DVec4) -> Option<[End; 2]> {
     // Starting from the end that is nearer to the plane keeps the other's size out of the result.
     let (close, distant) = if heights[0].abs() < heights[1].abs() { (0, 1) } else { (1, 0) };
     let crossing = || {
-        let share = heights[close] / (heights[close] - heights[distant]);
-        let ((point, along), (other, other_along)) = (ends[close], ends[distant]);
-        (point + (other - point) * share, along + (other_along - along) * share)
+        let fraction = heights[close] / (heights[close] - heights[distant]);
+        let (point, along) = ends[close];
+        let (other, other_along) = ends[distant];
+        (point + (other - point) * fraction, along + (other_along - along) * fraction)
     };
     match heights.map(|height| height >= 0.0) {
         [true, true] => Some(ends),

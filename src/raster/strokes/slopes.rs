@@ -4,17 +4,17 @@
 //! that it lies on. No fixed bias mends that for every slope and size of scene. Instead a stroke is
 //! lifted, at each sample, by just as much as the surface there climbs within the stroke's reach.
 
-use super::cover::Z_ROUNDING;
+use super::coverage::Z_ROUNDING;
 use crate::raster::bins::Bins;
-use crate::raster::edges::Block;
-use crate::raster::samples::SamplePattern;
-use crate::raster::tiles::{BLOCK_SIDE, Tile};
-use crate::raster::walk::{Target, rasterize};
+use crate::raster::edges::TriangleBlock;
+use crate::raster::traversal::{RasterTarget, rasterize};
 use crate::simd::{Aligned, Floats, Simd, apply, kernel};
+use crate::view::samples::SamplePattern;
+use crate::view::tiles::{BLOCK_SIDE, Tile};
 
 /// Which triangles' slopes count at a sample.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Counted {
+pub(crate) enum SlopeSource {
     /// The nearest's, whose z is recorded too.
     Nearest,
     /// Those that have the z which is recorded already.
@@ -30,51 +30,57 @@ pub(crate) fn measure<S: Simd>(
     bins: &Bins,
     tile: &Tile,
     pattern: SamplePattern,
-    counted: Counted,
+    source: SlopeSource,
     z: &mut [Aligned<f32>],
     slopes: &mut [Aligned<f32>],
 ) {
-    rasterize(simd, bins, tile, &mut Slopes { pattern, counted, z, slopes });
+    rasterize(simd, bins, tile, &mut SlopeTarget { pattern, source, z, slopes });
 }
 
 /// A stroke's `z`, raised clear of a surface with this `slope` if it lies on it.
 #[inline(always)]
-pub(crate) fn lifted<S: Simd>(z: Floats<S>, slope: Floats<S>, reach: Floats<S>) -> Floats<S> {
+pub(crate) fn biased_z<S: Simd>(z: Floats<S>, slope: Floats<S>, reach: Floats<S>) -> Floats<S> {
     // A slope is a difference of rounded values, and its error grows with the reach.
     z + (slope + z * f32::EPSILON) * reach + z * Z_ROUNDING
 }
 
-struct Slopes<'a> {
+struct SlopeTarget<'a> {
     pattern: SamplePattern,
-    counted: Counted,
+    source: SlopeSource,
     z: &'a mut [Aligned<f32>],
     slopes: &'a mut [Aligned<f32>],
 }
 
-impl<S: Simd> Target<S> for Slopes<'_> {
+impl<S: Simd> RasterTarget<S> for SlopeTarget<'_> {
     #[inline(always)]
     fn pattern(&self) -> SamplePattern {
         self.pattern
     }
 
     #[inline(always)]
-    fn cover(&mut self, block: &Block<'_, S>) {
+    fn draw_block(&mut self, block: &TriangleBlock<'_, S>) {
         const SIDE: usize = BLOCK_SIDE as usize;
-        let (plane, samples) = (block.z(0), self.pattern.len());
-        let (across, down) = (plane.lane(SIDE - 1), plane.lane(SIDE * (SIDE - 1)));
+        let plane = block.z(0);
+        let samples = self.pattern.len();
+        let across = plane.lane(SIDE - 1);
+        let down = plane.lane(SIDE * (SIDE - 1));
         let climb = (across - plane.lane(0)).abs() + (down - plane.lane(0)).abs();
-        let (simd, first) = (plane.simd(), block.index * samples);
+        let simd = plane.simd();
+        let first = block.index * samples;
         let slope = Floats::splat(simd, climb * (1.0 / (SIDE - 1) as f32));
         let held = self.z[first..][..samples].iter_mut().zip(&mut self.slopes[first..]);
         for (sample, (held_z, held_slope)) in held.enumerate() {
-            let (z, covered, old_z) = (block.z(sample), block.covers(sample), held_z.load(simd));
+            let z = block.z(sample);
+            let covered = block.covers(sample);
+            let old_z = held_z.load(simd);
             // Of several, the steepest counts, whichever came first.
-            let counts = if self.counted == Counted::InFront { z.ge(old_z) } else { z.eq(old_z) };
+            let counts =
+                if self.source == SlopeSource::InFront { z.ge(old_z) } else { z.eq(old_z) };
             let mut new_slope = slope.only(covered & counts).max(held_slope.load(simd));
-            if self.counted == Counted::Nearest {
+            if self.source == SlopeSource::Nearest {
                 let is_nearer = covered & z.gt(old_z);
                 held_z.overwrite(z, is_nearer);
-                new_slope = slope.or_else(is_nearer, new_slope);
+                new_slope = is_nearer.select(slope, new_slope);
             }
             *held_slope = new_slope.store();
         }

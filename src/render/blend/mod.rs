@@ -2,38 +2,39 @@
 //! each pixel.
 
 pub(super) mod strokes;
-mod survey;
 
 use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
 
-use self::strokes::{ScreenStrokes, StrokeMarks};
-use self::survey::survey;
-use super::rasterize::Raster;
+use self::strokes::{ScreenStrokes, StrokePixels};
+use super::clip::ScreenTriangles;
+use super::rasterize::visibility_buffer::VisibilityBuffer;
+use super::shade::color_buffer::ColorBuffer;
 use super::shade::tile_shader;
 use super::shadow::Shadows;
-use super::trace::Tracing;
-use super::{ColorBuffer, ScreenTriangles};
-use crate::raster::draw_list::Pass;
-use crate::raster::strokes::marks::Marks;
-use crate::raster::tiles::Tile;
+use super::trace::views::TracedViews;
+use crate::composite::surface_depths::measure_surfaces;
+use crate::composite::tile::{CompositeTile, apply_fog};
+use crate::composite::transparent::{TransparencyScratch, TransparentPass};
+use crate::cpu::{Cpu, dispatch};
+use crate::framebuffer::color_tile::ColorTile;
+use crate::framebuffer::samples::{OpaqueColors, SampleColors};
+use crate::raster::unshaded::UnshadedPixels;
 use crate::scene::{Camera, Fog};
-use crate::shading::blend::apply_fog;
-use crate::shading::blend::samples::{Opaque, SampleColors};
-use crate::shading::blend::strokes::Page;
-use crate::shading::blend::transparent::{Sorting, Transparency};
-use crate::shading::colors::ColorTile;
-use crate::shading::lamps::{Lamp, Lighting};
-use crate::shading::shadow::LampShadow;
-use crate::simd::{Cpu, Simd, dispatch};
-use crate::trace::sight::Sight;
+use crate::shading::light::list::LightList;
+use crate::shading::light::punctual::PunctualLight;
+use crate::shading::shadow::light_shadow::LightShadow;
+use crate::simd::Simd;
+use crate::trace::view::TracedView;
+use crate::view::draw_list::Pass;
+use crate::view::tiles::Tile;
 
 /// One thread's working memory.
 #[derive(Default)]
 pub(super) struct Scratch {
-    lamps: Vec<Lamp>,
-    sorting: Sorting,
+    lights: Vec<PunctualLight>,
+    transparent: TransparencyScratch,
     samples: SampleColors,
 }
 
@@ -46,46 +47,56 @@ pub(super) fn blend(
         &ScreenStrokes,
         &Shadows,
         &mut ColorBuffer,
-        &mut StrokeMarks,
+        &mut StrokePixels,
     )>,
-    tracing: Res<Tracing>,
+    tracing: Res<TracedViews>,
     mut scratch: Local<Vec<Scratch>>,
 ) {
-    for (entity, camera, triangles, strokes, shadows, mut colors, mut marks) in &mut cameras {
-        let ColorBuffer { raster, tiles, lighting, .. } = &mut *colors;
-        let (shot, fog) = (&*raster.shot, camera.fog.as_ref());
-        if !Arc::ptr_eq(&triangles.shot, &raster.shot) {
+    for (entity, camera, triangles, strokes, shadows, mut colors, mut unshaded) in &mut cameras {
+        let ColorBuffer { visibility, tiles, light_list, .. } = &mut *colors;
+        let view = &*visibility.view;
+        let fog = camera.fog.as_ref();
+        if !Arc::ptr_eq(&triangles.view, &visibility.view) {
             continue;
         }
-        let (shadows, sight, brightest) =
-            (&shadows.0, tracing.sight(entity, shot), camera.brightest());
-        let blender =
-            Blender { raster, triangles, strokes, lighting, shadows, sight, fog, brightest };
-        let rows = shot.grid.in_rows(tiles).zip(shot.grid.in_rows(&mut marks.0));
-        let unfinished = rows.map(|((row, tiles), (_, marks))| {
-            (row, tiles.zip(marks).filter(|((tile, _), _)| blender.has_work_in(tile)))
+        let shadows = &shadows.0;
+        let traced = tracing.get(entity, view);
+        let brightest = camera.brightest();
+        let compositor = Compositor {
+            visibility,
+            triangles,
+            strokes,
+            light_list,
+            shadows,
+            traced,
+            fog,
+            brightest,
+        };
+        let rows = view.grid.in_rows(tiles).zip(view.grid.in_rows(&mut unshaded.0));
+        let unfinished = rows.map(|((row, tiles), (_, unshaded))| {
+            (row, tiles.zip(unshaded).filter(|((tile, _), _)| compositor.has_work_in(tile)))
         });
-        cpu.for_each_in_rows(&mut scratch, unfinished, |scratch, ((tile, colors), (_, marks))| {
-            dispatch!(cpu.simd(), simd => blender.finish_tile(simd, &tile, colors, marks, scratch));
+        cpu.for_each_in_rows(&mut scratch, unfinished, |scratch, ((tile, colors), (_, unshaded))| {
+            dispatch!(cpu.simd(), simd => compositor.composite_tile(simd, &tile, colors, unshaded, scratch));
         });
     }
 }
 
 /// All that one camera has for finishing its tiles.
-struct Blender<'a> {
-    raster: &'a Raster,
+struct Compositor<'a> {
+    visibility: &'a VisibilityBuffer,
     triangles: &'a ScreenTriangles,
     strokes: &'a ScreenStrokes,
-    lighting: &'a Lighting,
-    shadows: &'a [LampShadow],
-    sight: Option<&'a Sight>,
+    light_list: &'a LightList,
+    shadows: &'a [LightShadow],
+    traced: Option<&'a TracedView>,
     fog: Option<&'a Fog>,
     brightest: f32,
 }
 
-impl Blender<'_> {
+impl Compositor<'_> {
     fn has_work_in(&self, tile: &Tile) -> bool {
-        let fragments = &self.raster.tiles[tile.index];
+        let fragments = &self.visibility.tiles[tile.index];
         self.fog.is_some()
             || fragments.blended_z.is_some()
             || !fragments.runs.is_empty()
@@ -93,36 +104,40 @@ impl Blender<'_> {
     }
 
     /// Each step is a kernel of its own, so this needs no instruction set.
-    fn finish_tile<S: Simd>(
+    fn composite_tile<S: Simd>(
         &self,
         simd: S,
         tile: &Tile,
         colors: &mut ColorTile,
-        marks: &mut Marks,
-        Scratch { lamps, sorting, samples }: &mut Scratch,
+        unshaded: &mut UnshadedPixels,
+        Scratch { lights, transparent, samples }: &mut Scratch,
     ) {
-        let Self { raster, triangles, strokes, lighting, shadows, sight, fog, brightest } = *self;
-        let (shot, fragments) = (&*raster.shot, &raster.tiles[tile.index]);
+        let Self { visibility, triangles, strokes, light_list, shadows, traced, fog, brightest } =
+            *self;
+        let view = &*visibility.view;
+        let fragments = &visibility.tiles[tile.index];
         if let Some(fog) = fog {
-            apply_fog(simd, fog, shot, tile, fragments, colors);
+            apply_fog(simd, fog, view, tile, fragments, colors);
         }
-        samples.start_tile(shot.pattern);
-        let (behind, is_stroked) = (Opaque { fragments, colors }, strokes.touch(tile.index));
+        samples.start_tile(view.pattern);
+        let behind = OpaqueColors { fragments, colors };
+        let is_stroked = strokes.touch(tile.index);
         if is_stroked {
-            let (sketch, page) = (&mut sorting.sketch, Page { shot, fog, tile, behind });
-            marks.copy_from(&fragments.marks);
-            survey(simd, triangles, tile, &mut sketch.terrain);
-            sketch.draw(simd, page, &strokes.in_tile(tile.index), samples, marks);
+            let stroke_scratch = &mut transparent.strokes;
+            let composite = CompositeTile { view, fog, tile, behind };
+            unshaded.copy_from(&fragments.unshaded);
+            measure_surfaces(simd, view, &triangles.projector, tile, &mut stroke_scratch.depths);
+            stroke_scratch.draw(simd, composite, &strokes.in_tile(tile.index), samples, unshaded);
         }
         if fragments.blended_z.is_some() {
-            let shader = tile_shader(raster, lighting, tile, fragments.blended_z, lamps);
-            let transparency = Transparency { shot, shader, shadows, sight, fog, brightest };
-            let bins = triangles.in_tile(Pass::Blended, tile.index);
-            transparency.blend_tile(simd, bins, tile, behind, sorting, samples);
+            let shader = tile_shader(visibility, light_list, tile, fragments.blended_z, lights);
+            let pass = TransparentPass { view, shader, shadows, traced, fog, brightest };
+            let bins = triangles.projector.bins(Pass::Blended);
+            pass.blend_tile(simd, bins, tile, behind, transparent, samples);
         }
         if is_stroked {
-            sorting.sketch.finish(simd, behind, samples);
+            transparent.strokes.finish(simd, behind, samples);
         }
-        samples.resolve(simd, shot.pattern, brightest, fragments, colors);
+        samples.resolve(simd, view.pattern, brightest, fragments, colors);
     }
 }

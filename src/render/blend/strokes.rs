@@ -6,19 +6,24 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 use glam::Vec3;
 
-use crate::raster::draw_list::{Instance, Pass, flag};
-use crate::raster::project::ClipSpace;
-use crate::raster::shot::Shot;
-use crate::raster::strokes::bins::{self, StrokeBins, Strokes};
-use crate::raster::strokes::marks::Marks;
+use crate::cpu::Cpu;
+use crate::gizmos::GizmoConfig;
+use crate::gizmos::buffers::GizmoBuffers;
+use crate::raster::clip_space::ClipSpace;
+use crate::raster::strokes::bins::{BinnedStrokes, StrokeBins, strokes_in_tile};
+use crate::raster::strokes::mesh::{StrokeMesh, StrokeTopology};
 use crate::raster::strokes::project::StrokeProjector;
-use crate::raster::strokes::{Batch, Pen, Shapes};
-use crate::render::gizmos::{GizmoConfig, Sketches};
-use crate::render::{ColorBuffer, DepthBuffer, ScreenTriangles, Warnings};
+use crate::raster::strokes::style::StrokeStyle;
+use crate::raster::unshaded::UnshadedPixels;
+use crate::render::clip::ScreenTriangles;
+use crate::render::rasterize::depth_buffer::DepthBuffer;
+use crate::render::shade::color_buffer::ColorBuffer;
 use crate::scene::{AlphaMode, Mesh, Topology, Wireframe, WireframeMode};
-use crate::simd::Cpu;
+use crate::view::draw_list::{Instance, Pass, flag};
+use crate::view::extracted::ExtractedView;
+use crate::warnings::Warnings;
 
-/// Enough work to be worth a thread's taking the lock.
+/// Threads take jobs from a locked queue, so each must be large enough to be worth that.
 const STROKES_PER_JOB: usize = 8192;
 
 /// A camera's strokes, sorted into tiles.
@@ -27,66 +32,67 @@ pub(in crate::render) struct ScreenStrokes {
     /// By thread.
     bins: Vec<StrokeBins>,
     /// By job. If there are none, `bins` is stale.
-    pens: Vec<Pen>,
+    styles: Vec<StrokeStyle>,
 }
 
-/// What a camera's strokes have made of each tile's marks.
+/// Each tile's unshaded pixels, with the camera's opaque strokes added.
 #[derive(Component, Default)]
-pub(in crate::render) struct StrokeMarks(pub Vec<Marks>);
+pub(in crate::render) struct StrokePixels(pub Vec<UnshadedPixels>);
 
 impl ScreenStrokes {
     pub fn touch(&self, tile: usize) -> bool {
-        !self.pens.is_empty() && self.bins.iter().any(|bins| bins.touches(tile))
+        !self.styles.is_empty() && self.bins.iter().any(|bins| bins.touches(tile))
     }
 
-    pub fn in_tile(&self, tile: usize) -> Vec<Strokes<'_>> {
-        bins::in_tile(&self.bins, &self.pens, tile)
+    pub fn in_tile(&self, tile: usize) -> Vec<BinnedStrokes<'_>> {
+        strokes_in_tile(&self.bins, &self.styles, tile)
     }
 
-    fn project(&mut self, cpu: &Cpu, shot: &Shot, batches: &[Batch<'_>]) {
+    fn project(&mut self, cpu: &Cpu, view: &ExtractedView, meshes: &[StrokeMesh<'_>]) {
         let mut jobs = Vec::new();
-        for batch in batches {
+        for mesh in meshes {
             // A pattern runs on from each line to the next, so they cannot be shared out.
             let size =
-                if batch.pen.pattern == u16::MAX { STROKES_PER_JOB } else { batch.len().max(1) };
-            for first in (0..batch.len()).step_by(size) {
-                jobs.push((batch, first..batch.len().min(first + size)));
+                if mesh.style.pattern == u16::MAX { STROKES_PER_JOB } else { mesh.len().max(1) };
+            for first in (0..mesh.len()).step_by(size) {
+                jobs.push((mesh, first..mesh.len().min(first + size)));
             }
         }
-        self.pens.clear();
-        self.pens.extend(jobs.iter().map(|(batch, _)| batch.pen));
+        self.styles.clear();
+        self.styles.extend(jobs.iter().map(|(mesh, _)| mesh.style));
         if jobs.is_empty() {
             return;
         }
         self.bins.resize_with(cpu.threads(), StrokeBins::default);
-        self.bins.iter_mut().for_each(|bins| bins.reset(shot.grid));
-        let screen = ClipSpace::new(&shot.view);
-        cpu.for_each_with(&mut self.bins, (0..).zip(jobs), |bins, (job, (batch, strokes))| {
-            bins.start_job(job, &batch.pen);
-            StrokeProjector::new(&screen, batch).project(cpu.simd(), strokes, bins);
+        self.bins.iter_mut().for_each(|bins| bins.reset(view.grid));
+        let screen = ClipSpace::new(&view.camera);
+        cpu.for_each_with(&mut self.bins, (0..).zip(jobs), |bins, (job, (mesh, range))| {
+            bins.start_job(job, &mesh.style);
+            StrokeProjector::new(&screen, mesh).project(cpu.simd(), range, bins);
         });
     }
 }
 
 pub(in crate::render) fn project_strokes(
     cpu: Res<Cpu>,
-    mut cameras: Query<(&ColorBuffer, &mut ScreenStrokes, &mut StrokeMarks)>,
-    (mut sketches, config): (ResMut<Sketches>, Res<GizmoConfig>),
+    mut cameras: Query<(&ColorBuffer, &mut ScreenStrokes, &mut StrokePixels)>,
+    (mut gizmos, config): (ResMut<GizmoBuffers>, Res<GizmoConfig>),
     (mut warnings, names): (ResMut<Warnings>, Query<&Name>),
 ) {
-    sketches.close_frame(&config);
-    for (colors, mut strokes, mut marks) in &mut cameras {
-        let (shot, mut batches) = (&*colors.raster.shot, Vec::new());
+    gizmos.end_frame(&config);
+    for (colors, mut strokes, mut unshaded) in &mut cameras {
+        let view = &*colors.visibility.view;
+        let mut meshes = Vec::new();
         let is_stroked = |mesh: &Mesh| mesh.topology() != Topology::Triangles;
-        if !shot.wireframes.is_empty() || shot.draws.meshes.iter().any(is_stroked) {
-            for (place, instance) in (0..).zip(&shot.draws.instances) {
-                let batch = match shot.wireframes.get(place as usize) {
+        if !view.wireframes.is_empty() || view.draws.meshes.iter().any(is_stroked) {
+            for (index, instance) in (0..).zip(&view.draws.instances) {
+                let mesh = match view.wireframes.get(index as usize) {
                     _ if instance.removed => continue,
-                    Some(Some(wireframe)) => wireframe_batch(shot, place, instance, wireframe),
-                    _ if !is_stroked(&shot.draws.meshes[instance.mesh as usize]) => continue,
-                    _ => mesh_batch(shot, place, instance),
+                    Some(Some(wireframe)) => strokes_of_wireframe(view, index, instance, wireframe),
+                    _ if !is_stroked(&view.draws.meshes[instance.mesh as usize]) => continue,
+                    _ => strokes_of_mesh(view, index, instance),
                 };
-                if batch.is_none() {
+                if mesh.is_none() {
                     warnings.entity(
                         instance.entity,
                         names.get(instance.entity).ok(),
@@ -97,91 +103,102 @@ pub(in crate::render) fn project_strokes(
                         },
                     );
                 }
-                batches.extend(batch);
+                meshes.extend(mesh);
             }
         }
-        if !shot.view.is_empty() {
-            batches.extend(sketches.batches(&config));
+        if !view.camera.is_empty() {
+            meshes.extend(gizmos.meshes(&config));
         }
-        strokes.project(&cpu, shot, &batches);
-        marks.0.resize_with(shot.grid.len(), Marks::default);
+        strokes.project(&cpu, view, &meshes);
+        unshaded.0.resize_with(view.grid.len(), UnshadedPixels::default);
     }
 }
 
-fn mesh_batch<'a>(shot: &'a Shot, place: u32, instance: &Instance) -> Option<Batch<'a>> {
-    let mesh = &shot.draws.meshes[instance.mesh as usize];
-    let material = &shot.draws.materials[instance.material as usize];
-    let (shapes, width, pattern) = match mesh.topology() {
+fn strokes_of_mesh<'a>(
+    view: &'a ExtractedView,
+    index: u32,
+    instance: &Instance,
+) -> Option<StrokeMesh<'a>> {
+    let mesh = &view.draws.meshes[instance.mesh as usize];
+    let material = &view.draws.materials[instance.material as usize];
+    let (topology, width, pattern) = match mesh.topology() {
         Topology::Lines => {
             let lines = mesh.indices().as_chunks().0;
-            (Shapes::Lines(lines), material.line_width, material.line_pattern)
+            (StrokeTopology::Lines(lines), material.line_width, material.line_pattern)
         }
         // A point that was any smaller could miss every sample.
-        _ if material.point_size > 0.0 => (Shapes::Points, material.point_size.max(1.0), u16::MAX),
+        _ if material.point_size > 0.0 => {
+            (StrokeTopology::Points, material.point_size.max(1.0), u16::MAX)
+        }
         _ => return None,
     };
-    let mut pen =
-        Pen { pattern, owner: Some(place), ..Pen::new(width, instance.pass != Pass::Blended)? };
+    let mut style = StrokeStyle {
+        pattern,
+        owner: Some(index),
+        ..StrokeStyle::new(width, instance.pass != Pass::Blended)?
+    };
     if material.alpha_mode != AlphaMode::Auto {
-        pen.alpha_mode = material.alpha_mode;
+        style.alpha_mode = material.alpha_mode;
     }
-    Some(Batch {
-        pen,
+    Some(StrokeMesh {
+        style,
         world_from_local: instance.world_from_local(),
         positions: mesh.positions(),
-        shapes,
+        topology,
         colors: mesh.colors(),
         tint: material.color,
-        glow: material.emissive.to_vec3(),
+        emissive: material.emissive.to_vec3(),
     })
 }
 
-fn wireframe_batch<'a>(
-    shot: &'a Shot,
-    place: u32,
+fn strokes_of_wireframe<'a>(
+    view: &'a ExtractedView,
+    index: u32,
     instance: &Instance,
     wireframe: &Wireframe,
-) -> Option<Batch<'a>> {
-    let (mesh, view) = (&shot.draws.meshes[instance.mesh as usize], &shot.view);
-    let (world_from_local, shows_all) =
-        (instance.world_from_local(), wireframe.mode == WireframeMode::AllEdges);
+) -> Option<StrokeMesh<'a>> {
+    let mesh = &view.draws.meshes[instance.mesh as usize];
+    let view = &view.camera;
+    let world_from_local = instance.world_from_local();
+    let shows_all = wireframe.mode == WireframeMode::AllEdges;
     // The edges of a triangle that faces away go with it.
     let eye = (!shows_all && !instance.has(flag::DOUBLE_SIDED))
         .then(|| world_from_local.as_dmat4().inverse() * view.homogeneous_eye());
-    let pen = Pen::new(wireframe.width, wireframe.color.a >= 1.0)?;
-    Some(Batch {
+    let style = StrokeStyle::new(wireframe.width, wireframe.color.a >= 1.0)?;
+    Some(StrokeMesh {
         // Where there is a surface, that is what a pixel reports.
-        pen: Pen { owner: shows_all.then_some(place), ..pen },
+        style: StrokeStyle { owner: shows_all.then_some(index), ..style },
         world_from_local,
         positions: mesh.positions(),
-        shapes: Shapes::Edges(mesh.edges(), eye),
+        topology: StrokeTopology::Edges(mesh.edges(), eye),
         colors: None,
         tint: wireframe.color,
-        glow: Vec3::ZERO,
+        emissive: Vec3::ZERO,
     })
 }
 
-/// Hands the strokes' marks to the raster, where depth buffers and frames look for them.
-pub(in crate::render) fn record_marks(
+/// Moves the strokes' entities and depths into the visibility buffer, where users read them.
+pub(in crate::render) fn record_stroke_pixels(
     mut cameras: Query<(
         &ScreenTriangles,
         &ScreenStrokes,
-        &mut StrokeMarks,
+        &mut StrokePixels,
         &mut DepthBuffer,
         &mut ColorBuffer,
     )>,
 ) {
-    for (triangles, strokes, mut marks, mut depth, mut colors) in &mut cameras {
-        let were_drawn = Arc::ptr_eq(&triangles.shot, &colors.raster.shot);
-        if !were_drawn || strokes.pens.iter().all(|pen| pen.owner.is_none()) {
+    for (triangles, strokes, mut unshaded, mut depth, mut colors) in &mut cameras {
+        let were_drawn = Arc::ptr_eq(&triangles.view, &colors.visibility.view);
+        if !were_drawn || strokes.styles.iter().all(|style| style.owner.is_none()) {
             continue;
         }
-        // Letting go of one of the two references spares a copy.
+        // While the depth buffer shares the data too, changing it would copy it.
         *depth = DepthBuffer::empty();
-        let tiles = Arc::make_mut(&mut colors.raster).tiles.iter_mut().zip(&mut marks.0);
-        for (_, (fragments, marks)) in tiles.enumerate().filter(|&(tile, _)| strokes.touch(tile)) {
-            std::mem::swap(&mut fragments.marks, marks);
+        let tiles = Arc::make_mut(&mut colors.visibility).tiles.iter_mut().zip(&mut unshaded.0);
+        for (_, (fragments, unshaded)) in tiles.enumerate().filter(|&(tile, _)| strokes.touch(tile))
+        {
+            std::mem::swap(&mut fragments.unshaded, unshaded);
         }
-        depth.raster = colors.raster.clone();
+        depth.visibility = colors.visibility.clone();
     }
 }

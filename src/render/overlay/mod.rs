@@ -1,4 +1,4 @@
-//! [`Stage::Overlay`](super::Stage): developing each camera's picture into the 8-bit frame.
+//! [`Stage::Overlay`](super::Stage): encoding each camera's picture into the 8-bit frame.
 
 mod debug_view;
 
@@ -6,16 +6,19 @@ use std::iter::once;
 
 use bevy_ecs::prelude::*;
 
-use self::debug_view::Inspector;
-use super::frame::Capture;
+use self::debug_view::DebugPainter;
+use super::clip::ScreenTriangles;
+use super::frame::{Capture, Frame};
+use super::request::FrameRequest;
+use super::shade::color_buffer::ColorBuffer;
 use super::shadow::Shadows;
-use super::{ColorBuffer, Frame, FrameRequest, ScreenTriangles, Warnings};
-use crate::raster::tiles::TILE_SIDE;
+use crate::cpu::{Cpu, dispatch};
+use crate::framebuffer::output::OutputTransform;
 use crate::scene::{Background, Camera, Color, Image};
-use crate::shading::encode::Film;
-use crate::simd::{Cpu, dispatch};
+use crate::view::tiles::TILE_SIDE;
+use crate::warnings::Warnings;
 
-pub(super) fn develop(
+pub(super) fn encode(
     cpu: Res<Cpu>,
     request: Res<FrameRequest>,
     cameras: Query<(Entity, Option<&Name>, &Camera, &ColorBuffer, &ScreenTriangles, &Shadows)>,
@@ -32,14 +35,14 @@ pub(super) fn develop(
     }
     let mut cameras: Vec<_> = cameras
         .iter()
-        .filter(|(_, _, _, colors, ..)| !colors.raster.shot.view.is_empty())
+        .filter(|(_, _, _, colors, ..)| !colors.visibility.view.camera.is_empty())
         .collect();
     cameras.sort_by_key(|(entity, _, camera, ..)| camera.rank(*entity));
     if image.size() != request.size {
         *image = Image::new(request.size.x, request.size.y, Color::BLACK)?;
     } else if cameras
         .first()
-        .is_none_or(|(_, _, _, colors, ..)| colors.raster.shot.view.size != request.size)
+        .is_none_or(|(_, _, _, colors, ..)| colors.visibility.view.camera.size != request.size)
     {
         image.pixels_mut().fill(Color::BLACK.to_srgba_u8());
     }
@@ -53,30 +56,33 @@ pub(super) fn develop(
             });
             exposure = 1.0;
         }
-        let (view, grid, stride) =
-            (&colors.raster.shot.view, colors.raster.shot.grid, request.size.x as usize);
+        let view = &colors.visibility.view.camera;
+        let grid = colors.visibility.view.grid;
+        let stride = request.size.x as usize;
         let is_opaque = is_opaque(&camera.background);
         let overlaps = captures.iter().any(|earlier| earlier.overlaps(view));
-        let film = Film { exposure, tonemapping: camera.tonemapping, over_others: overlaps };
-        let inspector =
-            camera.debug_view.map(|kind| Inspector::new(kind, &colors.raster, triangles, shadows));
+        let output =
+            OutputTransform { exposure, tonemapping: camera.tonemapping, over_others: overlaps };
+        let debug_painter = camera
+            .debug_view
+            .map(|kind| DebugPainter::new(kind, &colors.visibility, triangles, shadows));
         let first = view.origin.y as usize * stride + view.origin.x as usize;
         let bands = image.pixels_mut()[first..].chunks_mut(stride * TILE_SIDE as usize);
         let rows = (0..grid.rows).zip(bands).map(|(row, band)| (row, once((row, band))));
         // Backwards, to start with the tiles that the last stage left in the cache.
         cpu.for_each_in_rows(&mut Vec::new(), rows.rev(), |(), (row, band)| {
             let tiles = row * grid.columns..(row + 1) * grid.columns;
-            if let Some(inspector) = &inspector {
+            if let Some(debug_painter) = &debug_painter {
                 for tile in tiles.map(|index| grid.tile(index)) {
-                    inspector.draw(&tile, &mut band[tile.origin.x as usize..], stride);
+                    debug_painter.draw(&tile, &mut band[tile.origin.x as usize..], stride);
                 }
             } else {
-                let (size, tiles) =
-                    (grid.size.with_y(grid.tile(tiles.start).size.y), &colors.tiles[tiles]);
-                dispatch!(cpu.simd(), simd => film.develop(simd, tiles, size, band, stride));
+                let size = grid.size.with_y(grid.tile(tiles.start).size.y);
+                let tiles = &colors.tiles[tiles];
+                dispatch!(cpu.simd(), simd => output.encode(simd, tiles, size, band, stride));
             }
         });
-        captures.push(Capture { raster: colors.raster.clone(), is_opaque });
+        captures.push(Capture { visibility: colors.visibility.clone(), is_opaque });
     }
     Ok(())
 }

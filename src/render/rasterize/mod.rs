@@ -1,47 +1,52 @@
 //! [`Stage::Rasterize`](super::Stage): the nearest triangle at every sample.
 
-mod depth_buffer;
+pub(super) mod depth_buffer;
+pub(super) mod visibility_buffer;
 
 use std::sync::OnceLock;
 
 use bevy_ecs::prelude::*;
 
-pub use self::depth_buffer::DepthBuffer;
-pub(crate) use self::depth_buffer::Raster;
-use super::ScreenTriangles;
-use super::trace::Tracing;
-use crate::raster::draw_list::Pass;
+use self::depth_buffer::DepthBuffer;
+use super::clip::ScreenTriangles;
+use super::reuse::reclaim;
+use super::trace::views::TracedViews;
+use crate::cpu::{Cpu, dispatch};
 use crate::raster::fragments::Fragments;
-use crate::raster::layers;
-use crate::raster::tiles::Tile;
-use crate::raster::zbuffer::{Order, ZBuffer};
-use crate::shading::holes::CutOuts;
-use crate::simd::{Cpu, Simd, apply, dispatch, kernel};
-use crate::trace::sight::Sight;
+use crate::raster::kbuffer::widen_z_range;
+use crate::raster::unshaded::erase_depth_only;
+use crate::raster::zbuffer::ZBuffer;
+use crate::shading::material::alpha_test::TileAlphaTest;
+use crate::simd::{Simd, apply, kernel};
+use crate::trace::view::TracedView;
+use crate::view::draw_list::Pass;
+use crate::view::tiles::Tile;
 
 pub(super) fn rasterize(
     cpu: Res<Cpu>,
     mut cameras: Query<(Entity, &ScreenTriangles, &mut DepthBuffer)>,
-    tracing: Res<Tracing>,
+    tracing: Res<TracedViews>,
     mut scratch: Local<Vec<ZBuffer>>,
 ) {
     for (entity, triangles, mut depth) in &mut cameras {
-        let sight = tracing.full_sight(entity, &triangles.shot);
-        let (raster, grid) = (super::reclaim(&mut depth.raster), triangles.shot.grid);
-        (raster.shot, raster.simd) = (triangles.shot.clone(), cpu.simd());
-        raster.tiles.resize_with(grid.len(), Fragments::default);
-        raster.normals.clear();
-        raster.normals.resize_with(grid.len(), OnceLock::new);
-        let rows = grid.in_rows(&mut raster.tiles);
+        let traced = tracing.fully_traced(entity, &triangles.view);
+        let visibility = reclaim(&mut depth.visibility);
+        let grid = triangles.view.grid;
+        visibility.view = triangles.view.clone();
+        visibility.simd = cpu.simd();
+        visibility.tiles.resize_with(grid.len(), Fragments::default);
+        visibility.normals.clear();
+        visibility.normals.resize_with(grid.len(), OnceLock::new);
+        let rows = grid.in_rows(&mut visibility.tiles);
         cpu.for_each_in_rows(&mut scratch, rows, |samples, (tile, fragments)| {
             fragments.clear();
-            if sight.is_some() || triangles.bins().any(|bins| bins.touches(tile.index)) {
+            if traced.is_some() || triangles.projector.touches(tile.index) {
                 dispatch!(cpu.simd(), simd => {
-                    rasterize_tile(simd, triangles, sight, &tile, samples, fragments)
+                    rasterize_tile(simd, triangles, traced, &tile, samples, fragments)
                 });
             }
-            if sight.is_some() {
-                tracing.count_primary_rays(&triangles.shot, &tile);
+            if traced.is_some() {
+                tracing.count_primary_rays(&triangles.view, &tile);
             }
         });
     }
@@ -52,41 +57,38 @@ pub(super) fn rasterize(
 fn rasterize_tile<S: Simd>(
     simd: S,
     triangles: &ScreenTriangles,
-    sight: Option<&Sight>,
+    traced: Option<&TracedView>,
     tile: &Tile,
     samples: &mut ZBuffer,
     fragments: &mut Fragments,
 ) {
-    let shot = &*triangles.shot;
-    let (pattern, far_z) = (shot.pattern, shot.view.far_z());
+    let view = &*triangles.view;
+    let pattern = view.pattern;
+    let far_z = view.camera.far_z();
     let buffer = if pattern.len() == 1 { &mut fragments.packets } else { &mut *samples };
     buffer.clear(simd, tile, pattern, far_z);
-    if let Some(sight) = sight {
-        sight.trace_tile(simd, shot, &triangles.dropped, tile, buffer);
+    if let Some(traced) = traced {
+        traced.trace_tile(simd, view, &triangles.dropped, tile, buffer);
     } else {
-        for bins in triangles.in_tile(Pass::Opaque, tile.index) {
+        for bins in triangles.projector.bins(Pass::Opaque).touching(tile.index) {
             buffer.draw(simd, bins, tile, pattern);
         }
-        let cut_outs =
-            triangles.in_tile(Pass::CutOut, tile.index).map(|bins| (bins, Order::Nearest));
-        for (bins, order) in
-            cut_outs.chain(triangles.painted.as_deref().map(|bins| (bins, Order::Last { far_z })))
-        {
-            buffer.draw_with_holes(
+        for (bins, order) in triangles.projector.alpha_tested(tile.index, far_z) {
+            buffer.draw_alpha_tested(
                 simd,
                 bins,
                 tile,
                 pattern,
                 order,
-                &mut CutOuts::new(simd, shot, *tile),
+                &mut TileAlphaTest::new(simd, view, *tile),
             );
         }
     }
-    if !shot.blanks.is_empty() {
-        shot.blanks.blank_out(simd, buffer, &mut fragments.marks);
+    if !view.depth_only.is_empty() {
+        erase_depth_only(simd, &view.depth_only, buffer, &mut fragments.unshaded);
     }
-    for bins in triangles.in_tile(Pass::Blended, tile.index) {
-        layers::measure(simd, bins, tile, pattern, &mut fragments.blended_z);
+    for bins in triangles.projector.bins(Pass::Blended).touching(tile.index) {
+        widen_z_range(simd, bins, tile, pattern, &mut fragments.blended_z);
     }
     if pattern.len() > 1 {
         fragments.group(simd, samples, pattern);
@@ -94,5 +96,5 @@ fn rasterize_tile<S: Simd>(
             fragments.sample_z.extend_from_slice(&samples.z);
         }
     }
-    fragments.measure(simd);
+    fragments.update_z_range(simd);
 }

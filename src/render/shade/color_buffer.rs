@@ -5,13 +5,13 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 use glam::{Vec3, Vec4};
 
-use crate::raster::tiles::Address;
-use crate::render::Stage;
-use crate::render::rasterize::Raster;
-use crate::render::turn::{HasTurn, Turn};
+use crate::framebuffer::color_tile::ColorTile;
+use crate::render::edit_window::{EditWindow, StageOutput};
+use crate::render::rasterize::visibility_buffer::VisibilityBuffer;
+use crate::render::stage::Stage;
 use crate::scene::Color;
-use crate::shading::colors::ColorTile;
-use crate::shading::lamps::Lighting;
+use crate::shading::light::list::LightList;
+use crate::view::tiles::Address;
 
 /// A camera's picture in linear light, from [`Stage::Shade`](crate::Stage::Shade) until
 /// [`Stage::Overlay`](crate::Stage::Overlay) encodes it.
@@ -21,52 +21,52 @@ use crate::shading::lamps::Lighting;
 /// its surfaces. To change every pixel, [`PostProcess`](crate::PostProcess) is faster.
 #[derive(Component)]
 pub struct ColorBuffer {
-    pub(in crate::render) raster: Arc<Raster>,
-    /// As many as the shot has tiles, or more.
+    pub(in crate::render) visibility: Arc<VisibilityBuffer>,
+    /// As many as the view has tiles, or more.
     pub(in crate::render) tiles: Vec<ColorTile>,
-    pub(in crate::render) lighting: Lighting,
-    pub(in crate::render) turn: Turn,
+    pub(in crate::render) light_list: LightList,
+    pub(in crate::render) edit_window: EditWindow,
 }
 
-impl HasTurn for ColorBuffer {
+impl StageOutput for ColorBuffer {
     const NAME: &str = "ColorBuffer";
     const STAGE: Stage = Stage::PostProcess;
 
-    fn turn(&mut self) -> &mut Turn {
-        &mut self.turn
+    fn edit_window(&mut self) -> &mut EditWindow {
+        &mut self.edit_window
     }
 }
 
 impl ColorBuffer {
     pub(in crate::render) fn empty() -> Self {
         Self {
-            raster: Arc::default(),
+            visibility: Arc::default(),
             tiles: Vec::new(),
-            lighting: Lighting::default(),
-            turn: Turn::Over,
+            light_list: LightList::default(),
+            edit_window: EditWindow::Closed,
         }
     }
 
     /// The colour of a pixel, or `None` outside the viewport.
     pub fn color_at(&self, x: u32, y: u32) -> Option<Color> {
-        Some(self.color(self.raster.address(x, y)?))
+        Some(self.color(self.visibility.address(x, y)?))
     }
 
     /// Sets the colour of a pixel. Later stages still add their light, fog and transparent surfaces.
     pub fn set_color(&mut self, x: u32, y: u32, color: Color) {
-        self.turn.note_change();
-        if let Some(at) = self.raster.address(x, y) {
+        self.edit_window.note_change();
+        if let Some(at) = self.visibility.address(x, y) {
             self.tiles[at.tile].set(at.block, at.lane, premultiplied(color));
         }
     }
 
     /// The light that [`Stage::Shadow`](crate::Stage::Shadow) will add to a pixel if nothing
-    /// blocks any lamp. After that stage it is black.
+    /// blocks any light. After that stage it is black.
     pub fn held_light_at(&self, x: u32, y: u32) -> Option<Color> {
-        let at = self.raster.address(x, y)?;
-        let held = self.tiles[at.tile].shares.iter().filter_map(|shares| {
+        let at = self.visibility.address(x, y)?;
+        let held = self.tiles[at.tile].unshadowed.iter().filter_map(|held| {
             Some(
-                shares.light[shares.packets.binary_search(&(at.block as u32)).ok()?]
+                held.light[held.packets.binary_search(&(at.block as u32)).ok()?]
                     .lane(at.lane)
                     .truncate(),
             )

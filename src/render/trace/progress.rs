@@ -31,14 +31,14 @@ impl fmt::Debug for TraceProgress {
 
 /// The work of one frame, in passes over a tile.
 #[derive(Default)]
-pub(super) struct Tally {
+pub(super) struct TraceCounter {
     pub listener: Option<TraceProgress>,
     pub total: usize,
     /// Passes and rays.
     done: Mutex<(usize, usize)>,
 }
 
-impl Tally {
+impl TraceCounter {
     /// Records one pass over a tile.
     pub fn add(&self, rays: usize) {
         let mut done = self.done.lock().unwrap_or_else(PoisonError::into_inner);

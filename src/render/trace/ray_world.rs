@@ -6,20 +6,20 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::system::{RunSystemOnce, SystemParam};
 use glam::Vec2;
 
-use crate::raster::draw_list::Drawable;
-use crate::render::FrameRequest;
-use crate::render::camera_transform::{FARTHEST, place_entities};
-use crate::scene::visibility::Inherited;
+use crate::cpu::{Cpu, SimdLevel, dispatch};
+use crate::hierarchy::propagate::{FARTHEST, propagate_transforms};
+use crate::render::request::FrameRequest;
+use crate::scene::inherited::Inherited;
 use crate::scene::{Camera, GlobalTransform, Material, Mesh, Ray3d, View};
-use crate::simd::{Cpu, SimdLevel, dispatch};
+use crate::trace::accel::scene::TracedScene;
 use crate::trace::cast::RayHit;
-use crate::trace::scene::Scene;
+use crate::view::draw_list::Drawable;
 
 /// The world as rays see it. Users' rays read nothing else, so that a system which casts them is
 /// free to change any component.
 #[derive(Resource, Default)]
 pub(crate) struct RayWorld {
-    pub(super) scene: Arc<Scene>,
+    pub(super) scene: Arc<TracedScene>,
     /// Whether any system casts rays of its own.
     pub(super) has_users: bool,
     /// From the camera that draws first to the one that draws last.
@@ -35,12 +35,12 @@ impl RayWorld {
             .is_some_and(|mut ray_world| !std::mem::replace(&mut ray_world.has_users, true));
         if is_first {
             // These need only what the renderer installed along with this resource.
-            _ = world.run_system_once(place_entities);
+            _ = world.run_system_once(propagate_transforms);
             _ = world.run_system_once(refresh_for_users);
         }
     }
 
-    /// See [`Scene::cast`].
+    /// See [`TracedScene::cast`].
     pub fn cast(
         &self,
         ray: Ray3d,
@@ -59,7 +59,7 @@ impl RayWorld {
 
 /// Every mesh in the world, in view or not.
 #[derive(SystemParam)]
-pub(crate) struct Meshes<'w, 's> {
+pub(crate) struct AllMeshes<'w, 's> {
     all: Query<
         'w,
         's,
@@ -73,37 +73,40 @@ pub(crate) struct Meshes<'w, 's> {
     >,
 }
 
-impl Meshes<'_, '_> {
+impl AllMeshes<'_, '_> {
     pub(super) fn copy_to(&self, ray_world: &mut RayWorld) {
-        let is_drawn = |mesh: &Mesh, place: &GlobalTransform| {
-            let bounds = mesh.bounds().under(&place.0);
+        let is_drawn = |mesh: &Mesh, transform: &GlobalTransform| {
+            let bounds = mesh.bounds().under(&transform.0);
             let reach = bounds.min.abs() + bounds.max.abs();
             mesh.triangle_count() > 0 && reach.cmplt(glam::Vec3::splat(2.0 * FARTHEST)).all()
         };
         let mut shown: Vec<_> = (self.all.iter())
-            .filter(|(_, mesh, _, place, inherited)| !inherited.hidden && is_drawn(mesh, place))
+            .filter(|(_, mesh, _, transform, inherited)| {
+                !inherited.hidden && is_drawn(mesh, transform)
+            })
             .collect();
         shown.sort_by_key(|(entity, ..)| entity.index_u32());
         let default = Material::default();
-        let mut scene =
-            Scene::new(shown.into_iter().map(|(entity, mesh, material, place, inherited)| {
+        let mut scene = TracedScene::new(shown.into_iter().map(
+            |(entity, mesh, material, transform, inherited)| {
                 let drawable = Drawable {
                     entity,
                     mesh,
                     material: material.unwrap_or(&default),
-                    world_from_local: &place.0,
+                    world_from_local: &transform.0,
                     receives_shadows: !inherited.receives_no_shadow,
                 };
                 (drawable, inherited)
-            }));
-        scene.inherit(&ray_world.scene);
+            },
+        ));
+        scene.reuse_tree_of(&ray_world.scene);
         ray_world.scene = Arc::new(scene);
     }
 }
 
 pub(crate) fn refresh_for_users(
     mut ray_world: ResMut<RayWorld>,
-    meshes: Meshes,
+    meshes: AllMeshes,
     cameras: Query<(Entity, &Camera, &View)>,
     cpu: Option<Res<Cpu>>,
     request: Option<Res<FrameRequest>>,

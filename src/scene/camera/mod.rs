@@ -5,14 +5,15 @@ mod projection;
 mod view;
 
 use bevy_ecs::prelude::*;
-use glam::Vec3;
+use glam::{UVec2, Vec2, Vec3};
 
 pub use self::options::{
     Background, DebugView, Fog, FogFalloff, Msaa, RenderMethod, Tonemapping, Viewport,
 };
 pub use self::projection::{Projection, ViewVolume};
 pub use self::view::View;
-use crate::scene::{Aabb3d, Color, Transform};
+use crate::error::Error;
+use crate::scene::{Aabb3d, Color, GlobalTransform, Transform};
 
 /// Draws the scene from its entity's [`Transform`], looking down −Z. Scale and shear are ignored.
 ///
@@ -187,5 +188,53 @@ impl Camera {
             }
         };
         facing.with_translation(center - facing.forward() * distance)
+    }
+}
+
+impl View {
+    /// The view that `camera` has from `transform`, in a frame of `frame_size` pixels. Fails if the
+    /// projection, the viewport or the transform makes no sense.
+    pub fn new(
+        camera: &Camera,
+        transform: &GlobalTransform,
+        frame_size: UVec2,
+    ) -> Result<Self, Error> {
+        if !transform.0.is_finite() {
+            return Err(Error::invalid("its transform is not finite"));
+        }
+        let (start, end) = camera.viewport.edges(frame_size);
+        if !(start.is_finite() && end.is_finite() && start.cmple(end).all()) {
+            return Err(Error::invalid(format!(
+                "its viewport is not a rectangle: {:?}",
+                camera.viewport
+            )));
+        }
+        let span = (end - start).max(Vec2::ONE);
+        let whole = camera.projection.volume(span.x / span.y).map_err(Error::invalid)?;
+        // Keep only the part that falls in the frame.
+        let [first, last] = [start, end].map(|edge| edge.clamp(Vec2::ZERO, frame_size.as_vec2()));
+        let per_pixel = Vec2::new(whole.right - whole.left, whole.top - whole.bottom) / span;
+        let before = (first - start) * per_pixel;
+        let after = (end - last) * per_pixel;
+        let size = (last - first).as_uvec2();
+        let cropped = ViewVolume {
+            left: whole.left + before.x,
+            right: whole.right - after.x,
+            top: whole.top - before.y,
+            bottom: whole.bottom + after.y,
+            ..whole
+        };
+        let (volume, size) =
+            if size.min_element() == 0 { (whole, UVec2::ZERO) } else { (cropped, size) };
+        let upright = Transform::from_translation(transform.translation())
+            .looking_to(-transform.0.matrix3.z_axis, transform.0.matrix3.y_axis);
+        let view =
+            Self::from_parts(upright.affine(), volume, camera.projection.is_perspective(), size);
+        if !view.clip_from_world().is_finite() {
+            return Err(Error::invalid(
+                "its position or its projection is too extreme for 32-bit floats",
+            ));
+        }
+        Ok(view.with_origin(first.as_uvec2()))
     }
 }

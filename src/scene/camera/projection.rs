@@ -115,7 +115,8 @@ impl Projection {
 impl ViewVolume {
     /// Depth is `near / distance`.
     pub(crate) fn perspective_matrix(&self) -> Mat4 {
-        let (width, height) = (self.right - self.left, self.top - self.bottom);
+        let width = self.right - self.left;
+        let height = self.top - self.bottom;
         Mat4::from_cols(
             Vec4::new(2.0 * self.near / width, 0.0, 0.0, 0.0),
             Vec4::new(0.0, 2.0 * self.near / height, 0.0, 0.0),
@@ -131,8 +132,9 @@ impl ViewVolume {
 
     /// Depth is `(far − distance) / (far − near)`.
     pub(crate) fn orthographic_matrix(&self) -> Mat4 {
-        let (width, height, length) =
-            (self.right - self.left, self.top - self.bottom, self.far - self.near);
+        let width = self.right - self.left;
+        let height = self.top - self.bottom;
+        let length = self.far - self.near;
         Mat4::from_cols(
             Vec4::new(2.0 / width, 0.0, 0.0, 0.0),
             Vec4::new(0.0, 2.0 / height, 0.0, 0.0),

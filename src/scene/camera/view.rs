@@ -3,9 +3,7 @@
 use bevy_ecs::prelude::*;
 use glam::{Affine3, DVec4, Mat4, UVec2, Vec2, Vec3};
 
-use super::{Camera, ViewVolume};
-use crate::error::Error;
-use crate::scene::{GlobalTransform, Ray3d, Transform};
+use crate::scene::{Ray3d, ViewVolume};
 
 /// Where a camera is and what it sees, as `Stage::CameraTransform` last left it.
 ///
@@ -41,47 +39,6 @@ impl Default for View {
 }
 
 impl View {
-    /// The view that `camera` has from `place`, in a frame of `frame_size` pixels. Fails if the
-    /// projection, the viewport or the place makes no sense.
-    pub fn new(camera: &Camera, place: &GlobalTransform, frame_size: UVec2) -> Result<Self, Error> {
-        if !place.0.is_finite() {
-            return Err(Error::invalid("its transform is not finite"));
-        }
-        let (start, end) = camera.viewport.edges(frame_size);
-        if !(start.is_finite() && end.is_finite() && start.cmple(end).all()) {
-            return Err(Error::invalid(format!(
-                "its viewport is not a rectangle: {:?}",
-                camera.viewport
-            )));
-        }
-        let span = (end - start).max(Vec2::ONE);
-        let whole = camera.projection.volume(span.x / span.y).map_err(Error::invalid)?;
-        // Keep only the part that falls in the frame.
-        let [first, last] = [start, end].map(|edge| edge.clamp(Vec2::ZERO, frame_size.as_vec2()));
-        let per_pixel = Vec2::new(whole.right - whole.left, whole.top - whole.bottom) / span;
-        let (before, after) = ((first - start) * per_pixel, (end - last) * per_pixel);
-        let size = (last - first).as_uvec2();
-        let cropped = ViewVolume {
-            left: whole.left + before.x,
-            right: whole.right - after.x,
-            top: whole.top - before.y,
-            bottom: whole.bottom + after.y,
-            ..whole
-        };
-        let (volume, size) =
-            if size.min_element() == 0 { (whole, UVec2::ZERO) } else { (cropped, size) };
-        let upright = Transform::from_translation(place.translation())
-            .looking_to(-place.0.matrix3.z_axis, place.0.matrix3.y_axis);
-        let view =
-            Self::from_parts(upright.affine(), volume, camera.projection.is_perspective(), size);
-        if !view.clip_from_world().is_finite() {
-            return Err(Error::invalid(
-                "its position or its projection is too extreme for 32-bit floats",
-            ));
-        }
-        Ok(Self { origin: first.as_uvec2(), ..view })
-    }
-
     /// `world_from_view` must only turn and move.
     pub(crate) fn from_parts(
         world_from_view: Affine3,
@@ -90,6 +47,10 @@ impl View {
         size: UVec2,
     ) -> Self {
         Self { world_from_view, volume, perspective, origin: UVec2::ZERO, size }
+    }
+
+    pub(super) fn with_origin(self, origin: UVec2) -> Self {
+        Self { origin, ..self }
     }
 
     /// The top left pixel that the camera draws.

@@ -1,6 +1,7 @@
 //! What surfaces look like.
 
 mod custom;
+mod fields;
 mod properties;
 
 use std::ops::{Deref, DerefMut};
@@ -11,6 +12,7 @@ use glam::Affine2;
 
 pub use self::custom::{IncomingLight, Surface, SurfacePoint};
 pub(crate) use self::custom::{LightingFn, SurfaceFn};
+pub(crate) use self::fields::Map;
 pub use self::properties::{AlphaMode, LightingModel, MaterialProperties, Shading};
 use crate::scene::{Color, Texture};
 

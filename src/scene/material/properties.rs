@@ -3,7 +3,7 @@
 use glam::{Affine2, Vec3};
 
 use super::{LightingFn, SurfaceFn};
-use crate::scene::texture::Encoding;
+
 use crate::scene::{Color, Texture};
 
 /// The fields of a [`Material`](super::Material), which dereferences to this.
@@ -146,54 +146,17 @@ impl MaterialProperties {
 
     /// How much of its own colour it shows to a camera that traces rays.
     #[inline]
-    pub(crate) fn diffuse_share(&self) -> f32 {
+    pub(crate) fn diffuse_weight(&self) -> f32 {
         self.optics().map_or(1.0, |optics| 1.0 - optics.mirror - optics.glass)
     }
 
-    /// Whether anything but the colour and the opacity varies over it.
-    #[inline]
-    pub(crate) fn has_details(&self) -> bool {
-        self.specular_texture.is_some()
-            || self.emissive_texture.is_some()
-            || self.metallic_roughness_texture.is_some()
-            || self.normal_texture.is_some()
-            || self.bump_texture.is_some()
-            || self.surface_fn.is_some()
-    }
-
-    /// Whether it is plain that it looks the same from every side.
+    /// Whether it is sure to look the same from every side.
     #[inline]
     pub(crate) fn is_matte(&self) -> bool {
         self.specular.to_vec3() == Vec3::ZERO
             && self.lighting_model != LightingModel::MetallicRoughness
             && self.surface_fn.is_none()
             && self.lighting_fn.is_none()
-    }
-
-    /// Whether it is plain that the two would be lit alike if they had the same colour.
-    #[inline]
-    pub(crate) fn is_shaded_like(&self, other: &Self) -> bool {
-        let settings = |of: &Self| {
-            let is_plain = of.texture.is_none() && of.lighting_fn.is_none() && !of.has_details();
-            let numbers = [of.shininess, of.metallic, of.roughness, of.diffuse_share()];
-            is_plain.then_some((of.shading, of.lighting_model, of.specular, of.emissive, numbers))
-        };
-        settings(self).is_some_and(|own| Some(own) == settings(other))
-    }
-
-    /// Every texture in use, with what its bytes mean.
-    pub(crate) fn textures(&self) -> impl Iterator<Item = (&Texture, Encoding)> {
-        [
-            (&self.texture, Encoding::Srgb),
-            (&self.specular_texture, Encoding::Srgb),
-            (&self.emissive_texture, Encoding::Srgb),
-            (&self.alpha_texture, Encoding::Linear),
-            (&self.metallic_roughness_texture, Encoding::Linear),
-            (&self.normal_texture, Encoding::Linear),
-            (&self.bump_texture, Encoding::Linear),
-        ]
-        .into_iter()
-        .filter_map(|(texture, encoding)| Some((texture.as_ref()?, encoding)))
     }
 }
 

@@ -5,7 +5,8 @@
 
 use glam::{Vec2, Vec3};
 
-use crate::scene::{Aabb3d, Mesh};
+use super::data::MeshData;
+use crate::scene::Aabb3d;
 use crate::simd::{Aligned, LANES};
 
 pub(crate) const CLUSTER_TRIANGLES: usize = 4 * LANES;
@@ -35,8 +36,8 @@ pub(crate) struct Clusters {
 }
 
 impl Clusters {
-    pub(super) fn new(mesh: &Mesh, order: &[u32]) -> Self {
-        let positions = mesh.positions();
+    pub(super) fn new(mesh: &MeshData, order: &[u32]) -> Self {
+        let positions = &mesh.positions;
         let mut triangles: Vec<[u32; 3]> =
             order.iter().map(|&triangle| mesh.corner_indices()[triangle as usize]).collect();
         let corners = |triangle: &[u32; 3]| triangle.map(|vertex| positions[vertex as usize]);
@@ -58,7 +59,8 @@ impl Clusters {
                 .sum::<f32>()
                 / (2 * triangles.len()) as f32,
         });
-        let (clusters, packs) = (clusters.collect(), packs.collect());
+        let clusters = clusters.collect();
+        let packs = packs.collect();
         if triangles.is_empty() {
             return Self {
                 clusters,
@@ -68,10 +70,10 @@ impl Clusters {
                 mesh_indices: Vec::new(),
             };
         }
-        let (mut places, mut mesh_indices) =
-            (vec![None; positions.len()], Vec::with_capacity(positions.len()));
+        let mut new_indices = vec![None; positions.len()];
+        let mut mesh_indices = Vec::with_capacity(positions.len());
         for vertex in triangles.as_flattened_mut() {
-            *vertex = *places[*vertex as usize].get_or_insert_with(|| {
+            *vertex = *new_indices[*vertex as usize].get_or_insert_with(|| {
                 mesh_indices.push(*vertex);
                 mesh_indices.len() as u32 - 1
             });
@@ -86,14 +88,20 @@ impl Clusters {
     }
 }
 
-fn vertices(mesh: &Mesh, mesh_indices: &[u32]) -> Vec<[[f32; 4]; 2]> {
-    let normals: Vec<glam::DVec3> = match mesh.normals() {
+fn vertices(mesh: &MeshData, mesh_indices: &[u32]) -> Vec<[[f32; 4]; 2]> {
+    let normals: Vec<glam::DVec3> = match &mesh.normals {
         Some(normals) => normals.iter().map(|normal| normal.as_dvec3()).collect(),
         None => smooth_normals(mesh),
     };
     let vertex = |&index: &u32| {
-        let (index, position) = (index as usize, mesh.positions()[index as usize]);
-        let uv = mesh.uvs().map(|uvs| uvs[index]).filter(|uv| uv.is_finite()).unwrap_or(Vec2::ZERO);
+        let index = index as usize;
+        let position = mesh.positions[index];
+        let uv = mesh
+            .uvs
+            .as_ref()
+            .map(|uvs| uvs[index])
+            .filter(|uv| uv.is_finite())
+            .unwrap_or(Vec2::ZERO);
         let normal = normals[index].normalize_or_zero().as_vec3();
         [position.extend(uv.x).to_array(), normal.extend(uv.y).to_array()]
     };
@@ -101,10 +109,10 @@ fn vertices(mesh: &Mesh, mesh_indices: &[u32]) -> Vec<[[f32; 4]; 2]> {
 }
 
 /// At each vertex, the sum of its triangles' normals weighted by their areas.
-fn smooth_normals(mesh: &Mesh) -> Vec<glam::DVec3> {
-    let mut normals = vec![glam::DVec3::ZERO; mesh.positions().len()];
+fn smooth_normals(mesh: &MeshData) -> Vec<glam::DVec3> {
+    let mut normals = vec![glam::DVec3::ZERO; mesh.positions.len()];
     for triangle in mesh.corner_indices() {
-        let [a, b, c] = triangle.map(|vertex| mesh.positions()[vertex as usize].as_dvec3());
+        let [a, b, c] = triangle.map(|vertex| mesh.positions[vertex as usize].as_dvec3());
         let normal = (b - a).cross(c - a);
         if normal.is_finite() {
             triangle.iter().for_each(|&vertex| normals[vertex as usize] += normal);
@@ -114,10 +122,10 @@ fn smooth_normals(mesh: &Mesh) -> Vec<glam::DVec3> {
 }
 
 /// The mesh's triangles in the order of the leaves of a k-d tree over their centres.
-pub(super) fn spatial_order(mesh: &Mesh) -> Vec<u32> {
+pub(super) fn spatial_order(mesh: &MeshData) -> Vec<u32> {
     let centre = |triangle: &[u32; 3]| -> Vec3 {
         let centre: Vec3 =
-            triangle.iter().map(|&vertex| mesh.positions()[vertex as usize] / 3.0).sum();
+            triangle.iter().map(|&vertex| mesh.positions[vertex as usize] / 3.0).sum();
         if centre.is_finite() { centre } else { Vec3::ZERO }
     };
     let mut centres: Vec<(Vec3, u32)> = mesh.corner_indices().iter().map(centre).zip(0..).collect();

@@ -2,7 +2,7 @@
 
 use glam::{DVec4, Vec3, Vec4Swizzles};
 
-use crate::scene::Mesh;
+use super::data::MeshData;
 
 /// An edge, and the triangles on either side of it.
 #[derive(Clone, Copy)]
@@ -10,9 +10,9 @@ pub(crate) struct Edge {
     pub ends: [u32; 2],
     /// The third corners of the triangle that runs along it forwards, and of the one that runs
     /// backwards. At the rim of a mesh there is only the first.
-    wings: [Option<u32>; 2],
+    opposite: [Option<u32>; 2],
     /// Whether there are other triangles than those.
-    is_crowded: bool,
+    is_non_manifold: bool,
 }
 
 impl Edge {
@@ -23,17 +23,17 @@ impl Edge {
         let start = at(self.ends[0]);
         // Square to the plane through the edge and the eye.
         let side = (eye.xyz() - start * eye.w).cross(at(self.ends[1]) - start);
-        let is_away = |wing: Option<u32>, direction: f64| {
-            wing.is_none_or(|wing| side.dot(at(wing) - start) * direction < 0.0)
+        let is_away = |third: Option<u32>, direction: f64| {
+            third.is_none_or(|third| side.dot(at(third) - start) * direction < 0.0)
         };
-        self.is_crowded || !(is_away(self.wings[0], 1.0) && is_away(self.wings[1], -1.0))
+        self.is_non_manifold || !(is_away(self.opposite[0], 1.0) && is_away(self.opposite[1], -1.0))
     }
 }
 
 /// Vertices at the same position count as one, since meshes repeat them along creases and seams.
-pub(super) fn distinct_edges(mesh: &Mesh) -> Vec<Edge> {
-    let welded = weld(mesh.positions());
-    let mut sides = Vec::with_capacity(mesh.indices().len());
+pub(super) fn distinct_edges(mesh: &MeshData) -> Vec<Edge> {
+    let welded = weld(&mesh.positions);
+    let mut sides = Vec::with_capacity(mesh.indices.len());
     for triangle in mesh.corner_indices() {
         let [a, b, c] = triangle.map(|vertex| welded[vertex as usize]);
         let all = [[a, b, c], [b, c, a], [c, a, b]];
@@ -42,10 +42,10 @@ pub(super) fn distinct_edges(mesh: &Mesh) -> Vec<Edge> {
     let name = |&[from, to, _]: &[u32; 3]| u64::from(from.min(to)) << 32 | u64::from(from.max(to));
     sides.sort_by_key(name);
     let edge = |sides: &[[u32; 3]]| {
-        let [from, to, wing] = sides[0];
+        let [from, to, third] = sides[0];
         let backwards = sides.get(1).filter(|side| side[0] == to).map(|side| side[2]);
-        let is_crowded = sides.len() > 1 + usize::from(backwards.is_some());
-        Edge { ends: [from, to], wings: [Some(wing), backwards], is_crowded }
+        let is_non_manifold = sides.len() > 1 + usize::from(backwards.is_some());
+        Edge { ends: [from, to], opposite: [Some(third), backwards], is_non_manifold }
     };
     sides.chunk_by(|a, b| name(a) == name(b)).map(edge).collect()
 }
@@ -66,6 +66,7 @@ fn weld(positions: &[Vec3]) -> Vec<u32> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::scene::Mesh;
 
     #[test]
     fn a_cube_has_twelve_edges_and_six_diagonals_of_which_a_corner_view_sees_twelve() {

@@ -1,6 +1,7 @@
 //! Shapes, as lists of vertices and of the triangles, lines or points between them.
 
 mod clusters;
+mod data;
 mod edges;
 mod shapes;
 mod tree;
@@ -12,8 +13,10 @@ use bevy_ecs::prelude::*;
 use glam::{Vec2, Vec3};
 
 pub(crate) use self::clusters::{CLUSTER_TRIANGLES, Clusters, TrianglePack};
+pub(crate) use self::data::MeshData;
+pub use self::data::Topology;
 pub(crate) use self::edges::Edge;
-pub(crate) use self::tree::{Facet, FacetPack, TriangleTree};
+pub(crate) use self::tree::{TracedPack, TracedTriangle, TriangleTree};
 use crate::error::Error;
 use crate::limits::check_triangle_count;
 use crate::scene::{Aabb3d, Color, Material, Transform, Visibility};
@@ -32,28 +35,11 @@ use crate::scene::{Aabb3d, Color, Material, Transform, Visibility};
 #[derive(Component, Clone)]
 #[require(Transform, Material, Visibility)]
 #[must_use]
-pub struct Mesh(Arc<MeshData>);
-
-/// What a mesh's indices join its vertices into.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Topology {
-    /// Three indices make a triangle.
-    Triangles,
-    /// Two indices make a line.
-    Lines,
-    /// Every vertex is a point; there are no indices.
-    Points,
-}
+pub struct Mesh(Arc<SharedMesh>);
 
 #[derive(Clone)]
-struct MeshData {
-    topology: Topology,
-    positions: Vec<Vec3>,
-    normals: Option<Vec<Vec3>>,
-    uvs: Option<Vec<Vec2>>,
-    colors: Option<Vec<Color>>,
-    indices: Arc<[u32]>,
+struct SharedMesh {
+    data: MeshData,
     /// The triangles in an order that keeps neighbours together. Edits keep it: sorting is the
     /// slow part of clustering, and animation seldom moves neighbours far apart.
     spatial_order: Arc<OnceLock<Vec<u32>>>,
@@ -115,26 +101,30 @@ impl Mesh {
         shapes: &[[u32; CORNERS]],
     ) -> Result<Self, Error> {
         check_values("position", &positions, positions.len(), |position| position.is_finite())?;
-        let (indices, count) = (shapes.as_flattened(), positions.len());
-        if let Some(place) = indices.iter().position(|&index| index as usize >= count) {
+        let indices = shapes.as_flattened();
+        let count = positions.len();
+        if let Some(index) = indices.iter().position(|&vertex| vertex as usize >= count) {
             let shape = if topology == Topology::Lines { "line" } else { "triangle" };
             return Err(Error::invalid(format!(
                 "mesh {shape} {} uses vertex {}, but there are only {count}, counted from 0",
-                place / CORNERS,
-                indices[place],
+                index / CORNERS,
+                indices[index],
             )));
         }
         Ok(Self::unchecked(topology, positions, indices))
     }
 
     fn unchecked(topology: Topology, positions: Vec<Vec3>, indices: &[u32]) -> Self {
-        Self(Arc::new(MeshData {
+        let data = MeshData {
             topology,
             positions,
             normals: None,
             uvs: None,
             colors: None,
             indices: indices.into(),
+        };
+        Self(Arc::new(SharedMesh {
+            data,
             spatial_order: Arc::default(),
             derived: Derived::default(),
         }))
@@ -143,7 +133,7 @@ impl Mesh {
     /// Gives each vertex a normal, of any length. Where they are zero, the triangle's own is used.
     pub fn with_normals(mut self, normals: impl Into<Vec<Vec3>>) -> Result<Self, Error> {
         let normals = normals.into();
-        check_values("normal", &normals, self.0.positions.len(), |normal| normal.is_finite())?;
+        check_values("normal", &normals, self.0.data.positions.len(), |normal| normal.is_finite())?;
         self.edit().normals = Some(normals);
         Ok(self)
     }
@@ -151,7 +141,7 @@ impl Mesh {
     /// Gives each vertex a place in the material's textures.
     pub fn with_uvs(mut self, uvs: impl Into<Vec<Vec2>>) -> Result<Self, Error> {
         let uvs = uvs.into();
-        check_values("UV", &uvs, self.0.positions.len(), |uv| uv.is_finite())?;
+        check_values("UV", &uvs, self.0.data.positions.len(), |uv| uv.is_finite())?;
         self.edit().uvs = Some(uvs);
         Ok(self)
     }
@@ -159,7 +149,7 @@ impl Mesh {
     /// Gives each vertex a colour, which multiplies the material's.
     pub fn with_colors(mut self, colors: impl Into<Vec<Color>>) -> Result<Self, Error> {
         let colors = colors.into();
-        check_values("colour", &colors, self.0.positions.len(), |color| {
+        check_values("colour", &colors, self.0.data.positions.len(), |color| {
             color.to_vec4().is_finite()
         })?;
         self.edit().colors = Some(colors);
@@ -175,12 +165,12 @@ impl Mesh {
     /// Whether it holds triangles, lines or points.
     #[inline]
     pub fn topology(&self) -> Topology {
-        self.0.topology
+        self.0.data.topology
     }
 
     /// Three for each triangle, two for each line, none for points.
     pub fn indices(&self) -> &[u32] {
-        &self.0.indices
+        &self.0.data.indices
     }
 
     /// How many triangles it has; 0 for lines and points.
@@ -191,23 +181,23 @@ impl Mesh {
 
     /// The vertices' positions.
     pub fn positions(&self) -> &[Vec3] {
-        &self.0.positions
+        &self.0.data.positions
     }
 
     /// The vertices' normals, if it was given any.
     pub fn normals(&self) -> Option<&[Vec3]> {
-        self.0.normals.as_deref()
+        self.0.data.normals.as_deref()
     }
 
     /// The vertices' UVs, if it was given any.
     pub fn uvs(&self) -> Option<&[Vec2]> {
-        self.0.uvs.as_deref()
+        self.0.data.uvs.as_deref()
     }
 
     /// The vertices' colours, if it was given any.
     #[inline]
     pub fn colors(&self) -> Option<&[Color]> {
-        self.0.colors.as_deref()
+        self.0.data.colors.as_deref()
     }
 
     /// The positions, for editing. The bounds follow; normals that it was given do not (see
@@ -241,15 +231,20 @@ impl Mesh {
     }
 
     fn edit(&mut self) -> &mut MeshData {
-        let data = Arc::make_mut(&mut self.0);
-        data.derived = Derived::default();
-        data
+        let shared = Arc::make_mut(&mut self.0);
+        shared.derived = Derived::default();
+        &mut shared.data
     }
 
     /// The vertices of each triangle; empty for lines and points.
     #[inline]
     pub(crate) fn corner_indices(&self) -> &[[u32; 3]] {
-        if self.0.topology == Topology::Triangles { self.0.indices.as_chunks().0 } else { &[] }
+        self.0.data.corner_indices()
+    }
+
+    #[inline]
+    pub(crate) fn data(&self) -> &MeshData {
+        &self.0.data
     }
 
     #[inline]
@@ -268,12 +263,12 @@ impl Mesh {
     /// The triangles as the renderer reads them.
     #[inline]
     pub(crate) fn clusters(&self) -> &Clusters {
-        self.0.derived.clusters.get_or_init(|| Clusters::new(self, self.spatial_order()))
+        self.0.derived.clusters.get_or_init(|| Clusters::new(self.data(), self.spatial_order()))
     }
 
     /// The numbers of the triangles, in the order of the clusters.
     pub(crate) fn spatial_order(&self) -> &[u32] {
-        self.0.spatial_order.get_or_init(|| clusters::spatial_order(self))
+        self.0.spatial_order.get_or_init(|| clusters::spatial_order(self.data()))
     }
 
     pub(crate) fn has_tree(&self) -> bool {
@@ -283,12 +278,14 @@ impl Mesh {
     /// The triangles as rays search them.
     #[inline]
     pub(crate) fn tree(&self) -> &TriangleTree {
-        self.0.derived.tree.get_or_init(|| TriangleTree::new(self, |position| position))
+        self.0.derived.tree.get_or_init(|| {
+            TriangleTree::new(self.data(), self.spatial_order(), |position| position)
+        })
     }
 
     /// Each edge of its triangles, once.
     pub(crate) fn edges(&self) -> &[Edge] {
-        self.0.derived.edges.get_or_init(|| edges::distinct_edges(self))
+        self.0.derived.edges.get_or_init(|| edges::distinct_edges(self.data()))
     }
 
     /// Equal for clones that still share their data. While a clone is held, no other mesh has
@@ -303,9 +300,9 @@ impl fmt::Debug for Mesh {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter
             .debug_struct("Mesh")
-            .field("topology", &self.0.topology)
-            .field("vertices", &self.0.positions.len())
-            .field("indices", &self.0.indices.len())
+            .field("topology", &self.0.data.topology)
+            .field("vertices", &self.0.data.positions.len())
+            .field("indices", &self.0.data.indices.len())
             .finish()
     }
 }

@@ -20,7 +20,8 @@ impl Mesh {
 
     /// A box with these lengths along X, Y and Z. Each face shows the whole texture.
     pub fn cuboid(x: f32, y: f32, z: f32) -> Self {
-        let (size, mut shape) = (Vec3::new(x, y, z).abs(), Shape::default());
+        let size = Vec3::new(x, y, z).abs();
+        let mut shape = Shape::default();
         let sides =
             [Vec3::X, Vec3::NEG_X, Vec3::Z, Vec3::NEG_Z].map(|normal| (normal, Vec3::NEG_Y));
         for (normal, down) in
@@ -52,7 +53,8 @@ impl Mesh {
 
     /// A closed cylinder.
     pub fn cylinder(radius: f32, height: f32) -> Self {
-        let (top, bottom) = (Vec2::new(radius, height / 2.0), Vec2::new(radius, -height / 2.0));
+        let top = Vec2::new(radius, height / 2.0);
+        let bottom = Vec2::new(radius, -height / 2.0);
         Shape::revolved(&[
             straight(top.with_x(0.0), top),
             straight(top, bottom),
@@ -62,7 +64,8 @@ impl Mesh {
 
     /// A closed cone with its tip up.
     pub fn cone(radius: f32, height: f32) -> Self {
-        let (tip, rim) = (Vec2::new(0.0, height / 2.0), Vec2::new(radius, -height / 2.0));
+        let tip = Vec2::new(0.0, height / 2.0);
+        let rim = Vec2::new(radius, -height / 2.0);
         // Rings that crowd towards the tip keep its ambiguous normal from streaking the side.
         let normal = straight(tip, rim)[0].1;
         let side = [0.0, 0.03, 0.1, 0.25, 0.5, 1.0].map(|along| (tip.lerp(rim, along), normal));
@@ -199,7 +202,8 @@ impl Shape {
         let mut mesh =
             Mesh::unchecked(Topology::Triangles, self.positions, self.triangles.as_flattened());
         let data = mesh.edit();
-        (data.normals, data.uvs) = (Some(self.normals), Some(self.uvs));
+        data.normals = Some(self.normals);
+        data.uvs = Some(self.uvs);
         mesh
     }
 }

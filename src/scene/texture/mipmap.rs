@@ -47,10 +47,13 @@ pub(crate) struct Mipmaps {
 
 impl Mipmaps {
     pub fn new(image: &Image, encoding: Encoding, is_opaque: bool) -> Self {
-        let (mut width, mut height) = (image.width() as usize, image.height() as usize);
-        let (mut levels, mut left) = (vec![Level { left: 0, top: 0, width, height }], 0);
+        let mut width = image.width() as usize;
+        let mut height = image.height() as usize;
+        let mut levels = vec![Level { left: 0, top: 0, width, height }];
+        let mut left = 0;
         while width > 1 || height > 1 {
-            (width, height) = ((width / 2).max(1), (height / 2).max(1));
+            width = (width / 2).max(1);
+            height = (height / 2).max(1);
             levels.push(Level { left, top: levels[0].height + 2, width, height });
             left += width + 2;
         }
@@ -140,11 +143,13 @@ fn pyramid(
             rows = halve(&rows, &levels[index - 1], level);
         }
         let targets = texels[level.top * stride + level.left..].chunks_mut(stride);
-        let (first, last) = (&rows[..level.width], &rows[rows.len() - level.width..]);
+        let first = &rows[..level.width];
+        let last = &rows[rows.len() - level.width..];
         let bordered = [last].into_iter().chain(rows.chunks(level.width)).chain([first]);
         for (row, target) in bordered.zip(targets) {
             target[1..=level.width].copy_from_slice(row);
-            (target[0], target[level.width + 1]) = (row[level.width - 1], row[0]);
+            target[0] = row[level.width - 1];
+            target[level.width + 1] = row[0];
         }
     }
     texels
@@ -182,8 +187,8 @@ fn footprint(index: usize, length: usize) -> ([f32; 3], usize) {
 /// The mean of the area of `finer` that a texel of the next level covers.
 #[inline]
 fn average(texels: &[i32], finer: &Level, x: usize, y: usize) -> Vec3 {
-    let ((row_weights, rows), (column_weights, columns)) =
-        (footprint(y, finer.height), footprint(x, finer.width));
+    let (row_weights, rows) = footprint(y, finer.height);
+    let (column_weights, columns) = footprint(x, finer.width);
     let mut sum = Vec3::ZERO;
     for (row, row_weight) in row_weights[..rows].iter().enumerate() {
         let covered = &texels[(2 * y + row) * finer.width + 2 * x..][..columns];

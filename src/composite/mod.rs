@@ -1,0 +1,14 @@
+//! Compositing a tile: fog on its opaque fragments, then lines, points and transparent surfaces
+//! over them.
+//!
+//! [`tile`] holds what all the steps share. [`strokes`] draws lines and points against the
+//! [`surface_depths`]: the opaque ones through a z-buffer ([`opaque_strokes`]), and the translucent
+//! ones into an [`abuffer`]. [`transparent`] shades the layers of transparent triangles, and blends
+//! them and the A-buffer from far to near.
+
+mod abuffer;
+mod opaque_strokes;
+pub(crate) mod strokes;
+pub(crate) mod surface_depths;
+pub(crate) mod tile;
+pub(crate) mod transparent;

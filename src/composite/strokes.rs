@@ -1,0 +1,183 @@
+//! Drawing a tile's lines and points over its opaque surfaces.
+//!
+//! Opaque strokes go through a z-buffer of their own, and the nearest at each sample is painted if
+//! the surface there does not hide it. Translucent ones go into an [`ABuffer`].
+
+use super::abuffer::ABuffer;
+use super::opaque_strokes::{OpaqueStrokeTarget, StrokeZBuffer};
+use super::surface_depths::SurfaceDepths;
+use super::tile::CompositeTile;
+use crate::framebuffer::samples::{OpaqueColors, SampleColors};
+use crate::raster::strokes::bins::BinnedStrokes;
+use crate::raster::strokes::coverage::{StrokeCoverage, StrokeRasterizer, StrokeTarget};
+use crate::raster::strokes::small_points::SmallPointBuffer;
+use crate::raster::strokes::style::StrokeStyle;
+use crate::raster::unshaded::UnshadedPixels;
+use crate::scene::AlphaMode;
+use crate::simd::{Aligned, Floats, Ints, Rgbas, Simd, Vec3s, apply, kernel};
+use crate::view::draw_list::BACKGROUND;
+use crate::view::tiles::TILE_BLOCKS;
+
+/// One thread's working memory.
+#[derive(Default)]
+pub(crate) struct StrokeScratch {
+    pub depths: SurfaceDepths,
+    opaque: StrokeZBuffer,
+    small_points: SmallPointBuffer,
+    pub translucent: ABuffer,
+    /// The z of the nearest opaque surface or stroke at each sample, if the tile also has transparent
+    /// surfaces.
+    occluders: Vec<Aligned<f32>>,
+}
+
+impl StrokeScratch {
+    /// The z of what hides transparent surfaces, if the tile has both those and strokes.
+    pub fn occluders(&self) -> Option<&[Aligned<f32>]> {
+        Some(&self.occluders[..]).filter(|occluders| !occluders.is_empty())
+    }
+
+    /// Blends the translucent fragments that are left, and forgets the tile.
+    #[inline(always)]
+    pub fn finish<S: Simd>(
+        &mut self,
+        simd: S,
+        behind: OpaqueColors<'_>,
+        samples: &mut SampleColors,
+    ) {
+        self.translucent.finish(simd, behind, samples);
+        self.occluders.clear();
+    }
+
+    /// Paints the opaque strokes into `samples` and `unshaded`, and leaves the others in
+    /// `translucent`.
+    #[inline(always)]
+    pub fn draw<S: Simd>(
+        &mut self,
+        simd: S,
+        composite: CompositeTile<'_>,
+        strokes: &[BinnedStrokes<'_>],
+        samples: &mut SampleColors,
+        unshaded: &mut UnshadedPixels,
+    ) {
+        match composite.view.pattern.len() {
+            1 => self.draw_with::<S, 1>(simd, composite, strokes, samples, unshaded),
+            4 => self.draw_with::<S, 4>(simd, composite, strokes, samples, unshaded),
+            _ => self.draw_with::<S, 9>(simd, composite, strokes, samples, unshaded),
+        }
+    }
+
+    #[apply(kernel)]
+    fn draw_with<S: Simd, const SAMPLES: usize>(
+        &mut self,
+        simd: S,
+        composite: CompositeTile<'_>,
+        strokes: &[BinnedStrokes<'_>],
+        samples: &mut SampleColors,
+        unshaded: &mut UnshadedPixels,
+    ) {
+        let rasterizer =
+            StrokeRasterizer::<S, SAMPLES>::new(simd, composite.tile, composite.view.pattern);
+        self.opaque.clear(simd, composite.tile, composite.view.pattern);
+        for strokes in strokes.iter().filter(|strokes| !strokes.style.is_translucent()) {
+            let BinnedStrokes { style, points, segments, .. } = *strokes;
+            if SmallPointBuffer::accepts(style, SAMPLES) && segments.is_empty() {
+                let opaque = &mut self.opaque;
+                self.small_points.draw(
+                    simd,
+                    composite.tile,
+                    points,
+                    style.radius,
+                    #[inline(always)]
+                    |point| opaque.id_of(style, [point.color[0], point.color[1], point.color[2]]),
+                );
+            } else {
+                rasterizer
+                    .scan(strokes, &mut OpaqueStrokeTarget { opaque: &mut self.opaque, id: 0 });
+            }
+        }
+        self.small_points.move_to(simd, &mut self.opaque.nearest);
+        self.paint(simd, composite, samples, unshaded);
+        let Self { depths, opaque, translucent, .. } = self;
+        let mut target = TranslucentStrokeTarget { composite, depths, opaque, translucent };
+        for strokes in strokes.iter().filter(|strokes| strokes.style.is_translucent()) {
+            rasterizer.scan(strokes, &mut target);
+        }
+        self.translucent.sort();
+    }
+
+    /// Paints the nearest opaque strokes where they show.
+    #[apply(kernel)]
+    fn paint<S: Simd>(
+        &mut self,
+        simd: S,
+        composite: CompositeTile<'_>,
+        samples: &mut SampleColors,
+        unshaded: &mut UnshadedPixels,
+    ) {
+        let Self { depths, opaque, occluders, .. } = self;
+        if composite.behind.fragments.blended_z.is_some() {
+            occluders.extend_from_slice(composite.behind.fragments.sample_z());
+        }
+        let count = composite.view.pattern.len();
+        for block in 0..TILE_BLOCKS {
+            for sample in 0..count {
+                let index = block * count + sample;
+                let ids = opaque.nearest.ids[index].load(simd);
+                let z = opaque.nearest.z[index].load(simd);
+                let is_drawn = ids.gt(BACKGROUND);
+                if !is_drawn.any() {
+                    continue;
+                }
+                let ([red, green, blue, reach], owners) = opaque.entries(ids, sample == 0);
+                let shows = is_drawn & depths.shows(index, z, reach);
+                if !shows.any() {
+                    continue;
+                }
+                let rgb = composite
+                    .stroke_source(Rgbas::opaque(Vec3s::new(red, green, blue)), block, z, false)
+                    .light;
+                samples.paint(composite.behind, block, sample, shows, rgb);
+                if let Some(held) = occluders.get_mut(index) {
+                    held.overwrite(depths.rank(index, z, reach).max(held.load(simd)), shows);
+                }
+                let is_owned = shows & owners.gt(BACKGROUND);
+                if sample == 0 && is_owned.any() {
+                    unshaded.set(block, is_owned, owners, z);
+                }
+            }
+        }
+    }
+}
+
+/// Collects what shows of translucent strokes.
+struct TranslucentStrokeTarget<'a> {
+    composite: CompositeTile<'a>,
+    depths: &'a SurfaceDepths,
+    opaque: &'a StrokeZBuffer,
+    translucent: &'a mut ABuffer,
+}
+
+impl<S: Simd, const SAMPLES: usize> StrokeTarget<S, SAMPLES> for TranslucentStrokeTarget<'_> {
+    #[inline(always)]
+    fn draw_block(&mut self, style: &StrokeStyle, covered: StrokeCoverage<'_, S, SAMPLES>) {
+        let StrokeCoverage { block, z, slack, .. } = covered;
+        let simd = z.simd();
+        let reach = Floats::splat(z.simd(), style.reach());
+        let mut coverage = Ints::splat(simd, 0);
+        let mut rank = z;
+        for (sample, &in_sample) in covered.samples.iter().enumerate() {
+            let index = block * SAMPLES + sample;
+            let is_over_opaque = (z + slack).ge(self.opaque.nearest.z[index].load(simd));
+            let shows = in_sample & is_over_opaque & self.depths.shows(index, z, reach);
+            coverage = coverage | Ints::splat(simd, 1 << sample).only(shows);
+            rank = shows.select(self.depths.rank(index, z, reach).max(rank), rank);
+        }
+        if coverage.eq(0).all() {
+            return;
+        }
+        let is_additive = style.alpha_mode == AlphaMode::Add;
+        let color =
+            self.composite.stroke_source(covered.colors(), block, z, is_additive).premultiplied();
+        self.translucent.add(block, coverage, rank, color, is_additive, covered.ends);
+    }
+}

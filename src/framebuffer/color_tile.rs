@@ -1,0 +1,85 @@
+//! One tile's colours, from shading until they are encoded.
+
+use glam::Vec4;
+
+use super::packed::PackedColors;
+use crate::limits::MAX_SHADOW_LIGHTS;
+use crate::view::tiles::TILE_BLOCKS;
+
+/// The linear colour of each of a tile's fragments, with opacity multiplied in.
+#[derive(Default)]
+pub(crate) struct ColorTile {
+    /// By packet. Empty if the whole tile is the colour `plain`.
+    pub packets: Vec<PackedColors>,
+    /// The same in all of a picture's tiles.
+    pub plain: PackedColors,
+    /// By [`shadow_index`](crate::shading::light::punctual::PunctualLight::shadow_index).
+    pub unshadowed: [UnshadowedLight; MAX_SHADOW_LIGHTS],
+    /// By block, the pixels that a user has set, whose extra fragments no longer count.
+    overridden: Vec<u16>,
+}
+
+/// What one shadow-casting light would add to the packets that it reaches, if nothing blocked it.
+/// It is held here from `Stage::Shade` until `Stage::Shadow`.
+#[derive(Default)]
+pub(crate) struct UnshadowedLight {
+    pub packets: Vec<u32>,
+    /// In place of opacity, each holds its triangle's normal, for the shadow's bias.
+    pub light: Vec<PackedColors>,
+}
+
+impl ColorTile {
+    /// Becomes a copy of `other`, in the memory that it has.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.packets.clone_from(&other.packets);
+        self.overridden.clone_from(&other.overridden);
+        self.plain = other.plain;
+        for (own, others) in self.unshadowed.iter_mut().zip(&other.unshadowed) {
+            own.packets.clone_from(&others.packets);
+            own.light.clone_from(&others.light);
+        }
+    }
+
+    pub fn clear(&mut self, plain: PackedColors) {
+        self.packets.clear();
+        self.plain = plain;
+        self.overridden.clear();
+        self.clear_unshadowed();
+    }
+
+    pub fn clear_unshadowed(&mut self) {
+        for own in &mut self.unshadowed {
+            own.packets.clear();
+            own.light.clear();
+        }
+    }
+
+    #[inline(always)]
+    pub fn block(&self, block: usize) -> &PackedColors {
+        self.packets.get(block).unwrap_or(&self.plain)
+    }
+
+    /// Gives every block a colour of its own, if the tile is still all `plain`.
+    pub fn expand(&mut self) {
+        if self.packets.is_empty() {
+            self.packets.resize(TILE_BLOCKS, self.plain);
+        }
+    }
+
+    /// Sets a whole pixel, whatever edges cross it.
+    #[inline]
+    pub fn set(&mut self, block: usize, lane: usize, color: Vec4) {
+        self.expand();
+        self.packets[block].set_lane(lane, color);
+        if self.packets.len() > TILE_BLOCKS {
+            self.overridden.resize(TILE_BLOCKS, 0);
+            self.overridden[block] |= 1 << lane;
+        }
+    }
+
+    /// A bit for each pixel of a block that has been set.
+    #[inline(always)]
+    pub fn overridden(&self, block: usize) -> u32 {
+        self.overridden.get(block).map_or(0, |&lanes| lanes.into())
+    }
+}

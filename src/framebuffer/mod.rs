@@ -1,0 +1,12 @@
+//! Where colours are kept between the stages, and how they become the bytes of a picture.
+//!
+//! A [`color_tile`] holds one [`packed`] colour for each fragment. Where something is blended, its
+//! blocks are expanded into [`samples`], which [`resolve`] averages into pixels. [`output`] then
+//! applies exposure, tone mapping and [`srgb`].
+
+pub(crate) mod color_tile;
+pub(crate) mod output;
+pub(crate) mod packed;
+mod resolve;
+pub(crate) mod samples;
+mod srgb;

@@ -1,0 +1,122 @@
+//! From linear light to the bytes of a picture: exposure, tone mapping and sRGB.
+
+use glam::UVec2;
+
+use super::color_tile::ColorTile;
+use super::packed::PackedColors;
+use super::srgb::SrgbCurve;
+use crate::draw::over;
+use crate::scene::Tonemapping;
+use crate::simd::{
+    Aligned, Floats, Ints, LANES, Rgbas, Simd, Vec3s, apply, kernel, prefetch, rows_of_blocks,
+};
+use crate::view::tiles::{BLOCK_SIDE, BLOCKS_ACROSS, TILE_SIDE};
+
+const SIDE: usize = BLOCK_SIDE as usize;
+const TILE: usize = TILE_SIDE as usize;
+
+/// How a camera's linear light is encoded into the frame.
+#[derive(Clone, Copy)]
+pub(crate) struct OutputTransform {
+    pub exposure: f32,
+    pub tonemapping: Tonemapping,
+    /// Whether what an earlier camera drew shows through pixels that are not opaque.
+    pub over_others: bool,
+}
+
+impl OutputTransform {
+    /// Writes a row of tiles, `size` pixels in all, into `pixels`, whose rows are `stride` apart.
+    ///
+    /// It goes right across one row of blocks at a time, so that memory is written in order.
+    #[apply(kernel)]
+    pub fn encode<S: Simd>(
+        &self,
+        simd: S,
+        tiles: &[ColorTile],
+        size: UVec2,
+        pixels: &mut [[u8; 4]],
+        stride: usize,
+    ) {
+        let width = size.x as usize;
+        let height = size.y as usize;
+        let Some(any_tile) = tiles.first() else { return };
+        let curve = SrgbCurve::get();
+        let plain = self.bytes(simd, curve, &any_tile.plain);
+        for top in (0..height).step_by(SIDE) {
+            for left in (0..width).step_by(LANES) {
+                let tile = left / TILE;
+                let first = top / SIDE * BLOCKS_ACROSS + left % TILE / SIDE;
+                if let Some(coming) = tiles.get(tile + 2).filter(|tile| !tile.packets.is_empty()) {
+                    prefetch(&coming.packets, first..first + SIDE);
+                }
+                let mut rows = [plain; SIDE];
+                if let Some(blocks) = tiles[tile].packets.get(first..first + SIDE) {
+                    for (bytes, block) in rows.iter_mut().zip(blocks) {
+                        *bytes = self.bytes(simd, curve, block);
+                    }
+                    rows = rows_of_blocks(rows);
+                }
+                let start = top * stride + left;
+                if self.over_others || left + LANES > width || top + SIDE > height {
+                    let rows = [rows[0].store(), rows[1].store(), rows[2].store(), rows[3].store()];
+                    let rows = &rows[..SIDE.min(height - top)];
+                    self.write_pixel_by_pixel(rows, width - left, &mut pixels[start..], stride);
+                    continue;
+                }
+                for (line, bytes) in rows.into_iter().enumerate() {
+                    let start = start + line * stride;
+                    prefetch(pixels, start + 2 * TILE..start + 2 * TILE + 1);
+                    if let Some(row) = pixels[start..].first_chunk_mut::<LANES>() {
+                        *row = bytemuck::cast(bytes.store().0);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Writes at the edge of the picture, or over another camera's.
+    #[inline(never)]
+    fn write_pixel_by_pixel(
+        &self,
+        rows: &[Aligned<i32>],
+        width: usize,
+        pixels: &mut [[u8; 4]],
+        stride: usize,
+    ) {
+        for (bytes, row) in rows.iter().zip(pixels.chunks_mut(stride)) {
+            for (behind, front) in row[..width].iter_mut().zip(bytes.map(i32::to_le_bytes)) {
+                *behind = if self.over_others { over(front, *behind) } else { front };
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn bytes<S: Simd>(&self, simd: S, curve: &SrgbCurve, packed: &PackedColors) -> Ints<S> {
+        let is_adjusted = self.exposure != 1.0 || self.tonemapping != Tonemapping::None;
+        let opacity = packed.extra(simd);
+        let is_opaque = opacity.eq(0xFFFF).all();
+        if is_opaque && !is_adjusted {
+            return curve.encode(simd, packed) | 255 << 24;
+        }
+        let Rgbas { mut rgb, alpha } = packed.load(simd);
+        // Pictures hold colours without their opacity multiplied in.
+        if !is_opaque {
+            rgb = opacity.lt(0xFFFF).select((rgb * (1.0 / alpha)).only(opacity.gt(0)), rgb);
+        }
+        let Vec3s { x, y, z } = (rgb * self.exposure).clamp_light(1e6);
+        let toned =
+            PackedColors::opaque(Vec3s::new(self.tone_map(x), self.tone_map(y), self.tone_map(z)));
+        curve.encode(simd, &toned) | (alpha * 255.0).round_to_ints() << 24
+    }
+
+    #[inline(always)]
+    fn tone_map<S: Simd>(&self, light: Floats<S>) -> Floats<S> {
+        match self.tonemapping {
+            Tonemapping::None => light,
+            Tonemapping::Reinhard => 1.0 - 1.0 / (light + 1.0),
+            Tonemapping::Aces => {
+                light * (light * 2.51 + 0.03) / (light * (light * 2.43 + 0.59) + 0.14)
+            }
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! [`Stage::CameraTransform`](super::Stage): where everything is, and what each camera sees.
+
+use bevy_ecs::prelude::*;
+
+use super::frame::Frame;
+use super::request::FrameRequest;
+use crate::hierarchy::changes::Changes;
+use crate::hierarchy::propagate::WorldBounds;
+use crate::hierarchy::snapshot::HierarchySnapshot;
+use crate::scene::{Camera, GlobalTransform, View};
+use crate::warnings::Warnings;
+
+pub(super) fn update_views(
+    request: Res<FrameRequest>,
+    mut cameras: Query<(Entity, Option<&Name>, &Camera, &GlobalTransform, &mut View)>,
+    bounds: Res<WorldBounds>,
+    mut warnings: ResMut<Warnings>,
+) {
+    for (entity, name, camera, transform, mut view) in &mut cameras {
+        let new = if camera.is_active {
+            View::new(camera, transform, request.size)
+        } else {
+            Ok(View::default())
+        };
+        view.set_if_neq(new.unwrap_or_else(|problem| {
+            warnings.entity(entity, name, "camera", || {
+                format!("the camera draws nothing, because {problem}")
+            });
+            View::default()
+        }));
+    }
+    // An app with no meshes may only be drawing on the canvas.
+    if request.draw && cameras.is_empty() && bounds.0.entity_count > 0 {
+        warnings.scene("camera", || {
+            "there is no camera, so the frame is black; spawn a `Camera`".into()
+        });
+    }
+}
+
+/// Runs on steps that draw nothing too, since a removal can be seen for only one.
+pub(super) fn snapshot_hierarchy(
+    request: Res<FrameRequest>,
+    mut hierarchy: ResMut<HierarchySnapshot>,
+    mut frame: ResMut<Frame>,
+    (names, parents): (Changes<Name>, Changes<ChildOf>),
+) {
+    if request.draw {
+        // While the last frame shares the data, changing it would copy it.
+        frame.hierarchy = None;
+    }
+    hierarchy.update(names, parents);
+    if request.draw {
+        frame.hierarchy = Some(hierarchy.clone());
+    }
+}

@@ -1,0 +1,90 @@
+//! The triangle and the depth at each of a view's fragments.
+
+use std::sync::{Arc, OnceLock};
+
+use bevy_ecs::prelude::*;
+use glam::{UVec2, Vec3};
+
+use crate::cpu::{SimdLevel, dispatch};
+use crate::raster::fragments::Fragments;
+use crate::render::reuse::empty_view;
+use crate::shading::geometry::normals::tile_normals;
+use crate::simd::Aligned;
+use crate::view::draw_list::BACKGROUND;
+use crate::view::extracted::ExtractedView;
+use crate::view::tiles::Address;
+
+/// The fragments of a view, from which all else about its surfaces can be looked up.
+/// Later stages and captured frames share it.
+#[derive(Clone)]
+pub(crate) struct VisibilityBuffer {
+    pub view: Arc<ExtractedView>,
+    /// As many as the view has tiles, or more.
+    pub tiles: Vec<Fragments>,
+    /// By tile. Few frames need normals, so they are worked out when first asked for.
+    pub normals: Vec<OnceLock<Vec<[Aligned<f32>; 3]>>>,
+    pub simd: SimdLevel,
+}
+
+impl Default for VisibilityBuffer {
+    fn default() -> Self {
+        Self {
+            view: empty_view(),
+            tiles: Vec::new(),
+            normals: Vec::new(),
+            simd: SimdLevel::Baseline,
+        }
+    }
+}
+
+impl VisibilityBuffer {
+    /// Where a pixel of the frame is stored, if it is in the viewport.
+    #[inline]
+    pub fn address(&self, x: u32, y: u32) -> Option<Address> {
+        self.view.grid.address(UVec2::new(x, y).wrapping_sub(self.view.camera.origin))
+    }
+
+    #[inline]
+    fn id(&self, at: Address) -> Option<i32> {
+        Some(self.tiles[at.tile].packets.ids.get(at.block)?[at.lane]).filter(|&id| id != BACKGROUND)
+    }
+
+    #[inline]
+    fn unshaded(&self, at: Address) -> Option<(usize, f32)> {
+        self.tiles[at.tile].unshaded.get(at.block, at.lane)
+    }
+
+    #[inline]
+    pub fn entity(&self, at: Address) -> Option<Entity> {
+        if let Some((instance, _)) = self.unshaded(at) {
+            return Some(self.view.draws.instances[instance].entity);
+        }
+        Some(self.view.draws.instance_of(self.id(at)?).entity)
+    }
+
+    #[inline]
+    pub fn depth(&self, at: Address) -> Option<f32> {
+        if let Some((_, z)) = self.unshaded(at) {
+            return Some(self.view.camera.depth_from_z(z));
+        }
+        self.id(at)?;
+        Some(self.view.camera.depth_from_z(self.tiles[at.tile].packets.z[at.block][at.lane]))
+    }
+
+    #[inline]
+    pub fn normal(&self, at: Address) -> Option<Vec3> {
+        self.id(at).filter(|_| self.unshaded(at).is_none())?;
+        let [x, y, z] = &self.normals[at.tile].get_or_init(|| self.find_normals(at.tile))[at.block];
+        Some(Vec3::new(x[at.lane], y[at.lane], z[at.lane]))
+    }
+
+    #[inline(never)]
+    fn find_normals(&self, tile: usize) -> Vec<[Aligned<f32>; 3]> {
+        dispatch!(self.simd, simd => tile_normals(simd, &self.view, &self.view.grid.tile(tile), &self.tiles[tile]))
+    }
+
+    /// The least and the greatest depth that a range of z stands for.
+    pub fn depths(&self, [least, greatest]: [f32; 2]) -> [f32; 2] {
+        [greatest, least].map(|z| self.view.camera.depth_from_z(z))
+    }
+}

@@ -1,0 +1,15 @@
+//! What the app asks of the renderer.
+
+use bevy_ecs::prelude::*;
+use glam::UVec2;
+
+/// What the app asks of the next run of [`Render`](super::Render).
+#[derive(Resource, Clone, Copy, Debug)]
+pub(crate) struct FrameRequest {
+    /// In pixels, within the engine's limits.
+    pub size: UVec2,
+    /// Since the app started, for users' surface functions.
+    pub seconds: f32,
+    /// If false, only `Stage::CameraTransform` runs.
+    pub draw: bool,
+}

@@ -1,0 +1,132 @@
+//! The systems that cameras which trace rays add to the stages.
+//!
+//! [`prepare_tracing`] ends `Cull`. `Rasterize` then traces the view, if the camera asks for that.
+//! [`trace_shadows`] begins `Shadow`, and [`trace_mirrors`] ends it.
+
+use std::sync::Arc;
+
+use bevy_ecs::prelude::*;
+
+use super::progress::TraceProgress;
+use super::ray_world::{AllMeshes, RayWorld};
+use super::views::TracedViews;
+use crate::cpu::{Cpu, dispatch};
+use crate::error::{Error, ErrorKind};
+use crate::limits::MAX_BOUNCES;
+use crate::render::cull::VisibleEntities;
+use crate::render::shade::color_buffer::ColorBuffer;
+use crate::render::stats::FrameStats;
+use crate::scene::{Camera, RenderMethod};
+use crate::trace::accel::scene::make_specular_opaque;
+use crate::trace::integrators::whitted::{WhittedIntegrator, WhittedScratch};
+use crate::trace::view::TracedView;
+use crate::view::draw_list::Pass;
+use crate::view::extracted::ExtractedView;
+
+pub(crate) fn prepare_tracing(
+    cpu: Res<Cpu>,
+    mut cameras: Query<(Entity, &Camera, &mut VisibleEntities)>,
+    meshes: AllMeshes,
+    mut ray_world: ResMut<RayWorld>,
+    mut tracing: ResMut<TracedViews>,
+    progress: Option<Res<TraceProgress>>,
+) -> Result {
+    *tracing = TracedViews::default();
+    tracing.counter.listener = progress.as_deref().cloned();
+    for (entity, camera, mut visible) in &mut cameras {
+        let traces_everything = match camera.method {
+            _ if visible.view.camera.is_empty() => continue,
+            RenderMethod::RayTraced => true,
+            RenderMethod::Hybrid => false,
+            RenderMethod::ZBuffer | RenderMethod::Painter | RenderMethod::Bsp => continue,
+        };
+        let bounces = camera.ray_bounces;
+        if bounces > MAX_BOUNCES {
+            let message = format!("{bounces} ray bounces are over the limit of {MAX_BOUNCES}");
+            return Err(Error::new(ErrorKind::Limit, message)
+                .at(format!("camera {entity}"))
+                .into());
+        }
+        if tracing.views.is_empty() {
+            meshes.copy_to(&mut ray_world);
+        }
+        let view = Arc::make_mut(&mut visible.view);
+        view.traces = true;
+        make_specular_opaque(&mut view.draws);
+        if traces_everything {
+            build_trees(&cpu, view);
+        }
+        tracing.counter.total += view.grid.len() * (2 + usize::from(traces_everything));
+        let traced = TracedView::new(ray_world.scene.clone(), view, traces_everything, bounces);
+        tracing.views.insert(entity, traced);
+    }
+    if tracing.views.is_empty()
+        && !ray_world.has_users
+        && !ray_world.scene.draws.instances.is_empty()
+    {
+        ray_world.scene = Arc::default();
+    }
+    Ok(())
+}
+
+/// Builds the trees of new meshes in view side by side, before a tile has to wait for one.
+fn build_trees(cpu: &Cpu, view: &ExtractedView) {
+    let solid = view.draws.instances.iter().filter(|instance| instance.pass != Pass::Blended);
+    let mut new: Vec<_> =
+        solid.map(|instance| &view.draws.meshes[instance.mesh as usize]).collect();
+    new.retain(|mesh| !mesh.has_tree());
+    new.dedup_by_key(|mesh| mesh.identity());
+    cpu.for_each(new.into_iter(), |mesh| _ = mesh.tree());
+}
+
+pub(crate) fn trace_shadows(
+    cpu: Res<Cpu>,
+    tracing: Res<TracedViews>,
+    mut cameras: Query<(Entity, &mut ColorBuffer)>,
+) {
+    for (entity, mut colors) in &mut cameras {
+        let ColorBuffer { visibility, tiles, light_list, .. } = &mut *colors;
+        let view = &*visibility.view;
+        let light_list = &*light_list;
+        let Some(traced) = tracing.get(entity, view) else { continue };
+        cpu.for_each(view.grid.tiles().zip(tiles), |(tile, colors)| {
+            let fragments = &visibility.tiles[tile.index];
+            let rays = dispatch!(cpu.simd(), simd => traced.shadow_tile(simd, view, light_list, &tile, fragments, colors));
+            tracing.counter.add(rays);
+        });
+    }
+}
+
+pub(crate) fn trace_mirrors(
+    cpu: Res<Cpu>,
+    tracing: Res<TracedViews>,
+    mut cameras: Query<(Entity, &Camera, &mut ColorBuffer)>,
+    mut stats: ResMut<FrameStats>,
+    mut scratch: Local<Vec<WhittedScratch>>,
+) {
+    for (entity, camera, mut colors) in &mut cameras {
+        let ColorBuffer { visibility, tiles, light_list, .. } = &mut *colors;
+        let view = &*visibility.view;
+        let Some(traced) = tracing.get(entity, view) else { continue };
+        let background = &camera.background;
+        let fog = camera.fog.as_ref();
+        let integrator = WhittedIntegrator {
+            traced,
+            view,
+            light_list,
+            background,
+            fog,
+            brightest: camera.brightest(),
+        };
+        let sees_specular = view.draws.materials.iter().any(|material| material.optics().is_some());
+        cpu.for_each_with(&mut scratch, view.grid.tiles().zip(tiles), |paths, (tile, colors)| {
+            let fragments = &visibility.tiles[tile.index];
+let mut rays = 0;
+            if sees_specular {
+                rays = dispatch!(cpu.simd(), simd => integrator.trace_tile(simd, &tile, fragments, colors, paths));
+            }
+            tracing.counter.add(rays);
+        });
+    }
+    stats.rays_traced = tracing.counter.rays();
+}

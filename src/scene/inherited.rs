@@ -1,0 +1,17 @@
+//! What an entity has from its ancestors, besides its transform.
+
+use bevy_ecs::prelude::*;
+
+/// What an entity has from its own components and its ancestors', besides its transform.
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Inherited {
+    pub hidden: bool,
+    /// Its ancestors go round and round, so nothing can show it.
+    pub is_in_a_circle: bool,
+    pub casts_no_shadow: bool,
+    pub receives_no_shadow: bool,
+    /// The nearest of them all that has a `Wireframe`.
+    pub wireframe: Option<Entity>,
+    /// Whether that wireframe takes the place of the surface.
+    pub has_no_surface: bool,
+}

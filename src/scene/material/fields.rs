@@ -1,0 +1,165 @@
+//! The one table of a material's fields, sorted by what the renderer does with each.
+
+use glam::{Affine2, Vec4};
+
+use crate::scene::texture::Encoding;
+use crate::scene::{Color, LightingModel, MaterialProperties, Shading, Texture};
+
+/// One of a material's textures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Map {
+    BaseColor,
+    Alpha,
+    Specular,
+    Emissive,
+    MetallicRoughness,
+    Normal,
+    Bump,
+}
+
+impl Map {
+    /// In the order of their declaration.
+    const ALL: [Self; 7] = [
+        Self::BaseColor,
+        Self::Alpha,
+        Self::Specular,
+        Self::Emissive,
+        Self::MetallicRoughness,
+        Self::Normal,
+        Self::Bump,
+    ];
+
+    /// What its bytes mean.
+    #[inline(always)]
+    pub fn encoding(self) -> Encoding {
+        match self {
+            Self::BaseColor | Self::Specular | Self::Emissive => Encoding::Srgb,
+            Self::Alpha | Self::MetallicRoughness | Self::Normal | Self::Bump => Encoding::Linear,
+        }
+    }
+}
+
+/// A material's fields, by their use.
+struct Fields<'a> {
+    /// By [`Map`].
+    maps: [&'a Option<Texture>; Map::ALL.len()],
+    /// Whether a user's function takes part in shading.
+    has_function: bool,
+    models: (Shading, LightingModel),
+    /// The other numbers that shading reads from the material, with the names of their fields.
+    numbers: [(&'static str, Vec4); 10],
+    /// Shading reads this from each triangle instead.
+    color: Color,
+    uv_transform: &'a Affine2,
+}
+
+impl MaterialProperties {
+    #[inline(always)]
+    fn fields(&self) -> Fields<'_> {
+        // There is no `..` here, so a new field does not compile until it has been sorted.
+        let Self {
+            color,
+            texture,
+            alpha_texture,
+            shading,
+            lighting_model,
+            specular,
+            specular_texture,
+            shininess,
+            metallic,
+            roughness,
+            metallic_roughness_texture,
+            emissive,
+            emissive_texture,
+            normal_texture,
+            normal_strength,
+            bump_texture,
+            bump_height,
+            uv_transform,
+            reflectivity,
+            transmission,
+            ior,
+            surface_fn,
+            lighting_fn,
+            // These decide where a surface is drawn, not how it is shaded.
+            alpha_mode: _,
+            double_sided: _,
+            line_width: _,
+            line_pattern: _,
+            point_size: _,
+        } = self;
+        Fields {
+            maps: [
+                texture,
+                alpha_texture,
+                specular_texture,
+                emissive_texture,
+                metallic_roughness_texture,
+                normal_texture,
+                bump_texture,
+            ],
+            has_function: surface_fn.is_some() || lighting_fn.is_some(),
+            models: (*shading, *lighting_model),
+            numbers: [
+                ("specular", specular.to_vec4()),
+                ("emissive", emissive.to_vec4()),
+                ("shininess", Vec4::splat(*shininess)),
+                ("metallic", Vec4::splat(*metallic)),
+                ("roughness", Vec4::splat(*roughness)),
+                ("normal_strength", Vec4::splat(*normal_strength)),
+                ("bump_height", Vec4::splat(*bump_height)),
+                ("reflectivity", Vec4::splat(*reflectivity)),
+                ("transmission", Vec4::splat(*transmission)),
+                ("ior", Vec4::splat(*ior)),
+            ],
+            color: *color,
+            uv_transform,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn map(&self, map: Map) -> Option<&Texture> {
+        self.fields().maps[map as usize].as_ref()
+    }
+
+    /// Every map that it has.
+    #[inline]
+    pub(crate) fn maps(&self) -> impl Iterator<Item = (Map, &Texture)> {
+        let all = Map::ALL.into_iter().zip(self.fields().maps);
+        all.filter_map(|(map, texture)| Some((map, texture.as_ref()?)))
+    }
+
+    #[inline]
+    pub(crate) fn reads_uvs(&self) -> bool {
+        self.maps().next().is_some() || self.surface_fn.is_some()
+    }
+
+    /// Whether anything but the colour and the opacity varies over it.
+    #[inline]
+    pub(crate) fn has_details(&self) -> bool {
+        let [_base_color, _alpha, details @ ..] = self.fields().maps;
+        details.iter().any(|texture| texture.is_some()) || self.surface_fn.is_some()
+    }
+
+    /// Whether the two are sure to be shaded alike, but for their colours and alpha maps.
+    #[inline]
+    pub(crate) fn is_shaded_like(&self, other: &Self) -> bool {
+        let is_uniform =
+            |of: &Self| !of.fields().has_function && of.maps().all(|(map, _)| map == Map::Alpha);
+        let numbers = |of: &Self| of.fields().numbers.map(|(_, number)| number);
+        is_uniform(self)
+            && is_uniform(other)
+            && self.fields().models == other.fields().models
+            && numbers(self) == numbers(other)
+            // This depends on the alpha mode too.
+            && self.diffuse_weight() == other.diffuse_weight()
+    }
+
+    /// The name of a field that holds a NaN, if any does.
+    pub(crate) fn field_with_nan(&self) -> Option<&'static str> {
+        let Fields { color, numbers, uv_transform, .. } = self.fields();
+        let mut numbers = [("color", color.to_vec4())].into_iter().chain(numbers);
+        let found = numbers.find(|(_, number)| number.is_nan()).map(|(name, _)| name);
+        found.or(uv_transform.is_nan().then_some("uv_transform"))
+    }
+}

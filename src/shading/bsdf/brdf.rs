@@ -1,0 +1,108 @@
+//! A material's reflection model, and what it makes of each kind of light.
+
+use super::angles::Angles;
+use super::blinn_phong::{WholePower, blinn, phong};
+use super::custom::run_lighting_fn;
+use super::lambert::lambert;
+use super::microfacet::metallic_roughness;
+use crate::scene::material::LightingFn;
+use crate::scene::{LightingModel, MaterialProperties};
+use crate::shading::light::ambient::AmbientLight;
+use crate::shading::light::punctual::LightSample;
+use crate::shading::material::inputs::{BrdfParams, ShadingInputs};
+use crate::simd::{Simd, Vec3s};
+
+/// A bidirectional reflectance distribution function.
+#[derive(Clone, Copy)]
+pub(crate) enum Brdf<'a> {
+    Lambert,
+    /// With the power of `(N·H)²`, if it is a whole number and the same all over.
+    Blinn(Option<WholePower>),
+    Phong,
+    MetallicRoughness,
+    Custom(&'a LightingFn),
+}
+
+/// Sixteen points at which a BRDF is evaluated.
+#[derive(Clone, Copy)]
+pub(crate) struct BrdfPoints<'a, S: Simd> {
+    pub inputs: &'a ShadingInputs<S>,
+    pub params: &'a BrdfParams<S>,
+    /// May be `None` unless [`Brdf::needs_positions`].
+    pub position: Option<&'a Vec3s<S>>,
+}
+
+impl<'a> Brdf<'a> {
+    #[inline(always)]
+    pub fn of(material: &'a MaterialProperties) -> Self {
+        let is_fixed = material.surface_fn.is_none();
+        match (&material.lighting_fn, material.lighting_model) {
+            _ if material.is_matte() => Self::Lambert,
+            (Some(function), _) => Self::Custom(function),
+            (None, LightingModel::MetallicRoughness) => Self::MetallicRoughness,
+            (None, LightingModel::Blinn) => {
+                Self::Blinn(WholePower::new(material.shininess * 0.5).filter(|_| is_fixed))
+            }
+            (None, LightingModel::Phong) => Self::Phong,
+        }
+    }
+
+    #[inline(always)]
+    pub fn needs_positions(self) -> bool {
+        matches!(self, Self::Custom(_))
+    }
+
+    /// Whether light from behind the surface can count, as a user's function may want.
+    #[inline(always)]
+    pub fn is_lit_from_behind(self) -> bool {
+        matches!(self, Self::Custom(_))
+    }
+
+    /// What it reflects towards the eye of one punctual light.
+    #[inline(always)]
+    pub fn reflect_punctual<S: Simd>(
+        self,
+        BrdfPoints { inputs, params, position }: BrdfPoints<'_, S>,
+        light: LightSample<S>,
+        angles: &Angles<S>,
+    ) -> Vec3s<S> {
+        let reflectance = match self {
+            Self::Lambert => lambert(inputs, angles),
+            Self::Blinn(power) => blinn(inputs, params, angles, power, light.lanes),
+            Self::Phong => phong(inputs, params, angles),
+            Self::MetallicRoughness => metallic_roughness(inputs, params, angles),
+            Self::Custom(function) => {
+                let position = position.expect("`needs_positions` is true");
+                return run_lighting_fn(
+                    light.lanes.simd(),
+                    function,
+                    inputs,
+                    params,
+                    position,
+                    light,
+                );
+            }
+        };
+        light.color * reflectance
+    }
+
+    /// What it reflects towards the eye of the ambient light.
+    #[inline(always)]
+    pub fn reflect_ambient<S: Simd>(
+        self,
+        inputs: &ShadingInputs<S>,
+        params: &BrdfParams<S>,
+        ambient: &AmbientLight,
+    ) -> Vec3s<S> {
+        if ambient.is_uniform() {
+            return inputs.color.rgb * ambient.mean;
+        }
+        let mut elevation = inputs.normal.y;
+        if matches!(self, Self::MetallicRoughness) {
+            // Polished metal shows the sky and the ground as a mirror does.
+            let polish = (params.metallic * (1.0 - params.roughness)).clamp(0.0, 1.0);
+            elevation += (inputs.to_eye.reflect_about(inputs.normal).y - elevation) * polish;
+        }
+        inputs.color.rgb * ambient.at_elevation(elevation)
+    }
+}

@@ -1,0 +1,19 @@
+//! How surfaces scatter light: bidirectional scattering distribution functions.
+//!
+//! [`brdf`] chooses a material's reflection model, and is all that lighting calls. Each model is a
+//! function of the [`angles`] in a file of its own: [`lambert`], [`blinn_phong`], [`microfacet`] and
+//! a user's [`custom`] one. To add another, write such a function and give it a variant in
+//! [`Brdf`](brdf::Brdf). Mirrors and glass scatter in single directions, which only rays can follow:
+//! those lobes are in [`specular`].
+//!
+//! A model returns the BRDF times π times `N·L`, so that a white, matte surface that faces a light
+//! of 1 gives 1. The result holds only where `N·L` is positive.
+
+pub(crate) mod angles;
+pub(crate) mod blinn_phong;
+pub(crate) mod brdf;
+mod custom;
+mod fresnel;
+pub(crate) mod lambert;
+mod microfacet;
+pub(crate) mod specular;

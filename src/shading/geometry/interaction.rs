@@ -1,0 +1,190 @@
+//! Sixteen points on triangles, and the mesh's values there.
+
+use glam::Vec3;
+
+use super::attributes::TriangleAttributes;
+use super::planes::InterpolationPlanes;
+use super::varying::Varying;
+use crate::shading::texture::footprint::Footprint;
+use crate::simd::{
+    Aligned, Ints, Mask, Pick, Rgbas, Simd, Vec2s, Vec3s, apply, kernel, with_picker,
+};
+use crate::view::draw_list::flag;
+use crate::view::projection::PixelProjection;
+
+/// Where sixteen lines of sight meet surfaces. Values are interpolated only if they are asked for.
+pub(crate) struct SurfaceInteraction<'a, S: Simd> {
+    /// Those that hold a point.
+    pub lanes: Mask<S>,
+    pub attributes: &'a TriangleAttributes<S>,
+    /// The lane of `attributes` that holds each point's triangle.
+    pub slots: Ints<S>,
+    pub location: HitLocation<'a, S>,
+}
+
+/// Where on their triangles the points are.
+pub(crate) enum HitLocation<'a, S: Simd> {
+    /// As the rasterizer leaves them: at these pixels of a picture, with this z.
+    Pixels {
+        planes: &'a InterpolationPlanes<S>,
+        projection: &'a PixelProjection,
+        pixels: Vec2s<S>,
+        z: &'a Aligned<f32>,
+    },
+    /// As rays find them.
+    Rays(&'a HitPoints<S>),
+}
+
+/// Sixteen points on triangles, with all that says where they are.
+#[derive(Clone, Copy)]
+pub(crate) struct HitPoints<S: Simd> {
+    /// The barycentric weights of the second and third corners.
+    pub weights: Vec2s<S>,
+    /// How the weights change from one pixel to the next, across and down.
+    pub weight_steps: [Vec2s<S>; 2],
+    pub position: Vec3s<S>,
+    /// Towards the viewer, of any length.
+    pub to_eye: Vec3s<S>,
+}
+
+impl<'a, S: Simd> SurfaceInteraction<'a, S> {
+    /// The same triangles, at other points.
+    #[inline(always)]
+    pub fn moved_to(&self, points: &'a HitPoints<S>) -> Self {
+        Self { location: HitLocation::Rays(points), ..*self }
+    }
+
+    /// Everything about the points. Common materials need only some of it.
+    #[apply(kernel)]
+    pub fn points(&self, simd: S) -> HitPoints<S> {
+        match self.location {
+            HitLocation::Pixels { planes, pixels, .. } => {
+                let (weights, weight_steps) = planes.weights(self.slots, pixels);
+                HitPoints {
+                    weights,
+                    weight_steps,
+                    position: self.position(),
+                    to_eye: self.to_eye(),
+                }
+            }
+            HitLocation::Rays(points) => *points,
+        }
+    }
+
+    #[inline(always)]
+    pub fn position(&self) -> Vec3s<S> {
+        match &self.location {
+            HitLocation::Pixels { projection, pixels, z, .. } => {
+                projection.offset(*pixels, projection.depth(z.load(self.slots.simd())))
+                    + projection.eye
+            }
+            HitLocation::Rays(points) => points.position,
+        }
+    }
+
+    /// Towards the viewer, of any length.
+    #[inline(always)]
+    pub fn to_eye(&self) -> Vec3s<S> {
+        match &self.location {
+            HitLocation::Pixels { projection, pixels, .. } => projection.towards_eye_at(*pixels),
+            HitLocation::Rays(points) => points.to_eye,
+        }
+    }
+
+    /// Where the lines of sight meet, if they do.
+    #[inline(always)]
+    pub fn eye(&self) -> Option<Vec3> {
+        match self.location {
+            HitLocation::Pixels { projection, .. } if projection.perspective => {
+                Some(projection.eye)
+            }
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    pub fn positions(&self) -> Varying<Vec3s<S>> {
+        self.attributes.positions.pick(self.slots)
+    }
+
+    #[inline(always)]
+    pub fn normals(&self) -> Varying<Vec3s<S>> {
+        self.attributes.normals.pick(self.slots)
+    }
+
+    #[inline(always)]
+    pub fn uvs(&self) -> Varying<Vec2s<S>> {
+        self.attributes.uvs.pick(self.slots)
+    }
+
+    /// The mesh's unit normal.
+    #[inline(always)]
+    pub fn normal(&self) -> Vec3s<S> {
+        let count = self.attributes.count;
+        match (&self.attributes.uniform_normals, &self.location) {
+            (Some(normals), _) => with_picker!(self.slots, count, |slots| normals.pick(slots)),
+            (None, HitLocation::Pixels { planes, pixels, .. }) => {
+                with_picker!(self.slots, count, |slots| planes.normal(slots, *pixels)).normalize()
+            }
+            (None, HitLocation::Rays(points)) => self.normals().at(points.weights).normalize(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn face_normal(&self) -> Vec3s<S> {
+        self.attributes.face_normal.pick(self.slots)
+    }
+
+    /// The same, by [`pack_normal`](super::packed_normal::pack_normal).
+    #[inline(always)]
+    pub fn packed_face_normal(&self) -> Ints<S> {
+        self.attributes.packed_face_normal.pick(self.slots)
+    }
+
+    /// The material's colour.
+    #[inline(always)]
+    pub fn color(&self) -> Rgbas<S> {
+        match self.attributes.only_color {
+            Some(color) => Rgbas::splat(self.slots.simd(), color.into()),
+            None => self.attributes.material_colors.pick(self.slots),
+        }
+    }
+
+    /// The vertex colour, if any of the triangles has one.
+    #[inline(always)]
+    pub fn vertex_color(&self) -> Option<Rgbas<S>> {
+        if !self.attributes.any_has(flag::COLORS) {
+            return None;
+        }
+        Some(self.attributes.colors.pick(self.slots).at(self.points(self.slots.simd()).weights))
+    }
+
+    /// The area of UV space that each pixel covers, for materials with [`flag::READS_UVS`].
+    #[inline(always)]
+    pub fn footprint(&self) -> Footprint<S> {
+        match &self.location {
+            HitLocation::Pixels { planes, pixels, .. } => {
+                with_picker!(self.slots, self.attributes.count, |slots| planes
+                    .footprint(slots, *pixels))
+            }
+            HitLocation::Rays(HitPoints { weights, weight_steps: [across, down], .. }) => {
+                let uvs = self.uvs();
+                let across = uvs.change(*across);
+                let down = uvs.change(*down);
+                Footprint { uv: uvs.at(*weights), across, down }
+            }
+        }
+    }
+
+    /// Indices in the draw list's materials.
+    #[inline(always)]
+    pub fn materials(&self) -> Ints<S> {
+        self.attributes.materials.pick(self.slots)
+    }
+
+    /// Where one of [`flag`] is set.
+    #[inline(always)]
+    pub fn has(&self, flag: i32) -> Mask<S> {
+        self.attributes.flags.pick(self.slots).has(flag)
+    }
+}

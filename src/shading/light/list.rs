@@ -1,0 +1,75 @@
+//! All the lights that may affect a view.
+
+use glam::Vec3;
+
+use super::ambient::AmbientLight;
+use super::punctual::PunctualLight;
+use crate::scene::{Aabb3d, Color, GlobalTransform, Light, LightKind};
+
+/// A view's lights, in the order in which their light is summed.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct LightList {
+    /// `None` until a light gives some.
+    ambient: Option<AmbientLight>,
+    pub punctual: Vec<PunctualLight>,
+    /// Indices in `punctual` of those that cast shadows, by [`PunctualLight::shadow_index`].
+    pub shadowed: Vec<usize>,
+}
+
+impl LightList {
+    pub fn clear(&mut self) {
+        self.ambient = None;
+        self.punctual.clear();
+        self.shadowed.clear();
+    }
+
+    /// Adds an ambient or hemisphere light. Any other is returned, unless it is black, for the
+    /// caller to cull or [`push`](Self::push). Fails, saying why, if the light makes no sense.
+    pub fn prepare(
+        &mut self,
+        light: &Light,
+        transform: &GlobalTransform,
+    ) -> Result<Option<PunctualLight>, &'static str> {
+        let scaled = |color: Color| {
+            Some(color.to_vec3() * light.intensity)
+                .filter(|color| color.is_finite() && color.min_element() >= 0.0)
+                .ok_or("its colour or intensity is negative or not finite")
+        };
+        let color = scaled(light.color)?;
+        let ground = match light.kind {
+            LightKind::Ambient => color,
+            LightKind::Hemisphere { ground } => scaled(ground)?,
+            LightKind::Directional | LightKind::Point | LightKind::Spot { .. } => {
+                let punctual = PunctualLight::new(light, color, transform)?;
+                return Ok((color != Vec3::ZERO).then_some(punctual));
+            }
+        };
+        self.ambient.get_or_insert_default().add(color, ground);
+        Ok(None)
+    }
+
+    pub fn push(&mut self, mut light: PunctualLight, casts_shadows: bool) {
+        if casts_shadows {
+            light.shadow_index = Some(self.shadowed.len());
+            self.shadowed.push(self.punctual.len());
+        }
+        self.punctual.push(light);
+    }
+
+    #[inline(always)]
+    pub fn ambient(&self) -> AmbientLight {
+        self.ambient.unwrap_or(AmbientLight::DEFAULT)
+    }
+
+    /// The light with a [`PunctualLight::shadow_index`].
+    #[inline(always)]
+    pub fn shadowed_light(&self, shadow_index: usize) -> &PunctualLight {
+        &self.punctual[self.shadowed[shadow_index]]
+    }
+
+    /// Lists the lights that may reach a box, so that each costs time only where it does.
+    pub fn reaching(&self, bounds: &Aabb3d, lights: &mut Vec<PunctualLight>) {
+        lights.clear();
+        lights.extend(self.punctual.iter().filter(|light| light.may_reach(bounds)));
+    }
+}

@@ -1,0 +1,6 @@
+//! Light sources, as shading needs them: [`punctual`] and [`ambient`] ones, and a view's [`list`]
+//! of them.
+
+pub(crate) mod ambient;
+pub(crate) mod list;
+pub(crate) mod punctual;

@@ -1,0 +1,145 @@
+//! Evaluating a material at points: its colours, textures and the user's own function.
+
+use super::inputs::{BrdfParams, ShadingInputs};
+use super::maps::{material_footprint, sample_map};
+use super::normal_map::perturb_normal;
+use super::surface_fn::{SurfacePoints, run_surface_fn};
+use crate::scene::material::Map;
+use crate::scene::{MaterialProperties, Shading};
+use crate::shading::geometry::interaction::SurfaceInteraction;
+use crate::shading::texture::footprint::unless_identity;
+use crate::shading::texture::sampler::Sampler;
+use crate::simd::{Floats, Mask, Simd, Vec3s, Wave, apply, kernel};
+use crate::view::draw_list::flag;
+
+/// Those lanes of a packet of hits that are shaded with one material.
+#[derive(Clone, Copy)]
+pub(crate) struct MaterialGroup<'a, S: Simd> {
+    /// The packet's index in its wave.
+    pub packet: usize,
+    pub hits: &'a SurfaceInteraction<'a, S>,
+    pub lanes: Mask<S>,
+    /// Whether another group of the packet has been shaded already.
+    pub follows_another: bool,
+}
+
+/// One material at up to a wave of groups.
+pub(crate) struct EvaluatedMaterial<S: Simd> {
+    pub inputs: Wave<ShadingInputs<S>>,
+    /// One for each group, or one for all.
+    pub params: Wave<BrdfParams<S>>,
+}
+
+impl<S: Simd> EvaluatedMaterial<S> {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self { inputs: Wave::new(), params: Wave::new() }
+    }
+
+    /// Fills it, which must be empty. The colour is that of each triangle's own material, and
+    /// everything else is `material`'s.
+    #[apply(kernel)]
+    pub fn evaluate(
+        &mut self,
+        simd: S,
+        material: &MaterialProperties,
+        groups: &[MaterialGroup<'_, S>],
+        seconds: f32,
+    ) {
+        let mut texels = Wave::new();
+        if let Some(texture) = material.map(Map::BaseColor) {
+            let sampler = Sampler::new(texture, Map::BaseColor.encoding());
+            let mut lookups = Wave::new();
+            let transform = unless_identity(texture.uv_transform * material.uv_transform);
+            for group in groups {
+                let at = group.hits.footprint().transformed(transform.as_ref());
+                lookups.push(sampler.look_up(&at, group.lanes));
+            }
+            sampler.sample_all(simd, &lookups, &mut texels);
+        }
+        let is_flat = material.shading == Shading::Flat;
+        let is_matte = material.is_matte();
+        for (index, MaterialGroup { hits, .. }) in groups.iter().enumerate() {
+            let normal = if is_flat { hits.face_normal() } else { hits.normal() };
+            let to_eye = if is_matte { normal } else { hits.to_eye().normalize() };
+            let mut color = hits.color();
+            if let Some(&texel) = texels.get(index) {
+                color = color * texel;
+            }
+            self.inputs.push(ShadingInputs { color, normal, to_eye });
+        }
+        if groups.iter().any(|group| group.hits.attributes.any_has(flag::COLORS)) {
+            self.add_vertex_colors(simd, groups);
+        }
+        self.params.push(BrdfParams {
+            specular: Vec3s::splat(simd, material.specular.to_vec3()),
+            shininess: Floats::splat(simd, material.shininess),
+            metallic: Floats::splat(simd, material.metallic),
+            roughness: Floats::splat(simd, material.roughness),
+            emissive: Vec3s::splat(simd, material.emissive.to_vec3()),
+        });
+        if material.has_details() {
+            self.add_details(simd, material, groups, seconds);
+        }
+    }
+
+    #[apply(kernel)]
+    fn add_vertex_colors(&mut self, simd: S, groups: &[MaterialGroup<'_, S>]) {
+        for (group, inputs) in groups.iter().zip(&mut self.inputs) {
+            if let Some(tint) = group.hits.vertex_color() {
+                inputs.color = inputs.color * tint;
+            }
+        }
+    }
+
+    /// Applies the maps other than the base colour's, and the user's function. It is a kernel of its
+    /// own so that materials without them do not pay for its registers.
+    #[apply(kernel)]
+    fn add_details(
+        &mut self,
+        simd: S,
+        material: &MaterialProperties,
+        groups: &[MaterialGroup<'_, S>],
+        seconds: f32,
+    ) {
+        let Some(plain) = self.params.pop() else { return };
+        for (&MaterialGroup { hits, lanes, .. }, inputs) in groups.iter().zip(&mut self.inputs) {
+            let at = material_footprint(material, hits);
+            let mesh_normal = inputs.normal;
+            let mut params = plain;
+            if let Some(texel) = sample_map(material, Map::Specular, &at, lanes) {
+                params.specular = params.specular * texel.rgb;
+            }
+            if let Some(texel) = sample_map(material, Map::Emissive, &at, lanes) {
+                params.emissive = params.emissive * texel.rgb;
+            }
+            if let Some(texel) = sample_map(material, Map::MetallicRoughness, &at, lanes) {
+                params.roughness = params.roughness * texel.rgb.y;
+                params.metallic = params.metallic * texel.rgb.z;
+            }
+            if material.shading == Shading::Phong {
+                inputs.normal = perturb_normal(simd, material, hits, &at, mesh_normal, lanes);
+            }
+            if let Some(function) = &material.surface_fn {
+                let point = SurfacePoints { hits, mesh_normal, uv: at.uv, seconds };
+                run_surface_fn(function, &point, lanes, inputs, &mut params);
+            }
+            self.params.push(params);
+        }
+    }
+}
+
+/// One material at some lanes of `hits`, for callers that do not light it.
+#[inline(always)]
+pub(crate) fn evaluate_one<S: Simd>(
+    simd: S,
+    material: &MaterialProperties,
+    hits: &SurfaceInteraction<'_, S>,
+    lanes: Mask<S>,
+    seconds: f32,
+) -> (ShadingInputs<S>, BrdfParams<S>) {
+    let mut evaluated = EvaluatedMaterial::new();
+    let group = MaterialGroup { packet: 0, hits, lanes, follows_another: false };
+    evaluated.evaluate(simd, material, &[group], seconds);
+    (evaluated.inputs[0], evaluated.params[0])
+}

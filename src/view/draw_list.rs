@@ -1,0 +1,227 @@
+//! Everything that one view draws, copied out of the world, and the numbering of its triangles.
+//!
+//! A triangle's *id* is its cluster's index in the list times 64, plus its own index in the
+//! cluster. The rasterizer stores nothing else about a surface: shading looks the rest up.
+
+use bevy_ecs::entity::Entity;
+use glam::{Affine3, Mat4};
+
+use super::frustum::{Containment, Frustum};
+use super::table::Table;
+use crate::scene::mesh::CLUSTER_TRIANGLES;
+use crate::scene::{AlphaMode, Material, Mesh};
+
+/// The id at samples that no triangle covers.
+pub(crate) const BACKGROUND: i32 = -1;
+/// Ids must fit in an `i32`.
+const MAX_CLUSTERS: usize = i32::MAX as usize / CLUSTER_TRIANGLES;
+
+/// How a surface hides what is behind it, which decides the pass that draws it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Pass {
+    Opaque,
+    /// Alpha-tested: opaque but for holes, so the rasterizer has to read its opacity.
+    CutOut,
+    Blended,
+}
+
+impl Pass {
+    pub fn of(mesh: &Mesh, material: &Material) -> Self {
+        match material.alpha_mode {
+            AlphaMode::Opaque => Self::Opaque,
+            AlphaMode::Mask(_) => Self::CutOut,
+            AlphaMode::Blend | AlphaMode::Add => Self::Blended,
+            AlphaMode::Auto => {
+                let opaque = material.color.a >= 1.0
+                    && material.alpha_texture.is_none()
+                    && material.texture.as_ref().is_none_or(|texture| texture.is_opaque())
+                    && mesh.summary().colors_are_opaque;
+                if opaque { Self::Opaque } else { Self::Blended }
+            }
+        }
+    }
+}
+
+/// What shading needs to know of an [`Instance`], as bits that fit in a lane.
+pub(crate) mod flag {
+    pub const DOUBLE_SIDED: i32 = 1;
+    pub const IGNORES_SHADOWS: i32 = 2;
+    /// Its transform turns counter-clockwise corners clockwise.
+    pub const MIRRORED: i32 = 4;
+    pub const COLORS: i32 = 8;
+    pub const READS_UVS: i32 = 16;
+    pub const ALPHA_TEXTURE: i32 = 32;
+    pub const ADDITIVE: i32 = 64;
+    /// Set for a triangle, not an instance: its back is seen, and its normals have been flipped.
+    pub const BACK_FACING: i32 = 128;
+}
+
+/// One entity's use of a mesh and a material.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Instance {
+    /// The top three rows of `world_from_local`.
+    pub rows: [[f32; 4]; 3],
+    pub entity: Entity,
+    /// Indices in the list's meshes and materials.
+    pub mesh: u32,
+    pub material: u32,
+    pub pass: Pass,
+    /// See [`flag`].
+    pub flags: i32,
+    /// Taken out by a user's system.
+    pub removed: bool,
+}
+
+impl Instance {
+    #[inline(always)]
+    pub fn has(&self, flag: i32) -> bool {
+        self.flags & flag != 0
+    }
+    #[inline]
+    pub fn world_from_local(&self) -> Mat4 {
+        let [x, y, z] = self.rows;
+        Mat4::from_cols_array_2d(&[x, y, z, [0.0, 0.0, 0.0, 1.0]]).transpose()
+    }
+}
+
+/// A material, split into its colour and the rest. Materials that differ only in colour are shaded
+/// together, so a crowd in a thousand colours costs about what it does in one.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct MaterialKey {
+    pub color: [f32; 4],
+    /// The index of the first in a run of materials that are the same but for their colours.
+    pub shaded_as: u32,
+}
+
+/// One cluster of one instance.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ClusterRef {
+    pub instance: u32,
+    pub cluster: u32,
+}
+
+/// One triangle of one instance, counted in the order of the mesh's clusters.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct TriangleUse {
+    pub instance: u32,
+    pub triangle: u32,
+}
+
+/// An entity on its way into a [`DrawList`].
+pub(crate) struct Drawable<'a> {
+    pub entity: Entity,
+    pub mesh: &'a Mesh,
+    pub material: &'a Material,
+    pub world_from_local: &'a Affine3,
+    pub receives_shadows: bool,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct DrawList {
+    pub meshes: Table<Mesh>,
+    pub materials: Table<Material>,
+    /// By material.
+    pub material_keys: Vec<MaterialKey>,
+    pub instances: Vec<Instance>,
+    pub clusters: Vec<ClusterRef>,
+    /// The pass and flags of the last mesh and material, since the next entity often has the same.
+    latest: Option<([u32; 2], (Pass, i32))>,
+}
+
+impl DrawList {
+    pub fn clear(&mut self) {
+        self.meshes.clear();
+        self.materials.clear();
+        self.material_keys.clear();
+        self.instances.clear();
+        self.latest = None;
+        self.clusters.clear();
+    }
+
+    /// Adds an entity. [`DrawList::cull_clusters`] then numbers its triangles.
+    #[inline]
+    pub fn push(&mut self, drawable: Drawable<'_>) {
+        let Drawable { entity, mesh, material, world_from_local, receives_shadows } = drawable;
+        let [x, y, z, w] = world_from_local.to_cols_array_2d();
+        let mesh_index = self.meshes.index_of(mesh.identity(), mesh);
+        let material_index = self.materials.index_of(material.identity(), material);
+        if self.material_keys.len() < self.materials.len() {
+            let alike = self.material_keys.last().map(|key| key.shaded_as);
+            let alike = alike
+                .filter(|&shaded_as| self.materials[shaded_as as usize].is_shaded_like(material));
+            let color = material.color.to_vec4().into();
+            self.material_keys
+                .push(MaterialKey { color, shaded_as: alike.unwrap_or(material_index) });
+        }
+        let (pass, mut flags) = match self.latest {
+            Some((indices, known)) if indices == [mesh_index, material_index] => known,
+            _ => (Pass::of(mesh, material), flags_of(mesh, material)),
+        };
+        self.latest = Some(([mesh_index, material_index], (pass, flags)));
+        flags |= flag::IGNORES_SHADOWS * i32::from(!receives_shadows);
+        flags |=
+            flag::MIRRORED * i32::from(world_from_local.matrix3.as_dmat3().determinant() < 0.0);
+        self.instances.push(Instance {
+            rows: [0, 1, 2].map(|row| [x[row], y[row], z[row], w[row]]),
+            entity,
+            mesh: mesh_index,
+            material: material_index,
+            pass,
+            flags,
+            removed: false,
+        });
+    }
+
+    /// Lists the clusters that may be in view. Returns false if there were too many to number.
+    pub fn cull_clusters(&mut self, frustum: &Frustum) -> bool {
+        self.clusters.clear();
+        for (instance, used) in (0..).zip(&self.instances) {
+            let mesh = &self.meshes[used.mesh as usize];
+            let clusters = &mesh.clusters().clusters;
+            if self.clusters.len() + clusters.len() > MAX_CLUSTERS {
+                return false;
+            }
+            let all = (0..clusters.len() as u32).map(|cluster| ClusterRef { instance, cluster });
+            // A lone cluster has been tested already, as its entity.
+            let local = (clusters.len() > 1)
+                .then(|| frustum.in_space_of(&Affine3::from_mat4(used.world_from_local())))
+                .filter(|local| local.test(&mesh.bounds()) != Containment::Inside);
+            match local {
+                Some(local) => self.clusters.extend(all.filter(|used| {
+                    local.test(&clusters[used.cluster as usize].bounds) != Containment::Outside
+                })),
+                None => self.clusters.extend(all),
+            }
+        }
+        true
+    }
+
+    /// The id of the first triangle of the cluster at `index` in the list.
+    #[inline(always)]
+    pub fn first_id(index: usize) -> i32 {
+        (index * CLUSTER_TRIANGLES) as i32
+    }
+
+    #[inline(always)]
+    pub fn triangle(&self, id: i32) -> TriangleUse {
+        const SIZE: u32 = CLUSTER_TRIANGLES as u32;
+        let ClusterRef { instance, cluster } = self.clusters[(id as u32 / SIZE) as usize];
+        TriangleUse { instance, triangle: cluster * SIZE + id as u32 % SIZE }
+    }
+
+    #[inline(always)]
+    pub fn instance_of(&self, id: i32) -> &Instance {
+        &self.instances[self.triangle(id).instance as usize]
+    }
+}
+
+fn flags_of(mesh: &Mesh, material: &Material) -> i32 {
+    let flags = [
+        (flag::DOUBLE_SIDED, material.double_sided),
+        (flag::COLORS, mesh.colors().is_some()),
+        (flag::READS_UVS, material.reads_uvs()),
+        (flag::ALPHA_TEXTURE, material.alpha_texture.is_some()),
+        (flag::ADDITIVE, material.alpha_mode == AlphaMode::Add),
+    ];
+    flags.into_iter().filter(|&(_, is_set)| is_set).fold(0, |all, (flag, _)| all | flag)
+}

@@ -1,0 +1,60 @@
+//! One view of a scene in one frame.
+
+use super::depth_only::DepthOnlyTriangles;
+use super::draw_list::DrawList;
+use super::projection::PixelProjection;
+use super::samples::SamplePattern;
+use super::tiles::TileGrid;
+use crate::scene::{View, Wireframe};
+
+/// All that drawing needs of the world, as it was when the view was culled. The world is then
+/// free to change: what is despawned or swapped between stages cannot upset the later ones.
+#[derive(Clone)]
+pub(crate) struct ExtractedView {
+    pub draws: DrawList,
+    /// By instance. Empty if the world has no wireframes.
+    pub wireframes: Vec<Option<Wireframe>>,
+    pub depth_only: DepthOnlyTriangles,
+    /// Where it is seen from. For a shadow map, that is the light.
+    pub camera: View,
+    pub projection: PixelProjection,
+    pub grid: TileGrid,
+    pub pattern: SamplePattern,
+    /// For users' surface functions.
+    pub seconds: f32,
+    /// Whether rays are traced from its mirrors and glass.
+    pub traces: bool,
+}
+
+impl ExtractedView {
+    /// Starts again from another view, keeping the memory.
+    pub fn reset(&mut self, view: &View, pattern: SamplePattern, seconds: f32) {
+        self.draws.clear();
+        self.wireframes.clear();
+        self.depth_only = DepthOnlyTriangles::default();
+        self.camera = *view;
+        self.projection = PixelProjection::new(view);
+        self.grid = TileGrid::new(view.size);
+        self.pattern = pattern;
+        self.seconds = seconds;
+        self.traces = false;
+    }
+}
+
+impl Default for ExtractedView {
+    /// Has no pixels.
+    fn default() -> Self {
+        let view = View::default();
+        Self {
+            draws: DrawList::default(),
+            wireframes: Vec::new(),
+            depth_only: DepthOnlyTriangles::default(),
+            camera: view,
+            projection: PixelProjection::new(&view),
+            grid: TileGrid::default(),
+            pattern: SamplePattern::CENTRE,
+            seconds: 0.0,
+            traces: false,
+        }
+    }
+}

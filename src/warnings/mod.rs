@@ -1,0 +1,71 @@
+//! Telling the user, once, about something that was left out of the picture.
+
+pub(crate) mod settings;
+
+use std::collections::HashSet;
+
+use bevy_ecs::prelude::*;
+
+/// A program that keeps spawning faulty entities must not fill memory or the terminal.
+const MAX_WARNINGS: usize = 100;
+
+/// What the engine has skipped or replaced so far, and why.
+///
+/// Each problem is reported once for each entity: through the `log` crate if a logger is
+/// installed, and otherwise on standard error. Reporting stops after a hundred.
+#[derive(Resource, Debug, Default)]
+pub struct Warnings {
+    reported: HashSet<(Option<Entity>, &'static str)>,
+    messages: Vec<String>,
+}
+
+impl Warnings {
+    /// The messages, oldest first.
+    pub fn messages(&self) -> &[String] {
+        &self.messages
+    }
+
+    /// Reports a problem of some `topic` with an entity, unless it has been reported already.
+    #[cold]
+    pub(crate) fn entity(
+        &mut self,
+        entity: Entity,
+        name: Option<&Name>,
+        topic: &'static str,
+        problem: impl FnOnce() -> String,
+    ) {
+        self.report(Some(entity), topic, || match name {
+            Some(name) => format!("entity {entity} \"{name}\": {}", problem()),
+            None => format!("entity {entity}: {}", problem()),
+        });
+    }
+
+    /// Reports a problem with the scene as a whole, unless it has been reported already.
+    #[cold]
+    pub(crate) fn scene(&mut self, topic: &'static str, problem: impl FnOnce() -> String) {
+        self.report(None, topic, problem);
+    }
+
+    fn report(
+        &mut self,
+        entity: Option<Entity>,
+        topic: &'static str,
+        message: impl FnOnce() -> String,
+    ) {
+        if self.messages.len() > MAX_WARNINGS || !self.reported.insert((entity, topic)) {
+            return;
+        }
+        let message = match self.messages.len() {
+            MAX_WARNINGS => {
+                format!("there have been {MAX_WARNINGS} warnings; later ones are not shown")
+            }
+            _ => message(),
+        };
+        if log::max_level() == log::LevelFilter::Off {
+            eprintln!("rastrum: warning: {message}");
+        } else {
+            log::warn!("{message}");
+        }
+        self.messages.push(message);
+    }
+}

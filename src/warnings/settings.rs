@@ -1,0 +1,104 @@
+//! Warning of settings that can be drawn, but are surely not what was meant.
+
+use std::f32::consts::FRAC_PI_2;
+
+use bevy_ecs::prelude::*;
+
+use super::Warnings;
+use crate::limits::{MAX_CASCADES, SHADOW_MAP_SIDES};
+use crate::scene::{Camera, Color, FogFalloff, Light, LightKind, Material, Mesh};
+
+/// A viewport of more frames than this is taken to be in pixels.
+const LARGEST_VIEWPORT: f32 = 32.0;
+
+/// A component whose settings can be checked for mistakes.
+pub(crate) trait Checked: Component {
+    const TOPIC: &str;
+
+    /// The first thing that is wrong.
+    fn mistake(&self) -> Option<String>;
+}
+
+pub(crate) fn warn_of_mistakes<T: Checked>(
+    changed: Query<(Entity, Option<&Name>, &T), Changed<T>>,
+    mut warnings: ResMut<Warnings>,
+) {
+    changed.iter().for_each(|(entity, name, settings)| {
+        if let Some(mistake) = settings.mistake() {
+            warnings.entity(entity, name, T::TOPIC, || mistake);
+        }
+    });
+}
+
+/// A material on a model's own entity looks as if it should colour the model.
+pub(crate) fn warn_of_stray_materials(
+    groups: Query<(Entity, Option<&Name>), (Added<Material>, With<Children>, Without<Mesh>)>,
+    mut warnings: ResMut<Warnings>,
+) {
+    for (entity, name) in &groups {
+        warnings.entity(entity, name, "material", || {
+            "its `Material` does nothing, because it has no `Mesh` and children do not inherit one; \
+             for a model, use `Model::edit_materials`".into()
+        });
+    }
+}
+
+impl Checked for Light {
+    const TOPIC: &str = "light's settings";
+
+    fn mistake(&self) -> Option<String> {
+        if let LightKind::Spot { inner_angle, outer_angle } = self.kind
+            && let widest = inner_angle.max(outer_angle)
+            && widest > FRAC_PI_2 * 1.0001
+        {
+            return Some(format!(
+                "its cone's angle of {widest} counts as a right angle; angles are in radians, from \
+                 the axis"
+            ));
+        }
+        if let Some(side) = self.shadow_map_size.filter(|side| !SHADOW_MAP_SIDES.contains(side)) {
+            let (least, most) = SHADOW_MAP_SIDES.into_inner();
+            return Some(format!(
+                "its `shadow_map_size` of {side} is brought within {least} to {most}"
+            ));
+        }
+        let cascades = self.shadow_cascades;
+        (!(1..=MAX_CASCADES).contains(&cascades)).then(|| {
+            format!("its `shadow_cascades` of {cascades} is brought within 1 to {MAX_CASCADES}")
+        })
+    }
+}
+
+impl Checked for Camera {
+    const TOPIC: &str = "camera's settings";
+
+    fn mistake(&self) -> Option<String> {
+        let size = self.viewport.size;
+        if size.min_element() > LARGEST_VIEWPORT {
+            return Some(format!(
+                "its viewport is {} by {} times the frame; a viewport is in fractions, not pixels",
+                size.x, size.y
+            ));
+        }
+        let fog = self.fog?;
+        let numbers = match fog.falloff {
+            FogFalloff::Linear { start, end } => [start, end],
+            FogFalloff::Exponential { density } => [density; 2],
+        };
+        (has_nan(fog.color) || numbers.iter().any(|number| number.is_nan()))
+            .then(|| "its fog holds a NaN".into())
+    }
+}
+
+impl Checked for Material {
+    const TOPIC: &str = "material's settings";
+
+    fn mistake(&self) -> Option<String> {
+        let field = self.field_with_nan()?;
+        Some(format!("its material's `{field}` holds a NaN"))
+    }
+}
+
+fn has_nan(color: Color) -> bool {
+    color.to_vec4().is_nan()
+}
