@@ -7,8 +7,8 @@ use std::fmt;
 use bevy_ecs::prelude::*;
 use glam::UVec2;
 
-use super::Tolerance;
 use super::picture::Compared;
+use super::tolerance::Tolerance;
 use crate::scene::Image;
 
 /// Entities that a report lists.

@@ -6,16 +6,16 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use glam::UVec2;
 
+use super::release::{Release, THIS_RELEASE};
 use crate::error::Error;
 use crate::scene::Image;
 
-/// The standard PNG keyword for the program that made a file, and our value for it.
-const MAKER_KEYWORD: &str = "Software";
-const MAKER: &str = concat!("rastrum ", env!("CARGO_PKG_VERSION"));
+/// The standard PNG keyword for the program that made a file.
+const SOFTWARE_KEYWORD: &str = "Software";
 
 pub(super) struct Reference {
     pub image: Image,
-    maker: Option<String>,
+    pub release: Release,
 }
 
 impl Reference {
@@ -37,17 +37,10 @@ impl Reference {
         let damaged = |cause: &dyn std::fmt::Display| format!("the reference is damaged: {cause}");
         let header = png::Decoder::new(Cursor::new(&file)).read_info().map_err(|e| damaged(&e))?;
         let texts = &header.info().uncompressed_latin1_text;
-        let maker = texts.iter().find(|text| text.keyword == MAKER_KEYWORD);
+        let software = texts.iter().filter(|text| text.keyword == SOFTWARE_KEYWORD);
+        let release = Release::named_in(software.map(|text| text.text.as_str()));
         let image = Image::decode(&file).map_err(|error| damaged(&error))?;
-        Ok(Self { image, maker: maker.map(|maker| maker.text.clone()) })
-    }
-
-    /// A sentence about the upgrade, if another version of the engine drew it.
-    pub fn version_change(&self) -> Option<String> {
-        let maker = self.maker.as_ref().filter(|&it| it.starts_with("rastrum ") && it != MAKER)?;
-        Some(format!(
-            "the reference was drawn by {maker} and this is {MAKER}; versions may draw differently"
-        ))
+        Ok(Self { image, release })
     }
 }
 
@@ -70,7 +63,7 @@ fn encode(size: UVec2, pixels: &[[u8; 4]]) -> io::Result<Vec<u8>> {
     let mut file = Vec::new();
     let mut encoder = png::Encoder::new(&mut file, size.x, size.y);
     encoder.set_color(png::ColorType::Rgba);
-    encoder.add_text_chunk(MAKER_KEYWORD.into(), MAKER.into())?;
+    encoder.add_text_chunk(SOFTWARE_KEYWORD.into(), THIS_RELEASE.into())?;
     let mut writer = encoder.write_header()?;
     writer.write_image_data(pixels.as_flattened())?;
     writer.finish()?;

@@ -3,6 +3,8 @@
 mod difference;
 mod files;
 mod picture;
+mod release;
+mod tolerance;
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
@@ -11,15 +13,20 @@ use self::difference::Difference;
 use self::files::Reference;
 use self::picture::Compared;
 pub use self::picture::Picture;
+use self::release::Release;
+pub use self::tolerance::Tolerance;
 use crate::error::{Error, ErrorKind};
 use crate::host;
-use crate::scene::Image;
 
-/// Panics unless a [`Frame`](crate::Frame) or an [`Image`] matches `tests/snapshots/NAME.png` in your crate.
+/// Panics unless a [`Frame`](crate::Frame) or an [`Image`](crate::Image) matches `tests/snapshots/NAME.png` in your crate.
 ///
-/// The match is exact, unless a third argument gives a [`Tolerance`]. A failure writes
-/// `NAME.new.png` and `NAME.diff.png` beside the reference, and a pass removes them. With
-/// `UPDATE_SNAPSHOTS=1` in the environment, a failing or missing reference is rewritten instead.
+/// The match is exact, unless a third argument gives a [`Tolerance`]. If an older version of the
+/// engine drew the reference, each channel may be off by 2 more, which allows for rounding.
+///
+/// A failure writes `NAME.new.png` and `NAME.diff.png` beside the reference, and a pass removes
+/// them. With `UPDATE_SNAPSHOTS=1` in the environment, a failing or missing reference is rewritten
+/// instead. `UPDATE_SNAPSHOTS=force` also rewrites one that passes, if it differs in any pixel or
+/// records another version.
 ///
 /// ```no_run
 /// # use rastrum::prelude::*;
@@ -52,29 +59,6 @@ macro_rules! check_frame {
     };
 }
 
-/// How far a picture may be from its reference.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[must_use]
-pub struct Tolerance {
-    channel: u8,
-    pixels: usize,
-}
-
-impl Tolerance {
-    /// Not at all. Only the colour of a pixel that is wholly transparent does not count.
-    pub const EXACT: Self = Self { channel: 0, pixels: 0 };
-
-    /// Any pixel may be off by this much, out of 255, in each of red, green, blue and opacity.
-    pub const fn with_channel(self, channel: u8) -> Self {
-        Self { channel, ..self }
-    }
-
-    /// This many pixels may be off by any amount.
-    pub const fn with_pixels(self, pixels: usize) -> Self {
-        Self { pixels, ..self }
-    }
-}
-
 /// A folder of reference images. [`assert_frame!`](crate::assert_frame) uses `tests/snapshots`; this is for any other.
 #[derive(Clone, Debug)]
 #[must_use]
@@ -82,7 +66,18 @@ pub struct Snapshots {
     folder: PathBuf,
     tolerance: Tolerance,
     /// `None` leaves it to the environment.
-    update: Option<bool>,
+    update: Option<Update>,
+}
+
+/// Which references to rewrite.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Update {
+    Never,
+    /// Those that fail or are missing. One that passes by rounding is kept, so that small changes
+    /// cannot add up unseen from release to release.
+    Failing,
+    /// Those too that differ within the tolerance, or only in the version that they record.
+    Differing,
 }
 
 impl Snapshots {
@@ -98,10 +93,10 @@ impl Snapshots {
 
     /// Chooses whether to rewrite failing and missing references, whatever the environment says.
     pub fn with_update(self, update: bool) -> Self {
-        Self { update: Some(update), ..self }
+        Self { update: Some(if update { Update::Failing } else { Update::Never }), ..self }
     }
 
-    /// Compares a [`Frame`](crate::Frame) or an [`Image`] with `NAME.png`, as [`assert_frame!`](crate::assert_frame) does.
+    /// Compares a [`Frame`](crate::Frame) or an [`Image`](crate::Image) with `NAME.png`, as [`assert_frame!`](crate::assert_frame) does.
     pub fn check(&self, picture: &impl Picture, name: &str) -> Result<(), Error> {
         self.check_any(picture.compared(), name)
     }
@@ -112,25 +107,27 @@ impl Snapshots {
         let [path, new_path, diff_path] = ["png", "new.png", "diff.png"]
             .map(|ending| self.folder.join(format!("{name}.{ending}")));
         let reference = Reference::read(&path);
+        let image = picture.image;
+        let tolerance = if update == Update::Differing { Tolerance::EXACT } else { self.tolerance };
         let mismatch = match &reference {
-            Ok(reference) => self.compare(&reference.image, picture),
+            Ok(reference) => compare(tolerance, reference, picture),
             Err(problem) => Some((problem.clone(), None)),
         };
-        files::remove(&diff_path);
-        let Some((problem, difference)) = mismatch else {
-            files::remove(&new_path);
-            return Ok(());
+        let is_from_another_release = (reference.as_ref())
+            .is_ok_and(|it| matches!(it.release, Release::Older(_) | Release::Newer(_)));
+        let is_rewritten = match update {
+            Update::Never => false,
+            Update::Failing => mismatch.is_some(),
+            Update::Differing => mismatch.is_some() || is_from_another_release,
         };
-        let image = picture.image;
-        if update {
-            files::remove(&new_path);
+        files::remove(&new_path);
+        files::remove(&diff_path);
+        if is_rewritten {
             return files::write(&path, image.size(), image.pixels());
         }
+        let Some((problem, difference)) = mismatch else { return Ok(()) };
 
         let mut report = format!("snapshot \"{name}\": {problem}\n");
-        if let Some(upgrade) = reference.as_ref().ok().and_then(Reference::version_change) {
-            _ = writeln!(report, "  {upgrade}");
-        }
         let mut list = |role: &str, path: &Path, written: Result<(), Error>| match written {
             Ok(()) => _ = writeln!(report, "  {role:<11}{}", path.display()),
             Err(error) => _ = writeln!(report, "  {role:<11}not written: {error}"),
@@ -143,31 +140,38 @@ impl Snapshots {
         _ = write!(report, "If the new picture is right, accept it with: {}", accepting_command());
         Err(Error::new(ErrorKind::Snapshot, report))
     }
-
-    /// What is wrong, if anything.
-    fn compare<'a>(
-        &self,
-        reference: &'a Image,
-        picture: Compared<'a>,
-    ) -> Option<(String, Option<Difference<'a>>)> {
-        let (expected, found) = (reference.size(), picture.image.size());
-        if expected != found {
-            let problem = format!(
-                "the picture is {}×{} pixels, but its reference is {}×{}",
-                found.x, found.y, expected.x, expected.y
-            );
-            return Some((problem, None));
-        }
-        let difference = Difference::beyond(self.tolerance, reference, picture)?;
-        Some((difference.to_string(), Some(difference)))
-    }
 }
 
-fn update_from_env() -> Result<bool, Error> {
+/// What is wrong, if anything.
+fn compare<'a>(
+    requested: Tolerance,
+    reference: &'a Reference,
+    picture: Compared<'a>,
+) -> Option<(String, Option<Difference<'a>>)> {
+    let expected = reference.image.size();
+    let found = picture.image.size();
+    if expected != found {
+        let problem = format!(
+            "the picture is {}×{} pixels, but its reference is {}×{}",
+            found.x, found.y, expected.x, expected.y
+        );
+        return Some((problem, None));
+    }
+    let tolerance = reference.release.tolerance(requested);
+    let difference = Difference::beyond(tolerance, &reference.image, picture)?;
+    let problem = match reference.release.note(requested) {
+        Some(note) => format!("{difference}\n  {note}"),
+        None => difference.to_string(),
+    };
+    Some((problem, Some(difference)))
+}
+
+fn update_from_env() -> Result<Update, Error> {
     match host::variable("UPDATE_SNAPSHOTS").unwrap_or_default().to_lowercase().as_str() {
-        "1" | "true" => Ok(true),
-        "" | "0" | "false" => Ok(false),
-        other => Err(Error::invalid(format!("UPDATE_SNAPSHOTS is `{other}`; use 1 or 0"))),
+        "force" => Ok(Update::Differing),
+        "1" | "true" => Ok(Update::Failing),
+        "" | "0" | "false" => Ok(Update::Never),
+        other => Err(Error::invalid(format!("UPDATE_SNAPSHOTS is `{other}`; use 1, force or 0"))),
     }
 }
 

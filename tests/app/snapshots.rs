@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use rastrum::prelude::*;
 use rastrum::{ErrorKind, Picture};
 
+const THIS_VERSION: &str = concat!("rastrum ", env!("CARGO_PKG_VERSION"));
+
 /// A temporary folder of snapshots, of which the tests use one, named `shot`.
 struct Folder(tempfile::TempDir);
 
@@ -49,6 +51,21 @@ impl Folder {
         set_up(&mut encoder);
         encoder.write_header().unwrap().write_image_data(data).unwrap();
     }
+
+    /// A folder whose reference is `pair([0, 0])`, as these programs would have written it.
+    fn written_by(software: &[&str]) -> Self {
+        let folder = Self::empty();
+        folder.write_reference(&[100, 100], |encoder| {
+            for &program in software {
+                encoder.add_text_chunk("Software".into(), program.into()).unwrap();
+            }
+        });
+        folder
+    }
+
+    fn reference_file(&self) -> Vec<u8> {
+        std::fs::read(self.path("shot.png")).unwrap()
+    }
 }
 
 /// A grey picture of 20×10 pixels, in which some are redder by some amount.
@@ -58,6 +75,11 @@ fn grey_with(changes: &[(usize, usize, u8)]) -> Image {
         image.pixels_mut()[20 * y + x][0] += amount;
     }
     image
+}
+
+/// Two grey pixels, each redder by some amount.
+fn pair([left, right]: [u8; 2]) -> Image {
+    Image::from_rgba(2, 1, vec![100 + left, 100, 100, 255, 100 + right, 100, 100, 255]).unwrap()
 }
 
 #[test]
@@ -174,20 +196,97 @@ fn a_reference_that_an_optimiser_saved_again_still_matches() -> Result {
 }
 
 #[test]
-fn a_failure_mentions_the_version_only_after_an_upgrade() -> Result {
-    let red = Image::new(2, 1, Color::RED)?;
-    let folder = Folder::with_reference(&Image::new(2, 1, Color::BLUE)?);
-    let this_version = concat!("rastrum ", env!("CARGO_PKG_VERSION"));
-    assert!(
-        String::from_utf8_lossy(&std::fs::read(folder.path("shot.png"))?).contains(this_version)
-    );
-    assert!(
-        !folder.snapshots().check(&red, "shot").unwrap_err().to_string().contains(this_version)
-    );
-    folder.write_reference(&[0, 0], |encoder| {
-        encoder.add_text_chunk("Software".into(), "rastrum 0.0.1".into()).unwrap();
-    });
-    folder.assert_fails(&red, &["drawn by rastrum 0.0.1", this_version]);
+fn only_a_reference_from_an_older_version_is_allowed_two_steps_of_rounding() {
+    let prerelease = format!("{THIS_VERSION}-rc.1");
+    let same_with_build = format!("{THIS_VERSION}+local");
+    let cases: [(&[&str], u8); 10] = [
+        (&["rastrum 0.1.0"], 2),
+        (&["rastrum 0.0.99"], 2),
+        (&[&prerelease], 2),
+        (&["an editor 1.0.0", "rastrum 0.1.0"], 2),
+        (&[THIS_VERSION], 0),
+        (&[&same_with_build], 0),
+        (&["rastrum 0.1.1000"], 0),
+        (&["rastrum 0.1.x"], 0),
+        (&["an editor 0.0.1"], 0),
+        (&[], 0),
+    ];
+    for (software, allowed) in cases {
+        let snapshots = Folder::written_by(software);
+        let passes = |steps| snapshots.snapshots().check(&pair([steps, 0]), "shot").is_ok();
+        assert!(passes(allowed) && !passes(allowed + 1), "{software:?}");
+    }
+}
+
+#[test]
+fn rounding_comes_on_top_of_the_callers_tolerance() {
+    let folder = Folder::written_by(&["rastrum 0.1.0"]);
+    let cases = [
+        (3, 0, [5, 5], true),
+        (3, 0, [5, 6], false),
+        (0, 1, [2, 90], true),
+        (0, 1, [3, 90], false),
+        (255, 0, [155, 155], true),
+    ];
+    for (channel, pixels, changes, passes) in cases {
+        let tolerance = Tolerance::EXACT.with_channel(channel).with_pixels(pixels);
+        let outcome = folder.snapshots().with_tolerance(tolerance).check(&pair(changes), "shot");
+        assert_eq!(outcome.is_ok(), passes, "{tolerance:?}, {changes:?}");
+    }
+}
+
+#[test]
+fn a_failure_says_what_the_recorded_version_meant_for_it() {
+    let changed = pair([9, 1]);
+    let older = ["1 of 2 pixels differ by more than 2", "drawn by rastrum 0.1.0", "2 more steps"];
+    Folder::written_by(&["rastrum 0.1.0"]).assert_fails(&changed, &older);
+    let newer = ["2 of 2 pixels", "drawn by rastrum 10.0.0", THIS_VERSION, "is older"];
+    Folder::written_by(&["rastrum 10.0.0"]).assert_fails(&changed, &newer);
+    Folder::written_by(&[]).assert_fails(&changed, &["no version", "with_channel(2)"]);
+
+    let folder = Folder::with_reference(&pair([0, 0]));
+    assert!(String::from_utf8_lossy(&folder.reference_file()).contains(THIS_VERSION));
+    let report = folder.snapshots().check(&changed, "shot").unwrap_err().to_string();
+    assert!(!report.contains(THIS_VERSION) && !report.contains("rounding"), "{report}");
+}
+
+#[test]
+fn updating_keeps_an_older_reference_that_passes() -> Result {
+    let folder = Folder::written_by(&["rastrum 0.1.0"]);
+    let before = folder.reference_file();
+    folder.snapshots().with_update(true).check(&pair([2, 0]), "shot")?;
+    assert_eq!(folder.reference_file(), before);
+    Ok(())
+}
+
+#[test]
+fn force_rewrites_a_reference_that_differs_at_all() -> Result {
+    use crate::child::{is_child, succeeds, this_test};
+    if !is_child() {
+        succeeds(this_test().env("UPDATE_SNAPSHOTS", "force"));
+        return Ok(());
+    }
+    let cases: [(&[&str], u8, bool); 6] = [
+        (&["rastrum 0.1.0"], 1, true),
+        (&["rastrum 0.1.0"], 0, true),
+        (&[THIS_VERSION], 1, true),
+        (&[THIS_VERSION], 0, false),
+        (&[], 1, true),
+        (&[], 0, false),
+    ];
+    for (software, steps, is_rewritten) in cases {
+        let folder = Folder::written_by(software);
+        let before = folder.reference_file();
+        let picture = pair([steps, 0]);
+        let lenient = Tolerance::EXACT.with_channel(9);
+        folder.snapshots().with_tolerance(lenient).check(&picture, "shot")?;
+        assert_eq!(folder.reference_file(), before, "`with_update(false)` beats the variable");
+
+        Snapshots::new(folder.0.path()).with_tolerance(lenient).check(&picture, "shot")?;
+        assert_eq!(folder.reference_file() != before, is_rewritten, "{software:?}, {steps}");
+        assert_eq!(Image::load(folder.path("shot.png"))?, picture);
+        folder.assert_fails(&pair([steps, 1]), &["1 of 2 pixels"]);
+    }
     Ok(())
 }
 
@@ -214,7 +313,7 @@ fn the_variable_says_whether_to_update_and_nonsense_in_it_is_an_error() -> Resul
         let folder = Folder::empty();
         return Ok(Snapshots::new(folder.0.path()).check(&grey_with(&[]), "shot")?);
     }
-    for yes in ["1", "true"] {
+    for yes in ["1", "true", "force"] {
         succeeds(this_test().env("UPDATE_SNAPSHOTS", yes));
     }
     fails(this_test().env("UPDATE_SNAPSHOTS", "0"), &["shot.new.png"]);

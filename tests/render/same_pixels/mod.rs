@@ -1,14 +1,18 @@
 //! Every reference scene gives the same bits on each instruction set and any number of threads,
-//! and they are those in `tests/snapshots`.
+//! and they are those in `tests/snapshots`. It also still looks as it did in 0.1.0 (`released`).
 //!
 //! To add a scene, write a function that fills an app, and name it in the list below. Then run
-//! the test with `UPDATE_SNAPSHOTS=1`, and look at the picture before you commit it.
+//! the test with `UPDATE_SNAPSHOTS=1`, and look at the picture before you commit it. Leave the
+//! scenes of 0.1.0 as they are, since their pictures are kept for good.
 
+mod released;
 #[path = "../../canvas/sampler.rs"]
 mod sampler;
 mod scenes;
 mod strokes;
 mod traced;
+
+use std::path::Path;
 
 use rastrum::prelude::*;
 use rastrum::{Cpu, SimdLevel};
@@ -20,12 +24,15 @@ const SIZE: UVec2 = UVec2::new(241, 163);
 
 /// Makes a test of each scene, which also gives its name to the reference picture.
 macro_rules! reference_scenes {
-    ($($module:ident::$scene:ident,)*) => {$(
-        #[test]
-        fn $scene() -> Result {
-            check(stringify!($scene), $module::$scene)
-        }
-    )*};
+    ($($module:ident::$scene:ident,)*) => {
+        const SCENES: &[&str] = &[$(stringify!($scene)),*];
+        $(
+            #[test]
+            fn $scene() -> Result {
+                check(stringify!($scene), $module::$scene)
+            }
+        )*
+    };
 }
 
 reference_scenes! {
@@ -49,8 +56,43 @@ reference_scenes! {
 }
 
 #[test]
-fn canvas() {
-    assert_frame!(sampler::sampler(), "canvas_sampler");
+fn canvas() -> Result {
+    let picture = sampler::sampler();
+    check_frame!(picture, "canvas_sampler")?;
+    released::check("canvas_sampler", &picture)
+}
+
+/// A reference from an older version is allowed rounding, and the project's own must be exact.
+#[test]
+fn every_reference_records_this_version() -> Result {
+    if std::env::var("UPDATE_SNAPSHOTS").is_ok_and(|value| value == "force") {
+        // The other tests are rewriting them now.
+        return Ok(());
+    }
+    let mut pending = vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/snapshots")];
+    while let Some(path) = pending.pop() {
+        let name = path.to_string_lossy();
+        if path.is_dir() {
+            for entry in path.read_dir()? {
+                pending.push(entry?.path());
+            }
+        } else if name.ends_with(".png")
+            && !name.ends_with(".new.png")
+            && !name.ends_with(".diff.png")
+        {
+            assert_eq!(
+                released::recorded_version(&path)?.as_deref(),
+                Some(env!("CARGO_PKG_VERSION")),
+                "{name}: after a change of version, run `UPDATE_SNAPSHOTS=force cargo test`"
+            );
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn every_picture_of_0_1_0_still_has_its_scene() -> Result {
+    released::check_that_all_are_drawn(&[SCENES, &["canvas_sampler"]].concat())
 }
 
 fn check(name: &str, scene: fn(&mut App) -> Result) -> Result {
@@ -76,7 +118,8 @@ fn check(name: &str, scene: fn(&mut App) -> Result) -> Result {
             );
         }
     }
-    Ok(check_frame!(first, &format!("scenes/{name}"))?)
+    check_frame!(first, &format!("scenes/{name}"))?;
+    released::check(name, &first)
 }
 
 /// All that a frame knows of a pixel: its colour, entity, depth and normal.
