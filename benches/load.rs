@@ -29,7 +29,8 @@ fn main() -> Result<ExitCode> {
     println!("{:<24} {:>10} {:>9} {:>9}", "model", "triangles", "ms", "peak MB");
     let scans =
         [write_scan(folder, "scan.obj", 35_000)?, write_scan(folder, "scan-x10.obj", 350_000)?];
-    let (small, large) = (measure(&scans[0])?, measure(&scans[1])?);
+    let small = measure(&scans[0])?;
+    let large = measure(&scans[1])?;
     let mut timed = vec![write_building(folder)?];
     timed.extend(std::env::args_os().skip(1).filter(|word| word != "--bench").map(PathBuf::from));
     let mut slowest: f64 = 0.0;
@@ -69,7 +70,8 @@ fn growth_in_time([small, large]: &[PathBuf; 2]) -> Result<f64> {
 fn measure(path: &Path) -> Result<Cost> {
     let before = MEMORY.current_usage();
     MEMORY.reset_peak_usage();
-    let (mut times, mut triangles) = (Vec::new(), 0);
+    let mut times = Vec::new();
+    let mut triangles = 0;
     for _ in 0..RUNS {
         let start = Instant::now();
         let model = Model::load(path)?;
@@ -77,7 +79,8 @@ fn measure(path: &Path) -> Result<Cost> {
         triangles = model.triangle_count();
     }
     times.sort_by(f64::total_cmp);
-    let (seconds, megabytes) = (times[RUNS / 2], (MEMORY.peak_usage() - before) as f64 / 1e6);
+    let seconds = times[RUNS / 2];
+    let megabytes = (MEMORY.peak_usage() - before) as f64 / 1e6;
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     println!("{name:<24} {triangles:>10} {:>9.1} {megabytes:>9.1}", seconds * 1e3);
     Ok(Cost { seconds, megabytes })
@@ -87,7 +90,8 @@ fn measure(path: &Path) -> Result<Cost> {
 fn terrain(count: usize) -> (Vec<Vec3>, Vec<[usize; 3]>) {
     let side = count.isqrt();
     let vertex = |at: usize| {
-        let (x, z) = ((at % side) as f32 / side as f32, (at / side) as f32 / side as f32);
+        let x = (at % side) as f32 / side as f32;
+        let z = (at / side) as f32 / side as f32;
         Vec3::new(x, 0.05 * math::sin(x * 20.0) * math::cos(z * 17.0), z)
     };
     let cells = (1..side * (side - 1)).filter(|at| at % side != 0);

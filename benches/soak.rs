@@ -29,7 +29,8 @@ fn main() -> Result {
     let mut app = App::headless(1, 1);
     app.add_systems(Startup, setup).add_systems(Update, (despawn, spawn));
 
-    let (mut held, start) = (Vec::with_capacity(rounds), Instant::now());
+    let mut held = Vec::with_capacity(rounds);
+    let start = Instant::now();
     println!("{:>8} {:>12}", "frames", "heap bytes");
     for round in 1..=rounds {
         for (width, height) in SIZES {
@@ -42,7 +43,8 @@ fn main() -> Result {
     }
     let (early, late) = held.split_at(rounds / 2);
     let growth = late.iter().max().zip(early.iter().max()).map_or(0, |(a, b)| a.saturating_sub(*b));
-    let (peak, seconds) = (MEMORY.peak_usage() as f64 / 1e6, start.elapsed().as_secs_f64());
+    let peak = MEMORY.peak_usage() as f64 / 1e6;
+    let seconds = start.elapsed().as_secs_f64();
     println!("the second half grew by {growth} bytes; peak {peak:.1} MB; {seconds:.0} s");
     if growth > ALLOWED_GROWTH {
         return Err(format!("the heap grew by more than {ALLOWED_GROWTH} bytes").into());
@@ -62,7 +64,8 @@ fn setup(mut commands: Commands) {
 
 /// Every mesh, material and texture is new, so that anything that kept one would grow.
 fn spawn(mut commands: Commands, time: Res<Time>) -> Result {
-    let (phase, dies) = (time.steps() % ROUND, DiesAt(time.steps() + LIFETIME));
+    let phase = time.steps() % ROUND;
+    let dies = DiesAt(time.steps() + LIFETIME);
     let Vec2 { x, y: z } = Vec2::from_angle(phase as f32 * 2.4) * 2.0;
     let color = Color::hsl(phase as f32 * 9.0, 0.7, 0.5);
     let texture = Texture::from_fn(16, 16, |uv| color.with_alpha(uv.x))?;

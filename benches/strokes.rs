@@ -20,7 +20,9 @@ const STAGES: [Stage; 5] =
     [Stage::Clip, Stage::Rasterize, Stage::Shade, Stage::Blend, Stage::Overlay];
 
 fn main() -> Result {
-    let (mut arguments, mut path, mut png) = (common::arguments(), None, None);
+    let mut arguments = common::arguments();
+    let mut path = None;
+    let mut png = None;
     while let Some(argument) = arguments.next() {
         match argument.as_str() {
             "--png" => png = Some(arguments.next().ok_or("--png needs a prefix")?),
@@ -62,7 +64,8 @@ fn main() -> Result {
 }
 
 fn bumpy_ball(uv: Vec2) -> Vec3 {
-    let ((east, north), (girth, height)) = (sin_cos(uv.x * TAU), sin_cos(uv.y * PI));
+    let (east, north) = sin_cos(uv.x * TAU);
+    let (girth, height) = sin_cos(uv.y * PI);
     let radius = 1.0 + 0.15 * girth * sin(uv.x * TAU * 6.0) * sin(uv.y * PI * 7.0);
     Vec3::new(east * girth * 1.4, height, north * girth * 1.4) * radius
 }
@@ -82,7 +85,8 @@ fn time(name: &str, meshes: &[Mesh], wireframe: Option<Wireframe>) -> Result<Fra
     if let Some(wireframe) = wireframe {
         camera.insert(wireframe);
     }
-    let (camera, mut timings) = (camera.id(), Vec::new());
+    let camera = camera.id();
+    let mut timings = Vec::new();
     for _ in 0..WARM_UP_FRAMES + FRAMES {
         place.rotate_around(bounds.center(), Quat::from_rotation_y(0.01));
         app.world_mut().entity_mut(camera).insert(place);

@@ -25,7 +25,8 @@ fn main() -> Result {
     time("hybrid", RenderMethod::Hybrid, 1)?;
     time("z-buffer", RenderMethod::ZBuffer, 1)?;
 
-    let (rate, slowdown) = (1.0 / plain, detailed / plain);
+    let rate = 1.0 / plain;
+    let slowdown = detailed / plain;
     println!("{rate:.0} frames a second; the target is at least {LEAST_FRAMES_A_SECOND}");
     println!(
         "100 times the triangles take {slowdown:.2} times as long; the target is at most {MOST_SLOWDOWN}"
@@ -76,7 +77,8 @@ fn cornell_box(method: RenderMethod, detail: u32) -> Result<App> {
     let wall = Mesh::parametric(detail, detail, |uv| {
         (uv * 2.0 - 1.0).extend(0.0).with_y(1.0 - 2.0 * uv.y)
     })?;
-    let (half_size, grey) = (Vec3::new(1.7, 1.0, 1.2), Color::linear_rgb(0.73, 0.71, 0.68));
+    let half_size = Vec3::new(1.7, 1.0, 1.2);
+    let grey = Color::linear_rgb(0.73, 0.71, 0.68);
     for (outwards, color) in [
         (Vec3::NEG_X, Color::linear_rgb(0.63, 0.07, 0.05)),
         (Vec3::X, Color::linear_rgb(0.16, 0.13, 0.43)),
@@ -92,13 +94,14 @@ fn cornell_box(method: RenderMethod, detail: u32) -> Result<App> {
     }
 
     let ball = Mesh::parametric(32 * detail, 17 * detail, |uv| {
-        let (around, down) = (math::sin_cos(uv.x * TAU), math::sin_cos(uv.y * PI));
+        let around = math::sin_cos(uv.x * TAU);
+        let down = math::sin_cos(uv.y * PI);
         Vec3::new(around.0 * down.0, down.1, around.1 * down.0) * 0.45
     })?;
     let ball = ball.clone().with_normals(ball.positions())?;
     let shiny = Material::color(Color::WHITE).with_specular(Color::WHITE * 0.5, 200.0);
-    let (mirror, glass) =
-        (shiny.clone().with_reflectivity(0.95), shiny.with_transmission(1.0, 1.5));
+    let mirror = shiny.clone().with_reflectivity(0.95);
+    let glass = shiny.with_transmission(1.0, 1.5);
     world.spawn((Ball, ball.clone(), mirror, Transform::from_xyz(-0.65, -0.55, -0.3)));
     world.spawn((Ball, ball, glass, Transform::from_xyz(0.6, -0.55, 0.4)));
     Ok(app)

@@ -47,7 +47,8 @@ fn temple(mut commands: Commands) {
     commands.spawn(Mesh::plane(80.0));
     commands.spawn((Mesh::cylinder(3.3, 0.2), Transform::from_xyz(0.0, 0.1, 0.0)));
     commands.spawn((Mesh::torus(2.7, 0.16), Transform::from_xyz(0.0, 2.72, 0.0)));
-    let (shaft, block) = (Mesh::cylinder(0.18, 2.4), Mesh::cuboid(0.52, 0.14, 0.52));
+    let shaft = Mesh::cylinder(0.18, 2.4);
+    let block = Mesh::cuboid(0.52, 0.14, 0.52);
     for column in 0..10_u8 {
         let angle = (f32::from(column) + 0.5) * TAU / 10.0;
         let (x, z) = sin_cos(angle);

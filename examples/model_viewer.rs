@@ -22,7 +22,8 @@ fn setup(mut commands: Commands, screen: Res<Screen>) -> Result {
     println!("{} triangles in {} parts", model.triangle_count(), model.parts().len());
     model.spawn(&mut commands).insert(AnimationPlayer::default());
 
-    let (bounds, size) = (model.bounds(), screen.frame_size().as_vec2());
+    let bounds = model.bounds();
+    let size = screen.frame_size().as_vec2();
     let mut camera = Camera::default()
         .with_projection(Projection::perspective(0.4))
         .with_background(Color::srgb(0.16, 0.19, 0.25));

@@ -50,7 +50,8 @@ fn setup(mut commands: Commands) {
     place(Mesh::torus(0.65, 0.25), 320.0, [-1.0, 0.25, 1.3]);
     place(Mesh::sphere(0.55), 200.0, [1.3, 0.55, 1.2]);
     for step in 0..4 {
-        let (along, height) = (0.5 * step as f32, 1.4 - 0.35 * step as f32);
+        let along = 0.5 * step as f32;
+        let height = 1.4 - 0.35 * step as f32;
         place(Mesh::cuboid(0.5, height, 1.2), 250.0, [0.2 + along, height / 2.0, -1.2]);
     }
 }

@@ -24,19 +24,21 @@ fn setup(mut commands: Commands) -> Result {
     commands.spawn(Light::hemisphere(Color::WHITE, Color::srgb(0.3, 0.25, 0.4), 0.16));
 
     let coarse = Mesh::parametric(16, 10, |uv| {
-        let ((x, z), (out, y)) = (sin_cos(uv.x * TAU), sin_cos(uv.y * PI));
+        let (x, z) = sin_cos(uv.x * TAU);
+        let (out, y) = sin_cos(uv.y * PI);
         Vec3::new(x * out, y, z * out)
     })?;
     // On a ball of radius 1, each position is its own normal.
     let coarse = coarse.clone().with_normals(coarse.positions())?;
     let glossy = |color| Material::color(color).with_specular(Color::WHITE * 0.7, 40.0);
-    let (coral, teal) =
-        (glossy(Color::srgb(0.95, 0.35, 0.28)), glossy(Color::srgb(0.1, 0.6, 0.65)));
+    let coral = glossy(Color::srgb(0.95, 0.35, 0.28));
+    let teal = glossy(Color::srgb(0.1, 0.6, 0.65));
     let place = |column: u8, y| Transform::from_xyz(2.6 * (f32::from(column) - 1.5), y, 0.0);
 
     let shadings = [Shading::Unlit, Shading::Flat, Shading::Gouraud, Shading::Phong];
     for (column, shading) in (0..).zip(shadings) {
-        let (name, material) = (format!("{shading:?}"), coral.clone().with_shading(shading));
+        let name = format!("{shading:?}");
+        let material = coral.clone().with_shading(shading);
         commands.spawn((Name::new(name), coarse.clone(), material, place(column, 1.45)));
     }
     let gold = Material::color(Color::srgb(1.0, 0.78, 0.35));

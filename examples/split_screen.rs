@@ -33,7 +33,8 @@ fn cameras(mut commands: Commands) {
 
 fn label(cameras: Query<(&Camera, &View)>, mut frame: ResMut<Frame>) {
     for (camera, view) in &cameras {
-        let (corner, size) = (view.viewport_position().as_vec2(), view.viewport_size().as_vec2());
+        let corner = view.viewport_position().as_vec2();
+        let size = view.viewport_size().as_vec2();
         let border = Stroke::new(Color::srgb(0.2, 0.22, 0.28)).with_width(4.0);
         frame.canvas().stroke(&Path2d::rect(corner, size), border);
         if let Some(debug_view) = camera.debug_view {
@@ -52,7 +53,8 @@ fn scene(mut commands: Commands) {
     commands.spawn((Mesh::cylinder(0.55, 2.4), Transform::from_xyz(0.0, 1.2, 0.0)));
     commands.spawn((Mesh::cone(0.8, 1.0), paint(5.0), Transform::from_xyz(0.0, 2.9, 0.0)));
     for step in (0..16_u8).map(f32::from) {
-        let (angle, height) = (0.36 * step - 1.4, 0.15 + 0.11 * step);
+        let angle = 0.36 * step - 1.4;
+        let height = 0.15 + 0.11 * step;
         let (x, z) = sin_cos(angle);
         let place = Transform::from_xyz(2.2 * x, height / 2.0, 2.2 * z)
             .with_rotation(Quat::from_rotation_y(angle));

@@ -52,7 +52,8 @@ fn things(mut commands: Commands) -> Result {
         numbers(tilt.extend(0.8).normalize() * 0.5 + 0.5)
     })?;
     let cracks = Texture::from_fn(512, 256, |uv| {
-        let (x, y) = (uv.x * TAU, uv.y * TAU);
+        let x = uv.x * TAU;
+        let y = uv.y * TAU;
         let field = sin(7.0 * x + 1.5 * sin(5.0 * y)) + sin(4.0 * y + 1.5 * sin(6.0 * x));
         Color::WHITE * (1.0 - 3.5 * field.abs()).max(0.0)
     })?;

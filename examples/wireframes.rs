@@ -26,7 +26,8 @@ fn setup(mut commands: Commands) -> Result {
     commands.spawn((Light::directional(Color::WHITE, 1.0), sun));
 
     let ring = Mesh::parametric(28, 12, |uv| {
-        let ((x, y), (depth, out)) = (sin_cos(uv.x * TAU), sin_cos(uv.y * TAU));
+        let (x, y) = sin_cos(uv.x * TAU);
+        let (depth, out) = sin_cos(uv.y * TAU);
         Vec3::new(x, y, 0.0) * (0.7 + 0.3 * out) + Vec3::Z * 0.3 * depth
     })?;
     let paint = Material::color(Color::srgb(0.85, 0.25, 0.3));

@@ -25,7 +25,8 @@ struct IsSun;
 pub fn build(scene: &SceneFile) -> Result<App> {
     let mut app = App::headless(scene.size[0], scene.size[1]);
     app.insert_resource(Script { scene: scene.clone(), frame: 0 }).add_systems(Update, animate);
-    let (world, lens) = (app.world_mut(), &scene.camera);
+    let world = app.world_mut();
+    let lens = &scene.camera;
     let msaa = match scene.samples {
         1 => Msaa::Off,
         4 => Msaa::Sample4,
@@ -42,7 +43,8 @@ pub fn build(scene: &SceneFile) -> Result<App> {
     world.spawn(Light::ambient(color(scene.ambient), 1.0));
     if let Some(sun) = &scene.sun {
         let mut light = Light::directional(color(sun.color), 1.0).with_shadow_cascades(1);
-        (light.shadows, light.shadow_map_size) = (sun.shadow_map.is_some(), sun.shadow_map);
+        light.shadows = sun.shadow_map.is_some();
+        light.shadow_map_size = sun.shadow_map;
         world.spawn((light, IsSun));
     }
     for lamp in &scene.lamps {
@@ -117,8 +119,8 @@ pub fn time_frames(app: &mut App, frames: u32) -> Result<Vec<Timing>> {
     for frame in -WARM_UP_FRAMES..frames as i32 {
         let start = Instant::now();
         draw(app, frame)?;
-        let (step, stats) =
-            (start.elapsed().as_secs_f64() * 1000.0, app.world().resource::<FrameStats>());
+        let step = start.elapsed().as_secs_f64() * 1000.0;
+        let stats = app.world().resource::<FrameStats>();
         let stages =
             Stage::ALL.iter().map(|&stage| stats.time(stage).as_secs_f64() * 1000.0).collect();
         timings.extend((frame >= 0).then_some(Timing { step, stages }));

@@ -19,8 +19,10 @@ pub struct Options {
 impl Options {
     /// Reads `[SCENE.json…] [--rounds N] [--quick]`, and any of the caller's own numbers.
     pub fn parse(default_rounds: u32, numbers: &mut [(&str, &mut f64)]) -> Result<Self> {
-        let (mut arguments, mut paths) = (super::arguments(), Vec::new());
-        let (mut rounds, mut quick) = (None, false);
+        let mut arguments = super::arguments();
+        let mut paths = Vec::new();
+        let mut rounds = None;
+        let mut quick = false;
         while let Some(argument) = arguments.next() {
             if let Some((flag, number)) = numbers.iter_mut().find(|(flag, _)| *flag == argument) {
                 let given = arguments.next().and_then(|text| text.parse::<f64>().ok());

@@ -148,7 +148,8 @@ impl Object {
 
     /// The model's meshes, with only what the format takes from their materials.
     pub fn parts(&self) -> Result<Vec<(Mesh, Material)>> {
-        let (mut model, wanted) = (Model::load(&self.model)?, &self.material);
+        let mut model = Model::load(&self.model)?;
+        let wanted = &self.material;
         let texture = wanted.texture.as_ref().map(Texture::load).transpose()?;
         model.edit_materials(|material| {
             let base = wanted

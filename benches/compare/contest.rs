@@ -13,9 +13,11 @@ use crate::likeness::Likeness;
 use crate::llvmpipe::{Device, Renderer};
 
 pub fn run(verdicts: &mut Verdicts) -> Result {
-    let (mut each, mut mean) = (0.0, 0.0);
+    let mut each = 0.0;
+    let mut mean = 0.0;
     let options = Options::parse(3, &mut [("--each", &mut each), ("--mean", &mut mean)])?;
-    let (mut device, scenes) = (Device::open()?, options.scenes()?);
+    let mut device = Device::open()?;
+    let scenes = options.scenes()?;
     let pictures = Path::new(env!("CARGO_TARGET_TMPDIR")).join("compare");
     std::fs::create_dir_all(&pictures)?;
 
@@ -24,7 +26,8 @@ pub fn run(verdicts: &mut Verdicts) -> Result {
     let mut ratios = Vec::new();
     for (name, scene) in &scenes {
         device.reset()?;
-        let (mut app, mut peer) = (engine::build(scene)?, Renderer::new(&device, scene)?);
+        let mut app = engine::build(scene)?;
+        let mut peer = Renderer::new(&device, scene)?;
         let pre_pass = gains_from_pre_pass(&mut peer, options.frames(9));
         let mut rounds = Vec::new();
         for _ in 0..options.rounds {

@@ -21,8 +21,9 @@ pub fn check(options: &Options, verdicts: &mut Verdicts) -> Result {
 /// 10,000 or 100,000 spinning cubes of one size, side by side in view.
 fn entities(large: bool) -> Result<App> {
     let mut scene = read_scene("crowd")?;
-    (scene.camera.eye, scene.camera.target, scene.camera.far) =
-        ([0.0, 0.0, 300.0], [0.0; 3], 400.0);
+    scene.camera.eye = [0.0, 0.0, 300.0];
+    scene.camera.target = [0.0; 3];
+    scene.camera.far = 400.0;
     scene.objects[0].count = if large { [400, 250, 1] } else { [125, 80, 1] };
     scene.objects[0].step = [1.0; 3];
     engine::build(&scene)
@@ -66,7 +67,8 @@ fn tenfold(
     let label = format!("10× {what}: time, {from:.1} to {to:.1} ms");
     verdicts.at_most(&label, rounds.median(|[small, large]| large / small), MAX_GROWTH, "times");
 
-    let (from, to) = (small_heap.peak / 1e6, large_heap.peak / 1e6);
+    let from = small_heap.peak / 1e6;
+    let to = large_heap.peak / 1e6;
     let label = format!("10× {what}: peak heap, {from:.0} to {to:.0} MB");
     verdicts.at_most(&label, to / from, MAX_GROWTH, "times");
 

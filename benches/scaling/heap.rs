@@ -62,7 +62,9 @@ pub struct Usage {
 pub fn measure<T>(work: impl FnOnce() -> T) -> (T, Usage) {
     let counters = || [&CALLS, &REQUESTED, &PEAK].map(|counter| counter.load(Relaxed));
     PEAK.store(LIVE.load(Relaxed), Relaxed);
-    let (before, result, after) = (counters(), work(), counters());
+    let before = counters();
+    let result = work();
+    let after = counters();
     let [calls, bytes, peak] = [0, 1, 2].map(|index| (after[index] - before[index]) as f64);
     (result, Usage { calls, bytes, peak })
 }

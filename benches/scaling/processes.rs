@@ -53,7 +53,8 @@ pub fn demo(options: &Options, verdicts: &mut Verdicts) -> Result {
         output(demo.env("RASTRUM_CAPTURE", &picture).env("RASTRUM_FRAMES", frames.to_string()))?;
         Ok(start.elapsed().as_secs_f64())
     };
-    let (warm_up, frames) = (5, if options.quick { 30 } else { 120 });
+    let warm_up = 5;
+    let frames = if options.quick { 30 } else { 120 };
     let mut times = Vec::new();
     for _ in 0..options.rounds.min(5) {
         times.push((seconds(warm_up + frames)? - seconds(warm_up)?) / f64::from(frames));

@@ -43,8 +43,10 @@ pub fn entities_outside_the_view(options: &Options, verdicts: &mut Verdicts) -> 
 pub fn triangles_behind_a_wall(options: &Options, verdicts: &mut Verdicts) -> Result {
     let build = |wall_z: f32, with_statues: bool| -> Result<App> {
         let mut scene = read_scene("statues")?;
-        (scene.camera.eye, scene.camera.target) = ([0.0, 1.0, 8.0], [0.0, 1.0, 0.0]);
-        (scene.objects[0].count, scene.objects[0].step) = ([5, 3, 1], [2.2; 3]);
+        scene.camera.eye = [0.0, 1.0, 8.0];
+        scene.camera.target = [0.0, 1.0, 0.0];
+        scene.objects[0].count = [5, 3, 1];
+        scene.objects[0].step = [2.2; 3];
         scene.objects.truncate(usize::from(with_statues));
         let mut app = engine::build(&scene)?;
         app.world_mut()
@@ -68,7 +70,8 @@ pub fn triangles_behind_a_wall(options: &Options, verdicts: &mut Verdicts) -> Re
 pub fn lamps_of_short_reach(options: &Options, verdicts: &mut Verdicts) -> Result {
     let build = |count: u32, range: f32| -> Result<App> {
         let mut scene = read_scene("lamps")?;
-        (scene.camera.eye, scene.camera.spin) = ([0.0, 10.0, 0.1], 0.0);
+        scene.camera.eye = [0.0, 10.0, 0.1];
+        scene.camera.spin = 0.0;
         scene.objects.retain(|object| object.model.ends_with("floor.obj"));
         let lamp = |index: u32| Lamp {
             at: [(index % 8) as f32 * 2.0 - 7.0, 1.0, (index / 8) as f32 * 2.0 - 3.0],

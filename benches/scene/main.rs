@@ -10,7 +10,10 @@ use common::{engine, median};
 use rastrum::prelude::*;
 
 fn main() -> Result {
-    let (mut arguments, mut path, mut png, mut frames) = (common::arguments(), None, None, None);
+    let mut arguments = common::arguments();
+    let mut path = None;
+    let mut png = None;
+    let mut frames = None;
     while let Some(argument) = arguments.next() {
         match argument.as_str() {
             "--png" => png = Some(arguments.next().ok_or("--png needs a path")?),

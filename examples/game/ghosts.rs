@@ -61,7 +61,8 @@ pub fn rise(mut commands: Commands, costume: Res<Costume>, mut night: ResMut<Nig
     while night.ghosts_risen < due as u32 {
         let number = night.ghosts_risen as f32;
         // Steps of the golden angle put each far from the last.
-        let (angle, swirl) = (0.9 + 2.4 * number, 0.25 * sin(1.7 * number));
+        let angle = 0.9 + 2.4 * number;
+        let swirl = 0.25 * sin(1.7 * number);
         let ghost = Ghost { angle, distance: LAWN_RADIUS - 1.5, swirl };
         commands.spawn((ghost, costume.ghost.clone(), DespawnOnExit(Phase::Playing)));
         night.ghosts_risen += 1;

@@ -8,7 +8,8 @@ pub fn draw(night: Res<Night>, mut frame: ResMut<Frame>) {
     let size = frame.size().as_vec2();
     // Everything is measured in characters, which are sharpest at multiples of 8 pixels.
     let em = 8.0 * (size.y / 360.0).round().max(1.0);
-    let (gold, faint) = (Color::srgb(1.0, 0.8, 0.35), Color::WHITE.with_alpha(0.06));
+    let gold = Color::srgb(1.0, 0.8, 0.35);
+    let faint = Color::WHITE.with_alpha(0.06);
     let text =
         |color, ems: f32, anchor| TextStyle::new(color).with_size(ems * em).with_anchor(anchor);
     let mut canvas = frame.canvas();
@@ -28,7 +29,8 @@ pub fn draw(night: Res<Night>, mut frame: ResMut<Frame>) {
         canvas.fill(&flame, if index < night.flames { Color::srgb(1.0, 0.5, 0.2) } else { faint });
     }
 
-    let (dusk, dawn) = (Vec2::new(0.35 * size.x, 2.4 * em), Vec2::new(0.65 * size.x, 2.4 * em));
+    let dusk = Vec2::new(0.35 * size.x, 2.4 * em);
+    let dawn = Vec2::new(0.65 * size.x, 2.4 * em);
     let now = dusk.lerp(dawn, night.progress());
     let bar = |color| Stroke::new(color).with_width(0.4 * em).with_cap(LineCap::Round);
     canvas

@@ -49,7 +49,8 @@ pub fn spawn(mut commands: Commands) -> Result {
     let moon = Transform::from_xyz(-3.0, 8.0, 1.0).looking_at(Vec3::ZERO, Vec3::Y);
     commands.spawn((Moon, Light::directional(Color::WHITE, 1.0).with_shadow_cascades(1), moon));
 
-    let (height, warm) = (6.0, Color::srgb(1.0, 0.76, 0.5));
+    let height = 6.0;
+    let warm = Color::srgb(1.0, 0.76, 0.5);
     let cone = atan2(LIGHT_RADIUS, height);
     let beam = (
         Light::spot(warm, 55.0, 0.65 * cone, 1.05 * cone),

@@ -95,7 +95,8 @@ impl Lab {
     pub fn samples_of(&self, pixel: Vec2) -> Result<[Vec<bool>; 2]> {
         let side = self.antialias().side();
         let blank = Image::new(side, side, Color::NONE)?;
-        let (mut triangle, mut line) = (blank.clone(), blank);
+        let mut triangle = blank.clone();
+        let mut line = blank;
         let opaque = Self { palette_index: 0, ..*self };
         opaque.draw_triangle(&mut triangle.canvas(), pixel, side as f32);
         opaque.draw_line(&mut line.canvas(), pixel, side as f32);
@@ -131,7 +132,8 @@ pub fn obey_keys(keys: Res<ButtonInput<KeyCode>>, mut lab: ResMut<Lab>) {
             KeyCode::KeyC => lab.palette_index = (lab.palette_index + 1) % PALETTES.len(),
             KeyCode::KeyA => lab.is_antialiased = !lab.is_antialiased,
             KeyCode::KeyS => {
-                (lab.samples, lab.is_antialiased) = ((lab.samples % 8 + 1).max(2), true)
+                lab.samples = (lab.samples % 8 + 1).max(2);
+                lab.is_antialiased = true;
             }
             KeyCode::KeyO => lab.shows_outline = !lab.shows_outline,
             KeyCode::KeyR => *lab = Lab::default(),

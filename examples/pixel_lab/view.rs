@@ -98,7 +98,8 @@ fn inspect(canvas: &mut Canvas, lab: &Lab, layout: Layout, picture: &Image, pixe
     let samples = lab.samples_of(pixel)?;
     draw_samples(canvas, &samples, layout.frame_from_grid(pixel), layout.cell);
 
-    let (corner, side) = (layout.panel(250.0), (256.0 * layout.zoom).round());
+    let corner = layout.panel(250.0);
+    let side = (256.0 * layout.zoom).round();
     let place = |point: Vec2| corner + (point - pixel) * side;
     canvas.set_scissor(corner, Vec2::splat(side)).clear(Color::BLACK);
     canvas.image_scaled(picture, place(Vec2::ZERO), picture.size().as_vec2() * side);

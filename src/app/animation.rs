@@ -26,7 +26,8 @@ fn play(
         let clips = rig.as_ref().map_or(&[][..], |rig| &rig.clips);
         let place = || format!("the AnimationPlayer of {name}");
         let chosen = choose(&player, clips).map_err(|error| error.at(place()))?;
-        let (Some(chosen), Some(rig)) = (chosen, rig) else { continue };
+        let Some(chosen) = chosen else { continue };
+        let Some(rig) = rig else { continue };
         let Rig { clips, nodes, posed_by } = rig.into_inner();
         player.advance(time.delta_secs(), clips[chosen].duration);
 

@@ -85,7 +85,8 @@ impl Recording {
         const SAMPLING: i32 = 10;
 
         // The engine's limit on a side is well within 16 bits.
-        let (width, height) = (frame.width() as u16, frame.height() as u16);
+        let width = frame.width() as u16;
+        let height = frame.height() as u16;
         let gif = match &mut self.gif {
             Some(gif) => gif,
             None => {

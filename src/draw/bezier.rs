@@ -30,8 +30,11 @@ pub(super) fn flatten(curve: [DVec2; 4], flatness: Flatness, points: &mut Vec<DV
     let chord = Segment::new(a, d);
     let error = chord.distance_to(b).max(chord.distance_to(c));
     if flatness.needs_split(error, Rect::around(&curve)) {
-        let (ab, bc, cd) = (a.midpoint(b), b.midpoint(c), c.midpoint(d));
-        let (abc, bcd) = (ab.midpoint(bc), bc.midpoint(cd));
+        let ab = a.midpoint(b);
+        let bc = b.midpoint(c);
+        let cd = c.midpoint(d);
+        let abc = ab.midpoint(bc);
+        let bcd = bc.midpoint(cd);
         let abcd = abc.midpoint(bcd);
         flatten([a, ab, abc, abcd], flatness, points);
         flatten([abcd, bcd, cd, d], flatness, points);

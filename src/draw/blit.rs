@@ -13,7 +13,8 @@ pub(super) fn draw(target: &mut Target, image: &Image, place: Rect) {
     if !scale.is_finite() || scale.min_element() <= 0.0 {
         return;
     }
-    let (width, height) = (image.width() as usize, image.height() as usize);
+    let width = image.width() as usize;
+    let height = image.height() as usize;
     let window = target.window();
     let columns = Cells { start: min.x, size: scale.x, count: width }.overlaps(window.columns());
     let rows = Cells { start: min.y, size: scale.y, count: height }.overlaps(window.rows());

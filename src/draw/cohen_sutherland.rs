@@ -27,7 +27,8 @@ pub(super) fn clip(segment: Segment, window: Rect) -> Option<Segment> {
     }
     let mut part = segment;
     loop {
-        let (from_code, to_code) = (outcode(part.from, window), outcode(part.to, window));
+        let from_code = outcode(part.from, window);
+        let to_code = outcode(part.to, window);
         if from_code | to_code == 0 {
             return Some(part);
         } else if from_code & to_code != 0 {

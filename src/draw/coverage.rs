@@ -90,7 +90,8 @@ impl RowCoverage {
 
     /// Swaps inside and outside in one row of samples, from a column of samples rightwards.
     pub fn flip_from(&mut self, column: u32, row_in_pixel: u32) {
-        let (x, column_in_pixel) = (column / self.side, column % self.side);
+        let x = column / self.side;
+        let column_in_pixel = column % self.side;
         let leftmost = |count: u32| -> Mask { ((1 << count) - 1) << (row_in_pixel * self.side) };
         let before_edge = leftmost(column_in_pixel);
         // The samples after the edge flip in its own pixel, and the rest in the next.
@@ -103,12 +104,14 @@ impl RowCoverage {
     /// Hands on the runs of pixel row `y`, and gets ready for the next row.
     pub fn drain(&mut self, y: u32, mut paint: impl FnMut(Run)) {
         self.changes.sort_unstable_by_key(|&(x, _)| x);
-        let (mut start, mut mask) = (0, 0);
+        let mut start = 0;
+        let mut mask = 0;
         for (x, flipped) in self.changes.drain(..) {
             if mask != 0 && start < x {
                 paint(Run { y, columns: start..x, mask });
             }
-            (start, mask) = (x, mask ^ flipped);
+            start = x;
+            mask ^= flipped;
         }
     }
 }

@@ -67,7 +67,8 @@ impl Path2d {
 
     /// A circle, clockwise from its rightmost point. It is empty if the radius is negative.
     pub fn circle(center: impl Into<Vec2>, radius: f32) -> Self {
-        let (center, radius) = (widen(center), f64::from(radius));
+        let center = widen(center);
+        let radius = f64::from(radius);
         if !(center.is_finite() && radius.is_finite() && radius >= 0.0) {
             return Self::default();
         }

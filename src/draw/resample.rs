@@ -44,7 +44,8 @@ impl Cells {
 
         let mut overlaps = Overlaps { shares: Vec::new(), pixels: Vec::new() };
         for pixel in first..end {
-            let (left, right) = (f64::from(pixel), f64::from(pixel + 1));
+            let left = f64::from(pixel);
+            let right = f64::from(pixel + 1);
             let share =
                 |cell| (cell, (border(cell + 1).min(right) - border(cell).max(left)) as f32);
             // One more cell on each side allows for rounding.

@@ -77,7 +77,8 @@ impl EdgeTable {
     pub fn fill(mut self, rule: FillRule, mut paint: impl FnMut(Run)) {
         let side = self.antialias.side();
         let columns = self.window.columns();
-        let (left, right) = (columns.start * side, columns.end * side);
+        let left = columns.start * side;
+        let right = columns.end * side;
 
         self.edges.sort_by_key(|edge| edge.rows.start);
         let top = self.edges.first().map_or(0, |edge| edge.rows.start);

@@ -29,7 +29,8 @@ impl SplitPixel {
     pub fn paint(&mut self, mask: Mask, color: Premultiplied) -> [u8; 4] {
         for index in 0..self.parts.len() {
             let (samples, below) = self.parts[index];
-            let (covered, missed) = (samples & mask, samples & !mask);
+            let covered = samples & mask;
+            let missed = samples & !mask;
             if covered != 0 {
                 self.parts[index] = (covered, color.over(below));
                 if missed != 0 {

@@ -130,7 +130,8 @@ impl<'a> Target<'a> {
         if color.is_invisible() {
             return;
         }
-        let (index, all_samples) = (self.index(x, y), self.antialias.all_samples());
+        let index = self.index(x, y);
+        let all_samples = self.antialias.all_samples();
         let pixel = &mut self.image.pixels_mut()[index];
         *pixel = if mask == all_samples && !self.split_pixels.contains_key(&index) {
             color.over_bytes(*pixel)

@@ -43,7 +43,8 @@ pub enum Anchor {
 impl Anchor {
     /// Where the anchor is in a box, from (0, 0) at the top left to (1, 1) at the bottom right.
     pub(crate) fn fraction(self) -> Vec2 {
-        let (column, row) = (self as u8 % 3, self as u8 / 3);
+        let column = self as u8 % 3;
+        let row = self as u8 / 3;
         Vec2::new(f32::from(column), f32::from(row)) / 2.0
     }
 }
@@ -109,8 +110,10 @@ pub(super) fn draw(target: &mut Target, text: &str, position: DVec2, style: &Tex
     if style.size == 0.0 || !position.is_finite() {
         return;
     }
-    let (window, color) = (target.window(), Premultiplied::new(style.color));
-    let (anchor, size) = (style.anchor.fraction().as_dvec2(), f64::from(style.size));
+    let window = target.window();
+    let color = Premultiplied::new(style.color);
+    let anchor = style.anchor.fraction().as_dvec2();
+    let size = f64::from(style.size);
     let dots = |start: f64, glyphs: usize| Cells {
         start: first_center_from(start),
         size: size / GLYPH_SIDE as f64,
@@ -141,7 +144,8 @@ pub(super) fn draw(target: &mut Target, text: &str, position: DVec2, style: &Tex
 fn ink(glyphs: &[Glyph], across: &[Share], down: &[Share]) -> f32 {
     let mut covered = 0.0;
     for &(column, width) in across {
-        let (glyph, bit) = (glyphs[column / GLYPH_SIDE], column % GLYPH_SIDE);
+        let glyph = glyphs[column / GLYPH_SIDE];
+        let bit = column % GLYPH_SIDE;
         for &(row, height) in down {
             covered += f32::from(glyph[row] >> bit & 1) * width * height;
         }

@@ -42,8 +42,11 @@ impl PixelLine {
     /// Calls `visit` with the step number and position of each pixel in `window`, in order.
     pub fn walk(self, algorithm: LineAlgorithm, window: Rect, mut visit: impl FnMut(i64, I64Vec2)) {
         let Some(steps) = self.steps_near(window) else { return };
-        let (major, minor) = (self.major, 1 - self.major);
-        let (run, rise, first) = (self.delta[major], self.delta[minor], steps.start);
+        let major = self.major;
+        let minor = 1 - self.major;
+        let run = self.delta[major];
+        let rise = self.delta[minor];
+        let first = steps.start;
         let plot = |(step, offset): (i64, i64)| {
             let mut pixel = self.start;
             pixel[major] += step * run.signum();

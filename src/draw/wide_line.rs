@@ -38,7 +38,8 @@ pub(super) struct Outliner<'a> {
 
 impl Outliner<'_> {
     pub fn add_route(&mut self, route: &Route) {
-        let (Some(first), Some(last)) = (route.legs.first(), route.legs.last()) else { return };
+        let Some(first) = route.legs.first() else { return };
+        let last = route.legs.last().unwrap_or(first);
         let dashes = self.stroke.dashes();
         let mut travelled = 0.0;
         for (index, leg) in route.legs.iter().enumerate() {
@@ -48,7 +49,8 @@ impl Outliner<'_> {
             self.add_leg(leg, travelled);
             travelled += leg.length;
         }
-        let (start_is_on, end_is_on) = (dashes.is_on(0.0), dashes.was_on(travelled));
+        let start_is_on = dashes.is_on(0.0);
+        let end_is_on = dashes.was_on(travelled);
         if route.closed && start_is_on && end_is_on {
             self.add_join(last, first);
         }
@@ -105,7 +107,9 @@ impl Outliner<'_> {
     }
 
     fn add_join(&mut self, before: &Leg, after: &Leg) {
-        let (center, incoming, outgoing) = (after.segment.from, before.direction, after.direction);
+        let center = after.segment.from;
+        let incoming = before.direction;
+        let outgoing = after.direction;
         // The notch lies between these two directions, on the outside of the bend.
         let (first, last) = match incoming.perp_dot(outgoing) < 0.0 {
             true => (incoming.perp(), outgoing.perp()),

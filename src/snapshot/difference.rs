@@ -115,11 +115,13 @@ impl fmt::Display for Difference<'_> {
             let Tolerance { channel, pixels } = self.tolerance;
             write!(out, " by more than {channel}, and {pixels} may")?;
         }
-        let ((min, max), (amount, UVec2 { x, y })) = (self.bounds, self.worst);
+        let (min, max) = self.bounds;
+        let (amount, UVec2 { x, y }) = self.worst;
         writeln!(out, ", from ({}, {}) to ({}, {})", min.x, min.y, max.x, max.y)?;
 
         let color = |image: &Image| image.pixel(x, y).unwrap_or_default();
-        let (expected, actual) = (color(self.reference), color(self.picture.image));
+        let expected = color(self.reference);
+        let actual = color(self.picture.image);
         write!(out, "  the largest difference is {amount}, at ({x}, {y}): ")?;
         write!(out, "expected RGBA {expected:?}, found {actual:?}")?;
         if let Some(entity) = self.entity_at(x, y) {

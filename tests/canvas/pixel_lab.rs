@@ -76,7 +76,8 @@ fn the_samples_shown_are_those_that_were_drawn() -> Result {
 #[test]
 fn the_outline_and_the_cursor_show_only_in_the_window() -> Result {
     let mut app = started()?;
-    let (picture, outlined) = (lab(&app).rasterize()?, Image::clone(app.frame()));
+    let picture = lab(&app).rasterize()?;
+    let outlined = Image::clone(app.frame());
     tap(&mut app, KeyCode::KeyO)?;
     let bare = Image::clone(app.frame());
     point_at(&mut app, Vec2::new(8.5, 8.5))?;

@@ -85,7 +85,8 @@ fn an_antialiased_circle_has_the_area_of_a_circle() {
 /// Counts the edges that cross a ray going left from `point`, in exact arithmetic.
 fn winding_number(contour: &[I64Vec2], point: I64Vec2) -> i32 {
     let crossing = |index: usize| {
-        let (from, to) = (contour[index], contour[(index + 1) % contour.len()]);
+        let from = contour[index];
+        let to = contour[(index + 1) % contour.len()];
         let (top, bottom, sign) = if from.y < to.y { (from, to, 1) } else { (to, from, -1) };
         let crosses =
             (top.y..bottom.y).contains(&point.y) && (bottom - top).perp_dot(point - top) <= 0;

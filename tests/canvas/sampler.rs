@@ -162,8 +162,8 @@ fn text(canvas: &mut Canvas, origin: Vec2) {
     canvas.text("Ten pixels", at(5.0, 14.0), style.with_size(10.0));
     canvas.text("Thirteen", at(5.0, 28.0), style.with_size(13.0));
     canvas.text("16", at(156.0, 24.0), TextStyle::new(AMBER).with_anchor(Anchor::TopRight));
-    let (label, style) =
-        ("measured\nand\ncentred", style.with_size(12.0).with_anchor(Anchor::Center));
+    let label = "measured\nand\ncentred";
+    let style = style.with_size(12.0).with_anchor(Anchor::Center);
     let size = style.measure(label) + 8.0;
     canvas.fill(&Path2d::rect(at(80.0, 78.0) - size / 2.0, size), SKY.with_alpha(0.3));
     canvas.text(label, at(80.0, 78.0), style);

@@ -36,9 +36,13 @@ fn its_key_hides_and_shows_it_even_if_it_was_added_twice() -> Result {
 #[test]
 fn it_shows_the_counts_of_this_frame() -> Result {
     let count = |mut stats: ResMut<FrameStats>| {
-        (stats.entities_submitted, stats.entities_culled, stats.entities_drawn) = (12, 5, 7);
-        (stats.triangles_submitted, stats.triangles_culled) = (900, 500);
-        (stats.triangles_clipped, stats.triangles_drawn) = (3, 400);
+        stats.entities_submitted = 12;
+        stats.entities_culled = 5;
+        stats.entities_drawn = 7;
+        stats.triangles_submitted = 900;
+        stats.triangles_culled = 500;
+        stats.triangles_clipped = 3;
+        stats.triangles_drawn = 400;
     };
     let mut app = red_app();
     app.add_systems(Render, count.in_set(Stage::Overlay));

@@ -35,7 +35,8 @@ fn the_font_has_the_scripts_that_it_promises() {
 
 #[test]
 fn whole_multiples_of_eight_are_crisp() {
-    let (small, large) = (written("R&g", SMALL), written("R&g", SMALL.with_size(24.0)));
+    let small = written("R&g", SMALL);
+    let large = written("R&g", SMALL.with_size(24.0));
     for ((x, y), opacity) in opacities(&large) {
         assert_eq!(opacity, small.pixel(x as u32 / 3, y as u32 / 3).unwrap()[3]);
     }
@@ -72,7 +73,8 @@ fn lines_are_aligned_to_match_the_anchor() {
 
 #[test]
 fn text_fills_the_box_that_it_measures_wherever_it_is_anchored() {
-    let (text, style) = ("██\r\n█\t█\n█", TextStyle::new(INK));
+    let text = "██\r\n█\t█\n█";
+    let style = TextStyle::new(INK);
     assert_eq!(style.measure(text), Vec2::new(80.0, 56.0));
     for (anchor, left, top) in [
         (Anchor::TopLeft, 100, 100),

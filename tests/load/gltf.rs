@@ -69,7 +69,8 @@ fn a_primitive_keeps_only_the_vertices_that_it_uses_and_is_flat_without_normals(
 #[test]
 fn sparse_accessors_replace_elements_of_a_view_or_of_zeros() {
     let mut gltf = Gltf::triangle();
-    let (indices, values) = (gltf.view(&[0u8, 2]), gltf.view(&[Vec3::Z, Vec3::ONE]));
+    let indices = gltf.view(&[0u8, 2]);
+    let values = gltf.view(&[Vec3::Z, Vec3::ONE]);
     gltf.json["accessors"][0]["sparse"] = json!({
         "count": 2,
         "indices": { "bufferView": indices, "componentType": BYTE },
@@ -118,7 +119,8 @@ fn nodes_keep_their_names_parents_and_transforms() {
         assert_near(model.bounds().min, Vec3::new(-2.0, 2.0, 5.0));
         assert_near(model.bounds().max, Vec3::new(0.0, 4.0, 5.0));
         let (mut app, _) = spawned(&model, ());
-        let (shape, arm) = (named(&mut app, "shape"), named(&mut app, "arm"));
+        let shape = named(&mut app, "shape");
+        let arm = named(&mut app, "arm");
         assert_eq!(app.world().get::<ChildOf>(shape).unwrap().parent(), arm);
     }
 }

@@ -191,7 +191,9 @@ proptest! {
     ) {
         let turn = Quat::from_euler(EulerRot::XYZ, angles[0], angles[1], angles[2]);
         let wedge = std::f32::consts::TAU / radii.len() as f32;
-        let (mut vertices, mut face, mut area) = (String::new(), "f".to_owned(), 0.0);
+        let mut vertices = String::new();
+        let mut face = "f".to_owned();
+        let mut area = 0.0;
         for (at, radius) in radii.iter().enumerate() {
             let Vec3 { x, y, z } = turn * (Vec2::from_angle(wedge * at as f32) * radius).extend(0.0);
             writeln!(vertices, "v {x} {y} {z}").unwrap();

@@ -22,10 +22,12 @@ fn objects_and_groups_become_named_entities_under_one_parent() {
         ("door", "Car"),
         ("wheel", "Car"),
     ] {
-        let (child, parent) = (named(&mut app, child), named(&mut app, parent));
+        let child = named(&mut app, child);
+        let parent = named(&mut app, parent);
         assert_eq!(app.world().get::<ChildOf>(child).unwrap().parent(), parent);
     }
-    let (door, wheel) = (named(&mut app, "door"), named(&mut app, "wheel"));
+    let door = named(&mut app, "door");
+    let wheel = named(&mut app, "wheel");
     assert_eq!(app.world().get::<Mesh>(door).unwrap().triangle_count(), 2);
     assert_eq!(app.world().get::<Material>(wheel).unwrap().color, Color::BLUE);
     app.world_mut().despawn(root);

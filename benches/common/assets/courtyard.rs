@@ -30,7 +30,8 @@ const LENGTH: f32 = BAYS as f32 * BAY;
 
 pub fn generate(folder: &Path) -> Result {
     let mut obj = Obj::default();
-    let (width, middle) = (2.0 * (HALF_WIDTH + AISLE), at(0.0, 0.0, BAY));
+    let width = 2.0 * (HALF_WIDTH + AISLE);
+    let middle = at(0.0, 0.0, BAY);
     obj.add("stone0", &slab(width, 1.0, LENGTH)?, middle * at(0.0, -0.5, 0.0));
     for quarter in 0..4 {
         let facing = middle * Mat4::from_rotation_y(quarter as f32 * FRAC_PI_2);
@@ -103,7 +104,8 @@ fn add_plants(obj: &mut Obj, column: Mat4, seed: u32) -> Result {
             Vec3::new((uv.x - 0.5) * 0.6, up, -0.3 * up * up) * length
         })
     };
-    let (frond, ivy) = (leaf(3, 1.5)?, leaf(1, 0.8)?);
+    let frond = leaf(3, 1.5)?;
+    let ivy = leaf(1, 0.8)?;
     let turn = |index| Mat4::from_rotation_y(TAU * noise(index, 0, seed));
     for index in 0..100 {
         let lean = Mat4::from_rotation_x(-1.2 * noise(index, 1, seed));
@@ -158,8 +160,8 @@ fn materials(folder: &Path) -> Result<String> {
     };
     let tint = |index| Vec3::from([0, 1, 2].map(|channel| noise(index, channel, 7)));
     for index in 0..STONES {
-        let (blocks, color) =
-            (Vec2::new(4.0, 8.0), Vec3::new(0.7, 0.65, 0.57) + 0.05 * tint(index));
+        let blocks = Vec2::new(4.0, 8.0);
+        let color = Vec3::new(0.7, 0.65, 0.57) + 0.05 * tint(index);
         add(format!("stone{index}"), textures::masonry(TEXTURE_SIDE, blocks, color, index)?, None)?;
     }
     for index in 0..CLOTHS {

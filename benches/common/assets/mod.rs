@@ -35,7 +35,8 @@ pub fn scene(name: &str) -> Result<PathBuf> {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("scenes");
     let mut hasher = DefaultHasher::new();
     GENERATOR.hash(&mut hasher);
-    let (stamp, version) = (folder.join("version"), hasher.finish().to_string());
+    let stamp = folder.join("version");
+    let version = hasher.finish().to_string();
     if !fs::read_to_string(&stamp).is_ok_and(|found| found == version) {
         eprintln!("generating models and textures in {}", folder.display());
         fs::create_dir_all(&folder)?;

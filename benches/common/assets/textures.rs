@@ -18,7 +18,8 @@ pub fn noise(x: u32, y: u32, seed: u32) -> f32 {
 fn paint(side: u32, grain: f32, color: impl Fn(Vec2) -> Vec3) -> Result<Image> {
     let mut image = Image::new(side, side, Color::BLACK)?;
     for (index, pixel) in (0..).zip(image.pixels_mut()) {
-        let (x, y) = (index % side, index / side);
+        let x = index % side;
+        let y = index / side;
         let rough = 1.0 + grain * (noise(x, y, 0) + noise(x / 8, y / 8, 1) - 1.0);
         let color = color((UVec2::new(x, y).as_vec2() + 0.5) / side as f32) * rough;
         *pixel = color.extend(1.0).to_array().map(|channel| (channel * 255.0) as u8);

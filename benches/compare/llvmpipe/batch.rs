@@ -43,7 +43,8 @@ impl Batch {
         object: &Object,
         programs: &mut Programs,
     ) -> Result<Self> {
-        let (meshes, visible) = (object.parts()?, device.buffer()?);
+        let meshes = object.parts()?;
+        let visible = device.buffer()?;
         let mut program = |switches: &[(&str, usize)]| compile(device, switches, programs);
         let mut parts = Vec::new();
         for (material, vertices, indices) in merge_by_material(&meshes) {

@@ -175,7 +175,8 @@ impl Device {
     pub(super) fn texture(&self, image: &Image, sampler: Sampler) -> Result<glow::Texture> {
         let format =
             if matches!(sampler, Sampler::Image) { glow::SRGB8_ALPHA8 } else { glow::RGBA8 };
-        let (gl, IVec2 { x, y }) = (&self.gl, image.size().as_ivec2());
+        let gl = &self.gl;
+        let IVec2 { x, y } = image.size().as_ivec2();
         let texels = PixelUnpackData::Slice(Some(image.as_bytes()));
         unsafe {
             let texture = gl.create_texture()?;
@@ -210,8 +211,10 @@ impl Device {
 
     /// sRGB colours and depths.
     pub(super) fn target(&self, size: [u32; 2], samples: u32) -> Result<Target> {
-        let (gl, target) = (&self.gl, self.framebuffer(size.into())?);
-        let (samples, IVec2 { x, y }) = (if samples > 1 { samples as i32 } else { 0 }, target.size);
+        let gl = &self.gl;
+        let target = self.framebuffer(size.into())?;
+        let samples = if samples > 1 { samples as i32 } else { 0 };
+        let IVec2 { x, y } = target.size;
         for (slot, format) in [
             (glow::COLOR_ATTACHMENT0, glow::SRGB8_ALPHA8),
             (glow::DEPTH_ATTACHMENT, glow::DEPTH_COMPONENT24),
@@ -228,9 +231,11 @@ impl Device {
 
     /// Depths alone, which stay bound to [`Sampler::ShadowMap`] with 2×2 filtering.
     pub(super) fn shadow_map(&self, side: u32) -> Result<Target> {
-        let (gl, target) = (&self.gl, self.framebuffer(UVec2::splat(side))?);
-        let (format, side, empty) =
-            (glow::DEPTH_COMPONENT24 as i32, side as i32, PixelUnpackData::Slice(None));
+        let gl = &self.gl;
+        let target = self.framebuffer(UVec2::splat(side))?;
+        let format = glow::DEPTH_COMPONENT24 as i32;
+        let side = side as i32;
+        let empty = PixelUnpackData::Slice(None);
         unsafe {
             let map = gl.create_texture()?;
             self.bind(Sampler::ShadowMap, map);
@@ -288,7 +293,8 @@ impl Device {
     }
 
     pub(super) fn set_pass(&self, pass: Pass) {
-        let (gl, colors) = (&self.gl, pass != Pass::Depth);
+        let gl = &self.gl;
+        let colors = pass != Pass::Depth;
         unsafe {
             let switch = |feature, on| if on { gl.enable(feature) } else { gl.disable(feature) };
             switch(glow::CULL_FACE, pass != Pass::Shadow);
@@ -300,7 +306,8 @@ impl Device {
 
     /// Averages each pixel's samples.
     pub(super) fn resolve(&self, from: Target, to: Target) {
-        let (gl, IVec2 { x, y }) = (&self.gl, from.size);
+        let gl = &self.gl;
+        let IVec2 { x, y } = from.size;
         unsafe {
             gl.bind_framebuffer(glow::READ_FRAMEBUFFER, Some(from.id));
             gl.bind_framebuffer(glow::DRAW_FRAMEBUFFER, Some(to.id));
@@ -315,7 +322,8 @@ impl Device {
 
     /// Fails if any call so far has.
     pub(super) fn read(&self, target: Target) -> Result<Image> {
-        let (gl, IVec2 { x, y }) = (&self.gl, target.size);
+        let gl = &self.gl;
+        let IVec2 { x, y } = target.size;
         let mut pixels = vec![[0_u8; 4]; x as usize * y as usize];
         let error = unsafe {
             gl.bind_framebuffer(glow::READ_FRAMEBUFFER, Some(target.id));

@@ -59,8 +59,11 @@ impl<'a> Renderer<'a> {
 
     /// Returns when the frame's pixels are finished.
     pub fn draw(&mut self, frame: i32, pre_pass: bool) {
-        let (device, scene, camera) = (self.device, self.scene, &self.scene.camera);
-        let (eye, aspect) = (camera.eye_at(frame), scene.size[0] as f32 / scene.size[1] as f32);
+        let device = self.device;
+        let scene = self.scene;
+        let camera = &self.scene.camera;
+        let eye = camera.eye_at(frame);
+        let aspect = scene.size[0] as f32 / scene.size[1] as f32;
         let clip_from_world =
             opengl::perspective(camera.fov_y.to_radians(), aspect, camera.near, camera.far)
                 * view::look_at_mat4(eye, camera.target.into(), Vec3::Y);

@@ -63,7 +63,8 @@ impl<'a> Accessor<'a> {
             return Err(malformed(format!("it holds {shape:?} where {:?} is needed", allowed[0])));
         }
         let component = known(&accessor.component_type, "componentType")?.0;
-        let (count, components) = (size(accessor.count), shape.multiplicity());
+        let count = size(accessor.count);
+        let components = shape.multiplicity();
         let element = component.size() * components;
         let offset = accessor.byte_offset.map_or(0, size);
         let dense = (accessor.buffer_view)
@@ -155,7 +156,8 @@ fn read_sparse<'a>(
     total: usize,
 ) -> Result<(Vec<usize>, Strided<'a>), Error> {
     let sparse::Sparse { indices, values, .. } = sparse;
-    let (count, kind) = (size(sparse.count), known(&indices.component_type, "componentType")?.0);
+    let count = size(sparse.count);
+    let kind = known(&indices.component_type, "componentType")?.0;
     let places =
         Strided::new(document, indices.buffer_view, size(indices.byte_offset), kind.size(), count)?;
     let values =

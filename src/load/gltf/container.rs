@@ -38,7 +38,8 @@ fn chunks(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>), Error> {
         return Err(malformed(format!("the file is cut short: it has {found} bytes of {length}")));
     }
     let mut rest = bytes.get(12..length).unwrap_or_default();
-    let (mut text, mut binary) = (None, None);
+    let mut text = None;
+    let mut binary = None;
     while !rest.is_empty() && binary.is_none() {
         let split = word(rest, 0).and_then(|length| rest.get(8..)?.split_at_checked(length));
         let (chunk, after) = split.ok_or_else(|| cut_short("a chunk"))?;

@@ -111,7 +111,8 @@ impl<'a> Document<'a> {
         let declared = size(get(&self.root.buffers, view.buffer, "buffer")?.byte_length);
         let buffer = &self.contents[self.buffers[view.buffer.value()]];
         let buffer = &buffer[..declared.min(buffer.len())];
-        let (start, length) = (view.byte_offset.map_or(0, size), size(view.byte_length));
+        let start = view.byte_offset.map_or(0, size);
+        let length = size(view.byte_length);
         let bytes = buffer.get(start..).and_then(|rest| rest.get(..length)).ok_or_else(|| {
             malformed(format!(
                 "buffer view {index} wants {length} bytes from {start}, but its buffer has {}",

@@ -103,7 +103,8 @@ fn factors(source: &json::Material) -> Result<Material, Error> {
     let color = Vec4::from(pbr.base_color_factor.0);
     let strength = extensions.emissive_strength.map_or(1.0, |e| e.emissive_strength.0);
     let emission = Vec3::from(source.emissive_factor.0) * strength;
-    let (metallic, roughness) = (pbr.metallic_factor.0, pbr.roughness_factor.0);
+    let metallic = pbr.metallic_factor.0;
+    let roughness = pbr.roughness_factor.0;
     let cutoff = source.alpha_cutoff.map_or(0.5, |cutoff| cutoff.0);
     let normal_strength = source.normal_texture.as_ref().map_or(1.0, |map| map.scale);
     let transmission = extensions.transmission.map_or(0.0, |e| e.transmission_factor.0);
@@ -111,7 +112,8 @@ fn factors(source: &json::Material) -> Result<Material, Error> {
     let numbers = [metallic, roughness, cutoff, normal_strength, transmission, ior];
     check_finite(numbers.into_iter().chain(color.to_array()).chain(emission.to_array()))?;
 
-    let (metallic, roughness) = (metallic.clamp(0.0, 1.0), roughness.clamp(0.0, 1.0));
+    let metallic = metallic.clamp(0.0, 1.0);
+    let roughness = roughness.clamp(0.0, 1.0);
     let mut material = Material::color(color.clamp(Vec4::ZERO, Vec4::ONE).into())
         .with_metallic_roughness(metallic, roughness)
         .with_emissive(emission.max(Vec3::ZERO).into())

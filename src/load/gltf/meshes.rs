@@ -54,8 +54,8 @@ pub(super) fn read<'a>(
         .indices
         .map(|i| Accessor::open_unsigned(document, i, Type::Scalar))
         .transpose()?;
-    let (mode, count) =
-        (known(&primitive.mode, "mode")?, indices.as_ref().unwrap_or(&positions).count);
+    let mode = known(&primitive.mode, "mode")?;
+    let count = indices.as_ref().unwrap_or(&positions).count;
     let elements = element_count(mode, count)?;
     check_element_count(elements_before.saturating_add(elements))?;
     if elements == 0 {
@@ -133,7 +133,8 @@ impl<'a> Vertices<'a> {
 
     /// Checks that an attribute has a value for every vertex.
     pub fn complete(&self, accessor: Accessor<'a>, what: &str) -> Result<Accessor<'a>, Error> {
-        let (count, total) = (accessor.count, self.total);
+        let count = accessor.count;
+        let total = self.total;
         match count < total {
             true => Err(malformed(format!("it has {count} {what} for {total} positions"))),
             false => Ok(accessor),

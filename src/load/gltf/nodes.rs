@@ -119,7 +119,8 @@ impl Builder<'_> {
         let shapes = match self.shapes.entry(index) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {
-                let (mut shapes, mut elements) = (Vec::new(), self.elements);
+                let mut shapes = Vec::new();
+                let mut elements = self.elements;
                 for (number, primitive) in mesh.primitives.iter().enumerate() {
                     let shape = meshes::read(document, primitive, self.materials, elements, report)
                         .map_err(|error| error.at(format!("mesh {index} primitive {number}")))?;

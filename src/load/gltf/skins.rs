@@ -85,7 +85,8 @@ impl Skeleton {
         };
         let matrices = Accessor::open(document, matrices, &[Type::Mat4])?;
         if matrices.count < joints.len() {
-            let (matrices, joints) = (matrices.count, joints.len());
+            let matrices = matrices.count;
+            let joints = joints.len();
             return Err(malformed(format!("it has {matrices} matrices for {joints} joints")));
         }
         let matrix = |joint| {

@@ -48,7 +48,9 @@ impl Element {
 
 impl Geometry {
     pub fn new(batches: Vec<tobj::Model>, outline: &Outline) -> Self {
-        let (mut positions, mut uvs, mut normals) = (Pool::new(), Pool::new(), Pool::new());
+        let mut positions = Pool::new();
+        let mut uvs = Pool::new();
+        let mut normals = Pool::new();
         let mut raw_colors = Vec::new();
         let mut corners = Vec::with_capacity(outline.corners.len());
         let mut elements = Vec::with_capacity(outline.runs.iter().map(|run| run.elements).sum());
@@ -59,7 +61,8 @@ impl Geometry {
             let sizes = mesh.face_arities.iter().copied().chain(std::iter::repeat_n(3, triangles));
             let mut first = corners.len() as u32;
             for (count, run) in sizes.zip(&mut runs) {
-                let (piece, smoothing_group) = (run.piece as u32, run.smoothing_group);
+                let piece = run.piece as u32;
+                let smoothing_group = run.smoothing_group;
                 elements.push(Element { first, count, piece, smoothing_group });
                 first += count;
             }
@@ -83,7 +86,9 @@ impl Geometry {
                 });
             }
         }
-        let (mut positions, uvs, normals) = (positions.values, uvs.values, normals.values);
+        let mut positions = positions.values;
+        let uvs = uvs.values;
+        let normals = normals.values;
         let offset = offset_to_origin(&positions);
         positions.iter_mut().for_each(|position| *position -= offset);
         Self { offset, positions, normals, uvs, colors: colors(&raw_colors), corners, elements }
@@ -164,7 +169,8 @@ impl<T> Pool<T> {
 
     /// The place of the file's value `number`, which is read from its batch the first time.
     fn place(&mut self, number: u32, in_batch: Option<&u32>, read: impl FnOnce(usize) -> T) -> u32 {
-        let (number @ 1.., Some(&in_batch)) = (number as usize, in_batch) else { return NONE };
+        let number @ 1.. = number as usize else { return NONE };
+        let Some(&in_batch) = in_batch else { return NONE };
         if number >= self.places.len() {
             self.places.resize(number + 1, NONE);
         }
@@ -230,7 +236,8 @@ fn offset_to_origin(positions: &[DVec3]) -> DVec3 {
     let min = positions.iter().copied().fold(DVec3::INFINITY, DVec3::min);
     let max = positions.iter().copied().fold(DVec3::NEG_INFINITY, DVec3::max);
     let center = min * 0.5 + max * 0.5;
-    let (distance, size) = (center.abs().max_element(), (max - min).max_element());
+    let distance = center.abs().max_element();
+    let size = (max - min).max_element();
     // Past 100,000, f32 steps by a hundredth: too coarse for a map in metres, however wide. Nearer
     // in, a model is moved only if it is tiny for its distance, as files may be meant to line up.
     let sizes_away = if distance > 1e5 { 10.0 } else { 1e4 };

@@ -80,13 +80,15 @@ impl<'a> Builder<'a> {
         if values.shininess.is_some_and(|exponent| exponent <= 0.0) {
             material.specular = Color::BLACK;
         }
-        (material.texture, material.specular_texture) = (texture, specular);
+        material.texture = texture;
+        material.specular_texture = specular;
         material.emissive_texture = emission;
     }
 
     /// `Pr`, `Pm`, and the maps of gloss, which only the metallic-roughness model can vary.
     fn roughness(&mut self) -> Result<(), Error> {
-        let (roughness, metallic) = (self.number("Pr"), self.number("Pm"));
+        let roughness = self.number("Pr");
+        let metallic = self.number("Pm");
         let [shininess_map, roughness_map, metallic_map] =
             [Slot::Shininess, Slot::Roughness, Slot::Metallic].map(|slot| self.channel(slot));
         let first_map = roughness_map.or(shininess_map).or(metallic_map);
@@ -131,7 +133,8 @@ impl<'a> Builder<'a> {
             masks.into_iter().find_map(|(slot, inverted)| Some((self.channel(slot)?, inverted)));
         if let Some(((map, mut source), mut inverted)) = mask {
             if map.channel.is_none() && !self.pictures.image(source.image).is_opaque() {
-                (source.channel, inverted) = (ALPHA, false);
+                source.channel = ALPHA;
+                inverted = false;
             }
             // Naming the colour map again asks for its opacity, which is applied already.
             if color_image != Some(source.image) || map.channel.is_some_and(|c| c != ALPHA) {
@@ -219,8 +222,8 @@ impl<'a> Builder<'a> {
 
     /// A slot's map and the channel that it reads, if its image could be read.
     fn channel(&self, slot: Slot) -> Option<(&'a Map, Channel)> {
-        let (map, image) =
-            (self.definition.maps.get(&slot)?, self.pictures.number(self.index, slot)?);
+        let map = self.definition.maps.get(&slot)?;
+        let image = self.pictures.number(self.index, slot)?;
         Some((map, Channel { image, channel: map.channel.unwrap_or(0) }))
     }
 }

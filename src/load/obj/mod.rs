@@ -103,7 +103,8 @@ fn place_piece<'a>(
     piece: usize,
 ) -> (Option<usize>, &'a str) {
     let piece = outline.pieces[piece];
-    let (object, group) = (&outline.names[piece.object], &outline.names[piece.group]);
+    let object = &outline.names[piece.object];
+    let group = &outline.names[piece.group];
     if group.is_empty() || group == object {
         (None, object)
     } else if object.is_empty() {

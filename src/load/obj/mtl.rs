@@ -115,7 +115,8 @@ impl Library {
         let mut normalized = String::new();
         for statement in Statements::new(&text.content) {
             let (keyword, rest) = statement.split();
-            let (line, place) = (statement.line, Place(path, statement.line));
+            let line = statement.line;
+            let place = Place(path, statement.line);
             if keyword == "newmtl" {
                 // Numbered, since `tobj` refuses an empty name.
                 _ = writeln!(normalized, "newmtl {}", self.definitions.len());
@@ -176,7 +177,8 @@ fn split_names(text: &str, exists: impl Fn(&str) -> bool) -> Vec<&str> {
         name.trim_matches(|c| syntax::is_blank(c) || matches!(c, '"' | '\'' | ','))
     }
     let mut names = Vec::new();
-    let (mut start, mut end) = (0, 0);
+    let mut start = 0;
+    let mut end = 0;
     for word in text.split_inclusive(syntax::is_blank) {
         let is_first_word = start == end;
         end += word.len();

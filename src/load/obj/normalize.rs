@@ -336,7 +336,8 @@ impl<'a, 'r> Normalizer<'a, 'r> {
 
     fn check_indices(&mut self) -> Result<(), Error> {
         for (list, what) in LISTS.into_iter().enumerate() {
-            let ((index, line), count) = (self.greatest[list], self.counts[list]);
+            let (index, line) = self.greatest[list];
+            let count = self.counts[list];
             let place = Place(self.path, line);
             if index > count && list > 0 && count == 0 {
                 self.report

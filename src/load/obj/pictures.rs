@@ -135,7 +135,9 @@ pub(super) fn is_cut_out(texture: &Texture, channel: usize) -> bool {
     let count = |range: std::ops::RangeInclusive<u8>| {
         samples(texture).filter(|pixel| range.contains(&pixel[channel])).count()
     };
-    let (clear, partial, solid) = (count(0..=15), count(16..=239), count(240..=255));
+    let clear = count(0..=15);
+    let partial = count(16..=239);
+    let solid = count(240..=255);
     // Edges are few beside what they enclose, unless that is as thin as a twig.
     partial <= clear.min(solid * 2) || partial * 50 <= solid
 }

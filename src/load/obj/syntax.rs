@@ -49,7 +49,8 @@ impl<'a> Iterator for Statements<'a> {
             !line.is_empty() && !line.starts_with('#') && !line.starts_with("//")
         })?;
         let line = self.lines_read;
-        let (mut text, mut latest) = (Cow::from(first), first);
+        let mut text = Cow::from(first);
+        let mut latest = first;
         // A backslash that ends a comment belongs to a Windows path.
         while latest.ends_with('\\') && without_comment(latest).len() == latest.len() {
             let joined = text.to_mut();

@@ -70,7 +70,8 @@ impl Track {
         }
         let span = self.times[next] - self.times[previous];
         let t = (time - self.times[previous]) / span;
-        let (from, to) = (value(previous), value(next));
+        let from = value(previous);
+        let to = value(next);
         match (self.interpolation, self.property) {
             (Interpolation::Step, _) => from,
             (Interpolation::Linear, Property::Rotation) => {
@@ -79,7 +80,8 @@ impl Track {
             (Interpolation::Linear, _) => from.lerp(to, t),
             (Interpolation::Cubic, _) => {
                 // Hermite's curve: it leaves and arrives with the given slopes.
-                let (leaving, arriving) = (self.values[3 * previous + 2], self.values[3 * next]);
+                let leaving = self.values[3 * previous + 2];
+                let arriving = self.values[3 * next];
                 let slopes = (leaving * (1.0 - t) - arriving * t) * (span * t * (1.0 - t));
                 from.lerp(to, t * t * (3.0 - 2.0 * t)) + slopes
             }

@@ -11,7 +11,8 @@ pub fn shapes(app: &mut App) -> Result {
     app.spawn((Camera::default(), over_the_grid()));
     sunlit_floor(app);
     let saddle = Mesh::parametric(12, 12, |uv| {
-        let (x, z) = (uv.x - 0.5, uv.y - 0.5);
+        let x = uv.x - 0.5;
+        let z = uv.y - 0.5;
         Vec3::new(x, 1.5 * (x * x - z * z), z)
     })?;
     let rainbow = Mesh::triangles([Vec3::NEG_X * 0.6, Vec3::X * 0.6, Vec3::Y], [[0, 1, 2]])?
@@ -94,7 +95,8 @@ pub fn surface_maps(app: &mut App) -> Result {
     let normals = Texture::from_fn(32, 32, |uv| Color::srgb(ripple(uv.x), 0.5, 0.9))?;
     let heights =
         Texture::from_fn(32, 32, |uv| Color::srgb(ripple(uv.x) * ripple(uv.y), 0.0, 0.0))?;
-    let (squares, holes) = (checks(Color::WHITE, Color::BLACK)?, checks(hue(4), Color::NONE)?);
+    let squares = checks(Color::WHITE, Color::BLACK)?;
+    let holes = checks(hue(4), Color::NONE)?;
     let mut veiled = Material::color(hue(5));
     veiled.alpha_texture = Some(squares.clone());
     let mut inlaid = Material::color(hue(1)).with_metallic_roughness(1.0, 0.6);
@@ -149,7 +151,8 @@ pub fn landscape(app: &mut App) -> Result {
     app.spawn((Mesh::plane(2000.0), Material::color(Color::srgb(0.5, 0.6, 0.3))));
     let tree = Mesh::cone(0.5, 2.0);
     for index in 0..120 {
-        let (x, z) = ((index % 6) as f32 * 4.0 - 9.0, (index / 6) as f32 * -4.0);
+        let x = (index % 6) as f32 * 4.0 - 9.0;
+        let z = (index / 6) as f32 * -4.0;
         app.spawn((tree.clone(), Material::color(hue(index)), Transform::from_xyz(x, 1.0, z)));
     }
     Ok(())
@@ -160,8 +163,8 @@ pub fn crowd_behind_a_wall(app: &mut App) -> Result {
     app.spawn((Camera::default(), facing_origin(1.0, 5.0, 9.0)));
     app.spawn((Light::directional(Color::WHITE, 1.0), facing_origin(3.0, 3.0, 4.0)));
     app.spawn((Mesh::cuboid(6.0, 4.0, 0.2), Transform::from_xyz(-1.5, 1.0, 3.5)));
-    let (brick, colors) =
-        (Mesh::cube(0.09), [0, 1, 2, 3, 4].map(|index| Material::color(hue(index))));
+    let brick = Mesh::cube(0.09);
+    let colors = [0, 1, 2, 3, 4].map(|index| Material::color(hue(index)));
     for index in 0..2500 {
         let place = Transform::from_xyz(
             (index % 50) as f32 * 0.12 - 3.0,

@@ -29,7 +29,8 @@ pub fn lines_and_points(app: &mut App) -> Result {
         Mesh::points(Vec::from_iter(along(count).map(helix)))?
             .with_colors(Vec::from_iter(rainbow(count)))
     };
-    let (white, faint) = (Material::color(Color::WHITE), Color::WHITE.with_alpha(0.5));
+    let white = Material::color(Color::WHITE);
+    let faint = Color::WHITE.with_alpha(0.5);
     let glow = Material::color(faint.with_alpha(0.01)).with_alpha_mode(AlphaMode::Add);
     let things = [
         (
@@ -58,7 +59,8 @@ pub fn wireframes_and_gizmos(app: &mut App) -> Result {
     app.spawn((Light::directional(Color::WHITE, 0.4), facing_origin(1.0, 3.0, 2.0)));
     app.spawn((Mesh::plane(6.0), Material::color(Color::srgb(0.2, 0.4, 0.3))));
     let ball = Mesh::parametric(9, 5, |uv| {
-        let ((x, z), (girth, y)) = (sin_cos(uv.x * TAU), sin_cos(uv.y * 3.1));
+        let (x, z) = sin_cos(uv.x * TAU);
+        let (girth, y) = sin_cos(uv.y * 3.1);
         Vec3::new(x * girth, y, z * girth) * 0.7
     })?;
     for (x, wireframe) in [

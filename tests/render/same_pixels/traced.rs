@@ -73,7 +73,8 @@ fn optics(app: &mut App) -> Result {
         (Mesh::torus(0.3, 0.12), Material::unlit(Color::RED * 0.6).with_alpha_mode(AlphaMode::Add)),
     ];
     for (index, (mesh, material)) in (0..).zip(things) {
-        let (x, z) = ((index % 4) as f32 * 1.2 - 1.8, (index / 4) as f32 * 1.6 - 0.4);
+        let x = (index % 4) as f32 * 1.2 - 1.8;
+        let z = (index / 4) as f32 * 1.6 - 0.4;
         app.spawn((mesh, material, Transform::from_xyz(x, 0.5, z)));
     }
     Ok(())
