@@ -7,8 +7,8 @@
 
 use glam::DVec2;
 
+use super::flatness::Flatness;
 use super::geometry::Rect;
-use super::path::Flatness;
 
 /// After this many halvings, an `f64` can hardly tell an arc from its chord.
 const MAX_HALVINGS: u32 = 24;

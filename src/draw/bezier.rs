@@ -16,8 +16,8 @@
 
 use glam::DVec2;
 
+use super::flatness::Flatness;
 use super::geometry::{Rect, Segment};
-use super::path::Flatness;
 
 /// The cubic curve that has the same shape as a quadratic one.
 pub(super) fn cubic_from_quadratic([from, control, to]: [DVec2; 3]) -> [DVec2; 4] {

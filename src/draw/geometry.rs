@@ -1,4 +1,4 @@
-//! Segments and rectangles in the plane.
+//! Segments, polylines and rectangles in the plane.
 //!
 //! Users give coordinates as `f32`, and the algorithms work in `f64`. The product of two `f32`
 //! values is then exact and cannot overflow, however large they are.
@@ -56,6 +56,13 @@ impl Segment {
     pub fn distance_to(self, point: DVec2) -> f64 {
         self.from.lerp(self.to, self.nearest_fraction(point)).distance(point)
     }
+}
+
+/// A contour with no curves left in it.
+#[derive(Clone, Debug)]
+pub(super) struct Polyline {
+    pub points: Vec<DVec2>,
+    pub closed: bool,
 }
 
 /// A rectangle whose sides run along the axes.

@@ -22,6 +22,7 @@ mod cohen_sutherland;
 mod coverage;
 mod dash;
 mod dda;
+mod flatness;
 mod font;
 mod geometry;
 mod gradient;

@@ -3,7 +3,8 @@
 use glam::{DVec2, Vec2};
 
 use super::arc::Arc;
-use super::geometry::Rect;
+use super::flatness::Flatness;
+use super::geometry::Polyline;
 use super::{bezier, thin_line};
 
 /// A shape to [fill](super::Canvas::fill) or [stroke](super::Canvas::stroke): one or more
@@ -137,9 +138,7 @@ impl Path2d {
 
     /// How finely to flatten this path when paint spreads up to `reach` from it.
     pub(super) fn flatness(&self, reach: f64) -> Flatness {
-        // A vast width is itself only known to the precision of an `f32`.
-        let tolerance = f64::from(self.tolerance).max(reach * f64::from(f32::EPSILON));
-        Flatness { tolerance, region: Rect::LARGEST_IMAGE.grown(reach + 1.0), by_pixel: false }
+        Flatness::new(self.tolerance, reach)
     }
 
     /// The contours, with their curves replaced by chords.
@@ -188,35 +187,6 @@ impl Piece {
                 }
             }
         }
-    }
-}
-
-/// A contour with no curves left in it.
-#[derive(Clone, Debug)]
-pub(super) struct Polyline {
-    pub points: Vec<DVec2>,
-    pub closed: bool,
-}
-
-/// Decides when a chord may stand for a piece of a curve.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Flatness {
-    tolerance: f64,
-    /// Outside this, any chord will do, so a vast curve costs little more than a large one. It does
-    /// not follow the scissor, for a curve's length, and so its dashes, would then follow it too.
-    region: Rect,
-    /// Whether to go on to one chord for each pixel, as a thin line needs.
-    by_pixel: bool,
-}
-
-impl Flatness {
-    pub fn by_pixel(self) -> Self {
-        Self { by_pixel: true, ..self }
-    }
-
-    /// Whether to split a piece that lies in `bounds` and strays up to `error` from its chord.
-    pub fn needs_split(self, error: f64, bounds: Rect) -> bool {
-        error > self.tolerance && bounds.touches(self.region)
     }
 }
 

@@ -3,8 +3,7 @@
 use glam::DVec2;
 
 use super::cohen_sutherland;
-use super::geometry::{Rect, Segment};
-use super::path::Polyline;
+use super::geometry::{Polyline, Rect, Segment};
 
 /// Segments are cut off this far out, where no stroke can reach back to an image. Within it,
 /// pixel numbers fit integers and an `f64` is precise to a millionth of a pixel.

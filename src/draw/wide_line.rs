@@ -19,8 +19,8 @@ use glam::DVec2;
 
 use super::arc::Arc;
 use super::cohen_sutherland;
+use super::flatness::Flatness;
 use super::geometry::Rect;
-use super::path::Flatness;
 use super::route::{Leg, Route};
 use super::scanline::EdgeTable;
 use super::style::{LineCap, LineJoin, Stroke};

@@ -3,7 +3,9 @@
 //! Each format's module turns bytes into a [`Model`]. They share the search for companion files
 //! (`files`), the decoding of images (`images`) and the way back to the caller (`report`).
 
+mod errors;
 mod files;
+mod glass;
 #[cfg(feature = "gltf")]
 mod gltf;
 mod images;
@@ -14,13 +16,12 @@ mod text;
 
 use std::path::Path;
 
+use self::errors::malformed;
 use self::files::Files;
 pub use self::model::{Model, ModelPart};
 use self::report::Report;
 use self::text::Text;
-use crate::error::{Error, ErrorKind};
-use crate::limits::MAX_TRIANGLES;
-use crate::scene::{AlphaMode, Material};
+use crate::error::Error;
 
 impl Model {
     /// Reads an OBJ, glTF or GLB file, and the files that it names. Its contents decide which it is.
@@ -101,33 +102,4 @@ fn foreign_format(bytes: &[u8]) -> Option<&'static str> {
     let start = bytes.trim_ascii_start();
     let known = SIGNATURES.iter().find(|(signature, _)| start.starts_with(signature));
     known.map(|&(_, what)| what).or(start.is_empty().then_some("an empty file"))
-}
-
-/// Makes a material refract for cameras that trace rays, and see-through for the others.
-fn make_glass(material: &mut Material, transmission: f32) {
-    /// Enough for the shape and its highlights to show.
-    const CLEAR_GLASS_OPACITY: f32 = 0.25;
-    material.transmission = transmission;
-    // Blending would fill a cut-out's holes.
-    if transmission > 0.0 && !matches!(material.alpha_mode, AlphaMode::Mask(_)) {
-        let opacity = 1.0 - transmission * (1.0 - CLEAR_GLASS_OPACITY);
-        let own = if material.alpha_mode == AlphaMode::Opaque { 1.0 } else { material.color.a };
-        material.color.a = own * opacity;
-        material.alpha_mode = AlphaMode::Blend;
-    }
-}
-
-/// Lines and points take memory as triangles do, so they count towards the same limit.
-fn check_element_count(count: usize) -> Result<(), Error> {
-    if count > MAX_TRIANGLES {
-        let message =
-            format!("it is over the limit of {MAX_TRIANGLES} triangles, lines and points");
-        return Err(Error::new(ErrorKind::Limit, message));
-    }
-    Ok(())
-}
-
-/// An error in a file's contents.
-fn malformed(message: impl Into<String>) -> Error {
-    Error::new(ErrorKind::Format, message)
 }

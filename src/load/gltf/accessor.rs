@@ -5,7 +5,7 @@ use gltf::json::{self, Index};
 
 use super::document::{Document, get, known, size};
 use crate::error::Error;
-use crate::load::malformed;
+use crate::load::errors::malformed;
 
 /// An accessor with no buffer view is all zeros, and may be this long however small the file is.
 const FREE_ZEROS: usize = 1 << 16;

@@ -7,7 +7,7 @@ use gltf::json::animation as source;
 use super::accessor::Accessor;
 use super::document::{Document, check_finite, get, known};
 use crate::error::{Error, ErrorKind};
-use crate::load::malformed;
+use crate::load::errors::malformed;
 use crate::load::model::Model;
 use crate::load::report::Report;
 use crate::scene::animation::{Clip, Interpolation, Property, Track};

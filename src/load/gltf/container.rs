@@ -3,7 +3,7 @@
 use gltf::json::{self, Value};
 
 use crate::error::Error;
-use crate::load::malformed;
+use crate::load::errors::malformed;
 use crate::load::report::quoted;
 use crate::load::text::Text;
 

@@ -12,8 +12,8 @@ use percent_encoding::percent_decode_str;
 
 use super::container::{self, SUPPORTED_EXTENSIONS};
 use crate::error::{Error, ErrorKind};
+use crate::load::errors::malformed;
 use crate::load::files::{Files, check_size};
-use crate::load::malformed;
 use crate::load::report::{Report, quoted};
 
 pub(super) struct Document<'a> {

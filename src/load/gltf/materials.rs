@@ -6,7 +6,7 @@ use gltf::json::{self, Index};
 use super::document::{Document, check_finite, get, known};
 use super::textures::{Images, TextureUse};
 use crate::error::Error;
-use crate::load::make_glass;
+use crate::load::glass::make_glass;
 use crate::load::report::{Report, quoted};
 use crate::scene::{AlphaMode, Material, Shading};
 

@@ -10,8 +10,10 @@ mod document;
 mod materials;
 mod meshes;
 mod nodes;
+mod progress;
 mod skins;
 mod textures;
+mod vertices;
 
 use std::path::Path;
 
@@ -22,10 +24,6 @@ use super::model::Model;
 use super::report::Report;
 use crate::error::Error;
 
-/// The share of a load that is done once the buffers are read, and once the images are decoded.
-const BUFFERS_READ: f32 = 0.1;
-const IMAGES_DECODED: f32 = 0.7;
-
 pub(super) fn read(
     path: &Path,
     bytes: &[u8],
@@ -34,7 +32,7 @@ pub(super) fn read(
 ) -> Result<Model, Error> {
     let mut read = || {
         let document = Document::read(path, bytes, files, report)?;
-        report.advance_to(BUFFERS_READ);
+        report.advance_to(progress::BUFFERS_READ);
         let materials = Materials::read(&document, report)?;
         let (mut model, node_numbers) = nodes::read(&document, &materials, report)?;
         model.clips = animations::read(&document, &model, &node_numbers, report)?.into();

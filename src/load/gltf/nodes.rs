@@ -9,15 +9,15 @@ use glam::{Mat4, Quat, Vec3, Vec4};
 use gltf::json::extensions::scene::khr_lights_punctual as punctual;
 use gltf::json::{self, Index};
 
-use super::IMAGES_DECODED;
 use super::document::{Document, check_finite, get, known};
 use super::materials::Materials;
 use super::meshes::{self, Shape};
+use super::progress::IMAGES_DECODED;
 use super::skins::Skeleton;
 use crate::error::{Error, ErrorKind};
+use crate::load::errors::{check_element_count, malformed};
 use crate::load::model::{Binding, Model, ModelPart, Node};
 use crate::load::report::Report;
-use crate::load::{check_element_count, malformed};
 use crate::scene::animation::Skin;
 use crate::scene::{Camera, Light, Projection, Transform};
 

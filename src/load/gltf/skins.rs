@@ -9,9 +9,9 @@ use gltf::json::mesh::Semantic;
 
 use super::accessor::Accessor;
 use super::document::{Document, check_finite, get};
-use super::meshes::Vertices;
+use super::vertices::Vertices;
 use crate::error::Error;
-use crate::load::malformed;
+use crate::load::errors::malformed;
 use crate::scene::animation::Influence;
 
 /// Each set holds four joints for a vertex. No exporter writes nearly so many.

@@ -9,10 +9,10 @@ use gltf::json::validation::Checked::{self, Valid};
 use gltf::json::{self, Index};
 
 use super::document::{Document, Target, check_finite, decode_data, get};
-use super::{BUFFERS_READ, IMAGES_DECODED};
+use super::progress::{BUFFERS_READ, IMAGES_DECODED};
 use crate::error::Error;
+use crate::load::errors::malformed;
 use crate::load::images::decode_all;
-use crate::load::malformed;
 use crate::load::report::{Report, quoted};
 use crate::scene::{Filter, Texture, Wrap};
 

@@ -1,14 +1,11 @@
-//! From `tobj`'s lists to meshes: one for each piece and kind of element.
+//! The positions, attributes and elements of a whole OBJ file, gathered from `tobj`'s lists.
 
 use std::ops::Range;
 
 use glam::{DVec3, Vec2, Vec3};
 
 use super::outline::Outline;
-use super::{normals, polygon};
-use crate::error::Error;
-use crate::load::malformed;
-use crate::scene::{Color, Mesh};
+use crate::scene::Color;
 
 /// In place of an index: the corner has no such attribute.
 pub(super) const NONE: u32 = u32::MAX;
@@ -18,9 +15,9 @@ pub(super) struct Geometry {
     pub offset: DVec3,
     pub positions: Vec<DVec3>,
     pub normals: Vec<Vec3>,
-    uvs: Vec<Vec2>,
+    pub uvs: Vec<Vec2>,
     /// For each position; empty if none has a colour.
-    colors: Vec<Color>,
+    pub colors: Vec<Color>,
     pub corners: Vec<Corner>,
     pub elements: Vec<Element>,
 }
@@ -29,14 +26,14 @@ pub(super) struct Geometry {
 pub(super) struct Corner {
     pub position: u32,
     pub normal: u32,
-    uv: u32,
+    pub uv: u32,
 }
 
 /// A point, a segment or a face, by the number of its corners.
 pub(super) struct Element {
     first: u32,
     pub count: u32,
-    piece: u32,
+    pub piece: u32,
     pub smoothing_group: u32,
 }
 
@@ -97,62 +94,6 @@ impl Geometry {
     pub fn position(&self, corner: usize) -> DVec3 {
         self.positions[self.corners[corner].position as usize]
     }
-
-    /// The meshes, each with the number of its piece.
-    pub fn into_meshes(mut self, outline: &Outline) -> Result<Vec<(usize, Mesh)>, Error> {
-        if let Some(far) = self.positions.iter().find(|position| !position.as_vec3().is_finite()) {
-            let DVec3 { x, y, z } = *far + self.offset;
-            return Err(malformed(format!(
-                "the vertex at ({x:e}, {y:e}, {z:e}) does not fit in f32"
-            )));
-        }
-        normals::complete(&mut self, outline);
-        let mesh_key = |element: &Element| (element.piece, 3 - element.count.min(3));
-        self.elements.sort_by_key(mesh_key);
-        let mut welder = Welder { latest: vec![NONE; self.positions.len()], vertices: Vec::new() };
-        (self.elements.chunk_by(|a, b| mesh_key(a) == mesh_key(b)))
-            .map(|elements| Ok((elements[0].piece as usize, self.mesh(elements, &mut welder)?)))
-            .collect()
-    }
-
-    /// Builds a mesh from elements of one kind.
-    fn mesh(&self, elements: &[Element], welder: &mut Welder) -> Result<Mesh, Error> {
-        let mut indices = Vec::with_capacity(elements.len() * elements[0].count.min(3) as usize);
-        let mut outline = Vec::new();
-        for element in elements {
-            let corners = &self.corners[element.corners()];
-            if corners.len() <= 3 {
-                indices.extend(corners.iter().map(|&corner| welder.vertex(corner)));
-            } else {
-                outline.clear();
-                outline.extend(element.corners().map(|corner| self.position(corner)));
-                polygon::triangulate(&outline, |triangle| {
-                    indices.extend(triangle.map(|corner| welder.vertex(corners[corner])));
-                });
-            }
-        }
-        let vertices = welder.finish();
-        let positions =
-            gather(&vertices, |vertex| self.positions[vertex.position as usize].as_vec3());
-        let mut mesh = match elements[0].count {
-            1 => Mesh::points(positions)?,
-            2 => Mesh::lines(positions, indices.as_chunks().0)?,
-            _ => Mesh::triangles(positions, indices.as_chunks().0)?
-                .with_normals(gather(&vertices, |vertex| {
-                    self.normals.get(vertex.normal as usize).copied().unwrap_or(Vec3::ZERO)
-                }))?,
-        };
-        if vertices.iter().any(|vertex| vertex.uv != NONE) {
-            // A missing UV is the file's (0, 0).
-            let uv = |vertex: &Corner| self.uvs.get(vertex.uv as usize).copied().unwrap_or(Vec2::Y);
-            mesh = mesh.with_uvs(gather(&vertices, uv))?;
-        }
-        if !self.colors.is_empty() {
-            mesh = mesh
-                .with_colors(gather(&vertices, |vertex| self.colors[vertex.position as usize]))?;
-        }
-        Ok(mesh)
-    }
 }
 
 /// The values of one attribute that are in use, each once however many batches hold it.
@@ -180,45 +121,6 @@ impl<T> Pool<T> {
         }
         self.places[number]
     }
-}
-
-/// Gives equal corners one vertex of a mesh.
-struct Welder {
-    /// For each position, the vertex most recently made there.
-    latest: Vec<u32>,
-    /// Each with the vertex made before it at the same position.
-    vertices: Vec<(Corner, u32)>,
-}
-
-impl Welder {
-    /// Bounds the search where very many faces meet. A repeated vertex does no harm.
-    const MAX_SEARCHED: usize = 16;
-
-    fn vertex(&mut self, corner: Corner) -> u32 {
-        let latest = &mut self.latest[corner.position as usize];
-        let mut candidate = *latest;
-        for _ in 0..Self::MAX_SEARCHED {
-            match self.vertices.get(candidate as usize) {
-                Some(&(known, _)) if known == corner => return candidate,
-                Some(&(_, earlier)) => candidate = earlier,
-                None => break,
-            }
-        }
-        let vertex = self.vertices.len() as u32;
-        self.vertices.push((corner, std::mem::replace(latest, vertex)));
-        vertex
-    }
-
-    /// Returns the vertices, and is ready for the next mesh.
-    fn finish(&mut self) -> Vec<Corner> {
-        let vertices: Vec<Corner> = self.vertices.drain(..).map(|(corner, _)| corner).collect();
-        vertices.iter().for_each(|vertex| self.latest[vertex.position as usize] = NONE);
-        vertices
-    }
-}
-
-fn gather<T>(vertices: &[Corner], attribute: impl Fn(&Corner) -> T) -> Vec<T> {
-    vertices.iter().map(attribute).collect()
 }
 
 fn vector(values: &[f64], index: usize) -> DVec3 {

@@ -5,8 +5,7 @@ use std::ops::Range;
 
 use glam::{Affine2, Vec2};
 
-use super::mtl::finite;
-use super::syntax::{self, is_blank};
+use super::syntax::{self, finite, is_blank};
 use crate::scene::{Texture, Wrap};
 
 /// What a map is for.

@@ -4,13 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use glam::{DVec3, Vec3};
 
-use super::Place;
 use super::maps::{Map, Slot};
-use super::mtl::{Definition, Library, finite};
+use super::mtl::{Definition, Library};
 use super::pictures::{ALPHA, Channel, Conversion, Pictures, is_cut_out, is_normal_map};
+use super::syntax::{Place, finite};
 use crate::error::Error;
 use crate::load::files::Files;
-use crate::load::make_glass;
+use crate::load::glass::make_glass;
 use crate::load::report::{Report, quoted};
 use crate::scene::{AlphaMode, Color, LightingModel, Material, Shading, Texture};
 

@@ -3,21 +3,22 @@
 //! `tobj` parses a strict dialect, and exporters write many others. So the text first passes
 //! through a reader that checks and rewrites each statement (`syntax`, `normalize`, `mtl`). What
 //! `tobj` returns is then given normals, cut into triangles and split by material (`normals`,
-//! `polygon`, `geometry`), and the materials are translated to the engine's (`maps`, `materials`).
+//! `polygon`, `meshes`), and the materials are translated to the engine's (`maps`, `materials`).
 
 mod geometry;
 mod maps;
 mod materials;
+mod meshes;
 mod mtl;
 mod normalize;
 mod normals;
 mod outline;
 mod pictures;
 mod polygon;
+mod progress;
 mod syntax;
 
 use std::collections::BTreeMap;
-use std::fmt;
 use std::path::Path;
 
 use glam::DVec3;
@@ -32,20 +33,6 @@ use super::report::Report;
 use super::text::Text;
 use crate::error::Error;
 use crate::scene::Color;
-
-/// The share of a load that is done once the text is parsed, and once the meshes are built.
-const PARSED: f32 = 0.4;
-const BUILT: f32 = 0.7;
-
-/// A line of a file, for messages.
-#[derive(Clone, Copy)]
-struct Place<'a>(&'a Path, usize);
-
-impl fmt::Display for Place<'_> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{} line {}", self.0.display(), self.1)
-    }
-}
 
 pub(super) fn read(
     path: &Path,
@@ -63,8 +50,8 @@ pub(super) fn read(
             format!("it lies too far out for f32, so ({x}, {y}, {z}) was moved to the origin");
         report.warn(path.display(), message);
     }
-    let meshes = geometry.into_meshes(&outline).map_err(|error| error.at(path.display()))?;
-    report.advance_to(BUILT);
+    let meshes = meshes::build(geometry, &outline).map_err(|error| error.at(path.display()))?;
+    report.advance_to(progress::MESHES_BUILT);
 
     let library = Library::read(path, text.code_page, &outline, files, report);
     let mut chosen = BTreeMap::new();

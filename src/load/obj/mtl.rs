@@ -7,10 +7,9 @@ use std::path::{Path, PathBuf};
 use encoding_rs::Encoding;
 use glam::{DVec3, Mat3, Vec3};
 
-use super::Place;
 use super::maps::{Map, Slot};
 use super::outline::Outline;
-use super::syntax::{self, Statements, before_hash, number, words};
+use super::syntax::{self, Place, Statements, before_hash, finite, words};
 use crate::load::files::Files;
 use crate::load::report::{Report, quoted};
 use crate::load::text::{Text, readings};
@@ -231,8 +230,4 @@ fn color(text: &str) -> Option<Vec3> {
     };
     let color = if is_xyz { RGB_FROM_XYZ * color } else { color };
     color.is_finite().then(|| color.max(Vec3::ZERO))
-}
-
-pub(super) fn finite(word: &str) -> Option<f32> {
-    number(word).map(|value| value as f32).filter(|value| value.is_finite())
 }

@@ -10,11 +10,11 @@ use std::io::{self, BufRead, Read};
 use std::path::Path;
 
 use super::outline::{Mention, Outline, Outliner};
-use super::syntax::{self, Statement, Statements, is_plain_number, number, words};
-use super::{PARSED, Place};
+use super::progress::TEXT_PARSED;
+use super::syntax::{self, Place, Statement, Statements, is_plain_number, number, words};
 use crate::error::Error;
+use crate::load::errors::{check_element_count, malformed};
 use crate::load::report::{Report, quoted};
-use crate::load::{check_element_count, malformed};
 
 /// How much text is rewritten at a time.
 const CHUNK_BYTES: usize = 1 << 16;
@@ -108,7 +108,7 @@ impl<'a, 'r> Normalizer<'a, 'r> {
             })?;
         }
         let left = self.statements.bytes_left() as f32 / self.total_bytes as f32;
-        self.report.advance_to((1.0 - left) * PARSED);
+        self.report.advance_to((1.0 - left) * TEXT_PARSED);
         Ok(())
     }
 

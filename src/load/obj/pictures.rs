@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use super::maps::Slot;
 use super::mtl::Definition;
-use super::syntax::before_hash;
-use super::{BUILT, Place};
+use super::progress::MESHES_BUILT;
+use super::syntax::{Place, before_hash};
 use crate::error::Error;
 use crate::load::files::Files;
 use crate::load::images::decode_all;
@@ -68,7 +68,7 @@ impl Pictures {
             }
         }
         let decode = |(path, _): &(PathBuf, Place)| Texture::decode(&files.read(path)?);
-        let decoded = decode_all(&sources, decode, report, BUILT..1.0)?;
+        let decoded = decode_all(&sources, decode, report, MESHES_BUILT..1.0)?;
         let mut images = BTreeMap::new();
         for (number, ((path, place), result)) in sources.iter().zip(decoded).enumerate() {
             match result {

@@ -1,6 +1,18 @@
 //! What OBJ and MTL have in common: statements, comments, names and numbers.
 
 use std::borrow::Cow;
+use std::fmt;
+use std::path::Path;
+
+/// A line of a file, for messages.
+#[derive(Clone, Copy)]
+pub(super) struct Place<'a>(pub &'a Path, pub usize);
+
+impl fmt::Display for Place<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{} line {}", self.0.display(), self.1)
+    }
+}
 
 /// The statements of a file: lines, joined where they end in a backslash, without the blank ones
 /// and those that are all comment.
@@ -124,6 +136,11 @@ pub(super) fn number(word: &str) -> Option<f64> {
         // C's `1.5f`, a decimal comma, and Fortran's `1.5d+03`.
         word.strip_suffix('f').unwrap_or(&word).replace(',', ".").replace('d', "e").parse().ok()
     })
+}
+
+/// A [`number`] that fits an `f32`.
+pub(super) fn finite(word: &str) -> Option<f32> {
+    number(word).map(|value| value as f32).filter(|value| value.is_finite())
 }
 
 /// Whether a word is a short run of digits, with at most a sign and a point. Nearly all are, and

@@ -1,0 +1,32 @@
+//! How finely curves are cut into chords.
+
+use super::geometry::Rect;
+
+/// Decides when a chord may stand for a piece of a curve.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Flatness {
+    tolerance: f64,
+    /// Outside this, any chord will do, so a vast curve costs little more than a large one. It does
+    /// not follow the scissor, for a curve's length, and so its dashes, would then follow it too.
+    region: Rect,
+    /// Whether to go on to one chord for each pixel, as a thin line needs.
+    pub by_pixel: bool,
+}
+
+impl Flatness {
+    /// For a path whose paint spreads up to `reach` from it.
+    pub fn new(tolerance: f32, reach: f64) -> Self {
+        // A vast width is itself only known to the precision of an `f32`.
+        let tolerance = f64::from(tolerance).max(reach * f64::from(f32::EPSILON));
+        Self { tolerance, region: Rect::LARGEST_IMAGE.grown(reach + 1.0), by_pixel: false }
+    }
+
+    pub fn by_pixel(self) -> Self {
+        Self { by_pixel: true, ..self }
+    }
+
+    /// Whether to split a piece that lies in `bounds` and strays up to `error` from its chord.
+    pub fn needs_split(self, error: f64, bounds: Rect) -> bool {
+        error > self.tolerance && bounds.touches(self.region)
+    }
+}

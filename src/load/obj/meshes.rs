@@ -1,0 +1,106 @@
+//! From an OBJ file's geometry to meshes: one for each piece and kind of element.
+
+use glam::{DVec3, Vec2, Vec3};
+
+use super::geometry::{Corner, Element, Geometry, NONE};
+use super::outline::Outline;
+use super::{normals, polygon};
+use crate::error::Error;
+use crate::load::errors::malformed;
+use crate::scene::Mesh;
+
+/// The meshes, each with the number of its piece.
+pub(super) fn build(
+    mut geometry: Geometry,
+    outline: &Outline,
+) -> Result<Vec<(usize, Mesh)>, Error> {
+    if let Some(far) = geometry.positions.iter().find(|position| !position.as_vec3().is_finite()) {
+        let DVec3 { x, y, z } = *far + geometry.offset;
+        return Err(malformed(format!("the vertex at ({x:e}, {y:e}, {z:e}) does not fit in f32")));
+    }
+    normals::complete(&mut geometry, outline);
+    let mesh_key = |element: &Element| (element.piece, 3 - element.count.min(3));
+    geometry.elements.sort_by_key(mesh_key);
+    let mut welder = Welder { latest: vec![NONE; geometry.positions.len()], vertices: Vec::new() };
+    (geometry.elements.chunk_by(|a, b| mesh_key(a) == mesh_key(b)))
+        .map(|elements| Ok((elements[0].piece as usize, mesh(&geometry, elements, &mut welder)?)))
+        .collect()
+}
+
+/// Builds a mesh from elements of one kind.
+fn mesh(geometry: &Geometry, elements: &[Element], welder: &mut Welder) -> Result<Mesh, Error> {
+    let mut indices = Vec::with_capacity(elements.len() * elements[0].count.min(3) as usize);
+    let mut points = Vec::new();
+    for element in elements {
+        let corners = &geometry.corners[element.corners()];
+        if corners.len() <= 3 {
+            indices.extend(corners.iter().map(|&corner| welder.vertex(corner)));
+        } else {
+            points.clear();
+            points.extend(element.corners().map(|corner| geometry.position(corner)));
+            polygon::triangulate(&points, |triangle| {
+                indices.extend(triangle.map(|corner| welder.vertex(corners[corner])));
+            });
+        }
+    }
+    let vertices = welder.finish();
+    let positions =
+        gather(&vertices, |vertex| geometry.positions[vertex.position as usize].as_vec3());
+    let mut mesh = match elements[0].count {
+        1 => Mesh::points(positions)?,
+        2 => Mesh::lines(positions, indices.as_chunks().0)?,
+        _ => Mesh::triangles(positions, indices.as_chunks().0)?
+            .with_normals(gather(&vertices, |vertex| {
+                geometry.normals.get(vertex.normal as usize).copied().unwrap_or(Vec3::ZERO)
+            }))?,
+    };
+    if vertices.iter().any(|vertex| vertex.uv != NONE) {
+        // A missing UV is the file's (0, 0).
+        let uv = |vertex: &Corner| geometry.uvs.get(vertex.uv as usize).copied().unwrap_or(Vec2::Y);
+        mesh = mesh.with_uvs(gather(&vertices, uv))?;
+    }
+    if !geometry.colors.is_empty() {
+        mesh = mesh
+            .with_colors(gather(&vertices, |vertex| geometry.colors[vertex.position as usize]))?;
+    }
+    Ok(mesh)
+}
+
+/// Gives equal corners one vertex of a mesh.
+struct Welder {
+    /// For each position, the vertex most recently made there.
+    latest: Vec<u32>,
+    /// Each with the vertex made before it at the same position.
+    vertices: Vec<(Corner, u32)>,
+}
+
+impl Welder {
+    /// Bounds the search where very many faces meet. A repeated vertex does no harm.
+    const MAX_SEARCHED: usize = 16;
+
+    fn vertex(&mut self, corner: Corner) -> u32 {
+        let latest = &mut self.latest[corner.position as usize];
+        let mut candidate = *latest;
+        for _ in 0..Self::MAX_SEARCHED {
+            match self.vertices.get(candidate as usize) {
+                Some(&(known, _)) if known == corner => return candidate,
+                Some(&(_, earlier)) => candidate = earlier,
+                None => break,
+            }
+        }
+        let vertex = self.vertices.len() as u32;
+        self.vertices.push((corner, std::mem::replace(latest, vertex)));
+        vertex
+    }
+
+    /// Returns the vertices, and is ready for the next mesh.
+    fn finish(&mut self) -> Vec<Corner> {
+        let vertices: Vec<Corner> = self.vertices.drain(..).map(|(corner, _)| corner).collect();
+        vertices.iter().for_each(|vertex| self.latest[vertex.position as usize] = NONE);
+        vertices
+    }
+}
+
+fn gather<T>(vertices: &[Corner], attribute: impl Fn(&Corner) -> T) -> Vec<T> {
+    vertices.iter().map(attribute).collect()
+}
