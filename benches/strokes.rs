@@ -42,10 +42,11 @@ fn main() -> Result {
         state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
         (state >> 8) as f32 / (1 << 24) as f32
     };
-    let places: Vec<Vec3> =
+    let positions: Vec<Vec3> =
         (0..POINTS).map(|_| bumpy_ball(Vec2::new(random(), random()))).collect();
-    let colors: Vec<Color> = places.iter().map(|place| (place.abs() * 0.6).into()).collect();
-    let plain = [Mesh::points(places)?];
+    let colors: Vec<Color> =
+        positions.iter().map(|position| (position.abs() * 0.6).into()).collect();
+    let plain = [Mesh::points(positions)?];
     let colored = [plain[0].clone().with_colors(colors)?];
 
     for (name, meshes, wireframe) in [
@@ -75,9 +76,9 @@ fn time(name: &str, meshes: &[Mesh], wireframe: Option<Wireframe>) -> Result<Fra
     let mut app = App::headless(SIZE.x, SIZE.y);
     let bounds = meshes.iter().map(Mesh::bounds).fold(Aabb3d::EMPTY, Aabb3d::union);
     let mut camera = Camera::default();
-    let mut place = camera.fit(bounds, Vec3::Z, SIZE.x as f32 / SIZE.y as f32);
+    let mut transform = camera.fit(bounds, Vec3::Z, SIZE.x as f32 / SIZE.y as f32);
     // Fitting leaves room for the corners of the bounds, which few models reach.
-    place.translation = place.translation.lerp(bounds.center(), 0.2);
+    transform.translation = transform.translation.lerp(bounds.center(), 0.2);
     let world = app.world_mut();
     world.spawn_batch(meshes.to_vec());
     world.spawn(Light::directional(Color::WHITE, 1.0).with_shadows(false));
@@ -88,8 +89,8 @@ fn time(name: &str, meshes: &[Mesh], wireframe: Option<Wireframe>) -> Result<Fra
     let camera = camera.id();
     let mut timings = Vec::new();
     for _ in 0..WARM_UP_FRAMES + FRAMES {
-        place.rotate_around(bounds.center(), Quat::from_rotation_y(0.01));
-        app.world_mut().entity_mut(camera).insert(place);
+        transform.rotate_around(bounds.center(), Quat::from_rotation_y(0.01));
+        app.world_mut().entity_mut(camera).insert(transform);
         let start = Instant::now();
         app.step(1)?;
         timings.push((start.elapsed(), app.world().resource::<FrameStats>().clone()));

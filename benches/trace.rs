@@ -87,10 +87,10 @@ fn cornell_box(method: RenderMethod, detail: u32) -> Result<App> {
         (Vec3::NEG_Z, grey),
     ] {
         let turn = Quat::from_rotation_arc(Vec3::Z, -outwards);
-        let place = Transform::from_rotation(turn)
+        let transform = Transform::from_rotation(turn)
             .with_translation(outwards * half_size)
             .with_scale((turn.inverse() * half_size).abs());
-        world.spawn((wall.clone(), Material::color(color), place));
+        world.spawn((wall.clone(), Material::color(color), transform));
     }
 
     let ball = Mesh::parametric(32 * detail, 17 * detail, |uv| {
@@ -112,5 +112,5 @@ struct Ball;
 
 /// Movement makes every frame build the tree over the entities again.
 fn roll(mut balls: Query<&mut Transform, With<Ball>>) {
-    balls.iter_mut().for_each(|mut place| place.rotate_y(0.01));
+    balls.iter_mut().for_each(|mut transform| transform.rotate_y(0.01));
 }

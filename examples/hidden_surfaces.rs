@@ -49,8 +49,8 @@ fn scene(mut commands: Commands) {
 }
 
 fn tumble(time: Res<Time>, mut blocks: Query<&mut Transform, With<Tumbling>>) {
-    for mut place in &mut blocks {
-        place.rotate_y(0.4 * time.delta_secs());
+    for mut transform in &mut blocks {
+        transform.rotate_y(0.4 * time.delta_secs());
     }
 }
 

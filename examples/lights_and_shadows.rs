@@ -24,16 +24,24 @@ fn lights(mut commands: Commands) {
     let amber = Color::srgb(1.0, 0.68, 0.35);
     let lamp = Light::point(amber, 4.5).with_range(14.0).with_shadows(true);
     let bulb = (Mesh::sphere(0.14), Material::color(Color::BLACK).with_emissive(amber * 30.0));
-    let place = Transform::from_xyz(0.2, 1.4, 0.6);
-    commands.spawn((lamp, bulb, NotShadowCaster, place, Circling(0.6), Switch(KeyCode::Digit1)));
+    let transform = Transform::from_xyz(0.2, 1.4, 0.6);
+    commands.spawn((
+        lamp,
+        bulb,
+        NotShadowCaster,
+        transform,
+        Circling(0.6),
+        Switch(KeyCode::Digit1),
+    ));
 
     let spot = Light::spot(Color::srgb(0.2, 0.85, 1.0), 32.0, 0.2, 0.3).with_shadows(true);
-    let place = Transform::from_xyz(8.0, 5.0, 3.0).looking_at(Vec3::new(2.2, 0.0, 1.8), Vec3::Y);
-    commands.spawn((spot, place, Circling(-0.2), Switch(KeyCode::Digit2)));
+    let transform =
+        Transform::from_xyz(8.0, 5.0, 3.0).looking_at(Vec3::new(2.2, 0.0, 1.8), Vec3::Y);
+    commands.spawn((spot, transform, Circling(-0.2), Switch(KeyCode::Digit2)));
 
     let moon = Light::directional(Color::srgb(0.6, 0.68, 1.0), 0.1);
-    let place = Transform::from_xyz(-4.0, 4.0, 2.0).looking_at(Vec3::ZERO, Vec3::Y);
-    commands.spawn((moon, place, Switch(KeyCode::Digit3)));
+    let transform = Transform::from_xyz(-4.0, 4.0, 2.0).looking_at(Vec3::ZERO, Vec3::Y);
+    commands.spawn((moon, transform, Switch(KeyCode::Digit3)));
 }
 
 fn temple(mut commands: Commands) {
@@ -53,15 +61,15 @@ fn temple(mut commands: Commands) {
         let angle = (f32::from(column) + 0.5) * TAU / 10.0;
         let (x, z) = sin_cos(angle);
         for (mesh, y) in [(&block, 0.27), (&shaft, 1.4), (&block, 2.53)] {
-            let place = Transform::from_xyz(2.7 * x, y, 2.7 * z);
-            commands.spawn((mesh.clone(), place.with_rotation(Quat::from_rotation_y(angle))));
+            let transform = Transform::from_xyz(2.7 * x, y, 2.7 * z);
+            commands.spawn((mesh.clone(), transform.with_rotation(Quat::from_rotation_y(angle))));
         }
     }
 }
 
 fn circle(time: Res<Time>, mut lights: Query<(&Circling, &mut Transform)>) {
-    for (speed, mut place) in &mut lights {
-        place.rotate_around(Vec3::ZERO, Quat::from_rotation_y(speed.0 * time.delta_secs()));
+    for (speed, mut transform) in &mut lights {
+        transform.rotate_around(Vec3::ZERO, Quat::from_rotation_y(speed.0 * time.delta_secs()));
     }
 }
 

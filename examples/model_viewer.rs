@@ -27,8 +27,8 @@ fn setup(mut commands: Commands, screen: Res<Screen>) -> Result {
     let mut camera = Camera::default()
         .with_projection(Projection::perspective(0.4))
         .with_background(Color::srgb(0.16, 0.19, 0.25));
-    let place = camera.fit(bounds, Vec3::new(0.15, 0.25, 1.0), size.x / size.y);
-    commands.spawn((camera, place, OrbitControls::around(bounds.center())));
+    let transform = camera.fit(bounds, Vec3::new(0.15, 0.25, 1.0), size.x / size.y);
+    commands.spawn((camera, transform, OrbitControls::around(bounds.center())));
     commands.insert_resource(Bounds(bounds));
 
     let sun = Transform::from_xyz(-2.0, 3.0, 3.0).looking_at(Vec3::ZERO, Vec3::Y);

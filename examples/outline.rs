@@ -40,18 +40,18 @@ fn setup(mut commands: Commands) {
     let sun = Transform::from_xyz(-2.0, 4.0, 3.0).looking_at(Vec3::ZERO, Vec3::Y);
     commands.spawn((Light::directional(Color::srgb(1.0, 0.95, 0.85), 0.7), sun));
 
-    let mut place = |mesh, hue, [x, y, z]: [f32; 3]| {
+    let mut spawn = |mesh, hue, [x, y, z]: [f32; 3]| {
         let pastel = Material::color(Color::hsl(hue, 0.6, 0.75));
         commands.spawn((mesh, pastel, Transform::from_xyz(x, y, z)));
     };
-    place(Mesh::cuboid(5.0, 0.3, 5.0), 90.0, [0.0, -0.15, 0.0]);
-    place(Mesh::cylinder(0.7, 1.6), 40.0, [-1.3, 0.8, -1.2]);
-    place(Mesh::cone(0.95, 1.1), 5.0, [-1.3, 2.15, -1.2]);
-    place(Mesh::torus(0.65, 0.25), 320.0, [-1.0, 0.25, 1.3]);
-    place(Mesh::sphere(0.55), 200.0, [1.3, 0.55, 1.2]);
+    spawn(Mesh::cuboid(5.0, 0.3, 5.0), 90.0, [0.0, -0.15, 0.0]);
+    spawn(Mesh::cylinder(0.7, 1.6), 40.0, [-1.3, 0.8, -1.2]);
+    spawn(Mesh::cone(0.95, 1.1), 5.0, [-1.3, 2.15, -1.2]);
+    spawn(Mesh::torus(0.65, 0.25), 320.0, [-1.0, 0.25, 1.3]);
+    spawn(Mesh::sphere(0.55), 200.0, [1.3, 0.55, 1.2]);
     for step in 0..4 {
         let along = 0.5 * step as f32;
         let height = 1.4 - 0.35 * step as f32;
-        place(Mesh::cuboid(0.5, height, 1.2), 250.0, [0.2 + along, height / 2.0, -1.2]);
+        spawn(Mesh::cuboid(0.5, height, 1.2), 250.0, [0.2 + along, height / 2.0, -1.2]);
     }
 }

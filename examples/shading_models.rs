@@ -33,13 +33,13 @@ fn setup(mut commands: Commands) -> Result {
     let glossy = |color| Material::color(color).with_specular(Color::WHITE * 0.7, 40.0);
     let coral = glossy(Color::srgb(0.95, 0.35, 0.28));
     let teal = glossy(Color::srgb(0.1, 0.6, 0.65));
-    let place = |column: u8, y| Transform::from_xyz(2.6 * (f32::from(column) - 1.5), y, 0.0);
+    let in_grid = |column: u8, y| Transform::from_xyz(2.6 * (f32::from(column) - 1.5), y, 0.0);
 
     let shadings = [Shading::Unlit, Shading::Flat, Shading::Gouraud, Shading::Phong];
     for (column, shading) in (0..).zip(shadings) {
         let name = format!("{shading:?}");
         let material = coral.clone().with_shading(shading);
-        commands.spawn((Name::new(name), coarse.clone(), material, place(column, 1.45)));
+        commands.spawn((Name::new(name), coarse.clone(), material, in_grid(column, 1.45)));
     }
     let gold = Material::color(Color::srgb(1.0, 0.78, 0.35));
     for (column, (name, material)) in (0..).zip([
@@ -48,7 +48,7 @@ fn setup(mut commands: Commands) -> Result {
         ("GGX plastic", teal.with_metallic_roughness(0.0, 0.3)),
         ("GGX metal", gold.with_metallic_roughness(1.0, 0.5)),
     ]) {
-        commands.spawn((Name::new(name), Mesh::sphere(1.0), material, place(column, -1.45)));
+        commands.spawn((Name::new(name), Mesh::sphere(1.0), material, in_grid(column, -1.45)));
     }
     Ok(())
 }
@@ -60,7 +60,7 @@ fn swing_the_sun(time: Res<Time>, mut sun: Single<&mut Transform, With<Sun>>) {
 
 fn label(mut gizmos: Gizmos, balls: Query<(&Name, &Transform), With<Mesh>>) {
     let style = TextStyle::new(Color::srgb(0.85, 0.88, 0.95)).with_anchor(Anchor::TopCenter);
-    for (name, place) in &balls {
-        gizmos.text(name.as_str(), place.translation - Vec3::Y * 1.2, style);
+    for (name, transform) in &balls {
+        gizmos.text(name.as_str(), transform.translation - Vec3::Y * 1.2, style);
     }
 }

@@ -56,8 +56,8 @@ fn scene(mut commands: Commands) {
         let angle = 0.36 * step - 1.4;
         let height = 0.15 + 0.11 * step;
         let (x, z) = sin_cos(angle);
-        let place = Transform::from_xyz(2.2 * x, height / 2.0, 2.2 * z)
+        let transform = Transform::from_xyz(2.2 * x, height / 2.0, 2.2 * z)
             .with_rotation(Quat::from_rotation_y(angle));
-        commands.spawn((Mesh::cuboid(0.55, height, 1.1), paint(20.0 * step), place));
+        commands.spawn((Mesh::cuboid(0.55, height, 1.1), paint(20.0 * step), transform));
     }
 }

@@ -41,9 +41,9 @@ fn setup(mut commands: Commands) {
         ),
         (Mesh::capsule(0.55, 0.9), 200.0, Transform::from_xyz(1.95, 1.0, 0.0)),
     ];
-    for (mesh, hue, place) in toys {
+    for (mesh, hue, transform) in toys {
         let paint = Material::color(Color::hsl(hue, 0.85, 0.6)).with_specular(Color::WHITE, 1.0);
-        commands.spawn((mesh, paint.with_surface(ink).with_lighting(bands), place));
+        commands.spawn((mesh, paint.with_surface(ink).with_lighting(bands), transform));
     }
 }
 

@@ -62,8 +62,8 @@ fn setup(mut commands: Commands) -> Result {
 
 fn turn_and_label(time: Res<Time>, mut gizmos: Gizmos, mut all: Query<(&Name, &mut Transform)>) {
     let style = TextStyle::new(Color::WHITE).with_anchor(Anchor::TopCenter);
-    for (name, mut place) in &mut all {
-        place.rotate_y(0.4 * time.delta_secs());
-        gizmos.text(name.as_str(), place.translation.with_y(0.0) + Vec3::Z * 1.2, style);
+    for (name, mut transform) in &mut all {
+        transform.rotate_y(0.4 * time.delta_secs());
+        gizmos.text(name.as_str(), transform.translation.with_y(0.0) + Vec3::Z * 1.2, style);
     }
 }

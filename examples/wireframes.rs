@@ -27,8 +27,8 @@ fn setup(mut commands: Commands) -> Result {
 
     let ring = Mesh::parametric(28, 12, |uv| {
         let (x, y) = sin_cos(uv.x * TAU);
-        let (depth, out) = sin_cos(uv.y * TAU);
-        Vec3::new(x, y, 0.0) * (0.7 + 0.3 * out) + Vec3::Z * 0.3 * depth
+        let (z, out) = sin_cos(uv.y * TAU);
+        Vec3::new(x, y, 0.0) * (0.7 + 0.3 * out) + Vec3::Z * 0.3 * z
     })?;
     let paint = Material::color(Color::srgb(0.85, 0.25, 0.3));
     for (x, name, wireframe) in [
@@ -36,14 +36,14 @@ fn setup(mut commands: Commands) -> Result {
         (0.0, "hidden line", Wireframe::hidden_line(Color::srgb(1.0, 0.8, 0.4))),
         (2.8, "over surface", Wireframe::over_surface(Color::srgb(1.0, 0.9, 0.85))),
     ] {
-        let place = Transform::from_xyz(x, 1.0, 0.0).with_rotation(Quat::from_rotation_y(0.5));
-        commands.spawn((Name::new(name), ring.clone(), paint.clone(), place, wireframe));
+        let transform = Transform::from_xyz(x, 1.0, 0.0).with_rotation(Quat::from_rotation_y(0.5));
+        commands.spawn((Name::new(name), ring.clone(), paint.clone(), transform, wireframe));
     }
 
-    let (places, colors): (Vec<_>, Vec<_>) = (0..40_000).map(star).unzip();
+    let (positions, colors): (Vec<_>, Vec<_>) = (0..40_000).map(star).unzip();
     let glow = Material::color(Color::WHITE).with_alpha_mode(AlphaMode::Add).with_point_size(1.0);
     let sky = Transform::from_xyz(0.0, 3.3, -1.0).with_rotation(Quat::from_rotation_x(0.3));
-    commands.spawn((Mesh::points(places)?.with_colors(colors)?, glow, sky, Galaxy));
+    commands.spawn((Mesh::points(positions)?.with_colors(colors)?, glow, sky, Galaxy));
     Ok(())
 }
 
@@ -56,22 +56,22 @@ fn star(number: u32) -> (Vec3, Color) {
     let out = scatter(0);
     let (x, z) = sin_cos((number % 3) as f32 * TAU / 3.0 + out * 6.0);
     let stray = Vec3::new(scatter(1), scatter(2), scatter(3)) - 0.5;
-    let place =
+    let position =
         Vec3::new(x, 0.0, z) * out * 3.6 + stray * stray.length() * Vec3::new(1.6, 0.4, 1.6);
-    (place, Color::srgba(1.0, 0.7, 0.4, 0.2).mix(Color::srgba(0.2, 0.45, 1.0, 0.4), out.sqrt()))
+    (position, Color::srgba(1.0, 0.7, 0.4, 0.2).mix(Color::srgba(0.2, 0.45, 1.0, 0.4), out.sqrt()))
 }
 
 fn turn(time: Res<Time>, mut things: Query<&mut Transform, Or<(With<Wireframe>, With<Galaxy>)>>) {
-    for mut place in &mut things {
-        place.rotate_local(Quat::from_rotation_y(time.delta_secs() * 0.3));
+    for mut transform in &mut things {
+        transform.rotate_local(Quat::from_rotation_y(time.delta_secs() * 0.3));
     }
 }
 
 fn annotate(mut gizmos: Gizmos, rings: Query<(&Name, &Transform), With<Wireframe>>) {
     gizmos.grid(Transform::IDENTITY, [40, 40], 1.0, Color::srgb(0.14, 0.19, 0.32));
     let label = TextStyle::new(Color::srgb(0.8, 0.85, 1.0)).with_anchor(Anchor::TopCenter);
-    for (name, place) in &rings {
-        let foot = place.translation.with_y(0.0);
+    for (name, transform) in &rings {
+        let foot = transform.translation.with_y(0.0);
         gizmos.circle(foot, Vec3::Y, 1.1, Color::srgb(0.35, 0.45, 0.7));
         gizmos.text(name.as_str(), foot + Vec3::Z * 1.4, label);
     }

@@ -57,8 +57,8 @@ pub fn build(scene: &SceneFile) -> Result<App> {
         let parts = object.parts()?;
         let posed =
             Transform::from_rotation(object.rotation_at(0)).with_scale(Vec3::splat(object.scale));
-        for place in object.places() {
-            let mut copy = world.spawn(posed.with_translation(place));
+        for position in object.positions() {
+            let mut copy = world.spawn(posed.with_translation(position));
             match &parts[..] {
                 [only] => copy.insert(only.clone()),
                 several => copy.insert(Children::spawn(several.to_vec())),

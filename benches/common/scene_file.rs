@@ -133,7 +133,7 @@ impl Object {
     }
 
     /// Where each copy stands.
-    pub fn places(&self) -> impl Iterator<Item = Vec3> {
+    pub fn positions(&self) -> impl Iterator<Item = Vec3> {
         let [nx, ny, nz] = self.count;
         let middle = (Vec3::new(nx as f32, ny as f32, nz as f32) - 1.0) / 2.0;
         (0..nx * ny * nz).map(move |index| {

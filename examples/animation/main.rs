@@ -14,18 +14,18 @@ fn fish(mut commands: Commands) -> Result {
         let mut player = AnimationPlayer::new("Swim").with_speed(0.7 + 0.05 * index);
         player.time = (0.37 * index).fract();
         let size = Vec3::splat(0.7 + 0.4 * (0.62 * index).fract());
-        let mut place = Transform::from_xyz(1.2 + 0.36 * index, 0.6 + 0.03 * index, 0.0);
-        place.rotate_around(Vec3::ZERO, Quat::from_rotation_y(2.4 * index));
-        koi.spawn(&mut commands).insert((player, place.with_scale(size)));
+        let mut transform = Transform::from_xyz(1.2 + 0.36 * index, 0.6 + 0.03 * index, 0.0);
+        transform.rotate_around(Vec3::ZERO, Quat::from_rotation_y(2.4 * index));
+        koi.spawn(&mut commands).insert((player, transform.with_scale(size)));
     }
     Ok(())
 }
 
 /// The clips move only the joints, so the whole fish is ours to steer.
 fn circle(time: Res<Time>, mut fish: Query<&mut Transform, With<AnimationPlayer>>) {
-    for mut place in &mut fish {
-        let angle = 0.7 * time.delta_secs() / place.translation.length();
-        place.rotate_around(Vec3::ZERO, Quat::from_rotation_y(angle));
+    for mut transform in &mut fish {
+        let angle = 0.7 * time.delta_secs() / transform.translation.length();
+        transform.rotate_around(Vec3::ZERO, Quat::from_rotation_y(angle));
     }
 }
 
@@ -54,8 +54,8 @@ fn pond(mut commands: Commands) {
     for index in (0..22_u8).map(f32::from) {
         let (x, z) = sin_cos(2.4 * index);
         let leaf = Material::color(Color::hsl(105.0 + 20.0 * sin(index), 0.45, 0.42));
-        let place = Vec3::new(x * (4.8 + 0.1 * index), 1.3 + 0.01 * index, z * 4.2);
+        let position = Vec3::new(x * (4.8 + 0.1 * index), 1.3 + 0.01 * index, z * 4.2);
         let pad = Mesh::cylinder(0.5 + 0.18 * sin(3.0 * index), 0.02);
-        commands.spawn((pad, leaf, Transform::from_translation(place)));
+        commands.spawn((pad, leaf, Transform::from_translation(position)));
     }
 }

@@ -75,12 +75,12 @@ pub fn drift(
     mut night: ResMut<Night>,
     mut ghosts: Query<(Entity, &mut Ghost, &mut Transform)>,
 ) {
-    for (entity, mut ghost, mut place) in &mut ghosts {
+    for (entity, mut ghost, mut transform) in &mut ghosts {
         ghost.distance -= (0.7 + 0.7 * night.progress()) * time.delta_secs();
         ghost.angle += ghost.swirl * time.delta_secs();
         let bob = sin(5.0 * ghost.distance);
-        place.translation = around(ghost.angle, ghost.distance).with_y(1.0 + 0.1 * bob);
-        place.rotation = Quat::from_rotation_z(0.15 * bob) * Quat::from_rotation_x(-0.2);
+        transform.translation = around(ghost.angle, ghost.distance).with_y(1.0 + 0.1 * bob);
+        transform.rotation = Quat::from_rotation_z(0.15 * bob) * Quat::from_rotation_x(-0.2);
         if ghost.distance < 0.6 {
             commands.entity(entity).despawn();
             night.flames = night.flames.saturating_sub(1);
@@ -112,9 +112,9 @@ pub fn hunt(
     night.score += 10 * night.streak;
     for spark in 0..20_u8 {
         let velocity = around(2.4 * f32::from(spark), 2.0).with_y(1.0 + 0.2 * f32::from(spark));
-        let place = Transform::from_translation(hit.point);
+        let transform = Transform::from_translation(hit.point);
         let spark = Spark { velocity, life: Timer::from_seconds(1.0, TimerMode::Once) };
-        commands.spawn((spark, costume.spark.clone(), place, NotShadowCaster));
+        commands.spawn((spark, costume.spark.clone(), transform, NotShadowCaster));
     }
 }
 
@@ -123,10 +123,10 @@ pub fn fly_sparks(
     time: Res<Time>,
     mut sparks: Query<(Entity, &mut Spark, &mut Transform)>,
 ) {
-    for (entity, mut spark, mut place) in &mut sparks {
+    for (entity, mut spark, mut transform) in &mut sparks {
         spark.velocity.y -= 9.8 * time.delta_secs();
-        place.translation += spark.velocity * time.delta_secs();
-        place.scale = Vec3::splat(1.0 - spark.life.tick(time.delta()).fraction());
+        transform.translation += spark.velocity * time.delta_secs();
+        transform.scale = Vec3::splat(1.0 - spark.life.tick(time.delta()).fraction());
         if spark.life.is_finished() {
             commands.entity(entity).despawn();
         }

@@ -67,8 +67,8 @@ pub fn spawn(mut commands: Commands) -> Result {
 fn spawn_fire(commands: &mut Commands) -> Result {
     let flame = |radius, height: f32, color| {
         let glow = Material::unlit(color);
-        let place = Transform::from_xyz(0.0, height / 2.0, 0.0);
-        (Mesh::cone(radius, height), glow.with_alpha_mode(AlphaMode::Add), place)
+        let transform = Transform::from_xyz(0.0, height / 2.0, 0.0);
+        (Mesh::cone(radius, height), glow.with_alpha_mode(AlphaMode::Add), transform)
     };
     let light = Light::point(Color::srgb(1.0, 0.55, 0.2), 4.0).with_range(6.0);
     let parts = children![
@@ -80,8 +80,8 @@ fn spawn_fire(commands: &mut Commands) -> Result {
     commands.spawn((Fire, Visibility::Inherited, parts));
     let rock = faceted(4, Color::srgb(0.5, 0.46, 0.48), |down| sin_cos(down * PI))?;
     for index in 0..11_u8 {
-        let place = Transform::from_translation(around(0.571 * f32::from(index), 0.75));
-        commands.spawn((rock.clone(), place.with_scale(Vec3::splat(0.23))));
+        let transform = Transform::from_translation(around(0.571 * f32::from(index), 0.75));
+        commands.spawn((rock.clone(), transform.with_scale(Vec3::splat(0.23))));
     }
     Ok(())
 }
@@ -97,18 +97,18 @@ fn spawn_woods(commands: &mut Commands) -> Result {
         }
         let size = 0.9 + 0.6 * scatter(0.755);
         for (height, width) in [(0.8, 1.0), (1.5, 0.78), (2.1, 0.55)] {
-            let place = Transform::from_translation(foot.with_y(height * size))
+            let transform = Transform::from_translation(foot.with_y(height * size))
                 .with_rotation(Quat::from_rotation_y(foot.x + height));
-            commands.spawn((bough.clone(), place.with_scale(Vec3::splat(width * size))));
+            commands.spawn((bough.clone(), transform.with_scale(Vec3::splat(width * size))));
         }
     }
     let stone = (Mesh::capsule(0.36, 0.9), Material::color(Color::srgb(0.75, 0.75, 0.82)));
     for index in 0..13_u8 {
         let index = f32::from(index);
-        let place = Transform::from_translation(around(0.483 * index, LAWN_RADIUS - 1.0))
+        let transform = Transform::from_translation(around(0.483 * index, LAWN_RADIUS - 1.0))
             .with_rotation(Quat::from_rotation_z(0.15 * sin(5.0 * index)))
             .with_scale(Vec3::new(1.0, 1.0, 0.3));
-        commands.spawn((stone.clone(), place));
+        commands.spawn((stone.clone(), transform));
     }
     Ok(())
 }
@@ -120,10 +120,10 @@ pub fn show_night(
     fire: Single<(&mut Transform, &mut Visibility), With<Fire>>,
     mut moon: Single<&mut Light, With<Moon>>,
 ) {
-    let (mut place, mut visibility) = fire.into_inner();
+    let (mut transform, mut visibility) = fire.into_inner();
     let flicker = 1.0 + 0.12 * sin(13.0 * time.elapsed_secs()) * sin(7.0 * time.elapsed_secs());
     let size = 0.4 + 0.6 * night.flames as f32 / FLAMES as f32;
-    place.scale = Vec3::new(1.0, flicker, 1.0) * size;
+    transform.scale = Vec3::new(1.0, flicker, 1.0) * size;
     *visibility = if night.is_lost() { Visibility::Hidden } else { Visibility::Inherited };
     let dawn = (night.progress() * 5.0 - 4.0).max(0.0);
     moon.color = Color::srgb(0.3, 0.38, 0.66).mix(Color::srgb(1.0, 0.8, 0.65), dawn * dawn);

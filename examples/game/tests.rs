@@ -36,15 +36,15 @@ fn click(app: &mut App, point: Vec3) -> Result {
 }
 
 fn click_a_ghost(app: &mut App) -> Result {
-    let (_, place) = *ghosts(app).first().ok_or("there is no ghost")?;
-    click(app, place)
+    let (_, position) = *ghosts(app).first().ok_or("there is no ghost")?;
+    click(app, position)
 }
 
 #[test]
 fn a_ghost_shows_only_in_the_light_but_always_casts_a_shadow() -> Result {
     let mut app = start()?;
-    let (ghost, place) = *ghosts(&mut app).iter().find(|(_, at)| at.x < -2.0).ok_or("none")?;
-    point_at(&mut app, place)?;
+    let (ghost, position) = *ghosts(&mut app).iter().find(|(_, at)| at.x < -2.0).ok_or("none")?;
+    point_at(&mut app, position)?;
     app.step(1)?;
     assert!(app.frame().pixels_of(ghost).count() > 100);
 
@@ -53,7 +53,7 @@ fn a_ghost_shows_only_in_the_light_but_always_casts_a_shadow() -> Result {
     assert_eq!(app.frame().pixels_of(ghost).count(), 0);
 
     // The moon shines along (3, −8, −1), and the ghost floats 1 above the lawn.
-    let shadow = place + Vec3::new(3.0, -8.0, -1.0) / 8.0;
+    let shadow = position + Vec3::new(3.0, -8.0, -1.0) / 8.0;
     let pixel = app.world_to_pixel(shadow).ok_or("out of view")?.as_uvec2();
     let brightness = |app: &App| app.frame().color_at(pixel.x, pixel.y).unwrap().luminance();
     let haunted = brightness(&app);

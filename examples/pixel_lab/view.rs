@@ -52,15 +52,15 @@ fn draw_grid(canvas: &mut Canvas, layout: Layout, picture: &Image) {
 }
 
 /// Draws the true shapes that the pixels stand for.
-fn draw_outlines(canvas: &mut Canvas, lab: &Lab, zoom: f32, place: impl Fn(Vec2) -> Vec2) {
+fn draw_outlines(canvas: &mut Canvas, lab: &Lab, zoom: f32, to_screen: impl Fn(Vec2) -> Vec2) {
     let [a, b, c, from, to] = lab.vertices();
     let line = if lab.line_is_thin() {
-        Path2d::polyline([from, to].map(|end| place(end.floor() + 0.5)))
+        Path2d::polyline([from, to].map(|end| to_screen(end.floor() + 0.5)))
     } else {
         let side = (to - from).normalize_or_zero().perp() * lab.line_width / 2.0;
-        Path2d::polygon([from + side, to + side, to - side, from - side].map(&place))
+        Path2d::polygon([from + side, to + side, to - side, from - side].map(&to_screen))
     };
-    let outlines = Path2d::polygon([a, b, c].map(&place)).and(line);
+    let outlines = Path2d::polygon([a, b, c].map(&to_screen)).and(line);
     for (color, width) in [(Color::BLACK, 3.5), (Color::WHITE, 1.25)] {
         canvas.stroke(
             &outlines,
@@ -100,11 +100,11 @@ fn inspect(canvas: &mut Canvas, lab: &Lab, layout: Layout, picture: &Image, pixe
 
     let corner = layout.panel(250.0);
     let side = (256.0 * layout.zoom).round();
-    let place = |point: Vec2| corner + (point - pixel) * side;
+    let to_screen = |point: Vec2| corner + (point - pixel) * side;
     canvas.set_scissor(corner, Vec2::splat(side)).clear(Color::BLACK);
-    canvas.image_scaled(picture, place(Vec2::ZERO), picture.size().as_vec2() * side);
+    canvas.image_scaled(picture, to_screen(Vec2::ZERO), picture.size().as_vec2() * side);
     if lab.shows_outline {
-        draw_outlines(canvas, lab, layout.zoom, place);
+        draw_outlines(canvas, lab, layout.zoom, to_screen);
     }
     draw_samples(canvas.reset_scissor(), &samples, corner, side);
 

@@ -24,14 +24,14 @@ fn play(
 ) -> Result {
     for (name, mut player, rig) in &mut players {
         let clips = rig.as_ref().map_or(&[][..], |rig| &rig.clips);
-        let place = || format!("the AnimationPlayer of {name}");
-        let chosen = choose(&player, clips).map_err(|error| error.at(place()))?;
+        let location = || format!("the AnimationPlayer of {name}");
+        let chosen = choose(&player, clips).map_err(|error| error.at(location()))?;
         let Some(chosen) = chosen else { continue };
         let Some(rig) = rig else { continue };
         let Rig { clips, nodes, posed_by } = rig.into_inner();
         player.advance(time.delta_secs(), clips[chosen].duration);
 
-        // What only the previous clip moved goes back to rest.
+        // After a change of clip, reset the old clip's properties, as the new one may not set them.
         let previous = posed_by.replace(chosen).filter(|&previous| previous != chosen);
         let resting = previous.iter().flat_map(|&clip| &clips[clip].tracks).map(|t| (t, t.rest));
         let moving = clips[chosen].tracks.iter().map(|track| (track, track.sample(player.time)));
@@ -69,12 +69,13 @@ fn choose(player: &AnimationPlayer, clips: &[Clip]) -> Result<Option<usize>, Err
 }
 
 fn skin(mut meshes: Query<(Entity, &mut SkinnedMesh, &mut Mesh)>, hierarchy: Hierarchy) {
-    let mut places = Places { hierarchy, known: EntityHashMap::new() };
+    let mut transforms = WorldTransforms { hierarchy, known: EntityHashMap::new() };
     for (entity, skinned, mut mesh) in &mut meshes {
         let SkinnedMesh { skin, joints, pose } = skinned.into_inner();
         // With a joint despawned, the mesh keeps its last pose.
-        if joints.iter().all(|&joint| places.hierarchy.contains(joint))
-            && let Some(new) = skin.pose(places.of(entity), joints.iter().map(|&j| places.of(j)))
+        if joints.iter().all(|&joint| transforms.hierarchy.contains(joint))
+            && let Some(new) =
+                skin.pose(transforms.of(entity), joints.iter().map(|&j| transforms.of(j)))
             && new != *pose
         {
             skin.deform(&mut mesh, &new);
@@ -85,32 +86,33 @@ fn skin(mut meshes: Query<(Entity, &mut SkinnedMesh, &mut Mesh)>, hierarchy: Hie
 
 type Hierarchy<'w, 's> = Query<'w, 's, (&'static Transform, Option<&'static ChildOf>)>;
 
-/// Where entities are in the world now. Their `GlobalTransform`s are still the last step's.
-struct Places<'w, 's> {
+/// Computes and caches world transforms. `GlobalTransform`s cannot serve, since they are only
+/// updated after skinning.
+struct WorldTransforms<'w, 's> {
     hierarchy: Hierarchy<'w, 's>,
     known: EntityHashMap<DAffine3>,
 }
 
-impl Places<'_, '_> {
+impl WorldTransforms<'_, '_> {
     fn of(&mut self, entity: Entity) -> DAffine3 {
-        let mut descent = Vec::new();
-        let mut place = DAffine3::IDENTITY;
+        let mut ancestors = Vec::new();
+        let mut world_from_local = DAffine3::IDENTITY;
         let mut next = Some(entity);
         while let Some(entity) = next {
             if let Some(&known) = self.known.get(&entity) {
-                place = known;
+                world_from_local = known;
                 break;
             }
             let Ok((transform, child_of)) = self.hierarchy.get(entity) else { break };
-            // Marking it now ends the climb even if an entity is its own ancestor.
+            // Caching a placeholder now ends the loop even if an entity is its own ancestor.
             self.known.insert(entity, DAffine3::IDENTITY);
-            descent.push((entity, transform.affine().as_daffine3()));
+            ancestors.push((entity, transform.affine().as_daffine3()));
             next = child_of.map(ChildOf::parent);
         }
-        for (entity, local) in descent.into_iter().rev() {
-            place *= local;
-            self.known.insert(entity, place);
+        for (entity, local) in ancestors.into_iter().rev() {
+            world_from_local *= local;
+            self.known.insert(entity, world_from_local);
         }
-        place
+        world_from_local
     }
 }

@@ -87,23 +87,24 @@ pub(crate) fn over(above: [u8; 4], below: [u8; 4]) -> [u8; 4] {
     }
 }
 
-/// Lays one colour over many pixels.
+/// Blends one colour over many pixels.
 ///
 /// Over an opaque pixel, each channel's result depends only on that channel's byte. So a large
 /// area works out all 256 results once, and then looks them up.
-pub(super) struct Wash {
+pub(super) struct SolidBlender {
     color: Premultiplied,
     pixels_seen: usize,
-    /// The result over each opaque grey, or nothing while the area is too small to repay it.
+    /// The result over each opaque grey, once enough pixels have been seen for the table to save
+    /// time.
     over_grey: Option<[[u8; 4]; 256]>,
 }
 
-impl Wash {
+impl SolidBlender {
     pub fn new(color: Premultiplied) -> Self {
         Self { color, pixels_seen: 0, over_grey: None }
     }
 
-    pub fn lay_over(&mut self, pixels: &mut [[u8; 4]]) {
+    pub fn blend_over(&mut self, pixels: &mut [[u8; 4]]) {
         let color = self.color;
         if color.is_opaque() {
             return pixels.fill(color.to_bytes());

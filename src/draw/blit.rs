@@ -2,13 +2,13 @@
 
 use super::blend::Premultiplied;
 use super::geometry::Rect;
-use super::resample::{Cells, Share};
+use super::resample::{CellWeight, Cells};
 use super::target::Target;
 use crate::scene::Image;
 
-/// Stretches `image` over the pixels whose centres are in `place`.
-pub(super) fn draw(target: &mut Target, image: &Image, place: Rect) {
-    let Rect { min, max } = place.snapped();
+/// Stretches `image` over the pixels whose centres are in `destination`.
+pub(super) fn draw(target: &mut Target, image: &Image, destination: Rect) {
+    let Rect { min, max } = destination.snapped();
     let scale = (max - min) / image.size().as_dvec2();
     if !scale.is_finite() || scale.min_element() <= 0.0 {
         return;
@@ -26,11 +26,12 @@ pub(super) fn draw(target: &mut Target, image: &Image, place: Rect) {
                 target.paint_bytes(x, y, image.pixels()[row * width + column]);
                 continue;
             }
-            let row_average = |&(row, share): &Share| {
+            let row_average = |&(row, weight): &CellWeight| {
                 let texels = &image.pixels()[row * width..];
-                let texel =
-                    |&(column, share): &Share| Premultiplied::from_bytes(texels[column]) * share;
-                across.iter().map(texel).sum::<Premultiplied>() * share
+                let texel = |&(column, weight): &CellWeight| {
+                    Premultiplied::from_bytes(texels[column]) * weight
+                };
+                across.iter().map(texel).sum::<Premultiplied>() * weight
             };
             target.paint_pixel(x, y, down.iter().map(row_average).sum());
         }

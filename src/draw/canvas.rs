@@ -10,8 +10,8 @@ use super::path::{Path2d, widen};
 use super::style::{Fill, FillRule, Stroke};
 use super::target::Target;
 use super::text::TextStyle;
-use super::wide_line::{MITER_LIMIT, Outliner};
-use super::{barycentric, blit, route, text, thin_line};
+use super::wide_line::{MITER_LIMIT, Stroker};
+use super::{barycentric, blit, subpath, text, thin_line};
 use crate::scene::{Color, Image};
 
 /// Draws lines, shapes, images and text on an [`Image`], or on the frame in `Stage::Overlay`.
@@ -164,19 +164,21 @@ fn stroke_path(target: &mut Target, path: &Path2d, stroke: &Stroke) {
     let reach = stroke.half_width() * MITER_LIMIT;
     let flatness = path.flatness(reach);
     let polylines = path.flatten(if is_thin { flatness.by_pixel() } else { flatness });
-    let (routes, length) = route::measure(polylines);
+    let (subpaths, length) = subpath::measure(polylines);
     let [start, end] = [stroke.color, stroke.end_color].map(Premultiplied::new);
     let gradient = Gradient { start, end, length };
 
     if is_thin {
-        return routes.iter().for_each(|route| thin_line::draw(target, route, stroke, &gradient));
+        return subpaths
+            .iter()
+            .for_each(|subpath| thin_line::draw(target, subpath, stroke, &gradient));
     }
     let mut edges = target.edge_table();
-    let mut outliner = Outliner { edges: &mut edges, stroke, flatness };
-    routes.iter().for_each(|route| outliner.add_route(route));
+    let mut stroker = Stroker { edges: &mut edges, stroke, flatness };
+    subpaths.iter().for_each(|subpath| stroker.add_subpath(subpath));
     if start == end {
         target.fill(edges, FillRule::NonZero, start);
     } else {
-        target.shade(edges, gradient.around(&routes, reach));
+        target.shade(edges, gradient.around(&subpaths, reach));
     }
 }

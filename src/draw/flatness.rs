@@ -6,8 +6,8 @@ use super::geometry::Rect;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Flatness {
     tolerance: f64,
-    /// Outside this, any chord will do, so a vast curve costs little more than a large one. It does
-    /// not follow the scissor, for a curve's length, and so its dashes, would then follow it too.
+    /// Curves are not subdivided outside this, so a vast curve costs little more than a large one.
+    /// It ignores the scissor, which would otherwise change a curve's length and move its dashes.
     region: Rect,
     /// Whether to go on to one chord for each pixel, as a thin line needs.
     pub by_pixel: bool,

@@ -54,6 +54,6 @@ pub(super) fn glyph(character: char) -> Glyph {
         '\u{a0}'..='ÿ' => Some(font8x8::legacy::LATIN_LEGACY[character as usize - 0xa0]),
         _ => TABLES.iter().find_map(find),
     };
-    // The tables have blanks, which should not pass for spaces.
+    // The tables hold empty glyphs for some characters that the font lacks.
     found.filter(|glyph| *glyph != [0; GLYPH_SIDE] || character == ' ').unwrap_or(MISSING)
 }

@@ -1,6 +1,6 @@
 //! Two-dimensional drawing: the classic raster algorithms, one to a file.
 //!
-//! A [`Canvas`] sends each shape down one of three roads:
+//! A [`Canvas`] draws each shape in one of three ways:
 //!
 //! - **Thin lines** are clipped by `cohen_sutherland`, then stepped from pixel to pixel by
 //!   `bresenham` or `dda`.
@@ -28,10 +28,10 @@ mod geometry;
 mod gradient;
 mod path;
 mod resample;
-mod route;
 mod scanline;
 mod split_pixel;
 mod style;
+mod subpath;
 mod sutherland_hodgman;
 mod target;
 mod text;

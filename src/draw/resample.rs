@@ -25,12 +25,12 @@ pub(super) struct Cells {
 }
 
 /// A cell, and the share of a pixel that it covers.
-pub(super) type Share = (usize, f32);
+pub(super) type CellWeight = (usize, f32);
 
 /// The cells in each of a range of pixels.
 pub(super) struct Overlaps {
-    shares: Vec<Share>,
-    /// Each pixel, and which of the shares are its own.
+    weights: Vec<CellWeight>,
+    /// Each pixel, and which of the weights are its own.
     pixels: Vec<(u32, Range<usize>)>,
 }
 
@@ -42,18 +42,18 @@ impl Cells {
         let first = visible.start.max(self.start as u32);
         let end = visible.end.min(border(self.count).ceil() as u32);
 
-        let mut overlaps = Overlaps { shares: Vec::new(), pixels: Vec::new() };
+        let mut overlaps = Overlaps { weights: Vec::new(), pixels: Vec::new() };
         for pixel in first..end {
             let left = f64::from(pixel);
             let right = f64::from(pixel + 1);
-            let share =
+            let weight =
                 |cell| (cell, (border(cell + 1).min(right) - border(cell).max(left)) as f32);
             // One more cell on each side allows for rounding.
             let near =
                 cell_at(left).saturating_sub(1)..cell_at(right).saturating_add(2).min(self.count);
-            let before = overlaps.shares.len();
-            overlaps.shares.extend(near.map(share).filter(|&(_, share)| share > 0.0));
-            overlaps.pixels.push((pixel, before..overlaps.shares.len()));
+            let before = overlaps.weights.len();
+            overlaps.weights.extend(near.map(weight).filter(|&(_, weight)| weight > 0.0));
+            overlaps.pixels.push((pixel, before..overlaps.weights.len()));
         }
         overlaps
     }
@@ -64,7 +64,7 @@ impl Overlaps {
         self.pixels.is_empty()
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (u32, &[Share])> {
-        self.pixels.iter().map(|(pixel, own)| (*pixel, &self.shares[own.clone()]))
+    pub fn iter(&self) -> impl Iterator<Item = (u32, &[CellWeight])> {
+        self.pixels.iter().map(|(pixel, own)| (*pixel, &self.weights[own.clone()]))
     }
 }

@@ -19,7 +19,7 @@ pub(super) struct SplitPixel {
 
 impl SplitPixel {
     pub fn new(all_samples: Mask, color: Premultiplied) -> Self {
-        // It is made in order to be split.
+        // The first `paint` nearly always adds a second part.
         let mut parts = Vec::with_capacity(2);
         parts.push((all_samples, color));
         Self { parts }

@@ -3,7 +3,7 @@
 use super::dash::Dashes;
 use crate::scene::Color;
 
-/// Wider strokes are drawn this wide, so that none reaches in from where lines are cut off.
+/// Wider strokes are drawn this wide, so that an end cut off at the guard band never shows.
 const MAX_WIDTH: f32 = 1e9;
 
 /// How to draw a line. A [`Color`] converts into a solid line one pixel wide.

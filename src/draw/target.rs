@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use glam::DVec2;
 
-use super::blend::{Premultiplied, Wash};
+use super::blend::{Premultiplied, SolidBlender};
 use super::coverage::{Antialias, Mask, Run};
 use super::geometry::Rect;
 use super::scanline::EdgeTable;
@@ -98,21 +98,21 @@ impl<'a> Target<'a> {
         if color.is_invisible() {
             return;
         }
-        let mut wash = Wash::new(color);
+        let mut blender = SolidBlender::new(color);
         edges.fill(rule, |Run { y, columns, mask }| {
             if mask != self.antialias.all_samples() {
                 return columns.for_each(|x| self.paint_samples(x, y, mask, color));
             }
             let run = self.index(columns.start, y)..self.index(columns.end, y);
             let pixels = self.image.pixels_mut();
-            wash.lay_over(&mut pixels[run.clone()]);
+            blender.blend_over(&mut pixels[run.clone()]);
             for (&index, split) in self.split_pixels.range_mut(run) {
                 pixels[index] = split.paint(mask, color);
             }
         });
     }
 
-    /// Fills polygons with a colour that varies from place to place.
+    /// Fills polygons with a colour that varies with position.
     ///
     /// It is asked for once in each pixel, in the middle of the covered samples: the pixel's own
     /// centre may lie outside the shape.

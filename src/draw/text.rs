@@ -8,7 +8,7 @@ use glam::{DVec2, Vec2};
 use super::blend::Premultiplied;
 use super::font::{self, GLYPH_SIDE, Glyph};
 use super::geometry::first_center_from;
-use super::resample::{Cells, Share};
+use super::resample::{CellWeight, Cells};
 use super::target::Target;
 use crate::scene::Color;
 
@@ -131,7 +131,7 @@ pub(super) fn draw(target: &mut Target, text: &str, position: DVec2, style: &Tex
         let columns = dots(left, glyphs.len()).overlaps(window.columns());
         for (y, down) in rows.iter() {
             for (x, across) in columns.iter() {
-                let covered = ink(&glyphs, across, down);
+                let covered = dot_coverage(&glyphs, across, down);
                 if covered > 0.0 {
                     target.paint_pixel(x, y, color * covered.min(1.0));
                 }
@@ -141,7 +141,7 @@ pub(super) fn draw(target: &mut Target, text: &str, position: DVec2, style: &Tex
 }
 
 /// The share of a pixel that is covered by dots, given the columns and rows of dots in it.
-fn ink(glyphs: &[Glyph], across: &[Share], down: &[Share]) -> f32 {
+fn dot_coverage(glyphs: &[Glyph], across: &[CellWeight], down: &[CellWeight]) -> f32 {
     let mut covered = 0.0;
     for &(column, width) in across {
         let glyph = glyphs[column / GLYPH_SIDE];

@@ -12,8 +12,8 @@ use glam::{DVec2, I64Vec2};
 
 use super::geometry::{Rect, Segment};
 use super::gradient::Gradient;
-use super::route::Route;
 use super::style::{LineAlgorithm, LineCap, Stroke};
+use super::subpath::Subpath;
 use super::target::Target;
 use super::{bresenham, cohen_sutherland, dda};
 
@@ -40,7 +40,12 @@ impl PixelLine {
     }
 
     /// Calls `visit` with the step number and position of each pixel in `window`, in order.
-    pub fn walk(self, algorithm: LineAlgorithm, window: Rect, mut visit: impl FnMut(i64, I64Vec2)) {
+    pub fn for_each_pixel(
+        self,
+        algorithm: LineAlgorithm,
+        window: Rect,
+        mut visit: impl FnMut(i64, I64Vec2),
+    ) {
         let Some(steps) = self.steps_near(window) else { return };
         let major = self.major;
         let minor = 1 - self.major;
@@ -77,24 +82,24 @@ impl PixelLine {
     }
 }
 
-/// Draws a route one pixel wide. Dashes are counted in pixels.
-pub(super) fn draw(target: &mut Target, route: &Route, stroke: &Stroke, gradient: &Gradient) {
+/// Draws a subpath one pixel wide. Dashes are counted in pixels.
+pub(super) fn draw(target: &mut Target, subpath: &Subpath, stroke: &Stroke, gradient: &Gradient) {
     let mut pixels_before = 0;
     let is_drawn = |pixel: i64| stroke.dashes().is_on(pixel as f64);
-    for leg in &route.legs {
-        let line = PixelLine::new(leg.segment);
-        line.walk(stroke.algorithm, target.window(), |step, pixel| {
+    for segment in &subpath.segments {
+        let line = PixelLine::new(segment.line);
+        line.for_each_pixel(stroke.algorithm, target.window(), |step, pixel| {
             if is_drawn(pixels_before + step) {
-                let color = gradient.along(leg, step as f64 / line.steps() as f64);
+                let color = gradient.along(segment, step as f64 / line.steps() as f64);
                 target.paint_pixel(pixel.x as u32, pixel.y as u32, color);
             }
         });
         pixels_before += line.steps();
     }
     // At this width, all that a cap can add is the last pixel.
-    let capped = stroke.cap != LineCap::Butt && !route.closed && is_drawn(pixels_before);
-    if let Some(last) = route.legs.last().filter(|_| capped) {
-        target.paint_point(last.segment.to, gradient.along(last, 1.0));
+    let capped = stroke.cap != LineCap::Butt && !subpath.closed && is_drawn(pixels_before);
+    if let Some(last) = subpath.segments.last().filter(|_| capped) {
+        target.paint_point(last.line.to, gradient.along(last, 1.0));
     }
 }
 
@@ -118,8 +123,8 @@ pub(super) fn trace_curve(corners: &[DVec2]) -> Vec<DVec2> {
             _ => DVec2::new(chord.x_at(middle), middle),
         };
         let Rect { min, max } = Rect::around(&[part.from, part.to]).snapped();
-        let lanes = min[major] as i64..max[major] as i64;
-        let crossings = lanes.map(|lane| crossing(lane as f64 + 0.5));
+        let cells = min[major] as i64..max[major] as i64;
+        let crossings = cells.map(|cell| crossing(cell as f64 + 0.5));
         traced.extend((part.from != chord.from).then_some(chord.from));
         if part.from[major] < part.to[major] {
             traced.extend(crossings);

@@ -21,68 +21,68 @@ use super::arc::Arc;
 use super::cohen_sutherland;
 use super::flatness::Flatness;
 use super::geometry::Rect;
-use super::route::{Leg, Route};
 use super::scanline::EdgeTable;
 use super::style::{LineCap, LineJoin, Stroke};
+use super::subpath::{MeasuredSegment, Subpath};
 
 /// A miter longer than this many half-widths becomes a bevel.
 pub(super) const MITER_LIMIT: f64 = 4.0;
 
 /// Adds the pieces of a stroke to an edge table.
-pub(super) struct Outliner<'a> {
+pub(super) struct Stroker<'a> {
     pub edges: &'a mut EdgeTable,
     pub stroke: &'a Stroke,
     /// For round caps and joins.
     pub flatness: Flatness,
 }
 
-impl Outliner<'_> {
-    pub fn add_route(&mut self, route: &Route) {
-        let Some(first) = route.legs.first() else { return };
-        let last = route.legs.last().unwrap_or(first);
+impl Stroker<'_> {
+    pub fn add_subpath(&mut self, subpath: &Subpath) {
+        let Some(first) = subpath.segments.first() else { return };
+        let last = subpath.segments.last().unwrap_or(first);
         let dashes = self.stroke.dashes();
         let mut travelled = 0.0;
-        for (index, leg) in route.legs.iter().enumerate() {
+        for (index, segment) in subpath.segments.iter().enumerate() {
             if index > 0 && dashes.was_on(travelled) && dashes.is_on(travelled) {
-                self.add_join(&route.legs[index - 1], leg);
+                self.add_join(&subpath.segments[index - 1], segment);
             }
-            self.add_leg(leg, travelled);
-            travelled += leg.length;
+            self.add_segment(segment, travelled);
+            travelled += segment.length;
         }
         let start_is_on = dashes.is_on(0.0);
         let end_is_on = dashes.was_on(travelled);
-        if route.closed && start_is_on && end_is_on {
+        if subpath.closed && start_is_on && end_is_on {
             self.add_join(last, first);
         }
-        if !route.closed && start_is_on {
-            self.add_cap(first.segment.from, -first.direction);
+        if !subpath.closed && start_is_on {
+            self.add_cap(first.line.from, -first.direction);
         }
-        if !route.closed && end_is_on {
-            self.add_cap(last.segment.to, last.direction);
+        if !subpath.closed && end_is_on {
+            self.add_cap(last.line.to, last.direction);
         }
     }
 
-    /// Adds a leg that starts `travelled` along its route: one rectangle, or one for each drawn
-    /// cell of the dash pattern that may show.
-    fn add_leg(&mut self, leg: &Leg, travelled: f64) {
-        let Leg { segment, direction, .. } = *leg;
+    /// Adds a segment that starts `travelled` along its subpath: one rectangle, or one for each
+    /// drawn cell of the dash pattern that may show.
+    fn add_segment(&mut self, segment: &MeasuredSegment, travelled: f64) {
+        let MeasuredSegment { line, direction, .. } = *segment;
         let window = self.edges.window();
-        if cohen_sutherland::clip(segment, window.grown(self.stroke.half_width())).is_none() {
+        if cohen_sutherland::clip(line, window.grown(self.stroke.half_width())).is_none() {
             return;
         }
         if self.stroke.dashes().is_solid() {
-            return self.add_rectangle(segment.from, segment.to, direction);
+            return self.add_rectangle(line.from, line.to, direction);
         }
-        // Only the stretch of line that is abreast of the window can show.
-        let end = travelled + leg.length;
-        let distance_of = |corner: DVec2| travelled + (corner - segment.from).dot(direction);
-        let abreast = window.corners().map(distance_of);
-        let first = abreast.into_iter().fold(f64::INFINITY, f64::min).max(travelled);
-        let last = abreast.into_iter().fold(0.0, f64::max).min(end);
+        // Only the part of the line that the window projects onto can show.
+        let end = travelled + segment.length;
+        let distance_of = |corner: DVec2| travelled + (corner - line.from).dot(direction);
+        let projected = window.corners().map(distance_of);
+        let first = projected.into_iter().fold(f64::INFINITY, f64::min).max(travelled);
+        let last = projected.into_iter().fold(0.0, f64::max).min(end);
 
         let point_at = |distance: f64| match distance < end {
-            true => segment.from + direction * (distance - travelled).max(0.0),
-            false => segment.to,
+            true => line.from + direction * (distance - travelled).max(0.0),
+            false => line.to,
         };
         for cell in self.stroke.dashes().cells_touching(first..last) {
             self.add_rectangle(point_at(cell.start), point_at(cell.end), direction);
@@ -106,8 +106,8 @@ impl Outliner<'_> {
         }
     }
 
-    fn add_join(&mut self, before: &Leg, after: &Leg) {
-        let center = after.segment.from;
+    fn add_join(&mut self, before: &MeasuredSegment, after: &MeasuredSegment) {
+        let center = after.line.from;
         let incoming = before.direction;
         let outgoing = after.direction;
         // The notch lies between these two directions, on the outside of the bend.

@@ -36,7 +36,7 @@ impl<'a> Files<'a> {
         // Opening `//host/share` would reach over the network.
         let absolute = Path::new(&reference).is_absolute() && !reference.starts_with("//");
         let as_written = absolute.then(|| self.locate(Path::new(""), &[&reference])).flatten();
-        // A drive or a URL's scheme is no folder of ours.
+        // Skip a drive letter or a URL's scheme, which is not a folder.
         let first = usize::from(steps.len() > 1 && steps[0].ends_with(':'));
         let tail = |start| self.locate(folder, &steps[start..]);
         let in_usual =
@@ -109,7 +109,7 @@ fn entry(folder: &Path, name: &str) -> Option<PathBuf> {
     }
     let wanted = name.to_lowercase();
     let names = fs::read_dir(folder.join(".")).ok()?.flatten().map(|entry| entry.file_name());
-    // The least, because a folder's order differs between machines.
+    // Take the first in sorted order, because a folder's order differs between machines.
     let alike = names.filter(|name| name.to_string_lossy().to_lowercase() == wanted).min()?;
     Some(folder.join(alike))
 }

@@ -4,7 +4,7 @@ use crate::scene::{AlphaMode, Material};
 
 /// Makes a material refract for cameras that trace rays, and see-through for the others.
 pub(super) fn make_glass(material: &mut Material, transmission: f32) {
-    /// Enough for the shape and its highlights to show.
+    /// The opacity of fully transmissive glass: enough for its shape and highlights to show.
     const CLEAR_GLASS_OPACITY: f32 = 0.25;
     material.transmission = transmission;
     // Blending would fill a cut-out's holes.

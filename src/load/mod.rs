@@ -1,7 +1,8 @@
 //! Model files: Wavefront OBJ with its MTL, and glTF 2.0.
 //!
 //! Each format's module turns bytes into a [`Model`]. They share the search for companion files
-//! (`files`), the decoding of images (`images`) and the way back to the caller (`report`).
+//! (`files`), the decoding of images (`images`) and the reporting of progress and warnings
+//! (`report`).
 
 mod errors;
 mod files;
@@ -24,7 +25,8 @@ use self::text::Text;
 use crate::error::Error;
 
 impl Model {
-    /// Reads an OBJ, glTF or GLB file, and the files that it names. Its contents decide which it is.
+    /// Reads an OBJ, glTF or GLB file, and the files that it names. Its contents decide which it
+    /// is.
     ///
     /// Fails if the file is damaged, is not a model, or is over the engine's limits. What can be
     /// done without, such as a missing texture, goes to [`Model::warnings`].

@@ -158,20 +158,22 @@ impl Model {
     pub fn bounds(&self) -> Aabb3d {
         let model_from_node = self.model_from_nodes();
         let bounds = |part: &ModelPart| {
-            let place = model_from_node[part.node].as_affine3();
-            Aabb3d::from_points(part.mesh.positions().iter().map(|&at| place.transform_point3(at)))
+            let model_from_part = model_from_node[part.node].as_affine3();
+            Aabb3d::from_points(
+                part.mesh.positions().iter().map(|&at| model_from_part.transform_point3(at)),
+            )
         };
         self.parts.iter().map(bounds).fold(Aabb3d::EMPTY, Aabb3d::union)
     }
 
-    /// Bends each skinned mesh to where its joints stand.
+    /// Deforms each skinned mesh by the transforms that the file gives its joints.
     #[cfg(feature = "gltf")]
     pub(super) fn pose_skins(&mut self) {
-        let places = self.model_from_nodes();
+        let transforms = self.model_from_nodes();
         for part in &mut self.parts {
             if let Some(Binding { skin, joints }) = &part.binding
                 && let Some(pose) =
-                    skin.pose(places[part.node], joints.iter().map(|&joint| places[joint]))
+                    skin.pose(transforms[part.node], joints.iter().map(|&joint| transforms[joint]))
             {
                 skin.deform(&mut part.mesh, &pose);
             }
@@ -179,12 +181,12 @@ impl Model {
     }
 
     fn model_from_nodes(&self) -> Vec<DAffine3> {
-        let mut places: Vec<DAffine3> = Vec::with_capacity(self.nodes.len());
+        let mut transforms: Vec<DAffine3> = Vec::with_capacity(self.nodes.len());
         for node in &self.nodes {
             let local = node.transform.affine().as_daffine3();
-            places.push(node.parent.map_or(local, |parent| places[parent] * local));
+            transforms.push(node.parent.map_or(local, |parent| transforms[parent] * local));
         }
-        places
+        transforms
     }
 
     /// Where the model's origin is in the file's coordinates.

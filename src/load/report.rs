@@ -1,23 +1,23 @@
-//! What a load tells its caller on the way: progress and warnings.
+//! The progress and the warnings that a load reports to its caller.
 
 use std::collections::BTreeSet;
 use std::fmt::Display;
 
-/// A damaged file could otherwise give one for every line.
+/// A damaged file could otherwise give a warning for every line.
 const MAX_WARNINGS: usize = 200;
 
 pub(super) struct Report<'a> {
     progress: &'a mut (dyn FnMut(f32) + Send),
     done: f32,
     warnings: Vec<String>,
-    /// Every warning so far, without its place.
-    said: BTreeSet<String>,
-    unsaid: usize,
+    /// Every warning so far, without its location.
+    seen: BTreeSet<String>,
+    omitted: usize,
 }
 
 impl<'a> Report<'a> {
     pub fn new(progress: &'a mut (dyn FnMut(f32) + Send)) -> Self {
-        Self { progress, done: 0.0, warnings: Vec::new(), said: BTreeSet::new(), unsaid: 0 }
+        Self { progress, done: 0.0, warnings: Vec::new(), seen: BTreeSet::new(), omitted: 0 }
     }
 
     /// Says that this fraction of the whole load is done.
@@ -28,24 +28,24 @@ impl<'a> Report<'a> {
         }
     }
 
-    /// Records a warning, unless the same was already said of another place.
-    pub fn warn(&mut self, place: impl Display, message: impl Into<String>) {
+    /// Records a warning, unless the same message was already recorded for another location.
+    pub fn warn(&mut self, location: impl Display, message: impl Into<String>) {
         let message = message.into();
-        if self.said.contains(&message) {
+        if self.seen.contains(&message) {
             return;
         }
         if self.warnings.len() < MAX_WARNINGS {
-            self.warnings.push(format!("{place}: {message}"));
-            self.said.insert(message);
+            self.warnings.push(format!("{location}: {message}"));
+            self.seen.insert(message);
         } else {
-            self.unsaid += 1;
+            self.omitted += 1;
         }
     }
 
     pub fn finish(mut self) -> Vec<String> {
         self.advance_to(1.0);
-        if self.unsaid > 0 {
-            self.warnings.push(format!("and {} more warnings", self.unsaid));
+        if self.omitted > 0 {
+            self.warnings.push(format!("and {} more warnings", self.omitted));
         }
         self.warnings
     }

@@ -21,7 +21,8 @@ impl<'a> Text<'a> {
     pub fn decode(bytes: &'a [u8], code_page: Option<&'static Encoding>) -> Self {
         let unicode = |content| Self { content, code_page: None };
         let utf16 = |encoding: &'static Encoding| encoding.decode_with_bom_removal(bytes).0;
-        // Without a byte-order mark, the zeros around the first ASCII characters tell.
+        // Without a byte-order mark, the zero bytes around the first ASCII characters show the
+        // encoding.
         let bytes = match bytes {
             [0xff, 0xfe, 0, 0, ..] | [1..=255, 0, 0, 0, ..] => {
                 return unicode(utf32(bytes, u32::from_le_bytes));
@@ -44,7 +45,7 @@ impl<'a> Text<'a> {
         let decode_line = |line: &'a [u8]| {
             (str::from_utf8(line).ok().map(Cow::from))
                 .or_else(|| code_page.decode_without_bom_handling_and_without_replacement(line))
-                // This one has a character for every byte, so different names stay different.
+                // Windows-1252 has a character for every byte, so different names stay different.
                 .unwrap_or_else(|| WINDOWS_1252.decode_without_bom_handling(line).0)
         };
         Self {

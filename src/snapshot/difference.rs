@@ -91,7 +91,8 @@ impl<'a> Difference<'a> {
         (UVec2::new(3 * size.x + 2 * GAP.len() as u32, size.y), pixels)
     }
 
-    /// Even the least difference is vivid, and a box around them all leads the eye to a stray one.
+    /// A pixel of the third panel. Every differing pixel is bright red, however small the
+    /// difference, and a blue box around them all makes a single one easy to find.
     fn mark(&self, pixel: UVec2, expected: [u8; 4], actual: [u8; 4]) -> [u8; 4] {
         const BOX_MARGIN: u32 = 4;
         let (min, max) = self.bounds;
@@ -144,7 +145,8 @@ impl fmt::Display for Difference<'_> {
     }
 }
 
-/// The largest difference in any channel. Optimisers change the colour of invisible pixels.
+/// The largest difference in any channel. Two wholly transparent pixels count as equal, because PNG
+/// optimisers change their colour.
 fn distance(a: [u8; 4], b: [u8; 4]) -> u8 {
     if a[3] == 0 && b[3] == 0 {
         return 0;

@@ -11,8 +11,8 @@ use crate::{assert_says, spawned};
 fn picture(model: &Model) -> Vec<[u8; 4]> {
     let (mut app, _) = spawned(model, ());
     let mut camera = Camera::default().with_background(Color::BLACK);
-    let place = camera.fit(model.bounds(), Vec3::Z, 1.0);
-    app.world_mut().spawn((camera, place));
+    let transform = camera.fit(model.bounds(), Vec3::Z, 1.0);
+    app.world_mut().spawn((camera, transform));
     let aim = Transform::from_xyz(2.0, 1.0, 3.0).looking_at(Vec3::ZERO, Vec3::Y);
     app.world_mut().spawn((Light::directional(Color::WHITE, 0.8).with_shadows(false), aim));
     app.step(1).unwrap();

@@ -109,8 +109,8 @@ fn add_plants(obj: &mut Obj, column: Mat4, seed: u32) -> Result {
     let turn = |index| Mat4::from_rotation_y(TAU * noise(index, 0, seed));
     for index in 0..100 {
         let lean = Mat4::from_rotation_x(-1.2 * noise(index, 1, seed));
-        let place = column * at(0.0, 2.0, 3.5) * turn(index) * at(0.0, 0.0, -0.4) * lean;
-        obj.add(&format!("plant{}", seed % 2), &frond, place);
+        let transform = column * at(0.0, 2.0, 3.5) * turn(index) * at(0.0, 0.0, -0.4) * lean;
+        obj.add(&format!("plant{}", seed % 2), &frond, transform);
     }
     for index in 0..250 {
         let on_shaft = at(0.0, SPRING * noise(index, 2, seed), 1.3 + 0.3 * noise(index, 3, seed));

@@ -15,8 +15,8 @@ pub struct Obj(BTreeMap<String, Vec<(Mesh, Mat4)>>);
 
 impl Obj {
     /// `place` must not stretch or mirror.
-    pub fn add(&mut self, material: &str, mesh: &Mesh, place: Mat4) {
-        self.0.entry(material.into()).or_default().push((mesh.clone(), place));
+    pub fn add(&mut self, material: &str, mesh: &Mesh, transform: Mat4) {
+        self.0.entry(material.into()).or_default().push((mesh.clone(), transform));
     }
 
     /// Writes the model, and beside it the text of its material library if it has one.
@@ -32,12 +32,12 @@ impl Obj {
             if !material.is_empty() {
                 writeln!(file, "usemtl {material}")?;
             }
-            for (mesh, place) in meshes {
+            for (mesh, transform) in meshes {
                 let uvs = mesh.uvs().ok_or("a generated mesh has no UVs")?;
                 for ((&position, normal), uv) in mesh.positions().iter().zip(normals(mesh)).zip(uvs)
                 {
-                    let p = place.transform_point3(position);
-                    let n = place.transform_vector3(normal).normalize();
+                    let p = transform.transform_point3(position);
+                    let n = transform.transform_vector3(normal).normalize();
                     writeln!(file, "v {:.5} {:.5} {:.5}", p.x, p.y, p.z)?;
                     writeln!(file, "vn {:.4} {:.4} {:.4}", n.x, n.y, n.z)?;
                     writeln!(file, "vt {:.5} {:.5}", uv.x, 1.0 - uv.y)?;

@@ -15,7 +15,7 @@ pub type Programs = HashMap<String, Rc<Program>>;
 
 pub struct Batch {
     object: Object,
-    places: Vec<Vec3>,
+    positions: Vec<Vec3>,
     /// The places of the copies in view, in the order of drawing.
     visible: glow::Buffer,
     visible_count: usize,
@@ -85,13 +85,13 @@ impl Batch {
             if turns { (Vec3::splat(-radius), Vec3::splat(radius)) } else { (own.min, own.max) };
         Ok(Self {
             object: object.clone(),
-            places: object.places().collect(),
+            positions: object.positions().collect(),
             visible,
             visible_count: 0,
             parts,
             radius,
             bounds: Aabb3d::from_points(
-                object.places().flat_map(|place| [place + low, place + high]),
+                object.positions().flat_map(|position| [position + low, position + high]),
             ),
             is_transparent: object.material.opacity.is_some_and(|opacity| opacity < 1.0),
         })
@@ -104,16 +104,16 @@ impl Batch {
                 let plane: Vec4 = clip_from_world.row(3) + clip_from_world.row(axis) * sign;
                 plane / plane.truncate().length()
             });
-        let rank = |&place: &Vec3| {
-            let inside = planes.map(|plane| plane.dot(place.extend(1.0)));
-            let order = if self.is_transparent { -place.distance(eye) } else { inside[0] };
-            inside.iter().all(|&distance| distance > -self.radius).then_some((order, place))
+        let rank = |&position: &Vec3| {
+            let inside = planes.map(|plane| plane.dot(position.extend(1.0)));
+            let order = if self.is_transparent { -position.distance(eye) } else { inside[0] };
+            inside.iter().all(|&distance| distance > -self.radius).then_some((order, position))
         };
-        let mut ranked: Vec<(f32, Vec3)> = self.places.iter().filter_map(rank).collect();
+        let mut ranked: Vec<(f32, Vec3)> = self.positions.iter().filter_map(rank).collect();
         ranked.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let places: Vec<Vec3> = ranked.into_iter().map(|(_, place)| place).collect();
-        device.stream(self.visible, &places);
-        self.visible_count = places.len();
+        let positions: Vec<Vec3> = ranked.into_iter().map(|(_, position)| position).collect();
+        device.stream(self.visible, &positions);
+        self.visible_count = positions.len();
     }
 
     /// Draws the copies that the last [`Batch::cull`] kept.
@@ -165,12 +165,12 @@ fn merge_by_material(meshes: &[(Mesh, Material)]) -> Vec<(&Material, Vec<Vertex>
     };
     let mut merged: Vec<(&Material, Vec<Vertex>, Vec<u32>)> = Vec::new();
     for (mesh, material) in meshes.iter().filter(|(mesh, _)| mesh.triangle_count() > 0) {
-        let slot =
+        let group =
             merged.iter().position(|other| look(other.0) == look(material)).unwrap_or_else(|| {
                 merged.push((material, Vec::new(), Vec::new()));
                 merged.len() - 1
             });
-        let (_, vertices, indices) = &mut merged[slot];
+        let (_, vertices, indices) = &mut merged[group];
         indices.extend(mesh.indices().iter().map(|index| vertices.len() as u32 + index));
         for (index, (p, n)) in mesh.positions().iter().zip(normals(mesh)).enumerate() {
             let uv = mesh.uvs().map_or(Vec2::ZERO, |uvs| uvs[index]);

@@ -39,7 +39,7 @@ pub enum Pass {
 
 pub struct Program {
     id: glow::Program,
-    /// The place and the type of each uniform that the compiler kept.
+    /// The location and the type of each uniform that the compiler kept.
     uniforms: HashMap<String, (glow::UniformLocation, u32)>,
 }
 
@@ -79,8 +79,8 @@ impl Device {
             }
             let describe = |index| {
                 let uniform = gl.get_active_uniform(id, index)?;
-                let place = gl.get_uniform_location(id, &uniform.name)?;
-                Some((uniform.name.replace("[0]", ""), (place, uniform.utype)))
+                let location = gl.get_uniform_location(id, &uniform.name)?;
+                Some((uniform.name.replace("[0]", ""), (location, uniform.utype)))
             };
             Ok(Program {
                 id,
@@ -99,13 +99,17 @@ impl Device {
         unsafe {
             gl.use_program(Some(program.id));
             for (name, values) in uniforms {
-                let Some((place, kind)) = program.uniforms.get(*name) else { continue };
+                let Some((location, kind)) = program.uniforms.get(*name) else { continue };
                 match *kind {
-                    glow::FLOAT_MAT4 => gl.uniform_matrix_4_f32_slice(Some(place), false, values),
-                    glow::FLOAT_MAT3 => gl.uniform_matrix_3_f32_slice(Some(place), false, values),
-                    glow::FLOAT_VEC4 => gl.uniform_4_f32_slice(Some(place), values),
-                    glow::FLOAT_VEC3 => gl.uniform_3_f32_slice(Some(place), values),
-                    _ => gl.uniform_1_f32_slice(Some(place), values),
+                    glow::FLOAT_MAT4 => {
+                        gl.uniform_matrix_4_f32_slice(Some(location), false, values)
+                    }
+                    glow::FLOAT_MAT3 => {
+                        gl.uniform_matrix_3_f32_slice(Some(location), false, values)
+                    }
+                    glow::FLOAT_VEC4 => gl.uniform_4_f32_slice(Some(location), values),
+                    glow::FLOAT_VEC3 => gl.uniform_3_f32_slice(Some(location), values),
+                    _ => gl.uniform_1_f32_slice(Some(location), values),
                 }
             }
         }
@@ -116,23 +120,23 @@ impl Device {
     }
 
     /// Gives the buffer new storage, so that it need not wait for draws that read the old.
-    pub(super) fn stream(&self, buffer: glow::Buffer, places: &[Vec3]) {
+    pub(super) fn stream(&self, buffer: glow::Buffer, positions: &[Vec3]) {
         unsafe {
             self.gl.bind_buffer(glow::ARRAY_BUFFER, Some(buffer));
             self.gl.buffer_data_u8_slice(
                 glow::ARRAY_BUFFER,
-                cast_slice(places),
+                cast_slice(positions),
                 glow::DYNAMIC_DRAW,
             );
         }
     }
 
-    /// Indexed triangles, of which one copy is drawn at each of `places`.
+    /// Indexed triangles, of which one copy is drawn at each of `positions`.
     pub(super) fn geometry(
         &self,
         vertices: &[Vertex],
         indices: &[u32],
-        places: glow::Buffer,
+        positions: glow::Buffer,
     ) -> Result<Geometry> {
         let gl = &self.gl;
         unsafe {
@@ -149,7 +153,7 @@ impl Device {
                 let stride = size_of::<Vertex>() as i32;
                 gl.vertex_attrib_pointer_f32(location, floats, glow::FLOAT, false, stride, offset);
             }
-            gl.bind_buffer(glow::ARRAY_BUFFER, Some(places));
+            gl.bind_buffer(glow::ARRAY_BUFFER, Some(positions));
             gl.vertex_attrib_pointer_f32(3, 3, glow::FLOAT, false, 0, 0);
             gl.vertex_attrib_divisor(3, 1);
             (0..4).for_each(|location| gl.enable_vertex_attrib_array(location));
@@ -215,7 +219,7 @@ impl Device {
         let target = self.framebuffer(size.into())?;
         let samples = if samples > 1 { samples as i32 } else { 0 };
         let IVec2 { x, y } = target.size;
-        for (slot, format) in [
+        for (attachment, format) in [
             (glow::COLOR_ATTACHMENT0, glow::SRGB8_ALPHA8),
             (glow::DEPTH_ATTACHMENT, glow::DEPTH_COMPONENT24),
         ] {
@@ -223,7 +227,12 @@ impl Device {
                 let buffer = Some(gl.create_renderbuffer()?);
                 gl.bind_renderbuffer(glow::RENDERBUFFER, buffer);
                 gl.renderbuffer_storage_multisample(glow::RENDERBUFFER, samples, format, x, y);
-                gl.framebuffer_renderbuffer(glow::FRAMEBUFFER, slot, glow::RENDERBUFFER, buffer);
+                gl.framebuffer_renderbuffer(
+                    glow::FRAMEBUFFER,
+                    attachment,
+                    glow::RENDERBUFFER,
+                    buffer,
+                );
             }
         }
         Ok(target)

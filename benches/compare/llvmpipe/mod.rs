@@ -67,14 +67,14 @@ impl<'a> Renderer<'a> {
         let clip_from_world =
             opengl::perspective(camera.fov_y.to_radians(), aspect, camera.near, camera.far)
                 * view::look_at_mat4(eye, camera.target.into(), Vec3::Y);
-        let (lamp_places, lamp_colors): (Vec<Vec4>, Vec<[f32; 3]>) = (scene.lamps.iter())
+        let (lamp_positions, lamp_colors): (Vec<Vec4>, Vec<[f32; 3]>) = (scene.lamps.iter())
             .map(|lamp| (Vec3::from(lamp.at).extend(1.0 / (lamp.range * lamp.range)), lamp.color))
             .unzip();
         let mut shared = vec![
             uniform("clip_from_world", &[clip_from_world]),
             uniform("eye", &[eye]),
             uniform("ambient", &scene.ambient),
-            uniform("lamp_place", &lamp_places),
+            uniform("lamp_position", &lamp_positions),
             uniform("lamp_color", &lamp_colors),
         ];
         if let Some(sun) = &scene.sun {

@@ -6,7 +6,7 @@ uniform float shininess, opacity, shadow_bias;
 uniform sampler2D image, cut_out;
 uniform sampler2DShadow shadow_map;
 #if LAMPS
-uniform vec4 lamp_place[LAMPS];
+uniform vec4 lamp_position[LAMPS];
 uniform vec3 lamp_color[LAMPS];
 #endif
 out vec4 result;
@@ -37,8 +37,8 @@ void main() {
 #endif
 #if LAMPS
     for (int i = 0; i < LAMPS; i++) {
-        vec3 l = lamp_place[i].xyz - world;
-        float d2 = dot(l, l), reach = d2 * lamp_place[i].w;
+        vec3 l = lamp_position[i].xyz - world;
+        float d2 = dot(l, l), reach = d2 * lamp_position[i].w;
         if (reach < 1) sum += lamp_color[i] * ((1 - reach * reach) / d2) * reflected(albedo, n, l * inversesqrt(d2), v);
     }
 #endif

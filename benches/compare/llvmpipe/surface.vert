@@ -2,7 +2,7 @@
 layout(location = 0) in vec3 position;
 layout(location = 1) in vec3 normal;
 layout(location = 2) in vec2 uv;
-layout(location = 3) in vec3 place;
+layout(location = 3) in vec3 translation;
 uniform mat4 clip_from_world, shadow_from_world;
 uniform mat3 turn;
 uniform float scale, shadow_offset;
@@ -10,7 +10,7 @@ invariant gl_Position;
 out vec3 world, facing, in_shadow_map;
 out vec2 texcoord;
 void main() {
-    vec3 p = turn * position * scale + place;
+    vec3 p = turn * position * scale + translation;
     gl_Position = clip_from_world * vec4(p, 1);
 #if MASKED || !DEPTH_ONLY
     texcoord = uv;

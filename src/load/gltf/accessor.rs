@@ -8,7 +8,7 @@ use crate::error::Error;
 use crate::load::errors::malformed;
 
 /// An accessor with no buffer view is all zeros, and may be this long however small the file is.
-const FREE_ZEROS: usize = 1 << 16;
+const MAX_ZEROS_WITHOUT_DATA: usize = 1 << 16;
 
 pub(super) struct Accessor<'a> {
     pub count: usize,
@@ -16,7 +16,7 @@ pub(super) struct Accessor<'a> {
     components: usize,
     normalized: bool,
     dense: Option<Strided<'a>>,
-    /// Elements that replace some of the dense ones: their places, in order, and their values.
+    /// Elements that replace some of the dense ones: their indices, in order, and their values.
     sparse: Option<(Vec<usize>, Strided<'a>)>,
 }
 
@@ -70,7 +70,7 @@ impl<'a> Accessor<'a> {
         let dense = (accessor.buffer_view)
             .map(|view| Strided::new(document, view, offset, element, count))
             .transpose()?;
-        if dense.is_none() && count > FREE_ZEROS.max(document.data_bytes()) {
+        if dense.is_none() && count > MAX_ZEROS_WITHOUT_DATA.max(document.data_bytes()) {
             return Err(malformed(format!("it counts {count} elements, but has no data for them")));
         }
         let sparse = (accessor.sparse.as_ref())
@@ -108,8 +108,9 @@ impl<'a> Accessor<'a> {
         mut values: [T; N],
         convert: impl Fn(f64) -> T,
     ) -> [T; N] {
-        let replaced = (self.sparse.as_ref())
-            .and_then(|(places, values)| Some(values.element(places.binary_search(&index).ok()?)));
+        let replaced = (self.sparse.as_ref()).and_then(|(indices, values)| {
+            Some(values.element(indices.binary_search(&index).ok()?))
+        });
         let element = replaced.or(self.dense.map(|dense| dense.element(index)));
         for (at, value) in values.iter_mut().enumerate().take(self.components) {
             let read = |bytes: &[u8]| number(self.component, &bytes[at * self.component.size()..]);
@@ -158,16 +159,16 @@ fn read_sparse<'a>(
     let sparse::Sparse { indices, values, .. } = sparse;
     let count = size(sparse.count);
     let kind = known(&indices.component_type, "componentType")?.0;
-    let places =
+    let indices =
         Strided::new(document, indices.buffer_view, size(indices.byte_offset), kind.size(), count)?;
     let values =
         Strided::new(document, values.buffer_view, size(values.byte_offset), element, count)?;
-    let places: Vec<usize> =
-        (0..count).map(|at| number(kind, places.element(at)) as usize).collect();
-    if !places.is_sorted_by(|a, b| a < b) || places.last().is_some_and(|&last| last >= total) {
+    let indices: Vec<usize> =
+        (0..count).map(|at| number(kind, indices.element(at)) as usize).collect();
+    if !indices.is_sorted_by(|a, b| a < b) || indices.last().is_some_and(|&last| last >= total) {
         return Err(malformed(format!("its sparse indices must rise, and stay below {total}")));
     }
-    Ok((places, values))
+    Ok((indices, values))
 }
 
 /// The number at the start of `bytes`. An `f64` holds every kind exactly.

@@ -12,16 +12,16 @@ use crate::load::model::Model;
 use crate::load::report::Report;
 use crate::scene::animation::{Clip, Interpolation, Property, Track};
 
-/// Channels can share their keyframes, so a small file could ask for billions.
+/// Channels can share their keyframes, so a small file could expand to billions of them.
 const MAX_KEYFRAMES: usize = 1 << 24;
 
 pub(super) fn read(
     document: &Document,
     model: &Model,
-    node_numbers: &[Option<usize>],
+    node_indices: &[Option<usize>],
     report: &mut Report,
 ) -> Result<Vec<Clip>, Error> {
-    let mut reader = Reader { document, model, node_numbers, keyframes: 0 };
+    let mut reader = Reader { document, model, node_indices, keyframes: 0 };
     let mut clips = Vec::new();
     for (index, animation) in document.root.animations.iter().enumerate() {
         let mut tracks = Vec::new();
@@ -43,7 +43,7 @@ pub(super) fn read(
 struct Reader<'a> {
     document: &'a Document<'a>,
     model: &'a Model,
-    node_numbers: &'a [Option<usize>],
+    node_indices: &'a [Option<usize>],
     keyframes: usize,
 }
 
@@ -66,7 +66,7 @@ impl Reader<'_> {
                 return Ok(None);
             }
         };
-        let Some(node) = self.node_numbers[channel.target.node.value()] else { return Ok(None) };
+        let Some(node) = self.node_indices[channel.target.node.value()] else { return Ok(None) };
         let sampler = get(&animation.samplers, channel.sampler, "sampler")?;
         let (interpolation, values_per_key) = match known(&sampler.interpolation, "interpolation")?
         {

@@ -59,7 +59,8 @@ fn parse(text: &str) -> Result<json::Root, Error> {
         false => malformed(format!("not valid glTF: {error}")),
     };
     let root = json::Root::from_str(text).or_else(|error| {
-        // Another version or an extension is a better explanation than a field out of place.
+        // If the file has another version or needs an unknown extension, report that, since it is
+        // the likely reason why it does not fit the schema.
         let mut tree: Value = json::deserialize::from_str(text).map_err(invalid)?;
         let version = &tree["asset"]["version"];
         if version.is_null() {

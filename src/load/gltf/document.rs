@@ -20,13 +20,13 @@ pub(super) struct Document<'a> {
     pub root: json::Root,
     pub path: &'a Path,
     pub files: Files<'a>,
-    /// For each of the root's buffers, its place in `contents`. Buffers may share a file.
+    /// For each of the root's buffers, its index in `contents`. Buffers may share a file.
     buffers: Vec<usize>,
     contents: Vec<Cow<'a, [u8]>>,
 }
 
 /// What a URI stands for.
-pub(super) enum Target<'a> {
+pub(super) enum UriTarget<'a> {
     /// The text after `data:`.
     Data(&'a str),
     File(PathBuf),
@@ -63,19 +63,20 @@ impl<'a> Document<'a> {
         let buffer = &self.root.buffers[index];
         let needed = buffer.byte_length.0;
         check_size(needed)?;
-        let mut place = self.contents.len();
+        let mut content_index = self.contents.len();
         match buffer.uri.as_deref().map(|uri| self.resolve(uri)).transpose()? {
-            Some(Target::Data(data)) => self.contents.push(decode_data(data)?.into()),
-            Some(Target::File(file)) => {
-                place = *read_before.entry(self.files.identity(&file)).or_insert(place);
-                if place == self.contents.len() {
+            Some(UriTarget::Data(data)) => self.contents.push(decode_data(data)?.into()),
+            Some(UriTarget::File(file)) => {
+                content_index =
+                    *read_before.entry(self.files.identity(&file)).or_insert(content_index);
+                if content_index == self.contents.len() {
                     self.contents.push(self.files.read(&file).map_err(|e| e.at(file.display()))?);
                 }
             }
             // Only the first buffer can be the GLB's own.
             None => self.contents.push(binary.filter(|_| index == 0).unwrap_or_default().into()),
         }
-        let found = self.contents[place].len();
+        let found = self.contents[content_index].len();
         // Compression extensions declare empty buffers to unpack into, which nothing else reads.
         if (found as u64) < needed && (buffer.uri.is_some() || index == 0) {
             let file = buffer.uri.as_deref().filter(|uri| !uri.starts_with("data:"));
@@ -84,15 +85,15 @@ impl<'a> Document<'a> {
                 "{what} is cut short: it has {found} bytes of {needed}"
             )));
         }
-        self.buffers.push(place);
+        self.buffers.push(content_index);
         Ok(())
     }
 
-    pub fn resolve<'u>(&self, uri: &'u str) -> Result<Target<'u>, Error> {
+    pub fn resolve<'u>(&self, uri: &'u str) -> Result<UriTarget<'u>, Error> {
         let missing = |message: String| Error::new(ErrorKind::Io, message);
         if let Some((scheme, rest)) = uri.split_once(':') {
             if scheme.eq_ignore_ascii_case("data") {
-                return Ok(Target::Data(rest));
+                return Ok(UriTarget::Data(rest));
             }
             // One letter is a Windows drive.
             if rest.starts_with("//") && scheme.len() > 1 && !scheme.eq_ignore_ascii_case("file") {
@@ -102,7 +103,9 @@ impl<'a> Document<'a> {
         // Not every exporter escapes a `%`.
         let decoded = percent_decode_str(uri).decode_utf8_lossy();
         let found = [&*decoded, uri].into_iter().find_map(|name| self.files.find(self.path, name));
-        found.map(Target::File).ok_or_else(|| missing(format!("cannot find {}", quoted(&decoded))))
+        found
+            .map(UriTarget::File)
+            .ok_or_else(|| missing(format!("cannot find {}", quoted(&decoded))))
     }
 
     /// The bytes of a buffer view, and the distance between its elements if it gives one.

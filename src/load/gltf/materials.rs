@@ -11,11 +11,11 @@ use crate::load::report::{Report, quoted};
 use crate::scene::{AlphaMode, Material, Shading};
 
 pub(super) struct Materials {
-    listed: Vec<Look>,
-    default: Look,
+    listed: Vec<ImportedMaterial>,
+    default: ImportedMaterial,
 }
 
-pub(super) struct Look {
+pub(super) struct ImportedMaterial {
     pub material: Material,
     pub name: String,
     /// Which of a mesh's sets of UVs its textures use.
@@ -28,15 +28,15 @@ impl Materials {
         let images = Images::read(document, sources.iter().flat_map(maps).flatten(), report)?;
         let mut listed = Vec::new();
         for (index, source) in sources.iter().enumerate() {
-            let look = translate(document, source, &images, report);
-            listed.push(look.map_err(|error| error.at(format!("material {index}")))?);
+            let imported = translate(document, source, &images, report);
+            listed.push(imported.map_err(|error| error.at(format!("material {index}")))?);
         }
         // The format's default is rough metal, which is dull with no surroundings to reflect.
         let material = Material::default().with_metallic_roughness(0.0, 1.0);
-        Ok(Self { listed, default: Look { material, name: String::new(), uv_set: 0 } })
+        Ok(Self { listed, default: ImportedMaterial { material, name: String::new(), uv_set: 0 } })
     }
 
-    pub fn get(&self, index: Option<Index<json::Material>>) -> Result<&Look, Error> {
+    pub fn get(&self, index: Option<Index<json::Material>>) -> Result<&ImportedMaterial, Error> {
         let listed =
             |index: Index<_>| get(&self.listed, Index::new(index.value() as u32), "material");
         index.map_or(Ok(&self.default), listed)
@@ -59,21 +59,21 @@ fn translate(
     source: &json::Material,
     images: &Images,
     report: &mut Report,
-) -> Result<Look, Error> {
+) -> Result<ImportedMaterial, Error> {
     let name = source.name.clone().unwrap_or_default();
     let mut material = factors(source)?;
     let maps = maps(source);
     let uv_set = maps.iter().flatten().next().map_or(0, |first| first.uv_set);
     let properties = &mut *material;
-    let slots = [
+    let fields = [
         &mut properties.texture,
         &mut properties.metallic_roughness_texture,
         &mut properties.normal_texture,
         &mut properties.emissive_texture,
     ];
-    for (slot, map) in slots.into_iter().zip(&maps) {
+    for (field, map) in fields.into_iter().zip(&maps) {
         match map {
-            Some(map) if map.uv_set == uv_set => *slot = images.texture(document, map)?,
+            Some(map) if map.uv_set == uv_set => *field = images.texture(document, map)?,
             Some(_) => {
                 let message =
                     format!("skipped a map of {} that uses a second set of UVs", quoted(&name));
@@ -82,7 +82,7 @@ fn translate(
             None => {}
         }
     }
-    // Without the map that says where it glows, the whole surface would.
+    // If the emission map was skipped, the factor alone would make the whole surface glow.
     if source.emissive_texture.is_some() && material.emissive_texture.is_none() {
         material.emissive = Vec3::ZERO.into();
     }
@@ -93,7 +93,7 @@ fn translate(
     if transmission.is_some_and(|transmission| transmission.transmission_texture.is_some()) {
         document.warn(report, "skipped transmission maps");
     }
-    Ok(Look { material, name, uv_set })
+    Ok(ImportedMaterial { material, name, uv_set })
 }
 
 /// All of a material but its maps.
@@ -128,7 +128,8 @@ fn factors(source: &json::Material) -> Result<Material, Error> {
     if extensions.unlit.is_some() {
         return Ok(material.with_shading(Shading::Unlit).with_emissive(Vec3::ZERO.into()));
     }
-    // Metal lets no light through. Where a map decides what is metal, the factor says little.
+    // Metal lets no light through. Where a map decides what is metal, the factor is only an upper
+    // bound.
     let known_metal = if pbr.metallic_roughness_texture.is_some() { 0.0 } else { metallic };
     make_glass(&mut material, transmission.clamp(0.0, 1.0) * (1.0 - known_metal));
     Ok(material)

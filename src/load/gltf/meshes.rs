@@ -8,7 +8,7 @@ use gltf::json::mesh::{Mode, Primitive, Semantic};
 
 use super::accessor::Accessor;
 use super::document::{Document, known};
-use super::materials::{Look, Materials};
+use super::materials::{ImportedMaterial, Materials};
 use super::skins;
 use super::vertices::Vertices;
 use crate::error::Error;
@@ -18,9 +18,9 @@ use crate::scene::Mesh;
 use crate::scene::animation::Influence;
 
 /// A primitive, ready for every node that uses it.
-pub(super) struct Shape<'a> {
+pub(super) struct ImportedPrimitive<'a> {
     pub mesh: Mesh,
-    pub look: &'a Look,
+    pub material: &'a ImportedMaterial,
     pub influences: Option<Arc<[Influence]>>,
     /// How many triangles, lines or points it has.
     pub elements: usize,
@@ -33,7 +33,7 @@ pub(super) fn read<'a>(
     materials: &'a Materials,
     elements_before: usize,
     report: &mut Report,
-) -> Result<Option<Shape<'a>>, Error> {
+) -> Result<Option<ImportedPrimitive<'a>>, Error> {
     let mut vertices = Vertices { document, primitive, total: 0, used: Vec::new() };
     let Some(positions) = vertices.attribute(Semantic::Positions) else {
         document.warn(report, "skipped a primitive without positions");
@@ -61,12 +61,17 @@ pub(super) fn read<'a>(
         None => vertices.select(0..count as u32)?,
     };
     let mesh = join(mode, vertices.gather(&positions, [0.0; 3], Vec3::from), &indices, elements)?;
-    let look = materials.get(primitive.material)?;
-    let mesh = vertices.add_attributes(mesh, look.uv_set)?;
-    if look.material.maps().next().is_some() && mesh.uvs().is_none() {
+    let material = materials.get(primitive.material)?;
+    let mesh = vertices.add_attributes(mesh, material.uv_set)?;
+    if material.material.maps().next().is_some() && mesh.uvs().is_none() {
         document.warn(report, "a primitive lacks the UVs that its material's maps need");
     }
-    Ok(Some(Shape { mesh, look, influences: skins::influences(&vertices)?, elements }))
+    Ok(Some(ImportedPrimitive {
+        mesh,
+        material,
+        influences: skins::influences(&vertices)?,
+        elements,
+    }))
 }
 
 fn element_count(mode: Mode, indices: usize) -> Result<usize, Error> {

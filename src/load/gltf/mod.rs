@@ -34,8 +34,8 @@ pub(super) fn read(
         let document = Document::read(path, bytes, files, report)?;
         report.advance_to(progress::BUFFERS_READ);
         let materials = Materials::read(&document, report)?;
-        let (mut model, node_numbers) = nodes::read(&document, &materials, report)?;
-        model.clips = animations::read(&document, &model, &node_numbers, report)?.into();
+        let (mut model, node_indices) = nodes::read(&document, &materials, report)?;
+        model.clips = animations::read(&document, &model, &node_indices, report)?.into();
         Ok(model)
     };
     read().map_err(|error: Error| error.at(path.display()))

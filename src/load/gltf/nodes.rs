@@ -11,7 +11,7 @@ use gltf::json::{self, Index};
 
 use super::document::{Document, check_finite, get, known};
 use super::materials::Materials;
-use super::meshes::{self, Shape};
+use super::meshes::{self, ImportedPrimitive};
 use super::progress::IMAGES_DECODED;
 use super::skins::Skeleton;
 use crate::error::{Error, ErrorKind};
@@ -21,7 +21,7 @@ use crate::load::report::Report;
 use crate::scene::animation::Skin;
 use crate::scene::{Camera, Light, Projection, Transform};
 
-/// Nodes can repeat meshes of many primitives, so a small file could ask for billions.
+/// Nodes can repeat meshes of many primitives, so a small file could expand to billions of parts.
 const MAX_PARTS: usize = 1 << 20;
 
 /// The model, and its node for each of the file's that is in the scene.
@@ -35,8 +35,8 @@ pub(super) fn read(
         document,
         materials,
         model: Model::empty(),
-        node_numbers: vec![None; sources.len()],
-        shapes: BTreeMap::new(),
+        node_indices: vec![None; sources.len()],
+        primitives: BTreeMap::new(),
         skeletons: BTreeMap::new(),
         elements: 0,
     };
@@ -48,12 +48,12 @@ pub(super) fn read(
         let done = node as f32 / order.len() as f32;
         report.advance_to(IMAGES_DECODED + done * (1.0 - IMAGES_DECODED));
     }
-    let Builder { mut model, node_numbers, .. } = builder;
+    let Builder { mut model, node_indices, .. } = builder;
     if model.parts.is_empty() {
         document.warn(report, "its scene has no meshes");
     }
     model.pose_skins();
-    Ok((model, node_numbers))
+    Ok((model, node_indices))
 }
 
 /// The top nodes of the default scene. In a file without scenes, all those without a parent.
@@ -81,28 +81,30 @@ struct Builder<'a> {
     document: &'a Document<'a>,
     materials: &'a Materials,
     model: Model,
-    node_numbers: Vec<Option<usize>>,
-    shapes: BTreeMap<Index<json::Mesh>, Vec<Shape<'a>>>,
+    node_indices: Vec<Option<usize>>,
+    primitives: BTreeMap<Index<json::Mesh>, Vec<ImportedPrimitive<'a>>>,
     skeletons: BTreeMap<Index<json::Skin>, Skeleton>,
     /// Triangles, lines and points so far.
     elements: usize,
 }
 
 impl Builder<'_> {
-    /// Adds the nodes, parents first, and returns their numbers in the file.
+    /// Adds the nodes, parents first, and returns their indices in the file.
     fn add_tree(&mut self, roots: Vec<Index<json::Node>>) -> Result<Vec<usize>, Error> {
         let mut order = Vec::new();
         let mut pending: Vec<_> = roots.into_iter().rev().map(|index| (index, None)).collect();
         while let Some((index, parent)) = pending.pop() {
             let source = get(&self.document.root.nodes, index, "node")?;
-            let place = |error: Error| error.at(format!("node {index}"));
-            let number = self.model.add_node(node(self.document, source, parent).map_err(place)?);
-            if self.node_numbers[index.value()].replace(number).is_some() {
-                return Err(place(malformed("it has two parents, or is its own ancestor")));
+            let at_node = |error: Error| error.at(format!("node {index}"));
+            let node_index =
+                self.model.add_node(node(self.document, source, parent).map_err(at_node)?);
+            if self.node_indices[index.value()].replace(node_index).is_some() {
+                return Err(at_node(malformed("it has two parents, or is its own ancestor")));
             }
             order.push(index.value());
-            pending
-                .extend(source.children.iter().flatten().rev().map(|&child| (child, Some(number))));
+            pending.extend(
+                source.children.iter().flatten().rev().map(|&child| (child, Some(node_index))),
+            );
         }
         Ok(order)
     }
@@ -116,49 +118,52 @@ impl Builder<'_> {
         let Some(index) = source.mesh else { return Ok(()) };
         let Self { document, model, .. } = self;
         let mesh = get(&document.root.meshes, index, "mesh")?;
-        let shapes = match self.shapes.entry(index) {
+        let primitives = match self.primitives.entry(index) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {
-                let mut shapes = Vec::new();
+                let mut primitives = Vec::new();
                 let mut elements = self.elements;
-                for (number, primitive) in mesh.primitives.iter().enumerate() {
-                    let shape = meshes::read(document, primitive, self.materials, elements, report)
-                        .map_err(|error| error.at(format!("mesh {index} primitive {number}")))?;
-                    elements += shape.as_ref().map_or(0, |shape| shape.elements);
-                    shapes.extend(shape);
+                for (number, source) in mesh.primitives.iter().enumerate() {
+                    let primitive =
+                        meshes::read(document, source, self.materials, elements, report).map_err(
+                            |error| error.at(format!("mesh {index} primitive {number}")),
+                        )?;
+                    elements += primitive.as_ref().map_or(0, |primitive| primitive.elements);
+                    primitives.extend(primitive);
                 }
-                new.insert(shapes)
+                new.insert(primitives)
             }
         };
         let skeleton = match source.skin.map(|skin| self.skeletons.entry(skin)) {
             Some(Entry::Occupied(known)) => Some(&*known.into_mut()),
             Some(Entry::Vacant(new)) => {
                 let skin = get(&document.root.skins, *new.key(), "skin")?;
-                let skeleton = Skeleton::read(document, skin, &self.node_numbers)
+                let skeleton = Skeleton::read(document, skin, &self.node_indices)
                     .map_err(|error| error.at(format!("skin {}", new.key())))?;
                 Some(&*new.insert(skeleton))
             }
             None => None,
         };
-        self.elements += shapes.iter().map(|shape| shape.elements).sum::<usize>();
+        self.elements += primitives.iter().map(|primitive| primitive.elements).sum::<usize>();
         check_element_count(self.elements)?;
-        if model.parts.len() + shapes.len() > MAX_PARTS {
+        if model.parts.len() + primitives.len() > MAX_PARTS {
             let message = format!("the scene is over the limit of {MAX_PARTS} primitives");
             return Err(Error::new(ErrorKind::Limit, message));
         }
-        for shape in shapes.iter() {
+        for primitive in primitives.iter() {
             // An entity has one mesh, so several primitives each get a child.
-            let alone = shapes.len() == 1;
-            let own_name = if alone { &source.name } else { &Some(shape.look.name.clone()) };
+            let alone = primitives.len() == 1;
+            let own_name =
+                if alone { &source.name } else { &Some(primitive.material.name.clone()) };
             let names = [own_name, &mesh.name].into_iter().flatten();
             let child = Node { parent: Some(node), ..Node::default() };
             let part = ModelPart {
-                mesh: shape.mesh.clone(),
-                material: shape.look.material.clone(),
+                mesh: primitive.mesh.clone(),
+                material: primitive.material.material.clone(),
                 name: names.into_iter().find(|name| !name.is_empty()).cloned().unwrap_or_default(),
-                material_name: shape.look.name.clone(),
+                material_name: primitive.material.name.clone(),
                 node: if alone { node } else { model.add_node(child) },
-                binding: skeleton.and_then(|skeleton| bind(shape, skeleton)).transpose()?,
+                binding: skeleton.and_then(|skeleton| bind(primitive, skeleton)).transpose()?,
             };
             model.parts.push(part);
         }
@@ -166,11 +171,11 @@ impl Builder<'_> {
     }
 }
 
-fn bind(shape: &Shape, skeleton: &Skeleton) -> Option<Result<Binding, Error>> {
-    let influences = shape.influences.clone()?;
+fn bind(primitive: &ImportedPrimitive, skeleton: &Skeleton) -> Option<Result<Binding, Error>> {
+    let influences = primitive.influences.clone()?;
     Some(skeleton.check(&influences).map(|()| {
-        let joint_from_bound = skeleton.joint_from_bound.clone();
-        let skin = Skin { bound: shape.mesh.clone(), joint_from_bound, influences };
+        let inverse_bind_matrices = skeleton.inverse_bind_matrices.clone();
+        let skin = Skin { bind_mesh: primitive.mesh.clone(), inverse_bind_matrices, influences };
         Binding { skin: Arc::new(skin), joints: skeleton.joints.clone() }
     }))
 }
@@ -219,15 +224,15 @@ fn transform(source: &json::Node) -> Result<Transform, Error> {
 /// It starts inactive, so that spawning a model does not take over the screen.
 fn camera(source: &json::Camera) -> Result<Camera, Error> {
     let projection = match known(&source.type_, "type")? {
-        json::camera::Type::Perspective => source.perspective.as_ref().map(|lens| {
-            let far = lens.zfar.unwrap_or(f32::INFINITY);
-            Projection::Perspective { fov_y: lens.yfov, near: lens.znear, far }
+        json::camera::Type::Perspective => source.perspective.as_ref().map(|frustum| {
+            let far = frustum.zfar.unwrap_or(f32::INFINITY);
+            Projection::Perspective { fov_y: frustum.yfov, near: frustum.znear, far }
         }),
         json::camera::Type::Orthographic => {
-            source.orthographic.as_ref().map(|lens| Projection::Orthographic {
-                height: 2.0 * lens.ymag.abs(),
-                near: lens.znear,
-                far: lens.zfar,
+            source.orthographic.as_ref().map(|frustum| Projection::Orthographic {
+                height: 2.0 * frustum.ymag.abs(),
+                near: frustum.znear,
+                far: frustum.zfar,
             })
         }
     };

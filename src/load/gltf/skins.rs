@@ -50,7 +50,7 @@ pub(super) fn influences(vertices: &Vertices) -> Result<Option<Arc<[Influence]>>
         if total > 0.0 {
             own.iter_mut().for_each(|influence| influence.weight /= total);
         } else {
-            // A vertex that was never painted would collapse to the origin.
+            // A vertex whose weights are all zero would collapse to the origin.
             own[0] = Influence { joint: 0, weight: 1.0 };
         }
     }
@@ -61,7 +61,7 @@ pub(super) fn influences(vertices: &Vertices) -> Result<Option<Arc<[Influence]>>
 pub(super) struct Skeleton {
     /// The model's nodes.
     pub joints: Arc<[usize]>,
-    pub joint_from_bound: Arc<[Affine3]>,
+    pub inverse_bind_matrices: Arc<[Affine3]>,
 }
 
 impl Skeleton {
@@ -69,17 +69,17 @@ impl Skeleton {
     pub fn read(
         document: &Document,
         skin: &json::Skin,
-        node_numbers: &[Option<usize>],
+        node_indices: &[Option<usize>],
     ) -> Result<Self, Error> {
         let in_scene = |&joint: &json::Index<json::Node>| {
             get(&document.root.nodes, joint, "node")?;
-            node_numbers[joint.value()]
+            node_indices[joint.value()]
                 .ok_or_else(|| malformed(format!("node {joint} is not in the scene")))
         };
         let joints: Arc<[usize]> = skin.joints.iter().map(in_scene).collect::<Result<_, _>>()?;
         let Some(matrices) = skin.inverse_bind_matrices else {
             return Ok(Self {
-                joint_from_bound: vec![Affine3::IDENTITY; joints.len()].into(),
+                inverse_bind_matrices: vec![Affine3::IDENTITY; joints.len()].into(),
                 joints,
             });
         };
@@ -94,7 +94,7 @@ impl Skeleton {
             check_finite(columns).map(|()| Affine3::from_mat4(Mat4::from_cols_array(&columns)))
         };
         Ok(Self {
-            joint_from_bound: (0..joints.len()).map(matrix).collect::<Result<_, _>>()?,
+            inverse_bind_matrices: (0..joints.len()).map(matrix).collect::<Result<_, _>>()?,
             joints,
         })
     }

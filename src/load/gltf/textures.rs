@@ -8,7 +8,7 @@ use gltf::json::texture::{MagFilter, MinFilter, Sampler, WrappingMode};
 use gltf::json::validation::Checked::{self, Valid};
 use gltf::json::{self, Index};
 
-use super::document::{Document, Target, check_finite, decode_data, get};
+use super::document::{Document, UriTarget, check_finite, decode_data, get};
 use super::progress::{BUFFERS_READ, IMAGES_DECODED};
 use crate::error::Error;
 use crate::load::errors::malformed;
@@ -52,7 +52,7 @@ impl TextureUse {
     }
 }
 
-/// The images that could be decoded, by their numbers in the file.
+/// The images that could be decoded, by their indices in the file.
 pub(super) struct Images(BTreeMap<usize, Texture>);
 
 /// Where an image's bytes are. Equal sources are decoded once.
@@ -77,37 +77,38 @@ impl Images {
         let mut users: BTreeMap<Source, Vec<usize>> = BTreeMap::new();
         let mut wanted = BTreeMap::new();
         for TextureUse { index, .. } in uses {
-            let number = get(&root.textures, index, "texture")?.source;
-            match root.images.get(number.value()) {
-                Some(image) => _ = wanted.insert(number.value(), image),
+            let image_index = get(&root.textures, index, "texture")?.source;
+            match root.images.get(image_index.value()) {
+                Some(image) => _ = wanted.insert(image_index.value(), image),
                 None => {
                     document.warn(report, format!("skipped texture {index}, which has no image"))
                 }
             }
         }
-        for (number, image) in wanted {
+        for (image_index, image) in wanted {
             match source(document, image) {
-                Ok(source) => users.entry(source).or_default().push(number),
-                Err(error) => skip(report, number, &error),
+                Ok(source) => users.entry(source).or_default().push(image_index),
+                Err(error) => skip(report, image_index, &error),
             }
         }
-        let decode = |(source, numbers): &(Source, Vec<usize>)| match source {
+        let decode = |(source, image_indices): &(Source, Vec<usize>)| match source {
             Source::View(view) => Texture::decode(document.view(*view)?.0),
             Source::Data(data) => Texture::decode(&decode_data(data)?),
             Source::File(path) => {
-                (document.files.read(path).and_then(|file| Texture::decode(&file)))
-                    .map_err(|e| e.at(quoted(root.images[numbers[0]].uri.as_deref().unwrap_or(""))))
+                (document.files.read(path).and_then(|file| Texture::decode(&file))).map_err(|e| {
+                    e.at(quoted(root.images[image_indices[0]].uri.as_deref().unwrap_or("")))
+                })
             }
         };
         let users = Vec::from_iter(users);
         let decoded = decode_all(&users, decode, report, BUFFERS_READ..IMAGES_DECODED)?;
         let mut images = BTreeMap::new();
-        for ((_, numbers), result) in users.iter().zip(decoded) {
+        for ((_, image_indices), result) in users.iter().zip(decoded) {
             match result {
-                Ok(texture) => {
-                    images.extend(numbers.iter().map(|&number| (number, texture.clone())))
-                }
-                Err(error) => skip(report, numbers[0], &error),
+                Ok(texture) => images.extend(
+                    image_indices.iter().map(|&image_index| (image_index, texture.clone())),
+                ),
+                Err(error) => skip(report, image_indices[0], &error),
             }
         }
         Ok(Self(images))
@@ -138,14 +139,15 @@ fn source<'a>(document: &Document, image: &'a json::Image) -> Result<Source<'a>,
     match (image.buffer_view, &image.uri) {
         (Some(view), _) => Ok(Source::View(view)),
         (None, Some(uri)) => Ok(match document.resolve(uri)? {
-            Target::Data(data) => Source::Data(data),
-            Target::File(path) => Source::File(document.files.identity(&path)),
+            UriTarget::Data(data) => Source::Data(data),
+            UriTarget::File(path) => Source::File(document.files.identity(&path)),
         }),
         (None, None) => Err(malformed("it has neither a URI nor a buffer view")),
     }
 }
 
-/// A texture has one filter for near and far. The near one is what an author would miss.
+/// glTF has one filter for magnification and one for minification, and a [`Texture`] has one for
+/// both. Magnification takes priority, since it decides whether pixel art stays sharp.
 fn filter(sampler: &Sampler) -> Filter {
     match (sampler.mag_filter, sampler.min_filter) {
         (Some(Valid(MagFilter::Nearest)), _) | (None, Some(Valid(MinFilter::Nearest))) => {

@@ -45,7 +45,7 @@ impl<'a> Vertices<'a> {
         self.used.clone_from(&indices);
         self.used.sort_unstable();
         self.used.dedup();
-        // Usually they are the first so many, and keep their numbers.
+        // If the used vertices are exactly 0..n, as is usual, the indices are right already.
         if self.used.last().is_some_and(|&last| last as usize >= self.used.len()) {
             for index in &mut indices {
                 *index = self.used.partition_point(|used| used < index) as u32;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use glam::{DVec3, Vec2, Vec3};
 
-use super::outline::Outline;
+use super::structure::Structure;
 use crate::scene::Color;
 
 /// In place of an index: the corner has no such attribute.
@@ -33,7 +33,7 @@ pub(super) struct Corner {
 pub(super) struct Element {
     first: u32,
     pub count: u32,
-    pub piece: u32,
+    pub submesh: u32,
     pub smoothing_group: u32,
 }
 
@@ -44,35 +44,35 @@ impl Element {
 }
 
 impl Geometry {
-    pub fn new(batches: Vec<tobj::Model>, outline: &Outline) -> Self {
+    pub fn new(sections: Vec<tobj::Model>, structure: &Structure) -> Self {
         let mut positions = Pool::new();
         let mut uvs = Pool::new();
         let mut normals = Pool::new();
         let mut raw_colors = Vec::new();
-        let mut corners = Vec::with_capacity(outline.corners.len());
-        let mut elements = Vec::with_capacity(outline.runs.iter().map(|run| run.elements).sum());
-        let mut runs = outline.runs.iter().flat_map(|run| std::iter::repeat_n(run, run.elements));
-        for tobj::Model { mesh, .. } in batches {
+        let mut corners = Vec::with_capacity(structure.corners.len());
+        let mut elements = Vec::with_capacity(structure.runs.iter().map(|run| run.elements).sum());
+        let mut runs = structure.runs.iter().flat_map(|run| std::iter::repeat_n(run, run.elements));
+        for tobj::Model { mesh, .. } in sections {
             // `tobj` lists no sizes when every face is a triangle.
             let triangles = if mesh.face_arities.is_empty() { mesh.indices.len() / 3 } else { 0 };
             let sizes = mesh.face_arities.iter().copied().chain(std::iter::repeat_n(3, triangles));
             let mut first = corners.len() as u32;
             for (count, run) in sizes.zip(&mut runs) {
-                let piece = run.piece as u32;
+                let submesh = run.submesh as u32;
                 let smoothing_group = run.smoothing_group;
-                elements.push(Element { first, count, piece, smoothing_group });
+                elements.push(Element { first, count, submesh, smoothing_group });
                 first += count;
             }
-            let numbers = &outline.corners[corners.len()..][..mesh.indices.len()];
+            let numbers = &structure.corners[corners.len()..][..mesh.indices.len()];
             for (at, &[position, uv, normal]) in numbers.iter().enumerate() {
-                let position = positions.place(position, mesh.indices.get(at), |index| {
+                let position = positions.index_of(position, mesh.indices.get(at), |index| {
                     raw_colors.push(vector(&mesh.vertex_color, index));
                     vector(&mesh.positions, index)
                 });
-                let uv = uvs.place(uv, mesh.texcoord_indices.get(at), |index| {
+                let uv = uvs.index_of(uv, mesh.texcoord_indices.get(at), |index| {
                     flipped(mesh.texcoords.as_chunks().0[index])
                 });
-                let normal = normals.place(normal, mesh.normal_indices.get(at), |index| {
+                let normal = normals.index_of(normal, mesh.normal_indices.get(at), |index| {
                     vector(&mesh.normals, index).normalize_or_zero().as_vec3()
                 });
                 let is_usable = normals.values.get(normal as usize) != Some(&Vec3::ZERO);
@@ -96,30 +96,36 @@ impl Geometry {
     }
 }
 
-/// The values of one attribute that are in use, each once however many batches hold it.
+/// The values of one attribute that are in use, each once however many sections hold it.
 struct Pool<T> {
-    /// By the file's numbers.
-    places: Vec<u32>,
+    /// For each of the file's numbers, an index into `values` or [`NONE`].
+    indices: Vec<u32>,
     values: Vec<T>,
 }
 
 impl<T> Pool<T> {
     fn new() -> Self {
-        Self { places: Vec::new(), values: Vec::new() }
+        Self { indices: Vec::new(), values: Vec::new() }
     }
 
-    /// The place of the file's value `number`, which is read from its batch the first time.
-    fn place(&mut self, number: u32, in_batch: Option<&u32>, read: impl FnOnce(usize) -> T) -> u32 {
+    /// The index in `values` of the file's value `number`, which is read from its section the first
+    /// time.
+    fn index_of(
+        &mut self,
+        number: u32,
+        in_section: Option<&u32>,
+        read: impl FnOnce(usize) -> T,
+    ) -> u32 {
         let number @ 1.. = number as usize else { return NONE };
-        let Some(&in_batch) = in_batch else { return NONE };
-        if number >= self.places.len() {
-            self.places.resize(number + 1, NONE);
+        let Some(&in_section) = in_section else { return NONE };
+        if number >= self.indices.len() {
+            self.indices.resize(number + 1, NONE);
         }
-        if self.places[number] == NONE {
-            self.places[number] = self.values.len() as u32;
-            self.values.push(read(in_batch as usize));
+        if self.indices[number] == NONE {
+            self.indices[number] = self.values.len() as u32;
+            self.values.push(read(in_section as usize));
         }
-        self.places[number]
+        self.indices[number]
     }
 }
 

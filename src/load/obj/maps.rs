@@ -10,7 +10,7 @@ use crate::scene::{Texture, Wrap};
 
 /// What a map is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Slot {
+pub(super) enum MapKind {
     Color,
     Specular,
     Emission,
@@ -23,7 +23,7 @@ pub(super) enum Slot {
     Normal,
 }
 
-impl Slot {
+impl MapKind {
     pub fn from_keyword(keyword: &str) -> Option<Self> {
         Some(match keyword {
             "map_kd" => Self::Color,
@@ -82,7 +82,7 @@ impl Map {
             }
         }
         map.file = syntax::name(&text[name?]).to_owned();
-        // SketchUp and 3ds Max write a lone dot for an empty slot.
+        // SketchUp and 3ds Max write a lone dot for a map that is not set.
         (!matches!(map.file.as_str(), "" | ".")).then_some(map)
     }
 
@@ -125,8 +125,8 @@ impl Map {
         true
     }
 
-    /// The same pixels, laid out as the options say.
-    pub fn place(&self, texture: &Texture) -> Texture {
+    /// The texture with this map's wrap mode, scale and offset.
+    pub fn apply_to(&self, texture: &Texture) -> Texture {
         let wrap = if self.clamp { Wrap::Clamp } else { Wrap::Repeat };
         let mut texture = texture.clone().with_wrap(wrap, wrap);
         // The file's `uv × scale + offset`, with v flipped before and after.

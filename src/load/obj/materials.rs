@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use glam::{DVec3, Vec3};
 
-use super::maps::{Map, Slot};
+use super::maps::{Map, MapKind};
 use super::mtl::{Definition, Library};
-use super::pictures::{ALPHA, Channel, Conversion, Pictures, is_cut_out, is_normal_map};
-use super::syntax::{Place, finite};
+use super::syntax::{FileLine, finite};
+use super::textures::{ALPHA, Channel, Conversion, MapImages, is_cut_out, is_normal_map};
 use crate::error::Error;
 use crate::load::files::Files;
 use crate::load::glass::make_glass;
@@ -19,7 +19,7 @@ pub(super) fn plain() -> Material {
     Material::default().with_double_sided(true)
 }
 
-/// Builds the materials that are used, by their places in the library.
+/// Builds the materials that are used, by their indices in the library.
 pub(super) fn build(
     library: &Library,
     used: impl Iterator<Item = usize>,
@@ -28,14 +28,14 @@ pub(super) fn build(
 ) -> Result<BTreeMap<usize, Material>, Error> {
     let used: BTreeSet<usize> = used.collect();
     let definitions = || used.iter().map(|&index| (index, &library.definitions[index]));
-    let pictures = &mut Pictures::read(definitions(), files, report)?;
+    let images = &mut MapImages::read(definitions(), files, report)?;
     let mut materials = BTreeMap::new();
     for (index, definition) in definitions() {
-        let mut builder = Builder { index, definition, pictures, material: plain() };
+        let mut builder = Builder { index, definition, images, material: plain() };
         builder.colors();
         builder.roughness()?;
         builder.opacity(report)?;
-        builder.relief()?;
+        builder.bump_and_normal_maps()?;
         builder.illumination();
         materials.insert(index, builder.material);
     }
@@ -45,7 +45,7 @@ pub(super) fn build(
 struct Builder<'a> {
     index: usize,
     definition: &'a Definition,
-    pictures: &'a mut Pictures,
+    images: &'a mut MapImages,
     material: Material,
 }
 
@@ -53,7 +53,7 @@ impl<'a> Builder<'a> {
     fn colors(&mut self) {
         let values = &self.definition.values;
         let [texture, specular, emission] =
-            [Slot::Color, Slot::Specular, Slot::Emission].map(|slot| self.texture(slot));
+            [MapKind::Color, MapKind::Specular, MapKind::Emission].map(|kind| self.texture(kind));
         // A map multiplies its colour, but Maya and others write black beside a map.
         let factor = |value: Option<[f64; 3]>, map: &Option<Texture>| {
             let color = value.map(|value| DVec3::from(value).as_vec3());
@@ -63,11 +63,12 @@ impl<'a> Builder<'a> {
             }
         };
         let material = &mut *self.material;
-        let lost_its_map = texture.is_none() && self.definition.maps.contains_key(&Slot::Color);
+        let lost_its_map = texture.is_none() && self.definition.maps.contains_key(&MapKind::Color);
         if let Some(color) = factor(values.diffuse, &texture)
             && !(lost_its_map && color == Vec3::ZERO)
         {
-            // No surface reflects ten times what it receives, so such numbers are bytes.
+            // A reflectance of 10 or more is impossible, so such a colour must be on a scale of
+            // 255.
             let [r, g, b] = color.to_array().map(|channel| channel.round() as u8);
             material.color =
                 if color.max_element() >= 10.0 { Color::srgb_u8(r, g, b) } else { color.into() };
@@ -90,7 +91,8 @@ impl<'a> Builder<'a> {
         let roughness = self.number("Pr");
         let metallic = self.number("Pm");
         let [shininess_map, roughness_map, metallic_map] =
-            [Slot::Shininess, Slot::Roughness, Slot::Metallic].map(|slot| self.channel(slot));
+            [MapKind::Shininess, MapKind::Roughness, MapKind::Metallic]
+                .map(|kind| self.channel(kind));
         let first_map = roughness_map.or(shininess_map).or(metallic_map);
         if roughness.or(metallic).is_none() && first_map.is_none() {
             return Ok(());
@@ -113,8 +115,8 @@ impl<'a> Builder<'a> {
         material.metallic =
             if blue.is_some() { 1.0 } else { metallic.unwrap_or(0.0).clamp(0.0, 1.0) };
         if let Some((map, _)) = first_map {
-            let packed = self.pictures.convert(Conversion { channels: [None, green, blue] })?;
-            material.metallic_roughness_texture = Some(map.place(&packed));
+            let packed = self.images.convert(Conversion { channels: [None, green, blue] })?;
+            material.metallic_roughness_texture = Some(map.apply_to(&packed));
         }
         Ok(())
     }
@@ -125,24 +127,25 @@ impl<'a> Builder<'a> {
         let dissolve = self.definition.values.dissolve.map(|dissolve| dissolve as f32);
         let mut opacity = dissolve.or(from_tr).unwrap_or(1.0).clamp(0.0, 1.0);
 
-        let color_image = self.pictures.number(self.index, Slot::Color);
+        let color_image = self.images.image_index(self.index, MapKind::Color);
         let see_through = self.material.texture.as_ref().filter(|texture| !texture.is_opaque());
         let mut cuts_out = see_through.is_some_and(|texture| is_cut_out(texture, ALPHA));
-        let masks = [(Slot::Opacity, false), (Slot::Transparency, true)];
+        let masks = [(MapKind::Opacity, false), (MapKind::Transparency, true)];
         let mask =
-            masks.into_iter().find_map(|(slot, inverted)| Some((self.channel(slot)?, inverted)));
+            masks.into_iter().find_map(|(kind, inverted)| Some((self.channel(kind)?, inverted)));
         if let Some(((map, mut source), mut inverted)) = mask {
-            if map.channel.is_none() && !self.pictures.image(source.image).is_opaque() {
+            if map.channel.is_none() && !self.images.image(source.image).is_opaque() {
                 source.channel = ALPHA;
                 inverted = false;
             }
-            // Naming the colour map again asks for its opacity, which is applied already.
+            // If the opacity map is the colour map, it means that map's alpha, which is already
+            // used.
             if color_image != Some(source.image) || map.channel.is_some_and(|c| c != ALPHA) {
-                let texture = self.pictures.in_red(source, inverted)?;
+                let texture = self.images.in_red(source, inverted)?;
                 cuts_out = is_cut_out(&texture, 0);
-                self.material.alpha_texture = Some(map.place(&texture));
+                self.material.alpha_texture = Some(map.apply_to(&texture));
             }
-            // As with colours, a zero beside a map only means that the map decides.
+            // Exporters write `d 0` beside an opacity map to mean that the map alone decides.
             opacity = if opacity == 0.0 { 1.0 } else { opacity };
         }
         if opacity == 0.0
@@ -150,7 +153,7 @@ impl<'a> Builder<'a> {
         {
             let Definition { name, file, line, .. } = self.definition;
             report.warn(
-                Place(file, *line),
+                FileLine(file, *line),
                 format!("{} has `d 0`, so it is invisible", quoted(name)),
             );
         }
@@ -161,16 +164,18 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    /// MTL has only `bump`, so exporters put normal maps there too. The pixels tell which it is.
-    fn relief(&mut self) -> Result<(), Error> {
-        for slot in [Slot::Bump, Slot::Normal] {
-            let Some((map, source)) = self.channel(slot) else { continue };
-            let image = self.pictures.image(source.image);
-            if slot == Slot::Normal || is_normal_map(image) {
-                self.material.normal_texture = Some(map.place(image));
+    /// MTL has only `bump`, so exporters put normal maps there too. The pixels show which kind it
+    /// is.
+    fn bump_and_normal_maps(&mut self) -> Result<(), Error> {
+        for kind in [MapKind::Bump, MapKind::Normal] {
+            let Some((map, source)) = self.channel(kind) else { continue };
+            let image = self.images.image(source.image);
+            if kind == MapKind::Normal || is_normal_map(image) {
+                self.material.normal_texture = Some(map.apply_to(image));
                 self.material.normal_strength = map.bump_multiplier;
             } else {
-                self.material.bump_texture = Some(map.place(&self.pictures.in_red(source, false)?));
+                self.material.bump_texture =
+                    Some(map.apply_to(&self.images.in_red(source, false)?));
                 self.material.bump_height *= map.bump_multiplier;
             }
         }
@@ -216,14 +221,14 @@ impl<'a> Builder<'a> {
         finite(self.definition.values.unknown_param.get(keyword)?)
     }
 
-    fn texture(&self, slot: Slot) -> Option<Texture> {
-        self.channel(slot).map(|(map, source)| map.place(self.pictures.image(source.image)))
+    fn texture(&self, kind: MapKind) -> Option<Texture> {
+        self.channel(kind).map(|(map, source)| map.apply_to(self.images.image(source.image)))
     }
 
-    /// A slot's map and the channel that it reads, if its image could be read.
-    fn channel(&self, slot: Slot) -> Option<(&'a Map, Channel)> {
-        let map = self.definition.maps.get(&slot)?;
-        let image = self.pictures.number(self.index, slot)?;
+    /// The map of this kind and the channel that it reads, if its image could be read.
+    fn channel(&self, kind: MapKind) -> Option<(&'a Map, Channel)> {
+        let map = self.definition.maps.get(&kind)?;
+        let image = self.images.image_index(self.index, kind)?;
         Some((map, Channel { image, channel: map.channel.unwrap_or(0) }))
     }
 }

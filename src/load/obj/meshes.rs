@@ -1,29 +1,29 @@
-//! From an OBJ file's geometry to meshes: one for each piece and kind of element.
+//! From an OBJ file's geometry to meshes: one for each submesh and kind of element.
 
 use glam::{DVec3, Vec2, Vec3};
 
 use super::geometry::{Corner, Element, Geometry, NONE};
-use super::outline::Outline;
+use super::structure::Structure;
 use super::{normals, polygon};
 use crate::error::Error;
 use crate::load::errors::malformed;
 use crate::scene::Mesh;
 
-/// The meshes, each with the number of its piece.
+/// The meshes, each with the index of its submesh.
 pub(super) fn build(
     mut geometry: Geometry,
-    outline: &Outline,
+    structure: &Structure,
 ) -> Result<Vec<(usize, Mesh)>, Error> {
     if let Some(far) = geometry.positions.iter().find(|position| !position.as_vec3().is_finite()) {
         let DVec3 { x, y, z } = *far + geometry.offset;
         return Err(malformed(format!("the vertex at ({x:e}, {y:e}, {z:e}) does not fit in f32")));
     }
-    normals::complete(&mut geometry, outline);
-    let mesh_key = |element: &Element| (element.piece, 3 - element.count.min(3));
+    normals::complete(&mut geometry, structure);
+    let mesh_key = |element: &Element| (element.submesh, 3 - element.count.min(3));
     geometry.elements.sort_by_key(mesh_key);
     let mut welder = Welder { latest: vec![NONE; geometry.positions.len()], vertices: Vec::new() };
     (geometry.elements.chunk_by(|a, b| mesh_key(a) == mesh_key(b)))
-        .map(|elements| Ok((elements[0].piece as usize, mesh(&geometry, elements, &mut welder)?)))
+        .map(|elements| Ok((elements[0].submesh as usize, mesh(&geometry, elements, &mut welder)?)))
         .collect()
 }
 

@@ -1,7 +1,7 @@
 //! Wavefront OBJ and MTL.
 //!
 //! `tobj` parses a strict dialect, and exporters write many others. So the text first passes
-//! through a reader that checks and rewrites each statement (`syntax`, `normalize`, `mtl`). What
+//! through a reader that checks and rewrites each statement (`syntax`, `rewrite`, `mtl`). What
 //! `tobj` returns is then given normals, cut into triangles and split by material (`normals`,
 //! `polygon`, `meshes`), and the materials are translated to the engine's (`maps`, `materials`).
 
@@ -10,13 +10,13 @@ mod maps;
 mod materials;
 mod meshes;
 mod mtl;
-mod normalize;
 mod normals;
-mod outline;
-mod pictures;
 mod polygon;
 mod progress;
+mod rewrite;
+mod structure;
 mod syntax;
+mod textures;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -25,8 +25,8 @@ use glam::DVec3;
 
 use self::geometry::Geometry;
 use self::mtl::Library;
-use self::normalize::Normalizer;
-use self::outline::Outline;
+use self::rewrite::Rewriter;
+use self::structure::Structure;
 use super::files::Files;
 use super::model::{Model, ModelPart, Node};
 use super::report::Report;
@@ -40,8 +40,8 @@ pub(super) fn read(
     files: Files,
     report: &mut Report,
 ) -> Result<Model, Error> {
-    let (batches, outline) = Normalizer::parse(path, &text.content, report)?;
-    let geometry = Geometry::new(batches, &outline);
+    let (sections, structure) = Rewriter::parse(path, &text.content, report)?;
+    let geometry = Geometry::new(sections, &structure);
     let mut model = Model::empty();
     model.offset = geometry.offset;
     if model.offset != DVec3::ZERO {
@@ -50,16 +50,16 @@ pub(super) fn read(
             format!("it lies too far out for f32, so ({x}, {y}, {z}) was moved to the origin");
         report.warn(path.display(), message);
     }
-    let meshes = meshes::build(geometry, &outline).map_err(|error| error.at(path.display()))?;
+    let meshes = meshes::build(geometry, &structure).map_err(|error| error.at(path.display()))?;
     report.advance_to(progress::MESHES_BUILT);
 
-    let library = Library::read(path, text.code_page, &outline, files, report);
+    let library = Library::read(path, text.code_page, &structure, files, report);
     let mut chosen = BTreeMap::new();
-    for &(piece, _) in &meshes {
-        let reference = outline.pieces[piece].material;
+    for &(submesh, _) in &meshes {
+        let reference = structure.submeshes[submesh].material;
         chosen
             .entry(reference)
-            .or_insert_with(|| library.choose(path, &outline, reference, report));
+            .or_insert_with(|| library.choose(path, &structure, reference, report));
     }
     let materials = materials::build(&library, chosen.values().flatten().copied(), files, report)?;
     let plain = materials::plain();
@@ -68,9 +68,9 @@ pub(super) fn read(
     white.color = Color::WHITE;
 
     let mut objects = BTreeMap::new();
-    for (piece, mesh) in meshes {
-        let (parent, name) = place_piece(&mut model, &mut objects, &outline, piece);
-        let (material, material_name) = match chosen[&outline.pieces[piece].material] {
+    for (submesh, mesh) in meshes {
+        let (parent, name) = parent_and_name(&mut model, &mut objects, &structure, submesh);
+        let (material, material_name) = match chosen[&structure.submeshes[submesh].material] {
             Some(index) => (materials[&index].clone(), library.definitions[index].name.clone()),
             None if mesh.colors().is_some() => (white.clone(), String::new()),
             None => (plain.clone(), String::new()),
@@ -82,22 +82,22 @@ pub(super) fn read(
     Ok(model)
 }
 
-/// The parent and the name of a piece. An object with named groups gets a node to hold them.
-fn place_piece<'a>(
+/// The parent and the name of a submesh. An object with named groups gets a node to hold them.
+fn parent_and_name<'a>(
     model: &mut Model,
     objects: &mut BTreeMap<usize, usize>,
-    outline: &'a Outline,
-    piece: usize,
+    structure: &'a Structure,
+    submesh: usize,
 ) -> (Option<usize>, &'a str) {
-    let piece = outline.pieces[piece];
-    let object = &outline.names[piece.object];
-    let group = &outline.names[piece.group];
+    let submesh = structure.submeshes[submesh];
+    let object = &structure.names[submesh.object];
+    let group = &structure.names[submesh.group];
     if group.is_empty() || group == object {
         (None, object)
     } else if object.is_empty() {
         (None, group)
     } else {
         let holder = || model.add_node(Node { name: object.clone(), ..Node::default() });
-        (Some(*objects.entry(piece.object).or_insert_with(holder)), group)
+        (Some(*objects.entry(submesh.object).or_insert_with(holder)), group)
     }
 }

@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use encoding_rs::Encoding;
 use glam::{DVec3, Mat3, Vec3};
 
-use super::maps::{Map, Slot};
-use super::outline::Outline;
-use super::syntax::{self, Place, Statements, before_hash, finite, words};
+use super::maps::{Map, MapKind};
+use super::structure::Structure;
+use super::syntax::{self, FileLine, Statements, before_hash, finite, words};
 use crate::load::files::Files;
 use crate::load::report::{Report, quoted};
 use crate::load::text::{Text, readings};
@@ -33,14 +33,14 @@ pub(super) struct Definition {
     /// Blender's files keep roughness in `map_Ns`.
     pub from_blender: bool,
     pub values: tobj::Material,
-    pub maps: BTreeMap<Slot, Map>,
+    pub maps: BTreeMap<MapKind, Map>,
 }
 
 impl Library {
     pub fn read(
         obj: &Path,
         code_page: Option<&'static Encoding>,
-        outline: &Outline,
+        structure: &Structure,
         files: Files,
         report: &mut Report,
     ) -> Self {
@@ -49,9 +49,11 @@ impl Library {
             |name: &str| readings(name, code_page).iter().find_map(|name| files.find(obj, name));
         let mut paths = Vec::new();
         let mut mentioned = BTreeSet::new();
-        for mention in outline.libraries.iter().filter(|mention| mentioned.insert(&mention.name)) {
+        for name_use in
+            structure.libraries.iter().filter(|name_use| mentioned.insert(&name_use.name))
+        {
             // One name with spaces in it, or else several names.
-            let whole = syntax::name(&mention.name);
+            let whole = syntax::name(&name_use.name);
             let names =
                 match [whole, before_hash(whole)].into_iter().find(|name| find(name).is_some()) {
                     Some(name) => vec![name],
@@ -61,14 +63,14 @@ impl Library {
                 let found = find(name).or_else(|| find(&format!("{name}.mtl")));
                 if found.is_none() {
                     let message = format!("cannot find the material library {}", quoted(name));
-                    report.warn(Place(obj, mention.line), message);
+                    report.warn(FileLine(obj, name_use.line), message);
                     library.incomplete = true;
                 }
                 paths.extend(found);
             }
         }
         // Files are often renamed in pairs, and some exporters forget `mtllib`.
-        if paths.is_empty() && !outline.materials.is_empty() {
+        if paths.is_empty() && !structure.materials.is_empty() {
             let namesake = obj.with_extension("mtl");
             paths.extend(namesake.file_name().and_then(|name| find(&name.to_string_lossy())));
         }
@@ -85,46 +87,46 @@ impl Library {
         library
     }
 
-    /// The definition for one of the outline's materials, or for faces that name none.
+    /// The definition for one of the structure's materials, or for faces that name none.
     pub fn choose(
         &self,
         obj: &Path,
-        outline: &Outline,
+        structure: &Structure,
         reference: Option<usize>,
         report: &mut Report,
     ) -> Option<usize> {
-        let Some(mention) = reference.map(|reference| &outline.materials[reference]) else {
-            // A file that never chooses can only mean the one there is.
-            return (outline.materials.is_empty() && self.definitions.len() == 1).then_some(0);
+        let Some(name_use) = reference.map(|reference| &structure.materials[reference]) else {
+            // A file with no `usemtl` uses its library's material, if there is exactly one.
+            return (structure.materials.is_empty() && self.definitions.len() == 1).then_some(0);
         };
-        let name = &mention.name;
+        let name = &name_use.name;
         let found = (self.by_name.get(name))
             .or_else(|| self.by_loose_name.get(&loose(name)))
             .or_else(|| self.by_name.get(before_hash(name)));
         let means_none = ["", "(null)", "none", "default"].contains(&loose(name).as_str());
         if found.is_none() && !means_none && !self.incomplete {
             let message = format!("no material library defines {}", quoted(name));
-            report.warn(Place(obj, mention.line), message);
+            report.warn(FileLine(obj, name_use.line), message);
         }
         found.copied()
     }
 
     fn add_file(&mut self, path: &Path, text: &Text, report: &mut Report) {
         let first = self.definitions.len();
-        let mut normalized = String::new();
+        let mut rewritten = String::new();
         for statement in Statements::new(&text.content) {
             let (keyword, rest) = statement.split();
             let line = statement.line;
-            let place = Place(path, statement.line);
+            let location = FileLine(path, statement.line);
             if keyword == "newmtl" {
                 // Numbered, since `tobj` refuses an empty name.
-                _ = writeln!(normalized, "newmtl {}", self.definitions.len());
-                self.define(syntax::name(rest), place, text, report);
+                _ = writeln!(rewritten, "newmtl {}", self.definitions.len());
+                self.define(syntax::name(rest), location, text, report);
             } else if let Some(definition) = self.definitions[first..].last_mut() {
-                if let Some(slot) = Slot::from_keyword(&keyword) {
-                    definition.maps.extend(Map::parse(rest, line).map(|map| (slot, map)));
-                } else if let Err(problem) = normalize(&keyword, rest, &mut normalized) {
-                    report.warn(place, problem);
+                if let Some(kind) = MapKind::from_keyword(&keyword) {
+                    definition.maps.extend(Map::parse(rest, line).map(|map| (kind, map)));
+                } else if let Err(problem) = rewrite(&keyword, rest, &mut rewritten) {
+                    report.warn(location, problem);
                 }
             }
         }
@@ -134,7 +136,7 @@ impl Library {
                 report.warn(path.display(), format!("{} defines no materials", path.display()));
             }
         }
-        match tobj::load_mtl_buf(&mut normalized.as_bytes()) {
+        match tobj::load_mtl_buf(&mut rewritten.as_bytes()) {
             Ok((materials, _)) => {
                 for (definition, values) in self.definitions[first..].iter_mut().zip(materials) {
                     definition.values = values;
@@ -144,18 +146,18 @@ impl Library {
         }
     }
 
-    fn define(&mut self, name: &str, place: Place, text: &Text, report: &mut Report) {
+    fn define(&mut self, name: &str, location: FileLine, text: &Text, report: &mut Report) {
         let index = self.definitions.len();
         if *self.by_name.entry(name.to_owned()).or_insert(index) != index {
-            report.warn(place, format!("{} is defined again; the first is used", quoted(name)));
+            report.warn(location, format!("{} is defined again; the first is used", quoted(name)));
         }
         for alias in [name, before_hash(name)] {
             self.by_loose_name.entry(loose(alias)).or_insert(index);
         }
         self.definitions.push(Definition {
             name: name.to_owned(),
-            file: place.0.to_owned(),
-            line: place.1,
+            file: location.0.to_owned(),
+            line: location.1,
             code_page: text.code_page,
             from_blender: text.content.starts_with("# Blender"),
             values: tobj::Material::default(),
@@ -193,7 +195,7 @@ fn split_names(text: &str, exists: impl Fn(&str) -> bool) -> Vec<&str> {
 }
 
 /// Rewrites a statement that holds numbers as `tobj` wants it, or says why it is skipped.
-fn normalize(keyword: &str, text: &str, output: &mut String) -> Result<(), String> {
+fn rewrite(keyword: &str, text: &str, output: &mut String) -> Result<(), String> {
     const COLORS: [&str; 4] = ["Kd", "Ks", "Ke", "Tf"];
     const NUMBERS: [&str; 7] = ["Ns", "Ni", "d", "Tr", "Pr", "Pm", "illum"];
     let spelling = |known: &[&'static str]| {

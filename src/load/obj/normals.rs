@@ -7,8 +7,8 @@
 use glam::{DVec3, Vec3};
 
 use super::geometry::{Element, Geometry, NONE};
-use super::outline::Outline;
 use super::polygon::area_vector;
+use super::structure::Structure;
 
 /// The cosine of 55°. Faces that differ by more meet in a crease.
 const CREASE_COSINE: f64 = 0.573_576;
@@ -17,18 +17,18 @@ const MAX_COMPARED: usize = 64;
 
 /// A corner that needs a normal, and its element.
 #[derive(Clone, Copy, Default)]
-struct Need {
+struct MissingNormal {
     corner: u32,
     element: u32,
 }
 
-/// Gives a normal to each corner of a face that has none. Flat triangles are left without, which
-/// means their own.
-pub(super) fn complete(geometry: &mut Geometry, outline: &Outline) {
-    let by_angle = !outline.has_smoothing_groups && geometry.normals.is_empty();
+/// Gives a normal to each corner of a face that has none. Flat triangles get none, since the
+/// renderer then uses the face's normal.
+pub(super) fn complete(geometry: &mut Geometry, structure: &Structure) {
+    let by_angle = !structure.has_smoothing_groups && geometry.normals.is_empty();
     let elements = std::mem::take(&mut geometry.elements);
     let mut areas = Vec::new();
-    let mut needs = Vec::new();
+    let mut missing = Vec::new();
     for (index, element) in elements.iter().enumerate() {
         let lacking = element.corners().filter(|&at| geometry.corners[at].normal == NONE).count();
         let is_smooth = by_angle || element.smoothing_group != 0;
@@ -43,18 +43,20 @@ pub(super) fn complete(geometry: &mut Geometry, outline: &Outline) {
             } else if is_smooth {
                 areas.resize(elements.len(), DVec3::ZERO);
                 areas[index] = area;
-                needs.push(Need { corner: corner as u32, element: index as u32 });
+                missing.push(MissingNormal { corner: corner as u32, element: index as u32 });
             } else {
                 geometry.corners[corner].normal = *flat.get_or_insert_with(|| add(geometry, area));
             }
         }
     }
-    let vertex = |geometry: &Geometry, need: &Need| geometry.corners[need.corner as usize].position;
-    let (mut needs, ends) =
-        group_by(&needs, geometry.positions.len(), |need| vertex(geometry, need));
+    let vertex = |geometry: &Geometry, entry: &MissingNormal| {
+        geometry.corners[entry.corner as usize].position
+    };
+    let (mut missing, ends) =
+        group_by(&missing, geometry.positions.len(), |entry| vertex(geometry, entry));
     let mut start = 0;
     for end in ends {
-        let around = &mut needs[start..end as usize];
+        let around = &mut missing[start..end as usize];
         if by_angle {
             smooth_by_angle(geometry, around, &areas);
         } else {
@@ -65,39 +67,44 @@ pub(super) fn complete(geometry: &mut Geometry, outline: &Outline) {
     geometry.elements = elements;
 }
 
-/// A counting sort: the needs in order of their keys, and where each key's end.
-fn group_by(needs: &[Need], keys: usize, key: impl Fn(&Need) -> u32) -> (Vec<Need>, Vec<u32>) {
+/// A counting sort: the entries in order of their keys, and the index at which each key's run ends.
+fn group_by(
+    missing: &[MissingNormal],
+    keys: usize,
+    key: impl Fn(&MissingNormal) -> u32,
+) -> (Vec<MissingNormal>, Vec<u32>) {
     let mut next = vec![0; keys];
-    needs.iter().for_each(|need| next[key(need) as usize] += 1);
+    missing.iter().for_each(|entry| next[key(entry) as usize] += 1);
     let mut total = 0;
-    for slot in &mut next {
-        total += std::mem::replace(slot, total);
+    for cursor in &mut next {
+        total += std::mem::replace(cursor, total);
     }
-    let mut sorted = vec![Need::default(); needs.len()];
-    for need in needs {
-        let slot = &mut next[key(need) as usize];
-        sorted[*slot as usize] = *need;
-        *slot += 1;
+    let mut sorted = vec![MissingNormal::default(); missing.len()];
+    for entry in missing {
+        let cursor = &mut next[key(entry) as usize];
+        sorted[*cursor as usize] = *entry;
+        *cursor += 1;
     }
     (sorted, next)
 }
 
 fn smooth_by_group(
     geometry: &mut Geometry,
-    around: &mut [Need],
+    around: &mut [MissingNormal],
     areas: &[DVec3],
     elements: &[Element],
 ) {
-    let group = |need: &Need| elements[need.element as usize].smoothing_group;
+    let group = |entry: &MissingNormal| elements[entry.element as usize].smoothing_group;
     around.sort_by_key(group);
     for together in around.chunk_by(|a, b| group(a) == group(b)) {
-        let normal = add(geometry, together.iter().map(|need| areas[need.element as usize]).sum());
-        together.iter().for_each(|need| geometry.corners[need.corner as usize].normal = normal);
+        let normal =
+            add(geometry, together.iter().map(|entry| areas[entry.element as usize]).sum());
+        together.iter().for_each(|entry| geometry.corners[entry.corner as usize].normal = normal);
     }
 }
 
-fn smooth_by_angle(geometry: &mut Geometry, around: &[Need], areas: &[DVec3]) {
-    let area = |need: &Need| areas[need.element as usize];
+fn smooth_by_angle(geometry: &mut Geometry, around: &[MissingNormal], areas: &[DVec3]) {
+    let area = |entry: &MissingNormal| areas[entry.element as usize];
     let are_alike = |a: DVec3, b: DVec3| {
         let cosine = a.dot(b);
         cosine >= 0.0
@@ -106,8 +113,8 @@ fn smooth_by_angle(geometry: &mut Geometry, around: &[Need], areas: &[DVec3]) {
     };
     let all: DVec3 = around.iter().map(area).sum();
     let mut latest: Option<(DVec3, u32)> = None;
-    for need in around {
-        let own = area(need);
+    for entry in around {
+        let own = area(entry);
         let sum = match around.len() {
             ..=MAX_COMPARED => around.iter().map(area).filter(|&other| are_alike(own, other)).sum(),
             _ if are_alike(own, all) => all,
@@ -115,7 +122,7 @@ fn smooth_by_angle(geometry: &mut Geometry, around: &[Need], areas: &[DVec3]) {
         };
         let known = latest.filter(|&(earlier, _)| earlier == sum);
         let (_, normal) = *latest.insert(known.unwrap_or_else(|| (sum, add(geometry, sum))));
-        geometry.corners[need.corner as usize].normal = normal;
+        geometry.corners[entry.corner as usize].normal = normal;
     }
 }
 

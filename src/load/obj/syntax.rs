@@ -6,9 +6,9 @@ use std::path::Path;
 
 /// A line of a file, for messages.
 #[derive(Clone, Copy)]
-pub(super) struct Place<'a>(pub &'a Path, pub usize);
+pub(super) struct FileLine<'a>(pub &'a Path, pub usize);
 
-impl fmt::Display for Place<'_> {
+impl fmt::Display for FileLine<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "{} line {}", self.0.display(), self.1)
     }

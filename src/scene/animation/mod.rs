@@ -1,4 +1,4 @@
-//! Moving a model's entities by the clips in its file, and bending its meshes to follow.
+//! Moving a model's entities by the clips in its file, and deforming its meshes to follow.
 
 mod clip;
 mod skin;

@@ -7,14 +7,14 @@ use glam::{Affine3, DAffine3, Mat3, Vec3};
 
 use crate::scene::Mesh;
 
-/// How a mesh hangs on its joints. Copies of a model share it.
+/// How a mesh is bound to its joints. Copies of a model share it.
 #[derive(Debug)]
 pub(crate) struct Skin {
     /// The mesh as it was when it was bound to the joints.
-    pub bound: Mesh,
+    pub bind_mesh: Mesh,
     /// For each joint, the map from that mesh's coordinates to the joint's.
-    pub joint_from_bound: Arc<[Affine3]>,
-    /// The same number for each vertex. A vertex's weights add up to 1.
+    pub inverse_bind_matrices: Arc<[Affine3]>,
+    /// Vertex by vertex, equally many for each. A vertex's weights add up to 1.
     pub influences: Arc<[Influence]>,
 }
 
@@ -41,11 +41,11 @@ impl Skin {
         world_from_mesh: DAffine3,
         world_from_joints: impl Iterator<Item = DAffine3>,
     ) -> Option<Vec<Affine3>> {
-        // The joints alone decide where vertices go, so the entity's own place is cancelled.
+        // The joints alone decide where vertices go, so the entity's own transform is cancelled.
         let mesh_from_world = world_from_mesh.inverse();
-        (world_from_joints.zip(self.joint_from_bound.iter()))
-            .map(|(world_from_joint, &joint_from_bound)| {
-                let posed = (mesh_from_world * world_from_joint).as_affine3() * joint_from_bound;
+        (world_from_joints.zip(self.inverse_bind_matrices.iter()))
+            .map(|(world_from_joint, &joint_from_mesh)| {
+                let posed = (mesh_from_world * world_from_joint).as_affine3() * joint_from_mesh;
                 posed.is_finite().then_some(posed)
             })
             .collect()
@@ -53,7 +53,7 @@ impl Skin {
 
     /// Sets the positions and normals of `mesh`, unless it is no longer a copy of the bound one.
     pub fn deform(&self, mesh: &mut Mesh, pose: &[Affine3]) {
-        let positions = self.bound.positions();
+        let positions = self.bind_mesh.positions();
         if mesh.positions().len() != positions.len() || positions.is_empty() {
             return;
         }
@@ -68,19 +68,21 @@ impl Skin {
         };
         let per_vertex = self.influences.len() / positions.len();
         let blends: Vec<Affine3> = self.influences.chunks(per_vertex).map(blend).collect();
-        for ((posed, &bound), blend) in mesh.positions_mut().iter_mut().zip(positions).zip(&blends)
+        for ((posed, &unposed), blend) in
+            mesh.positions_mut().iter_mut().zip(positions).zip(&blends)
         {
-            *posed = blend.transform_point3(bound);
+            *posed = blend.transform_point3(unposed);
         }
-        if let (Some(posed), Some(bound)) = (mesh.normals_mut(), self.bound.normals()) {
-            for ((posed, &bound), blend) in posed.iter_mut().zip(bound).zip(&blends) {
-                *posed = transform_normal(blend.matrix3, bound);
+        if let (Some(posed), Some(unposed)) = (mesh.normals_mut(), self.bind_mesh.normals()) {
+            for ((posed, &unposed), blend) in posed.iter_mut().zip(unposed).zip(&blends) {
+                *posed = transform_normal(blend.matrix3, unposed);
             }
         }
     }
 }
 
-/// By the inverse transpose, up to a positive factor, so that it stays square to the surface.
+/// By the inverse transpose, up to a positive factor, so that it stays perpendicular to the
+/// surface.
 fn transform_normal(matrix: Mat3, normal: Vec3) -> Vec3 {
     let Mat3 { x_axis: x, y_axis: y, z_axis: z } = matrix;
     let cofactors = Mat3::from_cols(y.cross(z), z.cross(x), x.cross(y));

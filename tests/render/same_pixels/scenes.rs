@@ -66,8 +66,9 @@ pub fn shading_models(app: &mut App) -> Result {
 
 /// Each filter and each wrap, on strips that run from behind the camera into the distance.
 pub fn textures(app: &mut App) -> Result {
-    let place = Transform::from_xyz(0.0, 1.5, 0.0).looking_to(Vec3::new(0.0, -0.3, -1.0), Vec3::Y);
-    app.spawn((Camera::default().with_msaa(Msaa::Off), place));
+    let transform =
+        Transform::from_xyz(0.0, 1.5, 0.0).looking_to(Vec3::new(0.0, -0.3, -1.0), Vec3::Y);
+    app.spawn((Camera::default().with_msaa(Msaa::Off), transform));
     let texture = Texture::from_fn(13, 7, |uv| {
         Color::hsl(uv.x * 300.0, 0.8, if uv.y < 0.4 { 0.25 } else { 0.65 })
     })?;
@@ -145,8 +146,9 @@ pub fn landscape(app: &mut App) -> Result {
     let haze = Color::srgb(0.85, 0.8, 0.75);
     let sky = Background::Gradient { zenith: Color::BLUE, horizon: haze, nadir: Color::BLACK };
     let fog = Fog::exponential(haze, 0.015);
-    let place = Transform::from_xyz(0.5, 2.0, 4.0).looking_to(Vec3::new(0.1, -0.15, -1.0), Vec3::Y);
-    app.spawn((Camera::default().with_background(sky).with_fog(fog), place));
+    let transform =
+        Transform::from_xyz(0.5, 2.0, 4.0).looking_to(Vec3::new(0.1, -0.15, -1.0), Vec3::Y);
+    app.spawn((Camera::default().with_background(sky).with_fog(fog), transform));
     app.spawn((Light::directional(Color::WHITE, 1.2), facing_origin(3.0, 2.0, 1.0)));
     app.spawn((Mesh::plane(2000.0), Material::color(Color::srgb(0.5, 0.6, 0.3))));
     let tree = Mesh::cone(0.5, 2.0);
@@ -166,12 +168,12 @@ pub fn crowd_behind_a_wall(app: &mut App) -> Result {
     let brick = Mesh::cube(0.09);
     let colors = [0, 1, 2, 3, 4].map(|index| Material::color(hue(index)));
     for index in 0..2500 {
-        let place = Transform::from_xyz(
+        let transform = Transform::from_xyz(
             (index % 50) as f32 * 0.12 - 3.0,
             0.0,
             (index / 50) as f32 * 0.12 - 3.0,
         );
-        app.spawn((brick.clone(), colors[index % 5].clone(), place));
+        app.spawn((brick.clone(), colors[index % 5].clone(), transform));
     }
     Ok(())
 }
@@ -192,8 +194,9 @@ pub fn transparency(app: &mut App) -> Result {
     app.spawn((Mesh::torus(0.9, 0.15), glass(2, 0.6), left));
     for index in 0..20 {
         let turn = Quat::from_rotation_y(index as f32 * 0.05) * Quat::from_rotation_x(FRAC_PI_2);
-        let place = Transform::from_xyz(1.2, 0.7, index as f32 * 0.05 - 0.5).with_rotation(turn);
-        app.spawn((Mesh::plane(1.3), glass(index, 0.12), place));
+        let transform =
+            Transform::from_xyz(1.2, 0.7, index as f32 * 0.05 - 0.5).with_rotation(turn);
+        app.spawn((Mesh::plane(1.3), glass(index, 0.12), transform));
     }
     let glow = Material::unlit(Color::srgba(1.0, 0.5, 0.1, 0.7)).with_alpha_mode(AlphaMode::Add);
     app.spawn((Mesh::sphere(0.4), glow, Transform::from_xyz(0.4, 0.4, 1.4)));

@@ -32,8 +32,8 @@ pub fn ray_casts(app: &mut App) -> Result {
         for step in 0..20 {
             let ray = Ray3d::new(Vec3::new(step as f32 * 0.25 - 2.4, 5.0, 0.4), Vec3::NEG_Y);
             if let Some(hit) = rays.nearest(ray, |_| true) {
-                let place = Transform::from_translation(hit.point + hit.normal * 0.05);
-                commands.spawn((Mesh::cube(0.07), Material::unlit(Color::RED), place));
+                let transform = Transform::from_translation(hit.point + hit.normal * 0.05);
+                commands.spawn((Mesh::cube(0.07), Material::unlit(Color::RED), transform));
             }
         }
     });

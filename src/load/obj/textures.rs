@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use super::maps::Slot;
+use super::maps::MapKind;
 use super::mtl::Definition;
 use super::progress::MESHES_BUILT;
-use super::syntax::{Place, before_hash};
+use super::syntax::{FileLine, before_hash};
 use crate::error::Error;
 use crate::load::files::Files;
 use crate::load::images::decode_all;
@@ -14,15 +14,15 @@ use crate::load::report::{Report, quoted};
 use crate::load::text::readings;
 use crate::scene::{Image, Texture};
 
-/// The place of opacity among a pixel's channels.
+/// The index of opacity among a pixel's channels.
 pub(super) const ALPHA: usize = 3;
 /// Statistics look at about this many pixels, spread over the image.
 const SAMPLES: usize = 1 << 14;
 
 /// Every image is decoded once, and converted at most once for each use.
-pub(super) struct Pictures {
-    /// The number of the image in each slot of each definition, if it could be read.
-    slots: BTreeMap<(usize, Slot), usize>,
+pub(super) struct MapImages {
+    /// The index of the image for each map of each definition, if it could be read.
+    image_indices: BTreeMap<(usize, MapKind), usize>,
     images: BTreeMap<usize, Texture>,
     converted: BTreeMap<Conversion, Texture>,
 }
@@ -41,52 +41,53 @@ pub(super) struct Conversion {
     pub channels: [Option<(Channel, [u8; 256])>; 3],
 }
 
-impl Pictures {
+impl MapImages {
     pub fn read<'a>(
         definitions: impl Iterator<Item = (usize, &'a Definition)>,
         files: Files,
         report: &mut Report,
     ) -> Result<Self, Error> {
-        let mut slots = BTreeMap::new();
-        let mut numbers = BTreeMap::new();
-        let mut sources: Vec<(PathBuf, Place)> = Vec::new();
+        let mut image_indices = BTreeMap::new();
+        let mut index_by_path = BTreeMap::new();
+        let mut sources: Vec<(PathBuf, FileLine)> = Vec::new();
         for (index, definition) in definitions {
-            for (&slot, map) in &definition.maps {
-                let place = Place(&definition.file, map.line);
+            for (&kind, map) in &definition.maps {
+                let location = FileLine(&definition.file, map.line);
                 let mut names = [&map.file, before_hash(&map.file)]
                     .into_iter()
                     .flat_map(|name| readings(name, definition.code_page));
                 let Some(path) = names.find_map(|name| files.find(&definition.file, &name)) else {
-                    report.warn(place, format!("cannot find the texture {}", quoted(&map.file)));
+                    report.warn(location, format!("cannot find the texture {}", quoted(&map.file)));
                     continue;
                 };
-                let number = *numbers.entry(files.identity(&path)).or_insert_with(|| {
-                    sources.push((path, place));
-                    sources.len() - 1
-                });
-                slots.insert((index, slot), number);
+                let image_index =
+                    *index_by_path.entry(files.identity(&path)).or_insert_with(|| {
+                        sources.push((path, location));
+                        sources.len() - 1
+                    });
+                image_indices.insert((index, kind), image_index);
             }
         }
-        let decode = |(path, _): &(PathBuf, Place)| Texture::decode(&files.read(path)?);
+        let decode = |(path, _): &(PathBuf, FileLine)| Texture::decode(&files.read(path)?);
         let decoded = decode_all(&sources, decode, report, MESHES_BUILT..1.0)?;
         let mut images = BTreeMap::new();
-        for (number, ((path, place), result)) in sources.iter().zip(decoded).enumerate() {
+        for (image_index, ((path, location), result)) in sources.iter().zip(decoded).enumerate() {
             match result {
-                Ok(texture) => _ = images.insert(number, texture),
-                Err(error) => report.warn(place, format!("skipped {}: {error}", path.display())),
+                Ok(texture) => _ = images.insert(image_index, texture),
+                Err(error) => report.warn(location, format!("skipped {}: {error}", path.display())),
             }
         }
-        slots.retain(|_, number| images.contains_key(number));
-        Ok(Self { slots, images, converted: BTreeMap::new() })
+        image_indices.retain(|_, image_index| images.contains_key(image_index));
+        Ok(Self { image_indices, images, converted: BTreeMap::new() })
     }
 
-    /// The number of the image in a definition's slot.
-    pub fn number(&self, definition: usize, slot: Slot) -> Option<usize> {
-        self.slots.get(&(definition, slot)).copied()
+    /// The index of the image for one of a definition's maps.
+    pub fn image_index(&self, definition: usize, kind: MapKind) -> Option<usize> {
+        self.image_indices.get(&(definition, kind)).copied()
     }
 
-    pub fn image(&self, number: usize) -> &Texture {
-        &self.images[&number]
+    pub fn image(&self, image_index: usize) -> &Texture {
+        &self.images[&image_index]
     }
 
     /// A texture whose red channel is `source`, or its opposite.
@@ -130,7 +131,7 @@ fn samples(texture: &Texture) -> impl Iterator<Item = [u8; 4]> {
     pixels.iter().copied().step_by((pixels.len() / SAMPLES) | 1)
 }
 
-/// Whether a channel of opacity is a shape with soft edges at most, and not a veil.
+/// Whether a channel of opacity is a shape with soft edges at most, and not translucent all over.
 pub(super) fn is_cut_out(texture: &Texture, channel: usize) -> bool {
     let count = |range: std::ops::RangeInclusive<u8>| {
         samples(texture).filter(|pixel| range.contains(&pixel[channel])).count()

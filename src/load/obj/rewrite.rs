@@ -2,25 +2,26 @@
 //!
 //! It checks each statement, so that errors can name their line, and rewrites it in the one
 //! spelling that `tobj` reads correctly. Only vertices and elements are passed on, in
-//! batches; the rest goes to an [`Outline`].
+//! sections; the rest goes to a [`Structure`].
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::io::{self, BufRead, Read};
 use std::path::Path;
 
-use super::outline::{Mention, Outline, Outliner};
 use super::progress::TEXT_PARSED;
-use super::syntax::{self, Place, Statement, Statements, is_plain_number, number, words};
+use super::structure::{NameUse, Structure, StructureBuilder};
+use super::syntax::{self, FileLine, Statement, Statements, is_plain_number, number, words};
 use crate::error::Error;
 use crate::load::errors::{check_element_count, malformed};
 use crate::load::report::{Report, quoted};
 
 /// How much text is rewritten at a time.
 const CHUNK_BYTES: usize = 1 << 16;
-/// `tobj` builds a hash table for each object. Handing it objects of this many elements keeps the
-/// table in the cache, and so the time in proportion to the file.
-const BATCH_ELEMENTS: usize = 2048;
+/// The file reaches `tobj` in *sections* of this many elements, each of which it takes for an
+/// object. It builds a hash table for each, and small tables stay in the cache, which keeps the
+/// time in proportion to the file.
+const SECTION_ELEMENTS: usize = 2048;
 /// `tobj` wants a colour on every vertex or on none. A negative one stands for none.
 const NO_COLOR: &str = " -1 -1 -1";
 /// The lists that a corner `v/vt/vn` points into.
@@ -30,7 +31,7 @@ const FREE_FORM: &str = "free-form curves and surfaces (NURBS)";
 /// The position, UV and normal of a corner, counted from 1; 0 where it has none.
 type Corner = [usize; 3];
 
-pub(super) struct Normalizer<'a, 'r> {
+pub(super) struct Rewriter<'a, 'r> {
     path: &'a Path,
     report: &'a mut Report<'r>,
     statements: Statements<'a>,
@@ -39,7 +40,7 @@ pub(super) struct Normalizer<'a, 'r> {
     output: String,
     taken: usize,
     failure: Option<Error>,
-    outliner: Outliner,
+    builder: StructureBuilder,
     /// The length so far of each of [`LISTS`].
     counts: [usize; 3],
     /// The greatest index into each, and its line. Faces may come before their vertices.
@@ -48,20 +49,20 @@ pub(super) struct Normalizer<'a, 'r> {
     unusable_vertices: BTreeMap<usize, usize>,
     /// Triangles, segments and points so far.
     shapes: usize,
-    elements_in_batch: usize,
+    elements_in_section: usize,
     free_form_line: Option<usize>,
     /// In a file with no elements, the last vertex that has been passed on as a point.
     last_loose_point: Option<usize>,
     corners: Vec<Corner>,
 }
 
-impl<'a, 'r> Normalizer<'a, 'r> {
-    /// Parses a whole file into batches of points, segments and polygons.
+impl<'a, 'r> Rewriter<'a, 'r> {
+    /// Parses a whole file into sections of points, segments and polygons.
     pub fn parse(
         path: &'a Path,
         text: &'a str,
         report: &'a mut Report<'r>,
-    ) -> Result<(Vec<tobj::Model>, Outline), Error> {
+    ) -> Result<(Vec<tobj::Model>, Structure), Error> {
         let mut reader = Self {
             path,
             report,
@@ -70,12 +71,12 @@ impl<'a, 'r> Normalizer<'a, 'r> {
             output: String::new(),
             taken: 0,
             failure: None,
-            outliner: Outliner::new(),
+            builder: StructureBuilder::new(),
             counts: [0; 3],
             greatest: [(0, 0); 3],
             unusable_vertices: BTreeMap::new(),
             shapes: 0,
-            elements_in_batch: 0,
+            elements_in_section: 0,
             free_form_line: None,
             last_loose_point: None,
             corners: Vec::new(),
@@ -85,12 +86,12 @@ impl<'a, 'r> Normalizer<'a, 'r> {
         if let Some(failure) = reader.failure {
             return Err(failure);
         }
-        let (batches, _) =
+        let (sections, _) =
             parsed.map_err(|error| malformed(error.to_string()).at(path.display()))?;
         if reader.shapes == 0 {
             return Err(malformed("none of its vertices is finite").at(path.display()));
         }
-        Ok((batches, reader.outliner.outline))
+        Ok((sections, reader.builder.structure))
     }
 
     /// Rewrites the next stretch of the file. Leaves the output empty only at the end.
@@ -101,10 +102,10 @@ impl<'a, 'r> Normalizer<'a, 'r> {
             let Some(statement) = self.statements.next() else {
                 return self.finish();
             };
-            let place = Place(self.path, statement.line);
+            let location = FileLine(self.path, statement.line);
             self.rewrite(&statement).map_err(|error| match statement.unterminated {
-                true => malformed(format!("{error}; is the file cut short?")).at(place),
-                false => error.at(place),
+                true => malformed(format!("{error}; is the file cut short?")).at(location),
+                false => error.at(location),
             })?;
         }
         let left = self.statements.bytes_left() as f32 / self.total_bytes as f32;
@@ -120,11 +121,11 @@ impl<'a, 'r> Normalizer<'a, 'r> {
             "vt" => self.attribute(1, rest, statement.unterminated)?,
             "vn" => self.attribute(2, rest, statement.unterminated)?,
             "f" | "fo" | "l" | "p" => self.element(&keyword, rest, statement)?,
-            "o" => self.outliner.start_object(syntax::name(rest)),
-            "g" => self.outliner.start_group(syntax::name(rest)),
-            "s" => self.outliner.set_smoothing_group(smoothing_group(rest)),
-            "usemtl" => self.outliner.use_material(syntax::name(rest), line),
-            "mtllib" => self.outliner.outline.libraries.push(Mention { name: rest.into(), line }),
+            "o" => self.builder.start_object(syntax::name(rest)),
+            "g" => self.builder.start_group(syntax::name(rest)),
+            "s" => self.builder.set_smoothing_group(smoothing_group(rest)),
+            "usemtl" => self.builder.use_material(syntax::name(rest), line),
+            "mtllib" => self.builder.structure.libraries.push(NameUse { name: rest.into(), line }),
             "curv" | "curv2" | "surf" => _ = self.free_form_line.get_or_insert(line),
             // The settings of free-form shapes, and hints for renderers of the 1990s.
             "vp" | "cstype" | "deg" | "bmat" | "step" | "parm" | "trim" | "hole" | "scrv"
@@ -135,7 +136,7 @@ impl<'a, 'r> Normalizer<'a, 'r> {
             }
             _ => {
                 let message = format!("skipped the unknown statement {}", quoted(&keyword));
-                self.report.warn(Place(self.path, line), message);
+                self.report.warn(FileLine(self.path, line), message);
             }
         }
         Ok(())
@@ -165,7 +166,7 @@ impl<'a, 'r> Normalizer<'a, 'r> {
         Ok(())
     }
 
-    /// `vt u [v]` or `vn x y z`, by its place in [`LISTS`].
+    /// `vt u [v]` or `vn x y z`, by its index in [`LISTS`].
     fn attribute(&mut self, list: usize, text: &str, unterminated: bool) -> Result<(), Error> {
         let (keyword, wanted) = if list == 1 { ("vt", 2) } else { ("vn", 3) };
         let needed = if list == 1 && !unterminated { 1 } else { wanted };
@@ -219,7 +220,7 @@ impl<'a, 'r> Normalizer<'a, 'r> {
             ("p", _) => corners.chunks(1).try_for_each(|point| self.push_element(point))?,
             (_, 0 | 1) => {
                 let message = format!("skipped `{keyword}` with fewer than {needed} vertices");
-                self.report.warn(Place(self.path, statement.line), message);
+                self.report.warn(FileLine(self.path, statement.line), message);
             }
             // Some exporters write a loose edge as a face of two corners.
             ("l", _) | (_, 2) => corners.windows(2).try_for_each(|ends| self.push_element(ends))?,
@@ -269,10 +270,10 @@ impl<'a, 'r> Normalizer<'a, 'r> {
     fn push_element(&mut self, corners: &[Corner]) -> Result<(), Error> {
         self.shapes += corners.len().max(3) - 2;
         check_element_count(self.shapes)?;
-        self.outliner.add_element();
+        self.builder.add_element();
         self.output.push('f');
         for &[position, uv, normal] in corners {
-            self.outliner.outline.corners.push([position, uv, normal].map(|index| index as u32));
+            self.builder.structure.corners.push([position, uv, normal].map(|index| index as u32));
             _ = match (uv, normal) {
                 (0, 0) => write!(self.output, " {position}"),
                 (_, 0) => write!(self.output, " {position}/{uv}"),
@@ -281,13 +282,13 @@ impl<'a, 'r> Normalizer<'a, 'r> {
             };
         }
         self.output.push('\n');
-        self.elements_in_batch += 1;
-        // A batch cannot end while it waits for vertices further down.
+        self.elements_in_section += 1;
+        // A section cannot end while its faces use vertices that come later in the file.
         let is_whole =
             || self.greatest.iter().zip(self.counts).all(|(&(index, _), count)| index <= count);
-        if self.elements_in_batch >= BATCH_ELEMENTS && is_whole() {
+        if self.elements_in_section >= SECTION_ELEMENTS && is_whole() {
             self.output.push_str("g\n");
-            self.elements_in_batch = 0;
+            self.elements_in_section = 0;
         }
         Ok(())
     }
@@ -295,14 +296,14 @@ impl<'a, 'r> Normalizer<'a, 'r> {
     /// Checks what only the whole file can tell, and turns a file of bare vertices into points.
     fn finish(&mut self) -> Result<(), Error> {
         self.check_indices()?;
-        let is_bare = self.outliner.outline.runs.is_empty();
+        let is_bare = self.builder.structure.runs.is_empty();
         if let Some(line) = self.free_form_line {
-            let place = Place(self.path, line);
+            let location = FileLine(self.path, line);
             if is_bare {
                 let message = format!("it has only {FREE_FORM}; export it again as polygons");
-                return Err(malformed(message).at(place));
+                return Err(malformed(message).at(location));
             }
-            self.report.warn(place, format!("skipped {FREE_FORM}"));
+            self.report.warn(location, format!("skipped {FREE_FORM}"));
         }
         if is_bare && self.last_loose_point.is_none() {
             if self.counts[0] == 0 {
@@ -326,7 +327,8 @@ impl<'a, 'r> Normalizer<'a, 'r> {
             self.last_loose_point = Some(last + 1);
             match self.unusable_vertices.get(&(last + 1)) {
                 Some(&line) => {
-                    self.report.warn(Place(self.path, line), "skipped points that are not finite");
+                    self.report
+                        .warn(FileLine(self.path, line), "skipped points that are not finite");
                 }
                 None => self.push_element(&[[last + 1, 0, 0]])?,
             }
@@ -338,20 +340,20 @@ impl<'a, 'r> Normalizer<'a, 'r> {
         for (list, what) in LISTS.into_iter().enumerate() {
             let (index, line) = self.greatest[list];
             let count = self.counts[list];
-            let place = Place(self.path, line);
+            let location = FileLine(self.path, line);
             if index > count && list > 0 && count == 0 {
                 self.report
-                    .warn(place, format!("ignored {what} indices, as the file has no {what}s"));
+                    .warn(location, format!("ignored {what} indices, as the file has no {what}s"));
             } else if index > count {
                 let message = format!("{what} index {index}, but the file has only {count}");
-                return Err(malformed(message).at(place));
+                return Err(malformed(message).at(location));
             }
         }
         Ok(())
     }
 }
 
-impl BufRead for Normalizer<'_, '_> {
+impl BufRead for Rewriter<'_, '_> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.taken == self.output.len()
             && let Err(failure) = self.refill()
@@ -368,7 +370,7 @@ impl BufRead for Normalizer<'_, '_> {
     }
 }
 
-impl Read for Normalizer<'_, '_> {
+impl Read for Rewriter<'_, '_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let amount = self.fill_buf()?.read(buffer)?;
         self.consume(amount);
