@@ -35,7 +35,9 @@ impl Reference {
             );
         }
         let damaged = |cause: &dyn std::fmt::Display| format!("the reference is damaged: {cause}");
-        let header = png::Decoder::new(Cursor::new(&file)).read_info().map_err(|e| damaged(&e))?;
+        // A slice, as in `Image::decode`: each type of reader compiles the decoder once more.
+        let header =
+            png::Decoder::new(Cursor::new(file.as_slice())).read_info().map_err(|e| damaged(&e))?;
         let texts = &header.info().uncompressed_latin1_text;
         let software = texts.iter().filter(|text| text.keyword == SOFTWARE_KEYWORD);
         let release = Release::named_in(software.map(|text| text.text.as_str()));

@@ -1,7 +1,7 @@
 //! Typed arrays inside buffers. Their extent is checked once, before anything is allocated.
 
-use gltf::json::accessor::{ComponentType, Type, sparse};
-use gltf::json::{self, Index};
+use gltf_json::accessor::{ComponentType, Type, sparse};
+use gltf_json::{self as json, Index};
 
 use super::document::{Document, get, known, size};
 use crate::error::Error;

@@ -1,8 +1,8 @@
 //! Animation clips: which node each channel moves, and through which keyframes.
 
 use glam::Vec4;
-use gltf::json::accessor::Type;
-use gltf::json::animation as source;
+use gltf_json::accessor::Type;
+use gltf_json::animation as source;
 
 use super::accessor::Accessor;
 use super::document::{Document, check_finite, get, known};

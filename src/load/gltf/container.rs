@@ -1,6 +1,6 @@
 //! From a file's bytes to its JSON tree: the GLB wrapper, the version and the extensions.
 
-use gltf::json::{self, Value};
+use gltf_json::{self as json, Value};
 
 use crate::error::Error;
 use crate::load::errors::malformed;
@@ -61,7 +61,7 @@ fn parse(text: &str) -> Result<json::Root, Error> {
     let root = json::Root::from_str(text).or_else(|error| {
         // If the file has another version or needs an unknown extension, report that, since it is
         // the likely reason why it does not fit the schema.
-        let mut tree: Value = json::deserialize::from_str(text).map_err(invalid)?;
+        let mut tree: Value = text.parse().map_err(invalid)?;
         let version = &tree["asset"]["version"];
         if version.is_null() {
             return Err(malformed("this is JSON without an `asset.version`, so not a glTF model"));
@@ -70,14 +70,16 @@ fn parse(text: &str) -> Result<json::Root, Error> {
         let required = tree["extensionsRequired"].as_array().into_iter().flatten();
         check_extensions(required.filter_map(Value::as_str))?;
         supply_optional_fields(&mut tree);
-        json::deserialize::from_value(tree).map_err(|_| invalid(error))
+        // Going back through text reuses the parser that `gltf-json` has compiled. The generic
+        // `from_value` would compile the whole schema again, inside this crate.
+        json::Root::from_str(&tree.to_string()).map_err(|_| invalid(error))
     })?;
     check_version(&root.asset.version)?;
     check_extensions(root.extensions_required.iter().map(String::as_str))?;
     Ok(root)
 }
 
-/// The `gltf` crate insists on two fields that the format leaves optional.
+/// The `gltf-json` crate insists on two fields that the format leaves optional.
 fn supply_optional_fields(tree: &mut Value) {
     fn list<'a>(value: &'a mut Value, key: &str) -> impl Iterator<Item = &'a mut Value> {
         value.get_mut(key).and_then(Value::as_array_mut).into_iter().flatten()

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
-use gltf::json::validation::{Checked, USize64};
-use gltf::json::{self, Index};
+use gltf_json::validation::{Checked, USize64};
+use gltf_json::{self as json, Index};
 use percent_encoding::percent_decode_str;
 
 use super::container::{self, SUPPORTED_EXTENSIONS};

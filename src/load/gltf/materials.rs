@@ -1,7 +1,7 @@
 //! What a glTF material means for the engine's [`Material`].
 
 use glam::{Vec3, Vec4};
-use gltf::json::{self, Index};
+use gltf_json::{self as json, Index};
 
 use super::document::{Document, check_finite, get, known};
 use super::textures::{Images, TextureUse};

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use glam::Vec3;
-use gltf::json::accessor::Type;
-use gltf::json::mesh::{Mode, Primitive, Semantic};
+use gltf_json::accessor::Type;
+use gltf_json::mesh::{Mode, Primitive, Semantic};
 
 use super::accessor::Accessor;
 use super::document::{Document, known};

@@ -1,7 +1,7 @@
 //! glTF 2.0, as `.gltf` and `.glb`.
 //!
-//! The `gltf` crate parses the JSON. Its readers trust the indices and lengths in a file, so the
-//! data is reached through our own, which check them (`document`, `accessor`).
+//! The `gltf-json` crate parses the JSON, but does not check the indices and lengths in it. So data
+//! is reached only through readers that do (`document`, `accessor`).
 
 mod accessor;
 mod animations;

@@ -6,8 +6,8 @@ use std::f32::consts::{FRAC_PI_2, PI};
 use std::sync::Arc;
 
 use glam::{Mat4, Quat, Vec3, Vec4};
-use gltf::json::extensions::scene::khr_lights_punctual as punctual;
-use gltf::json::{self, Index};
+use gltf_json::extensions::scene::khr_lights_punctual as punctual;
+use gltf_json::{self as json, Index};
 
 use super::document::{Document, check_finite, get, known};
 use super::materials::Materials;

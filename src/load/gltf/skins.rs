@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use glam::{Affine3, Mat4};
-use gltf::json;
-use gltf::json::accessor::Type;
-use gltf::json::mesh::Semantic;
+use gltf_json as json;
+use gltf_json::accessor::Type;
+use gltf_json::mesh::Semantic;
 
 use super::accessor::Accessor;
 use super::document::{Document, check_finite, get};

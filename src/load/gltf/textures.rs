@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use glam::{Affine2, Vec2};
-use gltf::json::extensions::texture::TextureTransform;
-use gltf::json::texture::{MagFilter, MinFilter, Sampler, WrappingMode};
-use gltf::json::validation::Checked::{self, Valid};
-use gltf::json::{self, Index};
+use gltf_json::extensions::texture::TextureTransform;
+use gltf_json::texture::{MagFilter, MinFilter, Sampler, WrappingMode};
+use gltf_json::validation::Checked::{self, Valid};
+use gltf_json::{self as json, Index};
 
 use super::document::{Document, UriTarget, check_finite, decode_data, get};
 use super::progress::{BUFFERS_READ, IMAGES_DECODED};

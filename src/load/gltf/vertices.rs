@@ -1,10 +1,10 @@
 //! The attributes of a primitive's vertices.
 
 use glam::{Vec2, Vec3, Vec4};
-use gltf::json::accessor::Type;
-use gltf::json::mesh::{Primitive, Semantic};
-use gltf::json::validation::Checked;
-use gltf::json::{self, Index};
+use gltf_json::accessor::Type;
+use gltf_json::mesh::{Primitive, Semantic};
+use gltf_json::validation::Checked;
+use gltf_json::{self as json, Index};
 
 use super::accessor::Accessor;
 use super::document::Document;
