@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use bevy_ecs::prelude::*;
 
+use super::application::App;
 use super::recording::{self, Recording};
-use super::{App, time};
+use super::time;
 use crate::error::Error;
 use crate::host;
 

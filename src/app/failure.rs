@@ -47,20 +47,21 @@ fn keep_first(mut error: BevyError, context: ErrorContext) {
         return match_severity(error, context);
     }
     if none_yet() {
-        OUTCOME.set(Some(Err(naming_its_source(error, &context))));
+        OUTCOME.set(Some(Err(with_source_name(error, &context))));
     }
 }
 
-/// Users' own error types are kept, so that they can be downcast.
-fn naming_its_source(error: BevyError, context: &ErrorContext) -> BevyError {
+/// Adds the name of the system, command or observer that failed. Users' own error types are kept,
+/// so that they can be downcast.
+fn with_source_name(error: BevyError, context: &ErrorContext) -> BevyError {
     let source = format!("{} `{}`", context.kind(), context.name());
     // What `main` prints is the `Debug` form, which for bevy_ecs's errors is a dump of their fields.
-    let sentence = (error.downcast_ref().map(with_advice))
+    let message = (error.downcast_ref().map(with_advice))
         .or_else(|| error.downcast_ref().map(EntityMutableFetchError::to_string))
         .or_else(|| error.downcast_ref().map(QueryEntityError::to_string))
         .or_else(|| error.downcast_ref().map(QuerySingleError::to_string));
-    match sentence {
-        Some(sentence) => Error::invalid(sentence).at(source).into(),
+    match message {
+        Some(message) => Error::invalid(message).at(source).into(),
         None => Err::<(), _>(error).context(source).expect_err("context keeps an error"),
     }
 }

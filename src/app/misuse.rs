@@ -1,4 +1,4 @@
-//! Plain words for systems that were put where they can never run as they were meant to.
+//! Error messages for systems that are ordered against the stages in an impossible way.
 
 use std::collections::BTreeSet;
 
@@ -19,13 +19,15 @@ enum Relation {
 /// For a schedule other than `Render`: the problem, if anything in it names a stage.
 pub(super) fn stage_outside_render(graph: &ScheduleGraph) -> Option<String> {
     let (node, stage, _) = *placements(graph).first()?;
-    let (name, stage) = (name_of(graph, node), Stage::ALL[stage]);
+    let name = name_of(graph, node);
+    let stage = Stage::ALL[stage];
     Some(format!(
         "{name} is placed by `Stage::{stage:?}`, but stages exist only in `Render`; add it to that"
     ))
 }
 
-/// For a `Render` that has no order: the problem, if it is that something has two places.
+/// For a `Render` that cannot be sorted: the problem, if it is that a system or a set must run both
+/// after one stage and before an earlier one.
 pub(super) fn contradicting_stages(graph: &ScheduleGraph) -> Option<String> {
     let all = placements(graph);
     let mut pairs = all.iter().flat_map(|first| all.iter().map(move |second| (first, second)));
@@ -34,22 +36,22 @@ pub(super) fn contradicting_stages(graph: &ScheduleGraph) -> Option<String> {
             let is_bounded = not_before != Relation::Before && not_after != Relation::After;
             node == same && is_bounded && (later, not_before) > (earlier, not_after)
         })?;
-    let place = |relation: Relation, stage: usize| {
+    let describe = |relation: Relation, stage: usize| {
         format!("{} `Stage::{:?}`", format!("{relation:?}").to_lowercase(), Stage::ALL[stage])
     };
     Some(format!(
         "{} cannot run both {} and {}; the stages run in the order {:?}",
         name_of(graph, node),
-        place(not_before, later),
-        place(not_after, earlier),
+        describe(not_before, later),
+        describe(not_after, earlier),
         Stage::ALL,
     ))
 }
 
-/// Everything that has been placed by a stage itself, with the stage's number.
+/// Every system or set that is directly before, in or after a stage, with the stage's index.
 fn placements(graph: &ScheduleGraph) -> BTreeSet<(NodeId, usize, Relation)> {
     let mut found = BTreeSet::new();
-    for (number, stage) in Stage::ALL.iter().enumerate() {
+    for (index, stage) in Stage::ALL.iter().enumerate() {
         let Some(set) = graph.system_sets.get_key(stage.intern()).map(NodeId::Set) else {
             continue;
         };
@@ -59,7 +61,7 @@ fn placements(graph: &ScheduleGraph) -> BTreeSet<(NodeId, usize, Relation)> {
             (graph.dependency(), Direction::Outgoing, Relation::After),
         ] {
             found.extend(
-                edges.neighbors_directed(set, direction).map(|node| (node, number, relation)),
+                edges.neighbors_directed(set, direction).map(|node| (node, index, relation)),
             );
         }
     }

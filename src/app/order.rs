@@ -1,8 +1,8 @@
 //! Putting a schedule's systems in one order, the same on every run and every machine.
 //!
 //! bevy_ecs promises only what `before` and `after` ask for, so a system that is after `Cull` might
-//! run after `Present`. This pass gives every system a [`Slot`] in or between the stages, and then
-//! chains them all: by slot, the engine's before users', and otherwise in the order added.
+//! run after `Present`. This pass gives every system a [`Position`] in or between the stages, and
+//! then chains them all: by position, the engine's before users', and otherwise in the order added.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::BuildHasher;
@@ -20,17 +20,18 @@ use super::failure;
 use crate::render::{BuiltIn, FrameRequest, Stage};
 
 /// Gives each stage a system, so that ordering against an empty stage still means something.
-pub(super) fn anchor_stages(schedule: &mut Schedule) {
+pub(super) fn add_stage_placeholders(schedule: &mut Schedule) {
     for &stage in Stage::ALL {
         schedule.add_systems((|| {}).in_set(stage).in_set(BuiltIn));
     }
 }
 
-/// Odd slots are the stages, and even ones the gaps around them.
+/// Where a system runs among the stages. Odd numbers are the stages, and even ones the gaps around
+/// them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Slot(usize);
+struct Position(usize);
 
-impl Slot {
+impl Position {
     const fn of(stage: Stage) -> Self {
         Self(2 * stage as usize + 1)
     }
@@ -76,18 +77,21 @@ impl ScheduleBuildPass for TotalOrder {
         let (sorted, edges) =
             dependencies.toposort_and_graph().map_err(ScheduleBuildError::FlatDependencySort)?;
         let staged: BTreeMap<_, _> = (Stage::ALL.iter())
-            .flat_map(|&stage| members(graph, stage).into_iter().map(move |s| (s, Slot::of(stage))))
+            .flat_map(|&stage| {
+                members(graph, stage).into_iter().map(move |s| (s, Position::of(stage)))
+            })
             .collect();
         let built_in = members(graph, BuiltIn);
-        let slots = slots(sorted, edges, &staged);
-        let order = in_order(edges, |system| (slots[&system], !built_in.contains(&system)));
+        let positions = positions(sorted, edges, &staged);
+        let order =
+            topological_order(edges, |system| (positions[&system], !built_in.contains(&system)));
         for pair in order.windows(2) {
             dependencies.add_edge(pair[0], pair[1]);
         }
         for system in order {
             let needs_frame = !staged.is_empty()
                 && !built_in.contains(&system)
-                && slots[&system] > Slot::of(Stage::CameraTransform);
+                && positions[&system] > Position::of(Stage::CameraTransform);
             self.guard(world, graph, system, needs_frame);
         }
         Ok(())
@@ -132,30 +136,33 @@ fn members(graph: &ScheduleGraph, set: impl SystemSet) -> BTreeSet<SystemKey> {
 
 /// A system that follows some stage goes as early as it can. Any other goes as late as it can,
 /// short of `Present`.
-fn slots(
+fn positions(
     sorted: &[SystemKey],
     edges: &DiGraph<SystemKey, impl BuildHasher>,
-    staged: &BTreeMap<SystemKey, Slot>,
-) -> BTreeMap<SystemKey, Slot> {
-    let mut slots = staged.clone();
-    let loose = || sorted.iter().copied().filter(|system| !staged.contains_key(system));
-    for system in loose() {
+    staged: &BTreeMap<SystemKey, Position>,
+) -> BTreeMap<SystemKey, Position> {
+    let mut positions = staged.clone();
+    let unstaged = || sorted.iter().copied().filter(|system| !staged.contains_key(system));
+    for system in unstaged() {
         let earlier = edges.neighbors_directed(system, Direction::Incoming);
-        let earliest = earlier.filter_map(|other| slots.get(&other)).max();
-        slots.extend(earliest.map(|slot| (system, slot.gap_after())));
+        let earliest = earlier.filter_map(|other| positions.get(&other)).max();
+        positions.extend(earliest.map(|position| (system, position.gap_after())));
     }
-    for system in loose().rev() {
-        let wish = slots.get(&system).copied().unwrap_or(Slot::of(Stage::Present).gap_before());
-        let slot =
-            edges.neighbors(system).map(|later| slots[&later].gap_before()).fold(wish, Ord::min);
-        slots.insert(system, slot);
+    for system in unstaged().rev() {
+        let preferred =
+            positions.get(&system).copied().unwrap_or(Position::of(Stage::Present).gap_before());
+        let position = edges
+            .neighbors(system)
+            .map(|later| positions[&later].gap_before())
+            .fold(preferred, Ord::min);
+        positions.insert(system, position);
     }
-    slots
+    positions
 }
 
 /// Kahn's topological sort. Of the systems that are free to run, it takes the one of least `rank`,
 /// and of those the one that was added first.
-fn in_order<Rank: Ord>(
+fn topological_order<Rank: Ord>(
     edges: &DiGraph<SystemKey, impl BuildHasher>,
     rank: impl Fn(SystemKey) -> Rank,
 ) -> Vec<SystemKey> {

@@ -1,6 +1,6 @@
 //! Reusable pieces of an app.
 
-use super::App;
+use super::application::App;
 
 /// Something that adds systems and resources to an [`App`].
 ///
@@ -9,6 +9,14 @@ use super::App;
 pub trait Plugin {
     /// Adds the plugin's parts. [`App::add_plugins`] calls it at once.
     fn build(&self, app: &mut App);
+}
+
+impl App {
+    /// Builds a [`Plugin`], or each of a tuple of them in turn. One that is added twice is built twice.
+    pub fn add_plugins(&mut self, plugins: impl Plugin) -> &mut Self {
+        plugins.build(self);
+        self
+    }
 }
 
 impl<F: Fn(&mut App)> Plugin for F {

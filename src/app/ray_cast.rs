@@ -3,7 +3,7 @@
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 
-use super::Mouse;
+use super::input::Mouse;
 use crate::render::RayWorld;
 use crate::scene::Ray3d;
 pub use crate::trace::cast::RayHit;
@@ -21,10 +21,10 @@ pub use crate::trace::cast::RayHit;
 ///
 /// ```
 /// # use rastrum::prelude::*;
-/// fn paint(rays: RayCast, buttons: Res<ButtonInput<MouseButton>>, mut looks: Query<&mut Material>) {
+/// fn paint(rays: RayCast, buttons: Res<ButtonInput<MouseButton>>, mut materials: Query<&mut Material>) {
 ///     if buttons.just_pressed(MouseButton::Left)
 ///         && let Some(hit) = rays.under_cursor(|_| true)
-///         && let Ok(mut material) = looks.get_mut(hit.entity)
+///         && let Ok(mut material) = materials.get_mut(hit.entity)
 ///     {
 ///         material.color = Color::RED;
 ///     }
@@ -38,7 +38,8 @@ pub struct RayCast<'w, 's> {
     mouse: Res<'w, Mouse>,
 }
 
-/// Made along with a system that casts rays. Until then the world is not copied for them.
+/// Created with each system that takes a [`RayCast`], to turn on the copying of meshes that rays
+/// need. An app that casts no rays does not pay for it.
 struct Subscription;
 
 impl FromWorld for Subscription {

@@ -32,7 +32,8 @@ pub(super) fn new(label: impl ScheduleLabel) -> Schedule {
     let mut schedule = Schedule::new(label);
     // Another crate in the build may have made the multi-threaded executor the default.
     schedule.set_executor(SingleThreadedExecutor::new());
-    // Commands are applied along the edges of the graph, so ours must be there first.
+    // bevy_ecs applies a system's commands only before systems that are ordered after it. So its
+    // pass must run after `TotalOrder` has ordered them all.
     schedule.remove_build_pass::<AutoInsertApplyDeferredPass>();
     schedule.add_build_pass(TotalOrder::default());
     schedule.add_build_pass(AutoInsertApplyDeferredPass::default());
@@ -53,8 +54,8 @@ pub(super) fn entry(world: &mut World, label: impl ScheduleLabel) -> &mut Schedu
 pub(super) fn run(world: &mut World, label: impl ScheduleLabel) -> Result {
     let outcome = world.try_schedule_scope(label, |world, schedule| {
         if let Err(problem) = prepare(world, schedule) {
-            let place = format!("schedule {:?}", schedule.label());
-            return Err(Error::invalid(problem).at(place).into());
+            let location = format!("schedule {:?}", schedule.label());
+            return Err(Error::invalid(problem).at(location).into());
         }
         failure::catch(|| schedule.run(world))
     });

@@ -7,7 +7,8 @@ use bevy_state::state::{
 };
 use bevy_state::state_scoped::despawn_entities_on_exit_state;
 
-use super::{App, schedules};
+use super::application::App;
+use super::schedules;
 
 impl App {
     /// Adds a type of state, which starts as its default. If it has been added, nothing changes.

@@ -5,7 +5,12 @@ use std::time::Duration;
 use bevy_ecs::prelude::*;
 use glam::Vec2;
 
-use super::{App, ButtonInput, KeyCode, Plugin, Screen, Time, Update};
+use super::application::App;
+use super::input::{ButtonInput, KeyCode};
+use super::plugin::Plugin;
+use super::schedules::Update;
+use super::screen::Screen;
+use super::time::Time;
 use crate::draw::{Anchor, Path2d, TextStyle};
 use crate::render::{Frame, FrameStats, Render, Stage};
 use crate::scene::Color;
@@ -92,7 +97,7 @@ struct Totals {
 
 #[derive(Resource, Debug, Default)]
 struct Timings {
-    gathering: Totals,
+    current: Totals,
     /// The last full period, once there has been one.
     finished: Option<Totals>,
 }
@@ -106,7 +111,7 @@ fn toggle(keys: Res<ButtonInput<KeyCode>>, overlay: Option<ResMut<StatsOverlay>>
 }
 
 fn measure(stats: Res<FrameStats>, time: Res<Time>, mut timings: ResMut<Timings>) {
-    let totals = &mut timings.gathering;
+    let totals = &mut timings.current;
     totals.frames += 1;
     totals.elapsed += time.delta();
     for (total, &stage) in totals.stages.iter_mut().zip(Stage::ALL) {
@@ -127,15 +132,20 @@ fn draw(
     let Some(overlay) = overlay.filter(|overlay| overlay.visible) else { return };
     let mut text = counts(&stats);
     if overlay.show_times {
-        text = times(&timings.finished.unwrap_or(timings.gathering)) + "\n\n" + &text;
+        text = times(&timings.finished.unwrap_or(timings.current)) + "\n\n" + &text;
     }
     // The font is sharpest at whole multiples of its size.
     let zoom = screen.scale_factor().round().max(1.0);
-    let (style, padding) = (TextStyle::default().with_size(8.0 * zoom), 6.0 * zoom);
+    let style = TextStyle::default().with_size(8.0 * zoom);
+    let padding = 6.0 * zoom;
     let size = style.measure(&text) + 2.0 * padding;
     let corner = (frame.size().as_vec2() - size).max(Vec2::ZERO) * overlay.anchor.fraction();
-    let backing = Color::BLACK.with_alpha(0.9);
-    frame.canvas().fill(&Path2d::rect(corner, size), backing).text(text, corner + padding, style);
+    let background = Color::BLACK.with_alpha(0.9);
+    frame.canvas().fill(&Path2d::rect(corner, size), background).text(
+        text,
+        corner + padding,
+        style,
+    );
 }
 
 fn row(label: &str, value: impl std::fmt::Display) -> String {

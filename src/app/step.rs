@@ -6,35 +6,15 @@ use bevy_ecs::message::message_update_system;
 use bevy_ecs::prelude::*;
 use bevy_state::state::StateTransition;
 
-use super::schedules::{self, PreUpdate};
-use super::time::Flicks;
-use super::{App, FixedUpdate, Screen, Startup, Time, Update, Window};
+use super::application::App;
+use super::exit::AppExit;
+use super::schedules::{self, FixedUpdate, PreUpdate, Startup, Update};
+use super::screen::{Screen, Window};
+use super::time::{Flicks, Time};
 use crate::cpu::Cpu;
 use crate::error::Error;
 use crate::limits::check_image_size;
 use crate::render::{Frame, FrameRequest, Render};
-
-/// The message that ends [`App::run`], once the step in which it is written is over.
-///
-/// To end with a failure, return an error from a system.
-///
-/// ```
-/// # use rastrum::prelude::*;
-/// fn quit(keys: Res<ButtonInput<KeyCode>>, mut exit: MessageWriter<AppExit>) {
-///     if keys.just_pressed(KeyCode::Escape) {
-///         exit.write(AppExit::Success);
-///     }
-/// }
-/// App::headless(8, 8).add_systems(Update, quit).tap_key(KeyCode::Escape).run()?;
-/// # Ok::<(), BevyError>(())
-/// ```
-#[derive(Message, Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum AppExit {
-    /// The app has done what it was meant to.
-    #[default]
-    Success,
-}
 
 impl App {
     /// Runs `steps` steps of 1/60 s each, and draws every one. It needs no display.
@@ -76,22 +56,22 @@ impl App {
         self.input.deliver(world);
         world.resource_mut::<Frame>().bypass_change_detection().start_step();
         if !std::mem::replace(&mut self.has_started, true) {
-            advise_on_optimisation();
-            follow_window(world);
+            warn_if_unoptimised();
+            update_default_frame_size(world);
             schedules::run(world, Startup)?;
         } else if world.resource::<Schedules>().get(Startup).is_some_and(Schedule::is_changed) {
             let problem = "systems were added to `Startup` after it had run; add them before the first step, \
                            or call them with `World::run_system_cached`";
             return Err(Error::invalid(problem).into());
         }
-        follow_window(world);
+        update_default_frame_size(world);
         world.resource_mut::<Time>().advance(delta);
         schedules::run(world, StateTransition)?;
         schedules::run(world, PreUpdate)?;
-        let mut has_ticked = false;
+        let mut ran_fixed_update = false;
         while world.resource_mut::<Time>().start_fixed_step() {
-            has_ticked = true;
-            self.input.since_last_tick(world, |world| schedules::run(world, FixedUpdate))?;
+            ran_fixed_update = true;
+            self.input.during_fixed_step(world, |world| schedules::run(world, FixedUpdate))?;
         }
         schedules::run(world, Update)?;
 
@@ -102,8 +82,9 @@ impl App {
         schedules::run(world, Render)?;
 
         self.has_exited = !world.resource::<Messages<AppExit>>().is_empty();
-        // Steps can be much shorter than the fixed timestep, whose systems read messages too.
-        if has_ticked {
+        // Old messages are dropped only after a fixed timestep has run. Steps can be much shorter
+        // than one, and `FixedUpdate` would miss the messages of the steps in between.
+        if ran_fixed_update {
             world.run_system_cached(message_update_system)?;
         }
         world.clear_trackers();
@@ -112,16 +93,16 @@ impl App {
 }
 
 /// With no real window and no size of its own, a frame is as large as the window would be.
-fn follow_window(world: &mut World) {
+fn update_default_frame_size(world: &mut World) {
     let size = world.resource::<Window>().size;
     let mut screen = world.resource_mut::<Screen>();
     screen.set_if_neq(screen.with_default_size(size));
 }
 
-fn advise_on_optimisation() {
-    static ADVICE: Once = Once::new();
+fn warn_if_unoptimised() {
+    static WARNING: Once = Once::new();
     if cfg!(unoptimised) {
-        ADVICE.call_once(|| {
+        WARNING.call_once(|| {
             eprintln!(
                 "rastrum: the engine is not optimised, so it draws the same pixels very slowly. \
                  Add this to your workspace's Cargo.toml:\n\n\

@@ -47,7 +47,7 @@ pub enum TimerMode {
 }
 
 /// Neither `0.1_f32` nor a step of 1/60 s is exact, yet six such steps must finish such a timer. So
-/// it may finish early by this share of its duration.
+/// it may finish early by its duration divided by this.
 const SLACK: u32 = 10_000;
 
 impl Timer {
@@ -65,18 +65,21 @@ impl Timer {
     pub fn tick(&mut self, delta: Duration) -> &Self {
         self.elapsed = self.elapsed.saturating_add(delta);
         let slack = (self.duration / SLACK).min(delta / 2);
-        let (reached, period) = (self.elapsed.saturating_add(slack), self.duration.as_nanos());
-        let laps = reached.as_nanos().checked_div(period).unwrap_or(1);
-        let laps = u32::try_from(laps).unwrap_or(u32::MAX);
+        let reached = self.elapsed.saturating_add(slack);
+        let period = self.duration.as_nanos();
+        let periods = reached.as_nanos().checked_div(period).unwrap_or(1);
+        let periods = u32::try_from(periods).unwrap_or(u32::MAX);
         if self.mode == TimerMode::Once {
-            self.times_finished = u32::from(laps > 0 && !self.is_finished);
-            self.elapsed = if laps > 0 { self.duration } else { self.elapsed };
+            self.times_finished = u32::from(periods > 0 && !self.is_finished);
+            self.elapsed = if periods > 0 { self.duration } else { self.elapsed };
         } else {
-            self.times_finished = laps;
-            self.elapsed =
-                self.elapsed.saturating_sub(self.duration.saturating_mul(laps)).min(self.duration);
+            self.times_finished = periods;
+            self.elapsed = self
+                .elapsed
+                .saturating_sub(self.duration.saturating_mul(periods))
+                .min(self.duration);
         }
-        self.is_finished = laps > 0;
+        self.is_finished = periods > 0;
         self
     }
 

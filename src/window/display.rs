@@ -10,8 +10,9 @@ use winit::event::WindowEvent;
 use winit::event_loop::ActiveEventLoop;
 use winit::window::{CursorGrabMode, Fullscreen, Window as SystemWindow};
 
+use super::errors::{cause, failed};
 use super::events::Pointer;
-use super::{cause, failed, pixels};
+use super::pixels;
 use crate::app::{InputEvent, Window};
 use crate::cpu::Cpu;
 use crate::error::Error;
@@ -65,7 +66,7 @@ impl Display {
             self.window.set_title(&title(new));
         }
         if new.size != old.size {
-            // Where the answer comes at once, no event follows.
+            // A system that resizes at once returns the size, and sends no `Resized` event.
             self.size = self.window.request_inner_size(logical_size(new)).unwrap_or(self.size);
         }
         if new.fullscreen != old.fullscreen {

@@ -1,6 +1,7 @@
 //! The window: winit for its events and softbuffer for its pixels.
 
 mod display;
+mod errors;
 mod events;
 mod pacing;
 mod pixels;
@@ -15,10 +16,11 @@ use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::WindowId;
 
 use self::display::Display;
+use self::errors::{cause, failed};
 use self::pacing::Pacer;
 use crate::app::{App, AppExit, Window};
 use crate::cpu::Cpu;
-use crate::error::{Error, ErrorKind};
+use crate::error::Error;
 use crate::render::{BuiltIn, Frame, Render, Stage};
 
 /// Opens a window, and steps the app in it to its end.
@@ -69,17 +71,6 @@ fn connect() -> Result<EventLoop<()>, Error> {
     }
 }
 
-/// An error's message, without the place in winit's source that some begin with.
-fn cause(error: &impl std::fmt::Display) -> String {
-    let message = error.to_string();
-    let after_place = message.strip_prefix("os error at ").and_then(|rest| rest.split_once(": "));
-    after_place.map_or(message.as_str(), |(_, cause)| cause).to_owned()
-}
-
-fn failed(error: impl std::fmt::Display) -> Error {
-    Error::new(ErrorKind::Window, format!("the window failed: {}", cause(&error)))
-}
-
 /// Feeds events to the app, and steps it whenever a frame is due.
 struct Runner<'a> {
     app: &'a mut App,
@@ -100,7 +91,8 @@ impl Runner<'_> {
         let settings = self.settings();
         let Some(mut display) = self.display() else { return Ok(()) };
         display.apply(settings)?;
-        let (frame_rate, is_visible) = (display.frame_rate(), display.is_visible());
+        let frame_rate = display.frame_rate();
+        let is_visible = display.is_visible();
         let resized = display.frame_size_event();
         let Some(delta) = self.pacer.start_frame(Instant::now(), frame_rate) else { return Ok(()) };
         if let Some(resized) = resized {

@@ -12,7 +12,8 @@ const TOP_BYTE: u32 = if cfg!(target_os = "linux") { 0xff << 24 } else { 0 };
 
 /// Fills `buffer`, which is of `size`, with the nearest pixels of `image`, over black.
 pub(super) fn stretch(image: &Image, buffer: &mut [u32], size: UVec2, cpu: &Cpu) {
-    let (width, source_width) = (size.x as usize, image.width() as usize);
+    let width = size.x as usize;
+    let source_width = image.width() as usize;
     let columns: Vec<_> = (0..width).map(|x| nearest(x, size.x, image.width())).collect();
     cpu.for_each(buffer.chunks_mut(width * BAND).enumerate(), |(band, rows)| {
         for (y, row) in (band * BAND..).zip(rows.chunks_exact_mut(width)) {

@@ -13,14 +13,14 @@ v 0 0 1\nv 1 0 1\nv 1 1 1\nv 0 1 1\nv 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0
 usemtl front\nf 1 2 3 4\nusemtl back\nf 8 7 6 5\n";
 
 /// A folder that holds `cards.obj`, in which to run the command.
-struct Workshop(tempfile::TempDir);
+struct ModelFolder(tempfile::TempDir);
 
-impl Workshop {
+impl ModelFolder {
     fn new() -> Self {
-        let workshop = Self(tempfile::tempdir().unwrap());
-        workshop.write("cards.obj", CARDS);
-        workshop.write("cards.mtl", "newmtl front\nKd 1 0 0\nnewmtl back\nKd 0 0 1\n");
-        workshop
+        let folder = Self(tempfile::tempdir().unwrap());
+        folder.write("cards.obj", CARDS);
+        folder.write("cards.mtl", "newmtl front\nKd 1 0 0\nnewmtl back\nKd 0 0 1\n");
+        folder
     }
 
     fn write(&self, name: &str, text: &str) {
@@ -45,9 +45,9 @@ impl Workshop {
 
 #[test]
 fn render_shows_the_side_that_the_camera_is_on_brightly_lit() {
-    let workshop = Workshop::new();
+    let folder = ModelFolder::new();
     let middle =
-        |camera: &str| workshop.render(&format!("cards.obj {camera}")).pixel(24, 16).unwrap();
+        |camera: &str| folder.render(&format!("cards.obj {camera}")).pixel(24, 16).unwrap();
     assert!(matches!(middle("--from 0,0,1"), [200..=255, 0, 0, 255]));
     assert!(matches!(middle("--from -0.1,0,-1"), [0, 0, 200..=255, 255]));
     assert!(matches!(middle("--eye 0.5,0.5,3"), [200..=255, 0, 0, 255]));
@@ -57,37 +57,37 @@ fn render_shows_the_side_that_the_camera_is_on_brightly_lit() {
 
 #[test]
 fn a_fitted_camera_fills_the_picture_without_touching_its_edges() {
-    let picture = Workshop::new().render("cards.obj --from 0,0,1");
+    let picture = ModelFolder::new().render("cards.obj --from 0,0,1");
     let rows: Vec<_> = (0..32).filter(|&y| picture.pixel(24, y) != picture.pixel(0, 0)).collect();
     assert!(rows.len() > 26 && !rows.contains(&0) && !rows.contains(&31), "{rows:?}");
 }
 
 #[test]
 fn the_eye_is_in_the_files_coordinates_even_if_the_model_was_moved() {
-    let workshop = Workshop::new();
-    workshop.write("far.obj", &CARDS.replace("v 0 ", "v 24500000 ").replace("v 1 ", "v 24500001 "));
-    let picture = workshop.render("far.obj --eye 24500000.5,0.5,3 --target 24500000.5,0.5,0");
+    let folder = ModelFolder::new();
+    folder.write("far.obj", &CARDS.replace("v 0 ", "v 24500000 ").replace("v 1 ", "v 24500001 "));
+    let picture = folder.render("far.obj --eye 24500000.5,0.5,3 --target 24500000.5,0.5,0");
     assert!(matches!(picture.pixel(24, 16), Some([200..=255, 0, 0, 255])));
 }
 
 #[test]
 fn info_prints_counts_bounds_materials_and_warnings() {
-    let workshop = Workshop::new();
-    workshop.write("cards.mtl", "newmtl front\nKd 1 0 0\nmap_Kd lost.png\nnewmtl back\nKd 0 0 1\n");
-    let (out, warnings) = succeeds(&mut workshop.rastrum("info cards.obj"));
+    let folder = ModelFolder::new();
+    folder.write("cards.mtl", "newmtl front\nKd 1 0 0\nmap_Kd lost.png\nnewmtl back\nKd 0 0 1\n");
+    let (out, warnings) = succeeds(&mut folder.rastrum("info cards.obj"));
     assert_says(
         &out,
         &["triangles  4", "[0, 0, 0] to [1, 1, 1]", "front: #ff0000", "warnings   1"],
     );
     assert_says(&warnings, &["warning", "lost.png"]);
-    workshop.write("wire.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nl 1 2 3\np 1 2 3\n");
-    let (out, _) = succeeds(&mut workshop.rastrum("info wire.obj"));
+    folder.write("wire.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nl 1 2 3\np 1 2 3\n");
+    let (out, _) = succeeds(&mut folder.rastrum("info wire.obj"));
     assert_says(&out, &["lines      2", "points     3"]);
 }
 
 #[test]
 fn bad_arguments_are_refused_with_the_reason_and_no_picture() {
-    let workshop = Workshop::new();
+    let folder = ModelFolder::new();
     let cases = [
         ("absent.obj -o out.png", "absent.obj"),
         ("cards.obj -o out.jpg", "only PNG"),
@@ -101,19 +101,19 @@ fn bad_arguments_are_refused_with_the_reason_and_no_picture() {
         ("cards.obj -o out.png --eye 1,2,3 --target 1,2,3", "another --target"),
     ];
     for (arguments, reason) in cases {
-        fails(&mut workshop.rastrum(&format!("render {arguments}")), &[reason]);
+        fails(&mut folder.rastrum(&format!("render {arguments}")), &[reason]);
     }
-    assert!(!workshop.0.path().join("out.png").exists());
+    assert!(!folder.0.path().join("out.png").exists());
 }
 
 #[test]
 #[cfg(any(target_os = "linux", not(feature = "window")))]
 fn with_no_display_the_demo_saves_a_picture_and_says_so() {
-    let workshop = Workshop::new();
-    let (said, complaints) = succeeds(&mut workshop.rastrum(""));
+    let folder = ModelFolder::new();
+    let (said, complaints) = succeeds(&mut folder.rastrum(""));
     assert_says(&said, &["no display", "rastrum-demo.png"]);
     assert!(!complaints.contains("warning"), "{complaints}");
-    let picture = workshop.picture("rastrum-demo.png");
+    let picture = folder.picture("rastrum-demo.png");
     let is_grass = |&&[red, green, blue, _]: &&[u8; 4]| green > red && green / 3 > blue / 2;
     assert!(picture.pixels().iter().filter(is_grass).count() > picture.pixels().len() / 50);
 }
@@ -123,8 +123,8 @@ fn with_no_display_the_demo_saves_a_picture_and_says_so() {
 fn the_viewer_orbits_resets_and_quits_on_escape() {
     use crate::window::xvfb::{Xvfb, eventually};
     let Some(x) = Xvfb::start() else { return };
-    let workshop = Workshop::new();
-    let mut command = workshop.rastrum("view cards.obj --size 200x100 --from 0,0,1");
+    let folder = ModelFolder::new();
+    let mut command = folder.rastrum("view cards.obj --size 200x100 --from 0,0,1");
     let (mut viewer, _) = x.launch(command.env("WINIT_X11_SCALE_FACTOR", "1"), "cards.obj");
     let expect = |what, channel: usize| {
         let middle = || x.screen(UVec2::new(200, 100)).pixel(100, 50);

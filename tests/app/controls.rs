@@ -12,8 +12,8 @@ struct Rig {
 impl Rig {
     fn new(controls: impl Bundle, eye: Vec3, target: Vec3) -> Self {
         let mut app = App::headless(100, 100);
-        let place = Transform::from_translation(eye).looking_at(target, Vec3::Y);
-        let camera = app.world_mut().spawn((controls, place)).id();
+        let transform = Transform::from_translation(eye).looking_at(target, Vec3::Y);
+        let camera = app.world_mut().spawn((controls, transform)).id();
         Self { app, camera }
     }
 
@@ -56,9 +56,9 @@ fn dragging_half_the_view_orbits_a_quarter_turn_at_any_scale() {
     for scale in [1e-4, 1.0, 1e5] {
         let mut rig =
             Rig::new(OrbitControls::default(), Vec3::new(0.0, 3.0, 4.0) * scale, Vec3::ZERO);
-        let place = rig.drag(MouseButton::Left, 50.0, 0.0);
-        assert_near(place.translation, Vec3::new(-4.0, 3.0, 0.0) * scale);
-        assert_near(place.forward(), Vec3::new(0.8, -0.6, 0.0));
+        let transform = rig.drag(MouseButton::Left, 50.0, 0.0);
+        assert_near(transform.translation, Vec3::new(-4.0, 3.0, 0.0) * scale);
+        assert_near(transform.forward(), Vec3::new(0.8, -0.6, 0.0));
     }
 }
 

@@ -7,7 +7,8 @@ use crate::{logging_app, note, take_log};
 /// Steps once, and tells whether Space was just pressed, is pressed, and was just released.
 fn space_after_a_step(app: &mut App) -> Result<[bool; 3]> {
     app.step(1)?;
-    let (keys, key) = (app.world().resource::<ButtonInput<KeyCode>>(), KeyCode::Space);
+    let keys = app.world().resource::<ButtonInput<KeyCode>>();
+    let key = KeyCode::Space;
     Ok([keys.just_pressed(key), keys.pressed(key), keys.just_released(key)])
 }
 

@@ -25,7 +25,8 @@ fn between<'a>(text: &'a str, open: &'a str, close: &'a str) -> impl Iterator<It
 
 #[test]
 fn code_that_is_no_doctest_is_copied_from_an_example_that_runs() {
-    let (example, mut copies) = (read(&root().join("examples/first_scene.rs")), 0);
+    let example = read(&root().join("examples/first_scene.rs"));
+    let mut copies = 0;
     for (path, text) in pages() {
         for code in between(&text, "```rust,ignore\n", "```") {
             assert!(example.contains(code), "{}:\n{code}", path.display());

@@ -77,21 +77,22 @@ proptest! {
 
     #[test]
     fn a_system_ordered_against_a_stage_runs_next_to_it(
-        wishes in prop::collection::vec((0..Stage::ALL.len(), 0..3_usize), 1..25),
+        constraints in prop::collection::vec((0..Stage::ALL.len(), 0..3_usize), 1..25),
     ) {
         let mut app = logging_app();
         let mut expected = Vec::new();
-        for (stage_index, relation) in wishes {
-            // Before a stage is the same place as after the one before.
-            let place = 2 * stage_index + relation;
-            let (stage, system) = (Stage::ALL[stage_index], note(place));
+        for (stage_index, relation) in constraints {
+            // Before a stage is the same position as after the one before.
+            let position = 2 * stage_index + relation;
+            let stage = Stage::ALL[stage_index];
+            let system = note(position);
             let system = match relation {
                 0 => system.before(stage),
                 1 => system.in_set(stage),
                 _ => system.after(stage),
             };
             app.add_systems(Render, system);
-            expected.push(place);
+            expected.push(position);
         }
         expected.sort();
         app.step(1).unwrap();

@@ -69,7 +69,8 @@ fn a_repeating_timer_finishes_on_the_steps_that_its_period_divides() {
 
 #[test]
 fn a_timer_carries_over_or_stays_finished_by_its_mode() {
-    let (second, quarter) = (Duration::from_secs(1), Duration::from_millis(250));
+    let second = Duration::from_secs(1);
+    let quarter = Duration::from_millis(250);
     let mut repeating = Timer::new(second, TimerMode::Repeating);
     assert_eq!(repeating.tick(3 * second + quarter).times_finished_this_tick(), 3);
     assert_eq!((repeating.fraction(), repeating.remaining_secs()), (0.25, 0.75));
@@ -98,9 +99,9 @@ fn a_timer_that_is_shortened_keeps_the_time_that_has_passed() {
 #[test]
 fn a_timer_of_no_length_finishes_at_once_and_an_endless_one_never() {
     for mode in [TimerMode::Once, TimerMode::Repeating] {
-        for (seconds, laps) in [(0.0, 1), (-1.0, 1), (f32::NAN, 1), (f32::INFINITY, 0)] {
+        for (seconds, periods) in [(0.0, 1), (-1.0, 1), (f32::NAN, 1), (f32::INFINITY, 0)] {
             let mut timer = Timer::from_seconds(seconds, mode);
-            assert_eq!(timer.tick(Duration::from_secs(9)).times_finished_this_tick(), laps);
+            assert_eq!(timer.tick(Duration::from_secs(9)).times_finished_this_tick(), periods);
         }
     }
 }

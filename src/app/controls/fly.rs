@@ -5,8 +5,11 @@ use std::f32::consts::FRAC_PI_2;
 use bevy_ecs::prelude::*;
 use glam::{Vec2, Vec3};
 
-use super::{Pointer, turn};
-use crate::app::{ButtonInput, KeyCode, MouseButton, Time, Window};
+use super::pointer::Pointer;
+use super::rotation::yaw_and_pitch;
+use crate::app::input::{ButtonInput, KeyCode, MouseButton};
+use crate::app::screen::Window;
+use crate::app::time::Time;
 use crate::math;
 use crate::scene::{Camera, Transform};
 
@@ -68,7 +71,7 @@ pub(super) fn fly(
             pointer.drag(camera, MouseButton::Left) + pointer.drag(camera, MouseButton::Right)
         };
         if look != Vec2::ZERO {
-            let rotation = turn(&transform, look * FRAC_PI_2 * controls.sensitivity);
+            let rotation = yaw_and_pitch(&transform, look * FRAC_PI_2 * controls.sensitivity);
             transform.rotate(rotation);
         }
 

@@ -5,8 +5,9 @@ use std::f32::consts::PI;
 use bevy_ecs::prelude::*;
 use glam::{Vec2, Vec3};
 
-use super::{Pointer, turn};
-use crate::app::{ButtonInput, KeyCode, MouseButton};
+use super::pointer::Pointer;
+use super::rotation::yaw_and_pitch;
+use crate::app::input::{ButtonInput, KeyCode, MouseButton};
 use crate::math;
 use crate::scene::{Camera, GlobalTransform, Mesh, Projection, Transform};
 
@@ -30,12 +31,12 @@ pub struct OrbitControls {
     /// Whether it responds.
     pub enabled: bool,
     /// The default target, and the camera's transform for which it holds.
-    found: Option<(Vec3, Transform)>,
+    default_target: Option<(Vec3, Transform)>,
 }
 
 impl Default for OrbitControls {
     fn default() -> Self {
-        Self { target: None, sensitivity: 1.0, enabled: true, found: None }
+        Self { target: None, sensitivity: 1.0, enabled: true, default_target: None }
     }
 }
 
@@ -59,37 +60,40 @@ pub(super) fn orbit(
     keys: Res<ButtonInput<KeyCode>>,
     mut cameras: Query<(&mut OrbitControls, &mut Transform, &mut Camera, Option<&ChildOf>)>,
     meshes: Query<(&Mesh, &GlobalTransform)>,
-    places: Query<&GlobalTransform>,
+    global_transforms: Query<&GlobalTransform>,
 ) {
     for (mut controls, mut transform, mut camera, parent) in &mut cameras {
         let drag = |button| pointer.drag(&camera, button);
-        let mut swing = drag(MouseButton::Left);
+        let mut orbit = drag(MouseButton::Left);
         let mut pan = drag(MouseButton::Right) + drag(MouseButton::Middle);
         if keys.any_pressed([KeyCode::ShiftLeft, KeyCode::ShiftRight]) {
-            pan += std::mem::take(&mut swing);
+            pan += std::mem::take(&mut orbit);
         }
         let lines = pointer.scroll(&camera);
-        if !controls.enabled || (swing == Vec2::ZERO && pan == Vec2::ZERO && lines == 0.0) {
+        if !controls.enabled || (orbit == Vec2::ZERO && pan == Vec2::ZERO && lines == 0.0) {
             continue;
         }
 
-        let remembered = controls.found.filter(|(_, seen_from)| *seen_from == *transform);
-        let mut target = controls.target.or(remembered.map(|found| found.0)).unwrap_or_else(|| {
-            let parent = parent.and_then(|parent| places.get(parent.parent()).ok());
-            let middles =
-                meshes.iter().map(|(mesh, at)| at.transform_point(mesh.bounds().center()));
-            let landmarks = middles.chain([Vec3::ZERO]);
-            let local =
-                |point| parent.map_or(Some(point), |parent| parent.inverse_transform_point(point));
-            point_looked_at(&transform, landmarks.filter_map(local))
-        });
+        let remembered = controls.default_target.filter(|(_, seen_from)| *seen_from == *transform);
+        let mut target =
+            controls.target.or(remembered.map(|(target, _)| target)).unwrap_or_else(|| {
+                let parent = parent.and_then(|parent| global_transforms.get(parent.parent()).ok());
+                let centers = meshes
+                    .iter()
+                    .map(|(mesh, global)| global.transform_point(mesh.bounds().center()));
+                let candidates = centers.chain([Vec3::ZERO]);
+                let local = |point| {
+                    parent.map_or(Some(point), |parent| parent.inverse_transform_point(point))
+                };
+                point_looked_at(&transform, candidates.filter_map(local))
+            });
 
-        let rotation = turn(&transform, swing * PI * controls.sensitivity);
+        let rotation = yaw_and_pitch(&transform, orbit * PI * controls.sensitivity);
         transform.rotate_around(target, rotation);
 
         // The target follows the cursor.
         let size = pointer.viewport_size(&camera);
-        let span = height_seen(&camera.projection, size, target.distance(transform.translation));
+        let span = visible_height(&camera.projection, size, target.distance(transform.translation));
         let shift = (transform.up() * pan.y - transform.right() * pan.x) * span;
         transform.translation += shift;
         target += shift;
@@ -100,34 +104,37 @@ pub(super) fn orbit(
         }
         match &mut controls.target {
             Some(chosen) => *chosen = target,
-            None => controls.found = Some((target, *transform)),
+            None => controls.default_target = Some((target, *transform)),
         }
     }
 }
 
-/// The point on the gaze beside the landmark that is at the smallest angle from it.
-fn point_looked_at(transform: &Transform, landmarks: impl Iterator<Item = Vec3>) -> Vec3 {
-    /// Angles below this are rounding errors. Of several such landmarks, the nearest is taken.
-    const DEAD_AHEAD: f32 = 1e-4;
-    let (eye, gaze) = (transform.translation, transform.forward());
-    let sightings = landmarks.filter_map(|landmark| {
-        let depth = (landmark - eye).dot(gaze);
-        let slope = ((landmark - eye) / depth).distance(gaze);
-        (depth > 0.0 && slope.is_finite()).then_some((slope.max(DEAD_AHEAD), depth))
+/// The point on the view axis that has the same depth as the candidate nearest to that axis, by
+/// angle.
+fn point_looked_at(transform: &Transform, candidates: impl Iterator<Item = Vec3>) -> Vec3 {
+    /// Angles below this are rounding errors. Of several such candidates, the nearest is taken.
+    const MIN_SLOPE: f32 = 1e-4;
+    let eye = transform.translation;
+    let forward = transform.forward();
+    let in_front = candidates.filter_map(|candidate| {
+        let depth = (candidate - eye).dot(forward);
+        let slope = ((candidate - eye) / depth).distance(forward);
+        (depth > 0.0 && slope.is_finite()).then_some((slope.max(MIN_SLOPE), depth))
     });
-    let best = sightings.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
-    eye + gaze * best.map_or(1.0, |(_, depth)| depth)
+    let best = in_front.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    eye + forward * best.map_or(1.0, |(_, depth)| depth)
 }
 
 /// The length that fills the viewport from bottom to top, at some distance.
-fn height_seen(projection: &Projection, viewport: Vec2, distance: f32) -> f32 {
+fn visible_height(projection: &Projection, viewport: Vec2, distance: f32) -> f32 {
     projection.volume(viewport.x / viewport.y).map_or(0.0, |volume| {
         let spread = if projection.is_perspective() { distance / volume.near } else { 1.0 };
         (volume.top - volume.bottom) * spread
     })
 }
 
-/// Multiplies the length seen at the target by `factor`, unless floats could not undo that.
+/// Multiplies the visible height at the target by `factor`. It does nothing if that would overflow
+/// or round to zero, since zooming back would then be impossible.
 fn zoom(projection: &mut Projection, transform: &mut Transform, target: Vec3, factor: f32) {
     let is_usable = |length: f32| (1e-15..1e15).contains(&length);
     match projection {

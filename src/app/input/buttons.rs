@@ -21,7 +21,7 @@ use bevy_ecs::prelude::*;
 /// let mut app = App::headless(8, 8);
 /// let player = app.world_mut().spawn(Transform::IDENTITY).id();
 /// app.add_systems(Update, walk).press_key(KeyCode::KeyD).step_without_drawing(60)?;
-/// assert!(app.world().get::<Transform>(player).is_some_and(|place| place.translation.x > 2.99));
+/// assert!(app.world().get::<Transform>(player).is_some_and(|moved| moved.translation.x > 2.99));
 /// # Ok::<(), BevyError>(())
 /// ```
 #[derive(Resource, Clone, Debug, PartialEq, Eq)]

@@ -25,7 +25,7 @@ pub(crate) use with_key_names;
 
 macro_rules! key_code {
     ($($key:ident)*) => {
-        /// A key, by its place on the keyboard. The names are those of a US layout, so `KeyW` is
+        /// A key, by its position on the keyboard. The names are those of a US layout, so `KeyW` is
         /// above `KeyS` whatever is printed on it.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]

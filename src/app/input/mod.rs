@@ -1,158 +1,19 @@
 //! The keyboard and the mouse.
 //!
-//! A window and a test both queue [`InputEvent`]s on the app. At the start of each step they are
+//! A window and a test both queue input events on the app. At the start of each step they are
 //! applied to the resources that systems read.
 
 mod buttons;
 mod keys;
 mod mouse;
+mod queue;
 mod script;
-
-use bevy_ecs::component::Mutable;
-use bevy_ecs::prelude::*;
-use glam::{UVec2, Vec2};
 
 pub use self::buttons::ButtonInput;
 pub use self::keys::KeyCode;
 #[cfg(feature = "window")]
 pub(crate) use self::keys::with_key_names;
 pub use self::mouse::{Mouse, MouseButton};
-use super::{App, Screen};
-
-/// Something that the person at the window did. Positions and distances are in frame pixels.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum InputEvent {
-    Key {
-        key: KeyCode,
-        pressed: bool,
-    },
-    Button {
-        button: MouseButton,
-        pressed: bool,
-    },
-    /// The cursor is here, or has left the window.
-    Cursor(Option<Vec2>),
-    /// The mouse moved, but the cursor is grabbed and did not.
-    #[cfg_attr(not(feature = "window"), expect(dead_code, reason = "only a window can grab"))]
-    Motion(Vec2),
-    /// The wheel turned, in lines.
-    Scroll(Vec2),
-    Focus(bool),
-    Resized {
-        frame_size: UVec2,
-        scale_factor: f32,
-    },
-}
-
-pub(super) fn plugin(app: &mut App) {
-    app.init_resource::<ButtonInput<KeyCode>>()
-        .init_resource::<ButtonInput<MouseButton>>()
-        .init_resource::<Mouse>();
-}
-
-/// Events on their way to the world.
-#[derive(Default)]
-pub(super) struct Queue {
-    /// For the next step, and for the one after.
-    next: Vec<InputEvent>,
-    later: Vec<InputEvent>,
-    /// `FixedUpdate` may run twice in a step or not at all, so it has a record of its own, which
-    /// is cleared when it has run.
-    for_ticks: Devices,
-}
-
-impl Queue {
-    /// Forgets what happened in the last step, and records what has happened since.
-    pub fn deliver(&mut self, world: &mut World) {
-        let (mut devices, mut screen) = (Devices::of(world), *world.resource::<Screen>());
-        devices.forget_changes();
-        for event in self.next.drain(..) {
-            devices.apply(event, &screen);
-            self.for_ticks.apply(event, &screen);
-            match event {
-                InputEvent::Focus(is_focused) => screen.is_focused = is_focused,
-                InputEvent::Resized { frame_size, scale_factor } => {
-                    (screen.size, screen.scale_factor) = (Some(frame_size), scale_factor);
-                }
-                _ => {}
-            }
-        }
-        std::mem::swap(&mut self.next, &mut self.later);
-        world.resource_mut::<ButtonInput<KeyCode>>().set_if_neq(devices.keys);
-        world.resource_mut::<ButtonInput<MouseButton>>().set_if_neq(devices.buttons);
-        world.resource_mut::<Mouse>().set_if_neq(devices.mouse);
-        world.resource_mut::<Screen>().set_if_neq(screen);
-    }
-
-    /// Runs a fixed timestep, to which the resources show what has happened since the last one.
-    pub fn since_last_tick(
-        &mut self,
-        world: &mut World,
-        tick: impl FnOnce(&mut World) -> Result,
-    ) -> Result {
-        self.for_ticks.swap_with(world);
-        let outcome = tick(world);
-        self.for_ticks.swap_with(world);
-        self.for_ticks.forget_changes();
-        outcome
-    }
-}
-
-/// The resources that describe the keyboard and the mouse.
-#[derive(Default)]
-struct Devices {
-    keys: ButtonInput<KeyCode>,
-    buttons: ButtonInput<MouseButton>,
-    mouse: Mouse,
-}
-
-impl Devices {
-    fn of(world: &World) -> Self {
-        Self {
-            keys: world.resource::<ButtonInput<KeyCode>>().clone(),
-            buttons: world.resource::<ButtonInput<MouseButton>>().clone(),
-            mouse: world.resource::<Mouse>().clone(),
-        }
-    }
-
-    fn swap_with(&mut self, world: &mut World) {
-        fn swap<R: Resource<Mutability = Mutable>>(own: &mut R, world: &mut World) {
-            std::mem::swap(own, world.resource_mut::<R>().bypass_change_detection());
-        }
-        swap(&mut self.keys, world);
-        swap(&mut self.buttons, world);
-        swap(&mut self.mouse, world);
-    }
-
-    fn forget_changes(&mut self) {
-        self.keys.clear();
-        self.buttons.clear();
-        self.mouse = self.mouse.at_rest();
-    }
-
-    /// `screen` is as it was before the event.
-    fn apply(&mut self, event: InputEvent, screen: &Screen) {
-        let Self { keys, buttons, mouse } = self;
-        match event {
-            InputEvent::Key { key, pressed: true } => keys.press(key),
-            InputEvent::Key { key, pressed: false } => keys.release(key),
-            InputEvent::Button { button, pressed: true } => {
-                buttons.press(button);
-                mouse.start_drag();
-            }
-            InputEvent::Button { button, pressed: false } => buttons.release(button),
-            InputEvent::Cursor(position) => mouse.move_to(position, buttons),
-            InputEvent::Motion(motion) => mouse.move_by(motion, buttons),
-            InputEvent::Scroll(lines) => mouse.turn_wheel(lines),
-            InputEvent::Focus(true) => {}
-            InputEvent::Focus(false) => {
-                // Their releases will go to some other window.
-                keys.release_all();
-                buttons.release_all();
-            }
-            InputEvent::Resized { scale_factor, .. } => {
-                mouse.rescale(screen.scale_factor, scale_factor)
-            }
-        }
-    }
-}
+#[cfg(feature = "window")]
+pub(crate) use self::queue::InputEvent;
+pub(super) use self::queue::{Queue, install};

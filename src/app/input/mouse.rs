@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use bevy_ecs::prelude::*;
 use glam::Vec2;
 
-use super::ButtonInput;
+use super::buttons::ButtonInput;
 
 /// A button of the mouse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -63,7 +63,7 @@ impl Mouse {
         self.last_press
     }
 
-    pub(super) fn at_rest(&self) -> Self {
+    pub(super) fn without_motion(&self) -> Self {
         Self { position: self.position, last_press: self.last_press, ..Self::default() }
     }
 

@@ -1,9 +1,11 @@
-//! Playing the part of the person at the window.
+//! Input that a program or a test sends, as if it came from a window.
 
 use glam::{UVec2, Vec2};
 
-use super::{InputEvent, KeyCode, MouseButton};
-use crate::app::App;
+use super::keys::KeyCode;
+use super::mouse::MouseButton;
+use super::queue::InputEvent;
+use crate::app::application::App;
 
 /// Scripted input. It joins the queue that a window's events do, and the next step sees it.
 impl App {

@@ -18,7 +18,7 @@ pub enum Command {
     /// Show an animated scene, or save it as rastrum-demo.png if there is no display
     Demo,
     /// Orbit a model in a window
-    View(Shot),
+    View(ViewOptions),
     /// Save a picture of a model; needs no display
     Render {
         /// The PNG file to write
@@ -28,7 +28,7 @@ pub enum Command {
         #[arg(long)]
         ray_trace: bool,
         #[command(flatten)]
-        shot: Shot,
+        options: ViewOptions,
     },
     /// Print a model's counts, bounds, materials and warnings
     Info {
@@ -39,7 +39,7 @@ pub enum Command {
 
 /// A model, and how to look at it.
 #[derive(Args)]
-pub struct Shot {
+pub struct ViewOptions {
     /// An OBJ, glTF or GLB file
     pub model: PathBuf,
     /// The picture's size in pixels

@@ -36,30 +36,31 @@ fn describe(model: &Model, out: &mut impl Write) -> io::Result<()> {
     row("materials", &model.materials().count())?;
     for (name, material) in model.materials() {
         let name = if name.is_empty() { "(unnamed)" } else { name };
-        writeln!(out, "  {name}: {}", traits(material).join(", "))?;
+        writeln!(out, "  {name}: {}", properties(material).join(", "))?;
     }
     writeln!(out, "animations {}", model.animations().count())?;
     model.animations().try_for_each(|(name, seconds)| writeln!(out, "  {name}: {seconds:.2} s"))
 }
 
 /// Its colour, and whatever else sets a material apart.
-fn traits(material: &Material) -> Vec<String> {
+fn properties(material: &Material) -> Vec<String> {
     let [red, green, blue, _] = material.color.to_srgba_u8();
-    let mut traits = vec![format!("#{red:02x}{green:02x}{blue:02x}")];
+    let mut properties = vec![format!("#{red:02x}{green:02x}{blue:02x}")];
     if material.color.a < 1.0 {
-        traits.push(format!("opacity {}", material.color.a));
+        properties.push(format!("opacity {}", material.color.a));
     }
     if material.lighting_model == LightingModel::MetallicRoughness {
-        traits.push(format!("metallic {}, roughness {}", material.metallic, material.roughness));
+        properties
+            .push(format!("metallic {}, roughness {}", material.metallic, material.roughness));
     } else if material.specular.luminance() > 0.0 {
-        traits.push(format!("shininess {}", material.shininess));
+        properties.push(format!("shininess {}", material.shininess));
     }
     let flags = [
         (material.emissive.luminance() > 0.0, "glows"),
         (material.shading == Shading::Unlit, "unlit"),
         (matches!(material.alpha_mode, AlphaMode::Mask(_)), "cut out"),
     ];
-    traits.extend(flags.into_iter().filter(|flag| flag.0).map(|flag| flag.1.to_owned()));
+    properties.extend(flags.into_iter().filter(|flag| flag.0).map(|flag| flag.1.to_owned()));
     let maps = [
         ("colour", &material.texture),
         ("opacity", &material.alpha_texture),
@@ -69,9 +70,9 @@ fn traits(material: &Material) -> Vec<String> {
         ("normal", &material.normal_texture),
         ("bump", &material.bump_texture),
     ];
-    traits.extend(maps.into_iter().filter_map(|(role, texture)| {
+    properties.extend(maps.into_iter().filter_map(|(role, texture)| {
         let size = texture.as_ref()?.image().size();
         Some(format!("{role} map {}×{}", size.x, size.y))
     }));
-    traits
+    properties
 }

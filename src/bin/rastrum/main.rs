@@ -29,14 +29,15 @@ fn main() -> ExitCode {
 fn run(command: Command) -> Result {
     match command {
         Command::Demo => demo::run(),
-        Command::View(shot) => viewer::run(&loading::load(&shot.model)?, &shot),
-        Command::Render { shot, output, ray_trace } => {
-            let model = loading::load(&shot.model)?;
-            let mut app = App::headless(shot.size.x, shot.size.y);
-            let studio = studio::set_up(app.world_mut(), &model, &shot)?;
+        Command::View(options) => viewer::run(&loading::load(&options.model)?, &options),
+        Command::Render { options, output, ray_trace } => {
+            let model = loading::load(&options.model)?;
+            let mut app = App::headless(options.size.x, options.size.y);
+            let studio = studio::set_up(app.world_mut(), &model, &options)?;
             if ray_trace && let Some(mut camera) = app.world_mut().get_mut::<Camera>(studio.camera)
             {
-                (camera.method, camera.ray_bounces) = (RenderMethod::RayTraced, 16);
+                camera.method = RenderMethod::RayTraced;
+                camera.ray_bounces = 16;
                 let bar = progress::Bar::new("tracing rays".into())?;
                 app.insert_resource(TraceProgress::new(move |fraction| bar.show(fraction)));
             }

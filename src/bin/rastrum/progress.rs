@@ -7,7 +7,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use rastrum::prelude::*;
 
 /// Work that is over sooner than this shows no progress.
-const PATIENCE: Duration = Duration::from_millis(400);
+const SHOW_AFTER: Duration = Duration::from_millis(400);
 
 /// A bar on standard error. It goes away when it is dropped.
 pub struct Bar {
@@ -24,12 +24,12 @@ impl Bar {
     }
 
     pub fn show(&self, fraction: f32) {
-        if self.start.elapsed() < PATIENCE {
+        if self.start.elapsed() < SHOW_AFTER {
             return;
         }
         let bar = self.shown.get_or_init(|| {
             let bar = ProgressBar::new(1000).with_style(self.style.clone());
-            // A log is no place for a bar.
+            // The bar is hidden when standard error is not a terminal, so print one line instead.
             if bar.is_hidden() {
                 eprintln!("rastrum: {}", self.message);
             }

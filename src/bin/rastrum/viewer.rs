@@ -2,7 +2,7 @@
 
 use rastrum::prelude::*;
 
-use crate::arguments::Shot;
+use crate::arguments::ViewOptions;
 use crate::interface::{Help, interface};
 use crate::studio;
 
@@ -13,27 +13,27 @@ const FLY_HELP: &str =
 
 /// How the camera started.
 #[derive(Component)]
-struct Home(Transform, OrbitControls);
+struct InitialView(Transform, OrbitControls);
 
 /// The names of the model's animations, with the one that is playing first.
 #[derive(Component)]
 struct Clips(Vec<String>);
 
-pub fn run(model: &Model, shot: &Shot) -> Result {
+pub fn run(model: &Model, options: &ViewOptions) -> Result {
     let mut app = App::new();
-    let studio = studio::set_up(app.world_mut(), model, shot)?;
+    let studio = studio::set_up(app.world_mut(), model, options)?;
     let clips = model.animations().map(|(name, _)| name.to_owned()).collect();
     app.world_mut().entity_mut(studio.model).insert((AnimationPlayer::default(), Clips(clips)));
     let mut camera = app.world_mut().entity_mut(studio.camera);
-    let (&place, orbit) = camera.get_components::<(&Transform, &OrbitControls)>()?;
-    let home = Home(place, orbit.clone());
-    // Six seconds from one corner of the model to the other.
+    let (&transform, orbit) = camera.get_components::<(&Transform, &OrbitControls)>()?;
+    let initial = InitialView(transform, orbit.clone());
+    // At this speed, flying from one corner of the model to the other takes six seconds.
     let mut fly = FlyControls::default().with_speed(model.bounds().size().length() / 6.0);
     fly.enabled = false;
-    camera.insert((home, fly));
+    camera.insert((initial, fly));
 
-    let title = shot.model.file_name().unwrap_or_default().to_string_lossy();
-    app.insert_resource(Window::new(title).with_size(shot.size.x, shot.size.y))
+    let title = options.model.file_name().unwrap_or_default().to_string_lossy();
+    app.insert_resource(Window::new(title).with_size(options.size.x, options.size.y))
         .insert_resource(Help(ORBIT_HELP))
         .add_plugins(interface)
         .add_systems(Update, (switch_controls, switch_clip))
@@ -42,17 +42,18 @@ pub fn run(model: &Model, shot: &Shot) -> Result {
 
 fn switch_controls(
     keys: Res<ButtonInput<KeyCode>>,
-    camera: Single<(&Home, &mut Transform, &mut OrbitControls, &mut FlyControls)>,
+    camera: Single<(&InitialView, &mut Transform, &mut OrbitControls, &mut FlyControls)>,
     mut help: ResMut<Help>,
 ) {
-    let (home, mut place, mut orbit, mut fly) = camera.into_inner();
+    let (initial, mut transform, mut orbit, mut fly) = camera.into_inner();
     if keys.just_pressed(KeyCode::KeyF) {
         fly.enabled = !fly.enabled;
-        // After a flight, circle whatever is ahead.
+        // The camera may have flown away from the old target, so orbit whatever is ahead of it.
         orbit.target = None;
     }
     if keys.just_pressed(KeyCode::KeyR) {
-        (*place, *orbit) = (home.0, home.1.clone());
+        *transform = initial.0;
+        *orbit = initial.1.clone();
     }
     orbit.enabled = !fly.enabled;
     help.0 = if fly.enabled { FLY_HELP } else { ORBIT_HELP };

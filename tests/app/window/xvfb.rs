@@ -1,4 +1,4 @@
-//! A private X server, a hand to work its mouse and keyboard, and an eye on its screen.
+//! A private X server, with ways to send it input and to read its screen.
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, Command, ExitStatus, Stdio};
@@ -94,7 +94,8 @@ impl Xvfb {
         // An XWD file: a header of big-endian words, a table of colours, then rows of BGRX.
         let file = std::fs::read(self.folder.path().join("Xvfb_screen0")).unwrap();
         let word = |index: usize| u32::from_be_bytes(file.as_chunks().0[index]);
-        let (start, stride) = (word(0) + 12 * word(19), word(12));
+        let start = word(0) + 12 * word(19);
+        let stride = word(12);
         let color = |x, y| {
             let pixel = &file[(start + y * stride + 4 * x) as usize..];
             Color::srgb_u8(pixel[2], pixel[1], pixel[0])

@@ -64,7 +64,7 @@ fn rise(time: Res<Time>, mut puffs: Query<(&Smoke, &mut Transform)>) {
     }
 }
 
-/// Circles slowly, except while a hand is on the camera.
+/// Circles slowly, except while a mouse button is down.
 fn drift_camera(
     time: Res<Time>,
     buttons: Res<ButtonInput<MouseButton>>,

@@ -1,0 +1,20 @@
+//! Turning a camera by yaw and pitch.
+
+use std::f32::consts::FRAC_PI_2;
+
+use glam::{Quat, Vec2, Vec3};
+
+use crate::math;
+use crate::scene::Transform;
+
+/// The rotation that turns a camera right by `angles.x` and down by `angles.y`. It stops just short
+/// of straight up or down, past which the picture would be upside down.
+pub(super) fn yaw_and_pitch(transform: &Transform, angles: Vec2) -> Quat {
+    const MAX_PITCH: f32 = FRAC_PI_2 - 0.01;
+    let forward = transform.forward();
+    let pitch = math::asin(forward.y.clamp(-1.0, 1.0));
+    let new_pitch = (pitch - angles.y).clamp(pitch.min(-MAX_PITCH), pitch.max(MAX_PITCH));
+    let horizontal = forward.cross(Vec3::Y);
+    let right = if horizontal.length() > 1e-3 { horizontal.normalize() } else { transform.right() };
+    Quat::from_rotation_y(-angles.x) * Quat::from_axis_angle(right, new_pitch - pitch)
+}
