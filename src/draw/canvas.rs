@@ -106,8 +106,8 @@ impl Canvas<'_> {
     pub fn fill(&mut self, path: &Path2d, fill: impl Into<Fill>) -> &mut Self {
         let Fill { color, rule } = fill.into();
         let mut edges = self.target.edge_table();
-        for polygon in path.flatten(path.flatness(0.0)) {
-            edges.add_polygon(&polygon.points);
+        for polygon in path.polygons() {
+            edges.add_polygon(&polygon);
         }
         self.target.fill(edges, rule, Premultiplied::new(color));
         self
@@ -163,7 +163,7 @@ fn stroke_path(target: &mut Target, path: &Path2d, stroke: &Stroke) {
     let is_thin = stroke.width <= 1.0 && target.antialias() == Antialias::OFF;
     let reach = stroke.half_width() * MITER_LIMIT;
     let flatness = path.flatness(reach);
-    let polylines = path.flatten(if is_thin { flatness.by_pixel() } else { flatness });
+    let polylines = path.polylines(stroke, if is_thin { flatness.by_pixel() } else { flatness });
     let (subpaths, length) = subpath::measure(polylines);
     let [start, end] = [stroke.color, stroke.end_color].map(Premultiplied::new);
     let gradient = Gradient { start, end, length };

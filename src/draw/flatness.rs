@@ -1,5 +1,7 @@
 //! How finely curves are cut into chords.
 
+use glam::DVec2;
+
 use super::geometry::Rect;
 
 /// Decides when a chord may stand for a piece of a curve.
@@ -23,6 +25,20 @@ impl Flatness {
 
     pub fn by_pixel(self) -> Self {
         Self { by_pixel: true, ..self }
+    }
+
+    /// The same, with a tolerance no greater than `tolerance`.
+    pub fn at_most(self, tolerance: f64) -> Self {
+        Self { tolerance: self.tolerance.min(tolerance), ..self }
+    }
+
+    pub fn tolerance(self) -> f64 {
+        self.tolerance
+    }
+
+    /// Whether the chords that meet at `point` keep to the tolerance.
+    pub fn covers(self, point: DVec2) -> bool {
+        self.region.contains(point)
     }
 
     /// Whether to split a piece that lies in `bounds` and strays up to `error` from its chord.

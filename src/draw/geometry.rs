@@ -61,8 +61,24 @@ impl Segment {
 /// A contour with no curves left in it.
 #[derive(Clone, Debug)]
 pub(super) struct Polyline {
-    pub points: Vec<DVec2>,
+    pub vertices: Vec<Vertex>,
     pub closed: bool,
+}
+
+/// A point of a polyline, and how the segment that ends there is stroked.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Vertex {
+    pub point: DVec2,
+    /// The unit direction of a segment of no length, which only turns the stroke.
+    pub tangent: Option<DVec2>,
+    /// Whether the segment continues a curve, and so gets no corner's join at its start.
+    pub is_smooth: bool,
+}
+
+impl Vertex {
+    pub fn corner(point: DVec2) -> Self {
+        Self { point, tangent: None, is_smooth: false }
+    }
 }
 
 /// A rectangle whose sides run along the axes.

@@ -20,6 +20,7 @@ mod bresenham;
 mod canvas;
 mod cohen_sutherland;
 mod coverage;
+mod curve;
 mod dash;
 mod dda;
 mod flatness;

@@ -2,9 +2,10 @@
 
 use glam::{DVec2, Vec2};
 
-use super::arc::Arc;
+use super::curve::Curve;
 use super::flatness::Flatness;
-use super::geometry::Polyline;
+use super::geometry::{Polyline, Vertex};
+use super::style::Stroke;
 use super::{bezier, thin_line};
 
 /// A shape to [fill](super::Canvas::fill) or [stroke](super::Canvas::stroke): one or more
@@ -141,9 +142,14 @@ impl Path2d {
         Flatness::new(self.tolerance, reach)
     }
 
-    /// The contours, with their curves replaced by chords.
-    pub(super) fn flatten(&self, flatness: Flatness) -> Vec<Polyline> {
-        self.contours.iter().map(|contour| contour.flatten(flatness)).collect()
+    /// The contours to fill, with their curves replaced by chords.
+    pub(super) fn polygons(&self) -> impl Iterator<Item = Vec<DVec2>> {
+        self.contours.iter().map(|contour| contour.polygon(self.flatness(0.0)))
+    }
+
+    /// The contours for `stroke` to follow, with their curves replaced by chords.
+    pub(super) fn polylines(&self, stroke: &Stroke, flatness: Flatness) -> Vec<Polyline> {
+        self.contours.iter().map(|contour| contour.polyline(stroke, flatness)).collect()
     }
 }
 
@@ -155,38 +161,60 @@ impl Default for Path2d {
 }
 
 impl Contour {
-    fn flatten(&self, flatness: Flatness) -> Polyline {
+    fn polygon(&self, flatness: Flatness) -> Vec<DVec2> {
         let mut points = vec![self.start];
         for piece in &self.pieces {
-            let last = points.len() - 1;
-            piece.flatten(points[last], flatness, &mut points);
-            if flatness.by_pixel && !matches!(piece, Piece::Line { .. }) {
-                let traced = thin_line::trace_curve(&points[last..]);
-                points.splice(last + 1.., traced);
+            piece.flatten(flatness, &mut points);
+        }
+        points
+    }
+
+    fn polyline(&self, stroke: &Stroke, flatness: Flatness) -> Polyline {
+        let mut vertices = vec![Vertex::corner(self.start)];
+        let mut points = Vec::new();
+        for (index, piece) in self.pieces.iter().enumerate() {
+            let from = vertices[vertices.len() - 1].point;
+            points.clear();
+            points.push(from);
+            piece.flatten(flatness, &mut points);
+            let is_capped = [0, self.pieces.len() - 1].map(|end| !self.closed && index == end);
+            match piece.curve(from) {
+                Some(_) if flatness.by_pixel => {
+                    vertices
+                        .extend(thin_line::trace_curve(&points).into_iter().map(Vertex::corner));
+                }
+                Some(curve) if curve.is_tight(&points, is_capped, stroke, flatness) => {
+                    curve.flatten_tight(flatness, &mut vertices);
+                }
+                _ => vertices.extend(points[1..].iter().copied().map(Vertex::corner)),
             }
         }
-        Polyline { points, closed: self.closed }
+        Polyline { vertices, closed: self.closed }
     }
 }
 
 impl Piece {
-    fn flatten(self, from: DVec2, flatness: Flatness, points: &mut Vec<DVec2>) {
-        let mut cubic = |curve: [DVec2; 4]| match curve.iter().all(|point| point.is_finite()) {
-            true => bezier::flatten(curve, flatness, points),
-            false => points.extend([DVec2::NAN, curve[3]]),
-        };
-        match self {
-            Self::Line { to } => points.push(to),
-            Self::Quadratic { control, to } => {
-                cubic(bezier::cubic_from_quadratic([from, control, to]));
-            }
-            Self::Cubic { controls: [first, second], to } => cubic([from, first, second, to]),
-            Self::Circle { center, radius } => {
-                for from in [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y] {
-                    Arc { center, radius, from, to: from.perp() }.flatten(flatness, points);
-                }
-            }
+    /// Goes on from the last of `points`, appending the end of each chord.
+    fn flatten(self, flatness: Flatness, points: &mut Vec<DVec2>) {
+        if let Self::Line { to } = self {
+            points.push(to);
+        } else if let Some(curve) = self.curve(points[points.len() - 1]) {
+            curve.flatten(flatness, points);
         }
+    }
+
+    /// `None` for a straight line.
+    fn curve(self, from: DVec2) -> Option<Curve> {
+        Some(match self {
+            Self::Line { .. } => return None,
+            Self::Quadratic { control, to } => {
+                Curve::Cubic(bezier::cubic_from_quadratic([from, control, to]))
+            }
+            Self::Cubic { controls: [first, second], to } => {
+                Curve::Cubic([from, first, second, to])
+            }
+            Self::Circle { center, radius } => Curve::Circle { center, radius },
+        })
     }
 }
 

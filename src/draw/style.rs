@@ -54,7 +54,7 @@ impl Stroke {
         Self { cap, ..self }
     }
 
-    /// Sets the shape of corners.
+    /// Sets the shape of a path's corners. A curve is smooth whatever the join.
     pub const fn with_join(self, join: LineJoin) -> Self {
         Self { join, ..self }
     }

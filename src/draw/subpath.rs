@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::cohen_sutherland;
-use super::geometry::{Polyline, Rect, Segment};
+use super::geometry::{Polyline, Rect, Segment, Vertex};
 
 /// Segments are cut off this far out, where no stroke can reach back to an image. Within it,
 /// pixel numbers fit integers and an `f64` is precise to a millionth of a pixel.
@@ -18,6 +18,8 @@ pub(super) struct MeasuredSegment {
     /// How far along the whole path the segment starts.
     pub distance: f64,
     pub length: f64,
+    /// As [`Vertex::is_smooth`].
+    pub is_smooth: bool,
 }
 
 /// Segments that follow one from another.
@@ -33,12 +35,12 @@ pub(super) struct Subpath {
 pub(super) fn measure(polylines: Vec<Polyline>) -> (Vec<Subpath>, f64) {
     let mut subpaths = Vec::new();
     let mut distance = 0.0;
-    for Polyline { mut points, closed } in polylines {
+    for Polyline { mut vertices, closed } in polylines {
         if closed {
-            points.extend(points.first().copied());
+            vertices.extend(vertices.first().copied());
         }
-        let unbroken = points.iter().all(|point| point.is_finite());
-        for stretch in points.split(|point| !point.is_finite()) {
+        let unbroken = vertices.iter().all(|vertex| vertex.point.is_finite());
+        for stretch in vertices.split(|vertex| !vertex.point.is_finite()) {
             let segments = segments_through(stretch, &mut distance);
             subpaths.push(Subpath { closed: closed && unbroken && segments.len() > 1, segments });
         }
@@ -46,28 +48,37 @@ pub(super) fn measure(polylines: Vec<Polyline>) -> (Vec<Subpath>, f64) {
     (subpaths, distance)
 }
 
-fn segments_through(points: &[DVec2], distance: &mut f64) -> Vec<MeasuredSegment> {
+fn segments_through(vertices: &[Vertex], distance: &mut f64) -> Vec<MeasuredSegment> {
     let mut segments = Vec::new();
-    for pair in points.windows(2) {
-        let whole = Segment::new(pair[0], pair[1]);
-        let Some(direction) = (whole.to - whole.from).try_normalize() else { continue };
+    for pair in vertices.windows(2) {
+        let Vertex { point, tangent, is_smooth } = pair[1];
+        let whole = Segment::new(pair[0].point, point);
+        let Some(direction) = tangent.or((whole.to - whole.from).try_normalize()) else { continue };
         if let Some(line) = cohen_sutherland::clip(whole, GUARD_BAND) {
             let distance = *distance + whole.from.distance(line.from);
-            segments.push(MeasuredSegment { line, direction, distance, length: line.length() });
+            segments.push(MeasuredSegment {
+                line,
+                direction,
+                distance,
+                length: line.length(),
+                is_smooth,
+            });
         }
         *distance += whole.length();
     }
     // A line of no length still has its caps, which make a dot.
-    if let [first, rest @ ..] = points
-        && rest.iter().all(|point| point == first)
-        && GUARD_BAND.contains(*first)
+    if let [first, rest @ ..] = vertices
+        && segments.is_empty()
+        && rest.iter().all(|vertex| vertex.point == first.point)
+        && GUARD_BAND.contains(first.point)
     {
-        let line = Segment::new(*first, *first);
+        let line = Segment::new(first.point, first.point);
         segments.push(MeasuredSegment {
             line,
             direction: DVec2::X,
             distance: *distance,
             length: 0.0,
+            is_smooth: false,
         });
     }
     segments

@@ -123,6 +123,12 @@ impl Stroker<'_> {
         let half_width = self.stroke.half_width();
         let corner = |direction: DVec2| center + direction * half_width;
         match self.stroke.join {
+            // Along a tight curve the line's cross-section turns about its middle, so it sweeps a
+            // sector on the inside of the bend too.
+            _ if after.is_smooth => {
+                self.add_sector(center, [first, middle, last]);
+                self.add_sector(center, [-first, -middle, -last]);
+            }
             LineJoin::Round => self.add_sector(center, [first, middle, last]),
             LineJoin::Miter if cosine * MITER_LIMIT >= 1.0 => {
                 let tip = corner(middle / cosine);

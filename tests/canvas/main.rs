@@ -11,6 +11,7 @@ mod sampler;
 mod stats_overlay;
 mod text;
 mod thin_lines;
+mod tight_curves;
 mod triangles;
 mod wide_lines;
 
