@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 use glam::{DAffine3, DVec3};
 
-use crate::scene::animation::{Clip, Rig, Skin, SkinnedMesh};
+use crate::scene::animation::{Clip, ModelNode, NodeEntities, Rig, Skin, SkinnedMesh};
 use crate::scene::{Aabb3d, Camera, Light, Material, Mesh, Transform, Visibility};
 
 /// The contents of a model file, ready to be spawned any number of times. Copies share their data.
@@ -110,14 +110,20 @@ impl Model {
                 entity.insert(Name::new(part.name.clone()));
             }
             if let Some(Binding { skin, joints }) = &part.binding {
-                let joints = joints.iter().map(|&joint| entities[joint]).collect();
+                let joints = NodeEntities::new(root, joints.clone(), &entities);
                 entity.insert(SkinnedMesh { skin: skin.clone(), joints, pose: Vec::new() });
+            }
+        }
+        if !self.clips.is_empty() || self.parts.iter().any(|part| part.binding.is_some()) {
+            commands.entity(root).insert(ModelNode { origin: root, index: None });
+            for (index, &entity) in entities.iter().enumerate() {
+                commands.entity(entity).insert(ModelNode { origin: root, index: Some(index) });
             }
         }
         if !self.clips.is_empty() {
             commands.entity(root).insert(Rig {
                 clips: self.clips.clone(),
-                nodes: entities,
+                nodes: NodeEntities::new(root, (0..entities.len()).collect(), &entities),
                 posed_by: None,
             });
         }

@@ -2,6 +2,8 @@
 
 #[cfg(feature = "gltf")]
 mod animation;
+#[cfg(feature = "gltf")]
+mod cloning;
 mod files;
 #[cfg(feature = "gltf")]
 mod gltf;

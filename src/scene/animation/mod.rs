@@ -1,6 +1,7 @@
 //! Moving a model's entities by the clips in its file, and deforming its meshes to follow.
 
 mod clip;
+mod nodes;
 mod skin;
 
 use std::sync::Arc;
@@ -8,6 +9,7 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 
 pub(crate) use self::clip::{Clip, Interpolation, Property, Track};
+pub(crate) use self::nodes::{ModelNode, NodeEntities};
 pub(crate) use self::skin::{Influence, Skin, SkinnedMesh};
 
 /// Plays one of a model's animation clips. Insert it on the entity that `Model::spawn` returns.
@@ -87,11 +89,11 @@ impl AnimationPlayer {
 }
 
 /// A spawned model's clips, and the entities that they move.
-#[derive(Component)]
+#[derive(Component, Clone)]
 pub(crate) struct Rig {
     pub clips: Arc<[Clip]>,
     /// By [`Track::node`].
-    pub nodes: Vec<Entity>,
+    pub nodes: NodeEntities,
     /// The clip that last set the pose.
     pub posed_by: Option<usize>,
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 use glam::{Affine3, DAffine3, Mat3, Vec3};
 
+use super::nodes::NodeEntities;
 use crate::scene::Mesh;
 
 /// How a mesh is bound to its joints. Copies of a model share it.
@@ -25,10 +26,10 @@ pub(crate) struct Influence {
 }
 
 /// Makes the entity's `Mesh` follow its joints.
-#[derive(Component)]
+#[derive(Component, Clone)]
 pub(crate) struct SkinnedMesh {
     pub skin: Arc<Skin>,
-    pub joints: Vec<Entity>,
+    pub joints: NodeEntities,
     /// The pose that the mesh is in, so that a still model costs next to nothing.
     pub pose: Vec<Affine3>,
 }
