@@ -209,7 +209,8 @@ impl Model {
     }
 
     /// The name and the length in seconds of each clip that an
-    /// [`AnimationPlayer`](crate::AnimationPlayer) can play.
+    /// [`AnimationPlayer`](crate::AnimationPlayer) can play. No two have the same name: where the
+    /// file repeats one, the later clips are `name.2`, `name.3` and so on.
     pub fn animations(&self) -> impl Iterator<Item = (&str, f32)> {
         self.clips.iter().map(|clip| (clip.name.as_str(), clip.duration))
     }

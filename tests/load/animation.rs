@@ -93,6 +93,20 @@ fn another_clip_starts_from_its_beginning_and_from_the_rest_pose() {
 }
 
 #[test]
+fn clips_that_share_a_name_can_each_be_played() {
+    let mut gltf = Gltf::triangle();
+    for (x, name) in (1u8..).zip(["Take", "Take", "Take.2", "Take", "", "Animation4"]) {
+        gltf.clip(name, (0, "translation"), "STEP", &[0.0], &[[f32::from(x), 0.0, 0.0]]);
+    }
+    let model = gltf.load();
+    let names = Vec::from_iter(model.animations().map(|(name, _)| name));
+    assert_eq!(names, ["Take", "Take.3", "Take.2", "Take.4", "Animation4", "Animation4.2"]);
+    for (x, name) in (1u8..).zip(names) {
+        assert_eq!(after(1, &gltf, AnimationPlayer::new(name)).translation.x, f32::from(x));
+    }
+}
+
+#[test]
 fn a_clip_that_the_model_lacks_is_an_error_that_lists_those_it_has() {
     let (mut app, _) = spawned(&slide("STEP").load(), AnimationPlayer::new("Slid"));
     assert_says(app.step_without_drawing(1).unwrap_err(), &["no clip `Slid`", "has `slide`"]);

@@ -1,5 +1,7 @@
 //! Animation clips: which node each channel moves, and through which keyframes.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use glam::Vec4;
 use gltf_json::accessor::Type;
 use gltf_json::animation as source;
@@ -37,7 +39,28 @@ pub(super) fn read(
             tracks,
         });
     }
+    number_repeated_names(&mut clips);
     Ok(clips)
+}
+
+/// Clips are played by name, but glTF lets several share one. The first keeps it, and the others
+/// become `name.2`, `name.3` and so on, skipping any name that the file uses itself.
+fn number_repeated_names(clips: &mut [Clip]) {
+    let mut taken: BTreeSet<String> = clips.iter().map(|clip| clip.name.clone()).collect();
+    let mut last_numbers = BTreeMap::new();
+    for clip in clips {
+        let Some(number) = last_numbers.get_mut(&clip.name) else {
+            last_numbers.insert(clip.name.clone(), 1_usize);
+            continue;
+        };
+        clip.name = loop {
+            *number += 1;
+            let numbered = format!("{}.{number}", clip.name);
+            if taken.insert(numbered.clone()) {
+                break numbered;
+            }
+        };
+    }
 }
 
 struct Reader<'a> {
