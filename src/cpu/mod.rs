@@ -1,22 +1,25 @@
-//! Using the whole processor: choosing an instruction set, and sharing work between threads.
+//! Choosing an instruction set and a number of threads, and dividing items among those threads.
 
 mod dispatch;
 mod level;
 mod threads;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
+use arrayvec::ArrayVec;
 use bevy_ecs::prelude::*;
-use rayon::ThreadPool;
 
 pub(crate) use self::dispatch::dispatch;
 pub use self::level::SimdLevel;
 pub(crate) use self::threads::with_enough_stack;
-use self::threads::{CALLER_WORKS, shared_pool};
+use self::threads::{Worker, lock, share, shared_workers};
 use crate::error::Error;
 use crate::host;
 
 const MAX_THREADS: usize = 256;
+
+/// How many rows are handed out at a time, which keeps their queues on the stack.
+const MAX_ROWS: usize = 64;
 
 /// How much of the processor the renderer uses. It never changes a pixel.
 ///
@@ -26,9 +29,8 @@ const MAX_THREADS: usize = 256;
 #[derive(Resource, Clone, Debug)]
 pub struct Cpu {
     simd: SimdLevel,
-    threads: usize,
     /// The threads besides the caller's.
-    pool: Option<Arc<ThreadPool>>,
+    workers: Arc<[Worker]>,
 }
 
 impl Cpu {
@@ -40,8 +42,7 @@ impl Cpu {
             )));
         }
         let simd = SimdLevel::available().pop().unwrap_or(SimdLevel::Baseline);
-        let others = threads - usize::from(CALLER_WORKS);
-        Ok(Self { simd, threads, pool: (others > 0).then(|| shared_pool(others)).transpose()? })
+        Ok(Self { simd, workers: shared_workers(threads - 1)? })
     }
 
     /// Uses no better instruction set than this.
@@ -85,6 +86,112 @@ impl Cpu {
 
     /// The number of threads in use.
     pub fn threads(&self) -> usize {
-        self.threads
+        self.workers.len() + 1
+    }
+
+    /// Calls `work` on every item, on whichever thread is free.
+    pub(crate) fn for_each<T>(
+        &self,
+        items: impl Iterator<Item = T> + Send,
+        work: impl Fn(T) + Sync,
+    ) {
+        self.for_each_with(&mut Vec::new(), items, |(), item| work(item));
+    }
+
+    /// The same, where each thread has working memory of its own, which is kept in `scratch`.
+    pub(crate) fn for_each_with<Scratch: Default + Send, T>(
+        &self,
+        scratch: &mut Vec<Scratch>,
+        items: impl Iterator<Item = T> + Send,
+        work: impl Fn(&mut Scratch, T) + Sync,
+    ) {
+        let max_items = max_len(&items);
+        let queue = Queue(Mutex::new(items));
+        self.on_threads(max_items, scratch, |_, scratch| queue.drain(scratch, &work));
+    }
+
+    /// The same for numbered rows of tiles. A thread starts with the same rows in every stage, so
+    /// that it finds them in its own cache, and only then helps with the others.
+    pub(crate) fn for_each_in_rows<Scratch: Default + Send, Row: Iterator + Send>(
+        &self,
+        scratch: &mut Vec<Scratch>,
+        mut rows: impl Iterator<Item = (usize, Row)>,
+        work: impl Fn(&mut Scratch, Row::Item) + Sync,
+    ) {
+        loop {
+            let mut queues = ArrayVec::<_, MAX_ROWS>::new();
+            let mut max_items = 0_usize;
+            for (number, row) in rows.by_ref().take(MAX_ROWS) {
+                max_items = max_items.saturating_add(max_len(&row));
+                queues.push((number % self.threads(), Queue(Mutex::new(row))));
+            }
+            self.on_threads(max_items, scratch, |thread, scratch| {
+                let own = queues.iter().filter(|(owner, _)| *owner == thread);
+                for (_, queue) in own.chain(queues.iter().rev()) {
+                    queue.drain(scratch, &work);
+                }
+            });
+            if !queues.is_full() {
+                return;
+            }
+        }
+    }
+
+    /// Runs `job` on the caller's thread and on the workers that are free, up to `max_threads` in
+    /// all. Each passes its number and its own scratch. Any one call must be able to do all the work.
+    fn on_threads<Scratch: Default + Send>(
+        &self,
+        max_threads: usize,
+        scratch: &mut Vec<Scratch>,
+        job: impl Fn(usize, &mut Scratch) + Sync,
+    ) {
+        let threads = max_threads.min(self.threads());
+        if threads == 0 {
+            return;
+        }
+        if scratch.len() < threads {
+            scratch.resize_with(threads, Scratch::default);
+        }
+        // The locks are never contended. They let a shared closure hand out mutable references.
+        let mut scratches = ArrayVec::<_, MAX_THREADS>::new();
+        scratches.extend(scratch[..threads].iter_mut().map(Mutex::new));
+        let job = |thread| job(thread, &mut lock::<&mut Scratch>(&scratches[thread]));
+        with_enough_stack(|| share(&self.workers[..threads - 1], &job));
+    }
+}
+
+/// Items that any thread may take. No other queue shares its cache lines.
+#[repr(align(128))]
+struct Queue<Items>(Mutex<Items>);
+
+impl<Items: Iterator> Queue<Items> {
+    fn next(&self) -> Option<Items::Item> {
+        lock(&self.0).next()
+    }
+
+    fn drain<Scratch>(&self, scratch: &mut Scratch, work: impl Fn(&mut Scratch, Items::Item)) {
+        while let Some(item) = self.next() {
+            work(scratch, item);
+        }
+    }
+}
+
+fn max_len(items: &impl Iterator) -> usize {
+    items.size_hint().1.unwrap_or(usize::MAX)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_item_of_every_row_is_visited_once() {
+        for (threads, rows) in [1, 2, 5].into_iter().flat_map(|n| [0, 1, 64, 150].map(|r| (n, r))) {
+            let cpu = Cpu::new(threads).unwrap();
+            let mut visits = vec![0; rows * 3];
+            let numbered = visits.chunks_mut(3).map(<[_]>::iter_mut).enumerate();
+            cpu.for_each_in_rows(&mut Vec::new(), numbered, |(), count| *count += 1);
+            assert_eq!(visits, vec![1; rows * 3], "{threads} threads");
+        }
     }
 }

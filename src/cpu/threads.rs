@@ -1,159 +1,245 @@
-//! Sharing work between threads.
+//! The engine's threads, and handing them a job that borrows from the caller.
+//!
+//! rayon's own scopes do not suit: a rayon thread that waits for one runs its pool's other jobs
+//! meanwhile, on top of its stack and inside its locks. A caller here waits by blocking.
 
 use std::cell::Cell;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock, mpsc};
 
-use arrayvec::ArrayVec;
-use rayon::ThreadPool;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::Cpu;
 use crate::error::Error;
 
-/// How many rows are handed out at a time, which keeps their queues on the stack.
-const MAX_ROWS: usize = 64;
+/// Unoptimised kernels need more stack than a test's thread has.
+const STACK_SIZE: usize = if cfg!(unoptimised) { 64 << 20 } else { 8 << 20 };
 
-/// Items that any thread may take. No other queue shares its cache lines.
-#[repr(align(128))]
-struct Queue<Items>(Mutex<Items>);
+/// How often a caller yields before it sleeps. Workers usually finish within microseconds of it,
+/// which is less than waking it would take.
+const YIELDS_BEFORE_SLEEP: usize = 128;
 
-impl<Items: Iterator> Queue<Items> {
-    fn next(&self) -> Option<Items::Item> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).next()
-    }
+/// Work for several threads. Its argument numbers them.
+type Job<'a> = &'a (dyn Fn(usize) + Sync);
 
-    fn drain<Scratch>(&self, scratch: &mut Scratch, work: impl Fn(&mut Scratch, Items::Item)) {
-        while let Some(item) = self.next() {
-            work(scratch, item);
-        }
-    }
-}
-
-impl Cpu {
-    /// Calls `work` on every item, on whichever thread is free.
-    pub(crate) fn for_each<T>(
-        &self,
-        items: impl Iterator<Item = T> + Send,
-        work: impl Fn(T) + Sync,
-    ) {
-        self.for_each_with(&mut Vec::new(), items, |(), item| work(item));
-    }
-
-    /// The same, where each thread has working memory of its own, which is kept in `scratch`.
-    pub(crate) fn for_each_with<Scratch: Default + Send, T>(
-        &self,
-        scratch: &mut Vec<Scratch>,
-        items: impl Iterator<Item = T> + Send,
-        work: impl Fn(&mut Scratch, T) + Sync,
-    ) {
-        let most = most_in(&items);
-        let queue = Queue(Mutex::new(items));
-        self.on_threads(most, scratch, |scratch| queue.drain(scratch, &work));
-    }
-
-    /// The same for numbered rows of tiles. A thread starts with the same rows in every stage, so
-    /// that it finds them in its own cache, and only then helps with the others.
-    pub(crate) fn for_each_in_rows<Scratch: Default + Send, Row: Iterator + Send>(
-        &self,
-        scratch: &mut Vec<Scratch>,
-        mut rows: impl Iterator<Item = (usize, Row)>,
-        work: impl Fn(&mut Scratch, Row::Item) + Sync,
-    ) {
-        loop {
-            let mut queues = ArrayVec::<_, MAX_ROWS>::new();
-            let mut most = 0_usize;
-            for (number, row) in rows.by_ref().take(MAX_ROWS) {
-                most = most.saturating_add(most_in(&row));
-                queues.push((number % self.threads(), Queue(Mutex::new(row))));
-            }
-            self.on_threads(most, scratch, |scratch| {
-                let in_pool = self.pool.as_ref().and_then(|pool| pool.current_thread_index());
-                let thread = in_pool.map_or(0, |index| index + usize::from(CALLER_WORKS));
-                let own = queues.iter().filter(|(owner, _)| *owner == thread);
-                for (_, queue) in own.chain(queues.iter().rev()) {
-                    queue.drain(scratch, &work);
-                }
-            });
-            if !queues.is_full() {
-                return;
-            }
-        }
-    }
-
-    /// Runs `job` once for each thread, but no more than `most` times.
-    fn on_threads<Scratch: Default + Send>(
-        &self,
-        most: usize,
-        scratch: &mut Vec<Scratch>,
-        job: impl Fn(&mut Scratch) + Sync,
-    ) {
-        let threads = most.min(self.threads());
-        if scratch.len() < threads {
-            scratch.resize_with(threads, Scratch::default);
-        }
-        let (own, others) = scratch[..threads].split_at_mut(usize::from(CALLER_WORKS).min(threads));
-        match &self.pool {
-            Some(pool) if !others.is_empty() => pool.in_place_scope(|scope| {
-                others.iter_mut().for_each(|scratch| scope.spawn(|_| job(scratch)));
-                own.iter_mut().for_each(&job);
-            }),
-            _ => own.iter_mut().for_each(job),
-        }
-    }
-}
-
-fn most_in(items: &impl Iterator) -> usize {
-    items.size_hint().1.unwrap_or(usize::MAX)
-}
-
-/// Unoptimised kernels need more stack than a test's thread has, so they stay on ours.
-pub(super) const CALLER_WORKS: bool = !cfg!(unoptimised);
+/// Holds a job while workers may start it. Each keeps a read lock for as long as it runs the job.
+type JobLock = RwLock<Option<Job<'static>>>;
 
 thread_local! {
-    static IS_OURS: Cell<bool> = const { Cell::new(false) };
+    static IS_WORKER: Cell<bool> = const { Cell::new(false) };
+    static IS_IN_JOB: Cell<bool> = const { Cell::new(false) };
+    /// Saves an allocation for each job.
+    static SPARE_LOCK: Cell<Option<Arc<JobLock>>> = const { Cell::new(None) };
+}
+
+/// One of the engine's threads.
+///
+/// It is a rayon pool of one thread, so that a user's surface or post-process function that calls
+/// rayon does that work in place. Otherwise it would wait for the global pool, all of whose threads
+/// may be stepping apps, and so waiting for this one.
+#[derive(Debug)]
+pub(super) struct Worker(ThreadPool);
+
+impl Worker {
+    fn start(name: String) -> Result<Self, Error> {
+        let builder = ThreadPoolBuilder::new()
+            .num_threads(1)
+            .stack_size(STACK_SIZE)
+            .start_handler(|_| IS_WORKER.set(true))
+            .thread_name(move |_| name.clone());
+        let cannot_start = |error| Error::invalid(format!("cannot start a thread: {error}"));
+        builder.build().map(Self).map_err(cannot_start)
+    }
+}
+
+/// Apps with the same number of workers share them, so that creating an app starts no thread.
+pub(super) fn shared_workers(count: usize) -> Result<Arc<[Worker]>, Error> {
+    static POOLS: Mutex<Vec<Arc<[Worker]>>> = Mutex::new(Vec::new());
+    let mut pools = lock(&POOLS);
+    if let Some(pool) = pools.iter().find(|pool| pool.len() == count) {
+        return Ok(pool.clone());
+    }
+    let workers = (0..count).map(|index| Worker::start(format!("rastrum-{index}")));
+    let pool = workers.collect::<Result<Arc<_>, _>>()?;
+    pools.push(pool.clone());
+    Ok(pool)
+}
+
+/// Runs `job(0)` here, and meanwhile `job(n)` on the nth of `workers`, counting from 1.
+///
+/// A worker that has not started by the time that `job(0)` ends is left out, so `job(0)` must be
+/// able to do everything. In return, nothing waits for a worker that is asleep or busy with
+/// another app. A panic on any thread continues here, once all have stopped.
+pub(super) fn share(workers: &[Worker], job: Job<'_>) {
+    if workers.is_empty() { job(0) } else { offer(workers, job, &mut || job(0)) }
+}
+
+/// Lets `workers` start `job` until `meanwhile` returns, and then waits for those that did.
+fn offer(workers: &[Worker], job: Job<'_>, meanwhile: &mut dyn FnMut()) {
+    let first_panic = Mutex::new(None);
+    let catching: Job<'_> = &|thread| {
+        if let Err(panic) = catch_unwind(AssertUnwindSafe(|| job(thread))) {
+            lock(&first_panic).get_or_insert(panic);
+        }
+    };
+    // A worker that was left out of the last job may still hold its lock, and must not see this one.
+    let spare = SPARE_LOCK.try_with(Cell::take).ok().flatten();
+    let job_lock = spare.filter(|spare| Arc::strong_count(spare) == 1).unwrap_or_default();
+    {
+        let _withdrawal = WithdrawOnDrop(&job_lock);
+        #[allow(unsafe_code, reason = "no safe scope both reuses threads and waits by blocking")]
+        // SAFETY: Only the lifetime changes. The reference is kept nowhere but in `job_lock`, and
+        // workers use it only while they hold a read lock. However this block ends, `_withdrawal`
+        // then takes the write lock and removes it, while all that it borrows is still alive.
+        let erased = unsafe { std::mem::transmute::<Job<'_>, Job<'static>>(catching) };
+        *job_lock.write().unwrap_or_else(PoisonError::into_inner) = Some(erased);
+        for (thread, worker) in (1..).zip(workers) {
+            let job_lock = job_lock.clone();
+            worker.0.spawn(move || run_if_offered(&job_lock, thread));
+        }
+        meanwhile();
+    }
+    _ = SPARE_LOCK.try_with(|spare| spare.set(Some(job_lock)));
+    if let Some(panic) = first_panic.into_inner().unwrap_or_else(PoisonError::into_inner) {
+        resume_unwind(panic);
+    }
+}
+
+fn run_if_offered(job_lock: &JobLock, thread: usize) {
+    // If a user's function waits for rayon, rayon runs this in the middle of that function.
+    if IS_IN_JOB.replace(true) {
+        return;
+    }
+    if let Ok(offered) = job_lock.try_read()
+        && let Some(job) = *offered
+    {
+        job(thread);
+    }
+    IS_IN_JOB.set(false);
+}
+
+/// Waits for the workers that have started a job, and keeps the others from starting it.
+struct WithdrawOnDrop<'a>(&'a JobLock);
+
+impl Drop for WithdrawOnDrop<'_> {
+    fn drop(&mut self) {
+        let soon = (0..YIELDS_BEFORE_SLEEP)
+            .find_map(|_| self.0.try_write().inspect_err(|_| std::thread::yield_now()).ok());
+        *soon.unwrap_or_else(|| self.0.write().unwrap_or_else(PoisonError::into_inner)) = None;
+    }
 }
 
 /// Runs a kernel here or, if this thread's stack may be too small for it, on one of ours.
 #[inline(always)]
 pub(crate) fn with_enough_stack<T: Send>(kernel: impl FnOnce() -> T + Send) -> T {
-    if !CALLER_WORKS
-        && !IS_OURS.get()
-        && let Ok(pool) = shared_pool(1)
-    {
-        return pool.install(kernel);
+    #[cfg(unoptimised)]
+    if !IS_WORKER.get() {
+        return on_idle_worker(kernel);
     }
     kernel()
 }
 
-/// Apps with the same number of threads share them, so that creating an app starts none.
-pub(super) fn shared_pool(threads: usize) -> Result<Arc<ThreadPool>, Error> {
-    static POOLS: Mutex<Vec<Arc<ThreadPool>>> = Mutex::new(Vec::new());
-    let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some(pool) = pools.iter().find(|pool| pool.current_num_threads() == threads) {
-        return Ok(pool.clone());
-    }
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(threads)
-        .stack_size(if CALLER_WORKS { 8 << 20 } else { 64 << 20 })
-        .start_handler(|_| IS_OURS.set(true))
-        .thread_name(|index| format!("rastrum-{index}"))
-        .build()
-        .map_err(|error| Error::invalid(format!("cannot start {threads} threads: {error}")))?;
-    pools.push(Arc::new(pool));
-    Ok(pools[pools.len() - 1].clone())
+/// Runs `work` on a thread that nothing else is using, and blocks until it is done. A shared
+/// worker would not do: it may be waiting for a lock that the caller holds.
+#[cfg_attr(not(any(unoptimised, test)), expect(dead_code, reason = "optimised stacks are small"))]
+fn on_idle_worker<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    static IDLE: Mutex<Vec<Worker>> = Mutex::new(Vec::new());
+    let idle = lock(&IDLE).pop();
+    let Ok(worker) = idle.map_or_else(|| Worker::start("rastrum-stack".into()), Ok) else {
+        return work();
+    };
+    let (sender, receiver) = mpsc::sync_channel(1);
+    let task = Mutex::new(Some((work, sender)));
+    let job = |_| {
+        if let Some((work, sender)) = lock(&task).take() {
+            _ = sender.send(work());
+        }
+    };
+    let mut result = None;
+    offer(std::slice::from_ref(&worker), &job, &mut || result = receiver.recv().ok());
+    lock(&IDLE).push(worker);
+    result.expect("work that sends no result has panicked, and `offer` passes that on")
+}
+
+/// Locks a mutex even if a thread panicked while holding it. That panic reaches the caller anyway.
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 #[cfg(test)]
 mod tests {
+    use std::sync::Barrier;
+    use std::sync::atomic::AtomicUsize;
+    use std::sync::atomic::Ordering::SeqCst;
+    use std::time::Duration;
+
     use super::*;
 
+    /// Workers that no other test keeps busy.
+    fn own_workers(count: usize) -> Vec<Worker> {
+        (0..count).map(|_| Worker::start("test".into()).unwrap()).collect()
+    }
+
+    fn panic_message(work: impl FnOnce()) -> &'static str {
+        *catch_unwind(AssertUnwindSafe(work)).unwrap_err().downcast().unwrap()
+    }
+
     #[test]
-    fn every_item_of_every_row_is_visited_once() {
-        for (threads, rows) in [1, 2, 5].into_iter().flat_map(|n| [0, 1, 64, 150].map(|r| (n, r))) {
-            let cpu = Cpu::new(threads).unwrap();
-            let mut visits = vec![0; rows * 3];
-            let numbered = visits.chunks_mut(3).map(<[_]>::iter_mut).enumerate();
-            cpu.for_each_in_rows(&mut Vec::new(), numbered, |(), count| *count += 1);
-            assert_eq!(visits, vec![1; rows * 3], "{threads} threads");
+    fn a_panic_on_any_thread_reaches_the_caller_after_the_others_have_finished() {
+        let workers = own_workers(2);
+        for failing in 0..3 {
+            let all_started = Barrier::new(3);
+            let finished = AtomicUsize::new(0);
+            let job = |thread| {
+                all_started.wait();
+                assert!(thread != failing, "broken");
+                std::thread::sleep(Duration::from_millis(10));
+                finished.fetch_add(1, SeqCst);
+            };
+            assert_eq!(panic_message(|| share(&workers, &job)), "broken");
+            assert_eq!(finished.load(SeqCst), 2);
         }
+    }
+
+    #[test]
+    fn a_busy_worker_is_not_waited_for_and_never_starts_the_job_later() {
+        let workers = own_workers(1);
+        let (release, released) = mpsc::channel::<()>();
+        workers[0].0.spawn(move || _ = released.recv());
+        let threads = Mutex::new(Vec::new());
+        let job = |thread| lock(&threads).push(thread);
+        share(&workers, &job);
+        share(&workers, &job);
+        drop(release);
+        workers[0].0.install(|| {});
+        assert_eq!(*lock(&threads), [0, 0]);
+    }
+
+    #[test]
+    fn a_waiting_rayon_thread_leaves_its_pools_other_jobs_alone() {
+        let workers = own_workers(1);
+        let others_run = Arc::new(AtomicUsize::new(0));
+        let pause = || std::thread::sleep(Duration::from_millis(10));
+        ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(|| {
+            let counter = others_run.clone();
+            rayon::spawn(move || _ = counter.fetch_add(1, SeqCst));
+            let both_started = Barrier::new(2);
+            share(&workers, &|thread| {
+                both_started.wait();
+                (0..thread).for_each(|_| pause());
+            });
+            on_idle_worker(pause);
+            assert_eq!(others_run.load(SeqCst), 0);
+        });
+    }
+
+    #[test]
+    fn an_idle_worker_returns_a_result_or_a_panic_even_while_another_is_blocked() {
+        let both_started = Barrier::new(2);
+        let meet = || on_idle_worker(|| (both_started.wait(), IS_WORKER.get()).1);
+        std::thread::scope(|scope| {
+            scope.spawn(meet);
+            assert!(meet());
+        });
+        assert_eq!(panic_message(|| on_idle_worker(|| panic!("broken"))), "broken");
     }
 }

@@ -13,6 +13,7 @@ mod recording;
 mod snapshots;
 mod states;
 mod stepping;
+mod threads;
 #[cfg(all(feature = "window", target_os = "linux"))]
 mod window;
 
