@@ -37,6 +37,8 @@ pub struct App {
     is_headless: bool,
     pub(super) has_started: bool,
     pub(super) has_exited: bool,
+    /// True between steps only if a panic has unwound out of one.
+    pub(super) is_in_step: bool,
 }
 
 impl App {
@@ -48,6 +50,7 @@ impl App {
             is_headless: false,
             has_started: false,
             has_exited: false,
+            is_in_step: false,
         };
         app.insert_resource(failure::HANDLER)
             .init_resource::<Time>()

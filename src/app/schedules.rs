@@ -52,6 +52,7 @@ pub(super) fn entry(world: &mut World, label: impl ScheduleLabel) -> &mut Schedu
 
 /// Runs a schedule, if it exists, until one of its systems fails.
 pub(super) fn run(world: &mut World, label: impl ScheduleLabel) -> Result {
+    let label = label.intern();
     let outcome = world.try_schedule_scope(label, |world, schedule| {
         if let Err(problem) = prepare(world, schedule) {
             let location = format!("schedule {:?}", schedule.label());
@@ -59,7 +60,14 @@ pub(super) fn run(world: &mut World, label: impl ScheduleLabel) -> Result {
         }
         failure::catch(|| schedule.run(world))
     });
-    outcome.unwrap_or(Ok(()))
+    outcome.unwrap_or_else(|_| {
+        // `World::run_schedule` takes a schedule out of the world, and a panic does not put it back.
+        if world.resource::<Schedules>().get_temporarily_removed().contains(&label) {
+            let problem = "it was lost in a panic, so this app cannot go on; create a new one";
+            return Err(Error::invalid(problem).at(format!("schedule {label:?}")).into());
+        }
+        Ok(())
+    })
 }
 
 /// Puts a schedule's systems in order, if any are new.

@@ -20,7 +20,8 @@ impl App {
     /// Runs `steps` steps of 1/60 s each, and draws every one. It needs no display.
     ///
     /// It stops at the first system, command or observer that fails, and returns that error. It
-    /// also stops, for good, after a step in which [`AppExit`] is written.
+    /// also stops, for good, after a step in which [`AppExit`] is written. If a panic is caught
+    /// on its way out of a step, every later step is an error.
     pub fn step(&mut self, steps: u32) -> Result {
         (0..steps).try_for_each(|_| self.advance(Flicks::HEADLESS_STEP, true))
     }
@@ -49,6 +50,18 @@ impl App {
         if self.has_exited {
             return Ok(());
         }
+        // A panic drops the schedules that were running, and may leave the renderer's caches half
+        // updated, so there is no telling what a later frame would show.
+        if std::mem::replace(&mut self.is_in_step, true) {
+            let problem = "an earlier step panicked, so this app cannot go on; create a new one";
+            return Err(Error::invalid(problem).into());
+        }
+        let outcome = self.run_schedules(delta, draw);
+        self.is_in_step = false;
+        outcome
+    }
+
+    fn run_schedules(&mut self, delta: Flicks, draw: bool) -> Result {
         let world = &mut self.world;
         if !world.contains_resource::<Cpu>() {
             world.insert_resource(Cpu::from_env()?);

@@ -2,6 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use rastrum::bevy_ecs::schedule::ScheduleLabel;
 use rastrum::prelude::*;
 use rastrum::{Error, ErrorKind};
 
@@ -10,6 +11,10 @@ use crate::{assert_says, logging_app, note, take_log};
 /// What `main` or a test would print for the error of the app's next step.
 fn printed_error(app: &mut App) -> String {
     format!("{:?}", app.step(1).expect_err("the step fails"))
+}
+
+fn fail_loudly() {
+    panic!("on purpose");
 }
 
 fn parse_level() -> Result {
@@ -75,6 +80,38 @@ fn a_failure_or_a_panic_in_one_app_leaves_the_next_unharmed() -> Result {
     let nested = || assert!(logging_app().add_systems(Update, parse_level).step(1).is_err());
     let mut app = logging_app();
     app.add_systems(Update, (nested, note("ran"))).step(1)?;
+    assert_eq!(take_log(&mut app), "ran");
+    Ok(())
+}
+
+#[test]
+fn after_a_caught_panic_in_any_schedule_every_step_is_an_error() {
+    let labels = [Startup.intern(), FixedUpdate.intern(), Update.intern(), Render.intern()];
+    for label in labels {
+        let mut app = logging_app();
+        app.add_systems(label, fail_loudly.run_if(run_once));
+        assert!(catch_unwind(AssertUnwindSafe(|| app.step(1))).is_err());
+        app.add_systems(label, note("ran"));
+        assert_says(&printed_error(&mut app), &["earlier step panicked"]);
+        assert!(app.step_without_drawing(1).is_err() && app.run().is_err());
+        assert_eq!(take_log(&mut app), "");
+    }
+}
+
+#[test]
+fn a_schedule_that_panicked_between_steps_is_not_skipped_silently() {
+    let mut app = logging_app();
+    app.add_systems(Update, fail_loudly);
+    assert!(catch_unwind(AssertUnwindSafe(|| app.world_mut().run_schedule(Update))).is_err());
+    assert_says(&printed_error(&mut app), &["Update", "lost in a panic"]);
+}
+
+#[test]
+fn an_app_goes_on_after_an_error() -> Result {
+    let mut app = logging_app();
+    app.add_systems(Update, (parse_level.run_if(run_once), note("ran")));
+    assert!(app.step(1).is_err());
+    app.step(1)?;
     assert_eq!(take_log(&mut app), "ran");
     Ok(())
 }
