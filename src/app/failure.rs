@@ -39,6 +39,15 @@ pub(super) fn none_yet() -> bool {
     OUTCOME.with_borrow(|outcome| !matches!(outcome, Some(Err(_))))
 }
 
+/// Has [`catch`] return an error that already names its source. Outside `catch` it panics, as
+/// bevy_ecs does.
+pub(super) fn report(error: BevyError) {
+    assert!(OUTCOME.with_borrow(Option::is_some), "{error}");
+    if none_yet() {
+        OUTCOME.set(Some(Err(error)));
+    }
+}
+
 fn keep_first(mut error: BevyError, context: ErrorContext) {
     if let Some(panic) = error.take_payload() {
         std::panic::resume_unwind(panic);
@@ -46,9 +55,7 @@ fn keep_first(mut error: BevyError, context: ErrorContext) {
     if error.severity() != Severity::Panic || OUTCOME.with_borrow(Option::is_none) {
         return match_severity(error, context);
     }
-    if none_yet() {
-        OUTCOME.set(Some(Err(with_source_name(error, &context))));
-    }
+    report(with_source_name(error, &context));
 }
 
 /// Adds the name of the system, command or observer that failed. Users' own error types are kept,

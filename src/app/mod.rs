@@ -4,6 +4,7 @@ mod animation;
 mod application;
 mod capture;
 mod controls;
+mod cycles;
 mod exit;
 mod failure;
 mod input;

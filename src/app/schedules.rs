@@ -1,11 +1,13 @@
 //! The schedules that users add systems to, and running one.
 
+use std::collections::HashMap;
+
 use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::passes::AutoInsertApplyDeferredPass;
-use bevy_ecs::schedule::{ScheduleLabel, SingleThreadedExecutor};
+use bevy_ecs::schedule::{InternedScheduleLabel, ScheduleLabel, SingleThreadedExecutor};
 
 use super::order::TotalOrder;
-use super::{failure, misuse};
+use super::{cycles, failure, misuse};
 use crate::error::Error;
 use crate::render::Render;
 
@@ -54,32 +56,72 @@ pub(super) fn entry(world: &mut World, label: impl ScheduleLabel) -> &mut Schedu
 pub(super) fn run(world: &mut World, label: impl ScheduleLabel) -> Result {
     let label = label.intern();
     let outcome = world.try_schedule_scope(label, |world, schedule| {
-        if let Err(problem) = prepare(world, schedule) {
-            let location = format!("schedule {:?}", schedule.label());
-            return Err(Error::invalid(problem).at(location).into());
+        if schedule.is_changed()
+            && label != Render.intern()
+            && let Some(problem) = misuse::stage_outside_render(schedule.graph())
+        {
+            return Err(error_in(label, problem));
         }
+        build(world, schedule).map_err(|problem| error_in(label, problem))?;
+        replace_unbuildable_schedules(world);
         failure::catch(|| schedule.run(world))
     });
     outcome.unwrap_or_else(|_| {
         // `World::run_schedule` takes a schedule out of the world, and a panic does not put it back.
         if world.resource::<Schedules>().get_temporarily_removed().contains(&label) {
             let problem = "it was lost in a panic, so this app cannot go on; create a new one";
-            return Err(Error::invalid(problem).at(format!("schedule {label:?}")).into());
+            return Err(error_in(label, problem.into()));
         }
         Ok(())
     })
 }
 
+fn error_in(label: InternedScheduleLabel, problem: String) -> BevyError {
+    Error::invalid(problem).at(format!("schedule {label:?}")).into()
+}
+
 /// Puts a schedule's systems in order, if any are new.
-fn prepare(world: &mut World, schedule: &mut Schedule) -> Result<(), String> {
-    if schedule.is_changed()
-        && schedule.label() != Render.intern()
-        && let Some(problem) = misuse::stage_outside_render(schedule.graph())
-    {
-        return Err(problem);
-    }
+fn build(world: &mut World, schedule: &mut Schedule) -> Result<(), String> {
     schedule.initialize(world).map(drop).map_err(|error| {
         let graph = schedule.graph();
         misuse::contradicting_stages(graph).unwrap_or_else(|| error.to_string(graph, world))
     })
+}
+
+/// For each schedule that has been checked but not built, how many edges its graph had then.
+#[derive(Resource, Default)]
+struct CheckedSchedules(HashMap<InternedScheduleLabel, usize>);
+
+/// Systems run `OnEnter` and users' own schedules through bevy_ecs, which panics if it cannot build
+/// one. So such a schedule is replaced beforehand, by one that returns the error when it is run.
+fn replace_unbuildable_schedules(world: &mut World) {
+    let run_by_app = [
+        Startup.intern(),
+        PreUpdate.intern(),
+        FixedUpdate.intern(),
+        Update.intern(),
+        Render.intern(),
+    ];
+    let checked = world.get_resource::<CheckedSchedules>();
+    let mut unchecked = Vec::new();
+    for (_, schedule) in world.resource::<Schedules>().iter() {
+        let label = schedule.label();
+        let graph = schedule.graph();
+        let edges = graph.hierarchy().edge_count() + graph.dependency().edge_count();
+        if schedule.is_changed()
+            && !run_by_app.contains(&label)
+            && checked.and_then(|checked| checked.0.get(&label)) != Some(&edges)
+        {
+            unchecked.push((label, edges, cycles::may_have_no_order(graph)));
+        }
+    }
+    for (label, edges, is_suspect) in unchecked {
+        world.get_resource_or_init::<CheckedSchedules>().0.insert(label, edges);
+        if is_suspect && let Err(problem) = world.schedule_scope(label, build) {
+            let report = move || failure::report(error_in(label, problem.clone()));
+            let mut replacement = new(label);
+            replacement.add_systems(report);
+            world.add_schedule(replacement);
+        }
+    }
 }

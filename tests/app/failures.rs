@@ -62,15 +62,6 @@ fn an_error_marked_as_a_warning_does_not_stop_the_app() -> Result {
 }
 
 #[test]
-fn a_cycle_of_systems_is_an_error_that_names_them() {
-    fn chicken() {}
-    fn egg() {}
-    let cycle = (chicken.before(egg), egg.before(chicken));
-    let printed = printed_error(logging_app().add_systems(Update, cycle));
-    assert_says(&printed, &["Update", "chicken", "egg"]);
-}
-
-#[test]
 fn a_failure_or_a_panic_in_one_app_leaves_the_next_unharmed() -> Result {
     assert!(logging_app().add_systems(Update, parse_level).step(1).is_err());
     let mut panicking = logging_app();

@@ -4,6 +4,7 @@ mod child;
 #[cfg(feature = "cli")]
 mod command;
 mod controls;
+mod cycles;
 mod environment;
 mod failures;
 mod input;
