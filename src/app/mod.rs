@@ -20,6 +20,7 @@ mod stats_overlay;
 mod step;
 mod time;
 mod timer;
+mod transitions;
 
 pub use self::application::App;
 pub use self::controls::{FlyControls, OrbitControls};

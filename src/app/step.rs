@@ -4,13 +4,13 @@ use std::sync::Once;
 
 use bevy_ecs::message::message_update_system;
 use bevy_ecs::prelude::*;
-use bevy_state::state::StateTransition;
 
 use super::application::App;
 use super::exit::AppExit;
 use super::schedules::{self, FixedUpdate, PreUpdate, Startup, Update};
 use super::screen::{Screen, Window};
 use super::time::{Flicks, Time};
+use super::transitions;
 use crate::cpu::Cpu;
 use crate::error::Error;
 use crate::limits::check_image_size;
@@ -71,6 +71,7 @@ impl App {
         if !std::mem::replace(&mut self.has_started, true) {
             warn_if_unoptimised();
             update_default_frame_size(world);
+            transitions::run_before_startup(world)?;
             schedules::run(world, Startup)?;
         } else if world.resource::<Schedules>().get(Startup).is_some_and(Schedule::is_changed) {
             let problem = "systems were added to `Startup` after it had run; add them before the first step, \
@@ -79,7 +80,7 @@ impl App {
         }
         update_default_frame_size(world);
         world.resource_mut::<Time>().advance(delta);
-        schedules::run(world, StateTransition)?;
+        transitions::run(world)?;
         schedules::run(world, PreUpdate)?;
         let mut ran_fixed_update = false;
         while world.resource_mut::<Time>().start_fixed_step() {

@@ -15,6 +15,7 @@ mod snapshots;
 mod states;
 mod stepping;
 mod threads;
+mod timers;
 #[cfg(all(feature = "window", target_os = "linux"))]
 mod window;
 
