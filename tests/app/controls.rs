@@ -136,6 +136,60 @@ fn on_a_split_screen_only_the_camera_under_the_drag_turns() {
     }
 }
 
+/// Which of a full view and an inset over its top left a drag from (25, 25) moves. The wheel must
+/// move the same ones.
+fn moved_under_inset(inset: Camera, inset_has_controls: bool) -> [bool; 2] {
+    let mut rig = Rig::new(OrbitControls::default(), Vec3::Z, Vec3::ZERO);
+    let start = *rig.get::<Transform>();
+    let inset = inset.with_viewport(Viewport::new(0.0, 0.0, 0.3, 0.3));
+    let mut inset = rig.app.world_mut().spawn((inset, start));
+    if inset_has_controls {
+        inset.insert(OrbitControls::default());
+    }
+    let cameras = [rig.camera, inset.id()];
+    let take_moved = |app: &mut App| {
+        let reset = |camera| {
+            std::mem::replace(&mut *app.world_mut().get_mut::<Transform>(camera).unwrap(), start)
+        };
+        cameras.map(reset).map(|transform| transform != start)
+    };
+    // The drag leaves the inset, and still belongs to it.
+    rig.drag(MouseButton::Left, 50.0, 0.0);
+    let dragged = take_moved(&mut rig.app);
+    rig.app.move_cursor((25.0, 25.0)).scroll((0.0, 2.0));
+    rig.after(1);
+    assert_eq!(take_moved(&mut rig.app), dragged);
+    dragged
+}
+
+#[test]
+fn only_the_topmost_camera_under_the_cursor_takes_the_mouse() {
+    let with_order = |order| Camera::default().with_order(order);
+    assert_eq!(moved_under_inset(with_order(1), true), [false, true]);
+    assert_eq!(moved_under_inset(with_order(0), true), [false, true], "it was spawned later");
+    assert_eq!(moved_under_inset(with_order(-1), true), [true, false]);
+    assert_eq!(moved_under_inset(with_order(1), false), [false, false]);
+    let mut inactive = with_order(1);
+    inactive.is_active = false;
+    assert_eq!(moved_under_inset(inactive, true), [true, false]);
+}
+
+#[test]
+fn a_see_through_camera_takes_the_mouse_only_if_it_has_controls() {
+    let layer = Camera::default().with_order(1).with_background(Color::BLACK.with_alpha(0.0));
+    assert_eq!(moved_under_inset(layer.clone(), false), [true, false]);
+    assert_eq!(moved_under_inset(layer, true), [false, true]);
+}
+
+#[test]
+fn an_inset_keeps_the_mouse_from_a_flying_camera_behind_it() {
+    let mut rig = Rig::new(FlyControls::default(), Vec3::ZERO, Vec3::NEG_Z);
+    rig.app.world_mut().spawn(Camera::default().with_viewport(Viewport::new(0.0, 0.0, 0.5, 0.5)));
+    rig.app.scroll((0.0, 2.0));
+    assert_near(rig.drag(MouseButton::Left, 10.0, 0.0).forward(), Vec3::NEG_Z);
+    assert_eq!(rig.get::<FlyControls>().speed, 3.0);
+}
+
 #[test]
 fn flying_covers_its_speed_in_a_second_along_the_gaze() {
     let mut rig = Rig::new(FlyControls::default().with_speed(2.0), Vec3::ZERO, Vec3::NEG_Z);

@@ -57,25 +57,26 @@ pub(super) fn fly(
     keys: Res<ButtonInput<KeyCode>>,
     time: Res<Time>,
     window: Res<Window>,
-    mut cameras: Query<(&mut FlyControls, &mut Transform, &Camera)>,
+    mut cameras: Query<(Entity, &mut FlyControls, &mut Transform, &Camera)>,
 ) {
     use KeyCode::*;
     let held = |choices: &[KeyCode]| f32::from(keys.any_pressed(choices.iter().copied()));
-    for (mut controls, mut transform, camera) in &mut cameras {
+    for (entity, mut controls, mut transform, camera) in &mut cameras {
         if !(controls.enabled && camera.is_active) {
             continue;
         }
         let look = if window.grab_cursor {
             pointer.mouse.motion() / pointer.viewport_size(camera).y
         } else {
-            pointer.drag(camera, MouseButton::Left) + pointer.drag(camera, MouseButton::Right)
+            let drag = |button| pointer.drag(entity, camera, button);
+            drag(MouseButton::Left) + drag(MouseButton::Right)
         };
         if look != Vec2::ZERO {
             let rotation = yaw_and_pitch(&transform, look * FRAC_PI_2 * controls.sensitivity);
             transform.rotate(rotation);
         }
 
-        let lines = pointer.scroll(camera);
+        let lines = pointer.scroll(entity, camera);
         let speed = controls.speed * math::powf(SPEED_PER_LINE, lines);
         if lines != 0.0 && speed.is_normal() {
             controls.speed = speed;

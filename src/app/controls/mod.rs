@@ -9,8 +9,25 @@ use bevy_ecs::prelude::*;
 
 pub use self::fly::FlyControls;
 pub use self::orbit::OrbitControls;
+use self::pointer::MouseTargets;
+use super::input::Mouse;
 use super::schedules::{self, PreUpdate};
+use super::screen::Screen;
+use crate::scene::Camera;
 
 pub(super) fn install(world: &mut World) {
-    schedules::entry(world, PreUpdate).add_systems((orbit::orbit, fly::fly));
+    world.init_resource::<MouseTargets>();
+    schedules::entry(world, PreUpdate).add_systems((find_mouse_targets, orbit::orbit, fly::fly));
+}
+
+fn find_mouse_targets(
+    mouse: Res<Mouse>,
+    screen: Res<Screen>,
+    cameras: Query<(Entity, &Camera, Option<&OrbitControls>, Option<&FlyControls>)>,
+    mut targets: ResMut<MouseTargets>,
+) {
+    let cameras = cameras.iter().map(|(entity, camera, orbit, fly)| {
+        (entity, camera, orbit.is_some_and(|it| it.enabled) || fly.is_some_and(|it| it.enabled))
+    });
+    *targets = MouseTargets::find(&mouse, &screen, cameras);
 }

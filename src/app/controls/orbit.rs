@@ -58,18 +58,18 @@ const ZOOM_PER_LINE: f32 = 0.88;
 pub(super) fn orbit(
     pointer: Pointer,
     keys: Res<ButtonInput<KeyCode>>,
-    mut cameras: Query<(&mut OrbitControls, &mut Transform, &mut Camera, Option<&ChildOf>)>,
+    mut cameras: Query<(Entity, &mut OrbitControls, &mut Transform, &mut Camera, Option<&ChildOf>)>,
     meshes: Query<(&Mesh, &GlobalTransform)>,
     global_transforms: Query<&GlobalTransform>,
 ) {
-    for (mut controls, mut transform, mut camera, parent) in &mut cameras {
-        let drag = |button| pointer.drag(&camera, button);
+    for (entity, mut controls, mut transform, mut camera, parent) in &mut cameras {
+        let drag = |button| pointer.drag(entity, &camera, button);
         let mut orbit = drag(MouseButton::Left);
         let mut pan = drag(MouseButton::Right) + drag(MouseButton::Middle);
         if keys.any_pressed([KeyCode::ShiftLeft, KeyCode::ShiftRight]) {
             pan += std::mem::take(&mut orbit);
         }
-        let lines = pointer.scroll(&camera);
+        let lines = pointer.scroll(entity, &camera);
         if !controls.enabled || (orbit == Vec2::ZERO && pan == Vec2::ZERO && lines == 0.0) {
             continue;
         }

@@ -1,4 +1,4 @@
-//! Sharing the mouse out among the cameras.
+//! Deciding which camera the mouse moves.
 
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
@@ -6,13 +6,48 @@ use glam::Vec2;
 
 use crate::app::input::{Mouse, MouseButton};
 use crate::app::screen::Screen;
-use crate::scene::Camera;
+use crate::scene::{Background, Camera};
 
-/// The mouse, as each camera sees it. On a split screen, only the camera under it responds.
+/// The topmost camera where the last drag began, and the one where the cursor is.
+#[derive(Resource, Default)]
+pub(super) struct MouseTargets {
+    drag: Option<Entity>,
+    wheel: Option<Entity>,
+}
+
+impl MouseTargets {
+    /// Chooses among `cameras`, each of which comes with whether it has controls that respond.
+    pub fn find<'a>(
+        mouse: &Mouse,
+        screen: &Screen,
+        cameras: impl Iterator<Item = (Entity, &'a Camera, bool)> + Clone,
+    ) -> Self {
+        // A see-through camera without controls is a layer over another view, such as a cockpit.
+        let cameras = cameras.filter(|&(_, camera, has_controls)| {
+            let is_see_through =
+                matches!(camera.background, Background::Color(color) if color.a < 1.0);
+            camera.is_active && (has_controls || !is_see_through)
+        });
+        let topmost_at = |point: Vec2| {
+            let under = cameras.clone().filter(|(_, camera, _)| {
+                let (start, end) = camera.viewport.edges(screen.frame_size());
+                point.cmpge(start).all() && point.cmplt(end).all()
+            });
+            under.max_by_key(|&(entity, camera, _)| camera.rank(entity)).map(|(entity, ..)| entity)
+        };
+        Self {
+            drag: mouse.last_press().and_then(topmost_at),
+            wheel: mouse.position().and_then(topmost_at),
+        }
+    }
+}
+
+/// The mouse, as each camera sees it. If the cursor has no position, every camera responds.
 #[derive(SystemParam)]
 pub(super) struct Pointer<'w> {
     pub mouse: Res<'w, Mouse>,
     screen: Res<'w, Screen>,
+    targets: Res<'w, MouseTargets>,
 }
 
 impl Pointer<'_> {
@@ -23,19 +58,15 @@ impl Pointer<'_> {
     }
 
     /// This step's part of a drag that began over the camera, in heights of its viewport.
-    pub fn drag(&self, camera: &Camera, button: MouseButton) -> Vec2 {
+    pub fn drag(&self, entity: Entity, camera: &Camera, button: MouseButton) -> Vec2 {
+        let is_target = self.targets.drag == Some(entity) || self.mouse.last_press().is_none();
         let drag = self.mouse.drag(button) / self.viewport_size(camera).y;
-        if self.is_over(camera, self.mouse.last_press()) { drag } else { Vec2::ZERO }
+        if is_target && camera.is_active { drag } else { Vec2::ZERO }
     }
 
     /// The lines that the wheel turned over the camera.
-    pub fn scroll(&self, camera: &Camera) -> f32 {
-        if self.is_over(camera, self.mouse.position()) { self.mouse.scroll().y } else { 0.0 }
-    }
-
-    fn is_over(&self, camera: &Camera, point: Option<Vec2>) -> bool {
-        let (start, end) = camera.viewport.edges(self.screen.frame_size());
-        let inside = |point: Vec2| point.cmpge(start).all() && point.cmplt(end).all();
-        camera.is_active && point.is_none_or(inside)
+    pub fn scroll(&self, entity: Entity, camera: &Camera) -> f32 {
+        let is_target = self.targets.wheel == Some(entity) || self.mouse.position().is_none();
+        if is_target && camera.is_active { self.mouse.scroll().y } else { 0.0 }
     }
 }
