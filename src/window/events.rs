@@ -45,7 +45,7 @@ pub(super) fn from_window(event: &WindowEvent, pointer: Pointer) -> Option<Input
 pub(super) fn from_device(event: &DeviceEvent, pointer: Pointer) -> Option<InputEvent> {
     match *event {
         DeviceEvent::MouseMotion { delta } if pointer.is_grabbed => {
-            Some(InputEvent::Motion(DVec2::from(delta).as_vec2() * pointer.scale))
+            Some(InputEvent::Motion(DVec2::from(delta).as_vec2()))
         }
         _ => None,
     }

@@ -191,6 +191,20 @@ fn an_inset_keeps_the_mouse_from_a_flying_camera_behind_it() {
 }
 
 #[test]
+fn with_the_cursor_grabbed_a_motion_turns_as_far_in_a_frame_of_any_size() {
+    for height in [50, 2000] {
+        let mut flying = Rig::new(FlyControls::default(), Vec3::ZERO, Vec3::NEG_Z);
+        let mut orbiting = Rig::new(OrbitControls::default(), Vec3::Z, Vec3::ZERO);
+        for rig in [&mut flying, &mut orbiting] {
+            rig.app.resize(100, height).insert_resource(Window::default().with_grab_cursor(true));
+        }
+        flying.app.move_cursor((0.0, 0.0)).move_cursor((720.0, 0.0));
+        assert_near(flying.after(1).forward(), Vec3::X);
+        assert_near(orbiting.drag(MouseButton::Left, 360.0, 0.0).forward(), Vec3::X);
+    }
+}
+
+#[test]
 fn flying_covers_its_speed_in_a_second_along_the_gaze() {
     let mut rig = Rig::new(FlyControls::default().with_speed(2.0), Vec3::ZERO, Vec3::NEG_Z);
     assert_near(rig.drag(MouseButton::Right, 100.0, 0.0).forward(), Vec3::X);

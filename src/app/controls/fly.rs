@@ -8,7 +8,6 @@ use glam::{Vec2, Vec3};
 use super::pointer::Pointer;
 use super::rotation::yaw_and_pitch;
 use crate::app::input::{ButtonInput, KeyCode, MouseButton};
-use crate::app::screen::Window;
 use crate::app::time::Time;
 use crate::math;
 use crate::scene::{Camera, Transform};
@@ -17,7 +16,8 @@ use crate::scene::{Camera, Transform};
 ///
 /// W, A, S and D or the arrows move it, E and Q raise and lower it, and Shift makes it four times
 /// as fast. The wheel changes its speed. Dragging turns it, as does any motion of the mouse while
-/// [`Window::grab_cursor`] is set. Without input, the camera's [`Transform`] is left alone.
+/// [`Window::grab_cursor`](crate::Window::grab_cursor) is set. Without input, the camera's
+/// [`Transform`] is left alone.
 #[derive(Component, Clone, Debug)]
 #[require(Camera)]
 #[non_exhaustive]
@@ -25,7 +25,8 @@ use crate::scene::{Camera, Transform};
 pub struct FlyControls {
     /// Units a second; 3 by default.
     pub speed: f32,
-    /// Multiplies how fast it turns. At 1, dragging the view's height is a quarter of a turn.
+    /// Multiplies how fast it turns. At 1, dragging the view's height is a quarter of a turn, and so
+    /// is a [motion](crate::Mouse::motion) of 720 while the cursor is grabbed.
     pub sensitivity: f32,
     /// Whether it responds.
     pub enabled: bool,
@@ -56,7 +57,6 @@ pub(super) fn fly(
     pointer: Pointer,
     keys: Res<ButtonInput<KeyCode>>,
     time: Res<Time>,
-    window: Res<Window>,
     mut cameras: Query<(Entity, &mut FlyControls, &mut Transform, &Camera)>,
 ) {
     use KeyCode::*;
@@ -65,12 +65,9 @@ pub(super) fn fly(
         if !(controls.enabled && camera.is_active) {
             continue;
         }
-        let look = if window.grab_cursor {
-            pointer.mouse.motion() / pointer.viewport_size(camera).y
-        } else {
-            let drag = |button| pointer.drag(entity, camera, button);
-            drag(MouseButton::Left) + drag(MouseButton::Right)
-        };
+        let drag = |button| pointer.drag(entity, camera, button);
+        let look =
+            pointer.grabbed_motion().unwrap_or(drag(MouseButton::Left) + drag(MouseButton::Right));
         if look != Vec2::ZERO {
             let rotation = yaw_and_pitch(&transform, look * FRAC_PI_2 * controls.sensitivity);
             transform.rotate(rotation);

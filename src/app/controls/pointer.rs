@@ -5,8 +5,12 @@ use bevy_ecs::system::SystemParam;
 use glam::Vec2;
 
 use crate::app::input::{Mouse, MouseButton};
-use crate::app::screen::Screen;
+use crate::app::screen::{Screen, Window};
 use crate::scene::{Background, Camera};
+
+/// While the cursor is grabbed, the mouse's motion is not in pixels. This much of it turns a camera
+/// as far as dragging across the height of its viewport does.
+const GRABBED_MOTION_PER_HEIGHT: f32 = 720.0;
 
 /// The topmost camera where the last drag began, and the one where the cursor is.
 #[derive(Resource, Default)]
@@ -45,8 +49,9 @@ impl MouseTargets {
 /// The mouse, as each camera sees it. If the cursor has no position, every camera responds.
 #[derive(SystemParam)]
 pub(super) struct Pointer<'w> {
-    pub mouse: Res<'w, Mouse>,
+    mouse: Res<'w, Mouse>,
     screen: Res<'w, Screen>,
+    window: Res<'w, Window>,
     targets: Res<'w, MouseTargets>,
 }
 
@@ -60,8 +65,17 @@ impl Pointer<'_> {
     /// This step's part of a drag that began over the camera, in heights of its viewport.
     pub fn drag(&self, entity: Entity, camera: &Camera, button: MouseButton) -> Vec2 {
         let is_target = self.targets.drag == Some(entity) || self.mouse.last_press().is_none();
-        let drag = self.mouse.drag(button) / self.viewport_size(camera).y;
+        let height = match self.window.grab_cursor {
+            true => GRABBED_MOTION_PER_HEIGHT,
+            false => self.viewport_size(camera).y,
+        };
+        let drag = self.mouse.drag(button) / height;
         if is_target && camera.is_active { drag } else { Vec2::ZERO }
+    }
+
+    /// If the cursor is grabbed, all of this step's motion, in the units of [`Pointer::drag`].
+    pub fn grabbed_motion(&self) -> Option<Vec2> {
+        self.window.grab_cursor.then(|| self.mouse.motion() / GRABBED_MOTION_PER_HEIGHT)
     }
 
     /// The lines that the wheel turned over the camera.

@@ -43,7 +43,8 @@ impl Mouse {
         self.position
     }
 
-    /// How far it has moved since the last step.
+    /// How far it has moved since the last step. While the cursor is grabbed this is in the mouse's
+    /// own units, which depend on neither the frame's size nor its scale.
     pub fn motion(&self) -> Vec2 {
         self.motion
     }

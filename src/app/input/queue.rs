@@ -9,7 +9,7 @@ use super::keys::KeyCode;
 use super::mouse::{Mouse, MouseButton};
 use crate::app::screen::Screen;
 
-/// Something that the person at the window did. Positions and distances are in frame pixels.
+/// Something that the person at the window did. Positions are in frame pixels.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum InputEvent {
     Key {
@@ -22,7 +22,7 @@ pub(crate) enum InputEvent {
     },
     /// The cursor is here, or has left the window.
     Cursor(Option<Vec2>),
-    /// The mouse moved, but the cursor is grabbed and did not.
+    /// The mouse moved, in its own units, while the cursor was grabbed and did not.
     #[cfg_attr(not(feature = "window"), expect(dead_code, reason = "only a window can grab"))]
     Motion(Vec2),
     /// The wheel turned, in lines.
