@@ -66,6 +66,8 @@ impl App {
         if !world.contains_resource::<Cpu>() {
             world.insert_resource(Cpu::from_env()?);
         }
+        // Closing the window writes this between steps. No later step will let `FixedUpdate` read it.
+        let is_last_step = !world.resource::<Messages<AppExit>>().is_empty();
         self.input.deliver(world);
         world.resource_mut::<Frame>().bypass_change_detection().start_step();
         if !std::mem::replace(&mut self.has_started, true) {
@@ -83,7 +85,7 @@ impl App {
         transitions::run(world)?;
         schedules::run(world, PreUpdate)?;
         let mut ran_fixed_update = false;
-        while world.resource_mut::<Time>().start_fixed_step() {
+        while world.resource_mut::<Time>().start_fixed_step(is_last_step && !ran_fixed_update) {
             ran_fixed_update = true;
             self.input.during_fixed_step(world, |world| schedules::run(world, FixedUpdate))?;
         }

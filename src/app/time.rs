@@ -123,7 +123,7 @@ impl Time {
     }
 
     fn overstep(&self) -> Flicks {
-        Flicks(self.main.elapsed.0 - self.fixed.elapsed.0)
+        Flicks(self.main.elapsed.0.saturating_sub(self.fixed.elapsed.0))
     }
 
     pub(super) fn advance(&mut self, delta: Flicks) {
@@ -131,9 +131,10 @@ impl Time {
         self.shows_fixed = false;
     }
 
-    /// Ticks and shows the fixed clock if it is a whole timestep behind. If not, shows the main one.
-    pub(super) fn start_fixed_step(&mut self) -> bool {
-        self.shows_fixed = self.overstep() >= self.timestep;
+    /// Ticks and shows the fixed clock if it is a whole timestep behind, or if `even_if_early`.
+    /// Otherwise shows the main one.
+    pub(super) fn start_fixed_step(&mut self, even_if_early: bool) -> bool {
+        self.shows_fixed = even_if_early || self.overstep() >= self.timestep;
         if self.shows_fixed {
             self.fixed.advance(self.timestep);
         }

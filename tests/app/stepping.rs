@@ -130,6 +130,24 @@ fn the_exit_message_ends_run_after_its_step_is_drawn() -> Result {
 }
 
 #[test]
+fn fixed_update_reads_an_exit_from_between_steps_once_at_any_rate() -> Result {
+    for hz in [0.5, 60.0, 240.0] {
+        let read = |mut exits: MessageReader<AppExit>, mut log: ResMut<Log>| {
+            log.0.extend(exits.read().map(|_| "exit".to_owned()));
+        };
+        let mut app = logging_app();
+        app.world_mut().resource_mut::<Time>().set_timestep_hz(hz)?;
+        app.add_systems(FixedUpdate, read).step(2)?;
+        app.world_mut().write_message(AppExit::Success);
+        app.run()?;
+        assert_eq!(take_log(&mut app), "exit");
+        let time = app.world().resource::<Time>();
+        assert_eq!((time.elapsed_secs(), time.overstep_fraction()), (0.05, 0.0));
+    }
+    Ok(())
+}
+
+#[test]
 fn only_an_app_with_no_size_of_its_own_takes_the_windows() -> Result {
     for (mut app, size) in [(App::new(), [40, 30]), (App::headless(7, 5), [7, 5])] {
         app.insert_resource(Window::default().with_size(40, 30)).step(1)?;
