@@ -24,7 +24,7 @@ pub struct Window {
     /// the default. At 0.5 there are a quarter as many to draw, and they are enlarged to fit.
     pub render_scale: f32,
     /// The most frames to draw in a second. By default, the monitor's refresh rate.
-    /// `Some(f32::INFINITY)` draws them as fast as possible.
+    /// `Some(f32::INFINITY)` draws them as fast as possible, which on Wayland is that rate too.
     pub max_frame_rate: Option<f32>,
     /// Whether it covers the whole monitor.
     pub fullscreen: bool,

@@ -1,18 +1,12 @@
-//! An open window: its settings, its state and its surface.
+//! The state of an open window: its settings, size, focus and refresh rate.
 
-use std::num::NonZeroU32;
-use std::rc::Rc;
+use std::time::{Duration, Instant};
 
-use glam::{UVec2, Vec2};
-use softbuffer::{Context, Surface};
-use winit::dpi::{LogicalSize, PhysicalSize};
+use glam::UVec2;
 use winit::event::WindowEvent;
-use winit::event_loop::ActiveEventLoop;
-use winit::window::{CursorGrabMode, Fullscreen, Window as SystemWindow};
 
-use super::errors::{cause, failed};
+use super::backend::Backend;
 use super::events::Pointer;
-use super::pixels;
 use crate::app::{InputEvent, Window};
 use crate::cpu::Cpu;
 use crate::error::Error;
@@ -22,38 +16,43 @@ use crate::scene::Image;
 /// For monitors that do not tell theirs.
 const USUAL_REFRESH_RATE: f32 = 60.0;
 
+/// The least time between two calls of [`Display::poll`] that ask the system anything.
+const POLL_INTERVAL: Duration = Duration::from_millis(200);
+
 pub(super) struct Display {
-    surface: Surface<Rc<SystemWindow>, Rc<SystemWindow>>,
-    window: Rc<SystemWindow>,
+    backend: Box<dyn Backend>,
     /// What the window was last told.
     settings: Window,
     /// In the screen's pixels.
-    size: PhysicalSize<u32>,
+    size: UVec2,
     refresh_rate: f32,
+    last_poll: Option<Instant>,
     is_occluded: bool,
     is_focused: bool,
+    /// Whether the cursor should be grabbed, but the system has refused so far.
+    is_grab_pending: bool,
+    /// Whether a `RedrawRequested` event is being handled. Frames are shown at no other time.
+    pub is_redrawing: bool,
 }
 
 impl Display {
-    pub fn open(event_loop: &ActiveEventLoop, settings: Window) -> Result<Self, Error> {
+    /// Checks the settings, and has `open` make the window.
+    pub fn open<B: Backend + 'static>(
+        settings: Window,
+        open: impl FnOnce(&Window) -> Result<B, Error>,
+    ) -> Result<Self, Error> {
         check(&settings)?;
-        let attributes = SystemWindow::default_attributes()
-            .with_title(title(&settings))
-            .with_inner_size(logical_size(&settings))
-            .with_fullscreen(fullscreen(&settings));
-        let window = event_loop.create_window(attributes);
-        let window = Rc::new(window.map_err(|error| Error::no_window(cause(&error)))?);
-        let surface = Context::new(window.clone())
-            .and_then(|context| Surface::new(&context, window.clone()))
-            .map_err(Error::no_window)?;
+        let backend = Box::new(open(&settings)?);
         Ok(Self {
-            surface,
             settings,
-            size: window.inner_size(),
-            refresh_rate: refresh_rate(&window),
+            size: backend.size(),
+            refresh_rate: USUAL_REFRESH_RATE,
+            last_poll: None,
             is_occluded: false,
             is_focused: false,
-            window,
+            is_grab_pending: false,
+            is_redrawing: false,
+            backend,
         })
     }
 
@@ -61,18 +60,8 @@ impl Display {
     pub fn apply(&mut self, settings: Window) -> Result<(), Error> {
         check(&settings)?;
         let old = std::mem::replace(&mut self.settings, settings);
-        let new = &self.settings;
-        if new.title != old.title {
-            self.window.set_title(&title(new));
-        }
-        if new.size != old.size {
-            // A system that resizes at once returns the size, and sends no `Resized` event.
-            self.size = self.window.request_inner_size(logical_size(new)).unwrap_or(self.size);
-        }
-        if new.fullscreen != old.fullscreen {
-            self.window.set_fullscreen(fullscreen(new));
-        }
-        if new.grab_cursor != old.grab_cursor {
+        self.size = self.backend.apply(&old, &self.settings).unwrap_or(self.size);
+        if self.settings.grab_cursor != old.grab_cursor {
             self.update_grab();
         }
         Ok(())
@@ -81,11 +70,7 @@ impl Display {
     /// Keeps up with what an event says about the window itself.
     pub fn track(&mut self, event: &WindowEvent) {
         match *event {
-            WindowEvent::Resized(size) => {
-                self.size = size;
-                self.refresh_rate = refresh_rate(&self.window);
-            }
-            WindowEvent::Moved(_) => self.refresh_rate = refresh_rate(&self.window),
+            WindowEvent::Resized(size) => self.size = UVec2::new(size.width, size.height),
             WindowEvent::Occluded(is_occluded) => self.is_occluded = is_occluded,
             WindowEvent::Focused(is_focused) => {
                 self.is_focused = is_focused;
@@ -95,17 +80,27 @@ impl Display {
         }
     }
 
-    fn update_grab(&self) {
-        let grab = self.pointer().is_grabbed;
-        self.window.set_cursor_visible(!grab);
-        // Each system has only one of the two ways. With neither, the cursor is merely hidden.
-        let modes: &[_] = match grab {
-            true => &[CursorGrabMode::Locked, CursorGrabMode::Confined],
-            false => &[CursorGrabMode::None],
-        };
-        if !modes.iter().any(|&mode| self.window.set_cursor_grab(mode).is_ok()) && grab {
-            log::warn!("the cursor could not be grabbed");
+    /// Keeps up with what no event announces. A Wayland window learns of its monitor only after
+    /// its first frame, a monitor's mode can change, and X11 refuses a grab while another program,
+    /// such as the window manager, has one.
+    pub fn poll(&mut self, now: Instant) {
+        if self.last_poll.is_some_and(|last| now < last + POLL_INTERVAL) {
+            return;
         }
+        self.last_poll = Some(now);
+        self.refresh_rate = self.backend.refresh_rate().unwrap_or(self.refresh_rate);
+        if self.is_grab_pending {
+            self.update_grab();
+        }
+    }
+
+    fn update_grab(&mut self) {
+        let grab = self.pointer().is_grabbed;
+        let is_refused = !self.backend.set_grab(grab) && grab;
+        if is_refused && !self.is_grab_pending {
+            log::warn!("the cursor could not be grabbed; this will be tried again");
+        }
+        self.is_grab_pending = is_refused;
     }
 
     pub fn pointer(&self) -> Pointer {
@@ -115,39 +110,38 @@ impl Display {
         }
     }
 
-    pub fn frame_rate(&self) -> f32 {
+    /// How many steps to run in a second.
+    pub fn step_rate(&self, is_drawing: bool) -> f32 {
         let wanted = self.settings.max_frame_rate.unwrap_or(self.refresh_rate);
         // Steps that draw nothing are so quick that they would make a busy loop.
-        if self.is_visible() { wanted } else { wanted.min(self.refresh_rate) }
+        if is_drawing { wanted } else { wanted.min(self.refresh_rate) }
     }
 
-    /// False if it is minimised or covered, which each system reports in its own way.
+    /// False if the system has said that it is minimised or covered. Wayland never says so.
     pub fn is_visible(&self) -> bool {
-        self.surface_size().is_some() && !self.is_occluded
+        self.has_area() && !self.is_occluded
+    }
+
+    fn has_area(&self) -> bool {
+        self.size.min_element() > 0
     }
 
     /// The size that frames should have. A window with no area leaves it as it was.
     pub fn frame_size_event(&self) -> Option<InputEvent> {
-        let (width, height) = self.surface_size()?;
         let scale = self.settings.render_scale;
-        let size = Vec2::new(width.get() as f32, height.get() as f32) * scale;
-        Some(InputEvent::Resized {
-            frame_size: size.round().as_uvec2().max(UVec2::ONE),
-            scale_factor: self.window.scale_factor() as f32 * scale,
+        self.has_area().then(|| InputEvent::Resized {
+            frame_size: (self.size.as_vec2() * scale).round().as_uvec2().max(UVec2::ONE),
+            scale_factor: self.backend.scale_factor() * scale,
         })
     }
 
-    fn surface_size(&self) -> Option<(NonZeroU32, NonZeroU32)> {
-        NonZeroU32::new(self.size.width).zip(NonZeroU32::new(self.size.height))
+    pub fn request_redraw(&self) {
+        self.backend.request_redraw();
     }
 
-    /// Fills the window with `image`.
+    /// Fills the window with `image`, if the system has asked for a frame.
     pub fn show(&mut self, image: &Image, cpu: &Cpu) -> Result<(), Error> {
-        let Some((width, height)) = self.surface_size() else { return Ok(()) };
-        self.surface.resize(width, height).map_err(failed)?;
-        let mut buffer = self.surface.buffer_mut().map_err(failed)?;
-        pixels::stretch(image, &mut buffer, UVec2::new(width.get(), height.get()), cpu);
-        buffer.present().map_err(failed)
+        if self.is_redrawing { self.backend.show(image, self.size, cpu) } else { Ok(()) }
     }
 }
 
@@ -165,22 +159,4 @@ fn check(settings: &Window) -> Result<(), Error> {
         ))),
         _ => Ok(()),
     }
-}
-
-/// A title goes to the system as a C string, in which a NUL would make winit panic.
-fn title(settings: &Window) -> String {
-    settings.title.replace('\0', " ")
-}
-
-fn logical_size(settings: &Window) -> LogicalSize<u32> {
-    LogicalSize::new(settings.size.x, settings.size.y)
-}
-
-fn fullscreen(settings: &Window) -> Option<Fullscreen> {
-    settings.fullscreen.then_some(Fullscreen::Borderless(None))
-}
-
-fn refresh_rate(window: &SystemWindow) -> f32 {
-    let millihertz = window.current_monitor().and_then(|monitor| monitor.refresh_rate_millihertz());
-    millihertz.filter(|&rate| rate >= 1000).map_or(USUAL_REFRESH_RATE, |rate| rate as f32 / 1000.0)
 }

@@ -1,8 +1,14 @@
 //! The window: winit for its events and softbuffer for its pixels.
 
+mod alarm;
+mod backend;
 mod display;
+mod driver;
+#[cfg(test)]
+mod driver_tests;
 mod errors;
 mod events;
+mod native;
 mod pacing;
 mod pixels;
 
@@ -15,31 +21,29 @@ use winit::event::{DeviceEvent, DeviceId, WindowEvent};
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::WindowId;
 
-use self::display::Display;
+use self::alarm::Alarm;
+use self::driver::Driver;
 use self::errors::{cause, failed};
-use self::pacing::Pacer;
-use crate::app::{App, AppExit, Window};
-use crate::cpu::Cpu;
+use self::native::NativeWindow;
+use crate::app::App;
 use crate::error::Error;
-use crate::render::{BuiltIn, Frame, Render, Stage};
 
 /// Opens a window, and steps the app in it to its end.
 pub(crate) fn run(app: &mut App) -> Result {
     let event_loop = connect()?;
-    app.add_systems(Render, present.in_set(Stage::Present).in_set(BuiltIn));
-    let mut runner = Runner { app, pacer: Pacer::new(Instant::now()), outcome: Ok(()) };
-    let ended = event_loop.run_app(&mut runner);
-    runner.outcome?;
+    let alarm = cfg!(windows).then(|| {
+        let proxy = event_loop.create_proxy();
+        Alarm::start(move || _ = proxy.send_event(()))
+    });
+    let alarm = alarm.transpose().map_err(failed)?;
+    let mut handler = Handler { driver: Driver::new(app, Instant::now()), alarm, outcome: Ok(()) };
+    let ended = event_loop.run_app(&mut handler);
+    handler.outcome?;
     match ended {
         // winit's own message is only an exit code.
         Err(EventLoopError::ExitFailure(_)) => Err(failed("the display went away").into()),
         ended => Ok(ended.map_err(failed)?),
     }
-}
-
-/// Shows the frame. There is no display if the app is stepped after its window has closed.
-fn present(display: Option<NonSendMut<Display>>, frame: Res<Frame>, cpu: Res<Cpu>) -> Result {
-    Ok(display.map_or(Ok(()), |mut display| display.show(&frame, &cpu))?)
 }
 
 /// Connects to the system that shows windows.
@@ -71,94 +75,78 @@ fn connect() -> Result<EventLoop<()>, Error> {
     }
 }
 
-/// Feeds events to the app, and steps it whenever a frame is due.
-struct Runner<'a> {
-    app: &'a mut App,
-    pacer: Pacer,
+/// Connects winit's event loop to the [`Driver`].
+struct Handler<'a> {
+    driver: Driver<'a>,
+    /// Only on Windows.
+    alarm: Option<Alarm>,
     outcome: Result,
 }
 
-impl Runner<'_> {
-    fn display(&mut self) -> Option<Mut<'_, Display>> {
-        self.app.world_mut().get_non_send_mut()
-    }
-
-    fn settings(&self) -> Window {
-        self.app.world().resource::<Window>().clone()
-    }
-
-    fn step_if_due(&mut self) -> Result {
-        let settings = self.settings();
-        let Some(mut display) = self.display() else { return Ok(()) };
-        display.apply(settings)?;
-        let frame_rate = display.frame_rate();
-        let is_visible = display.is_visible();
-        let resized = display.frame_size_event();
-        let Some(delta) = self.pacer.start_frame(Instant::now(), frame_rate) else { return Ok(()) };
-        if let Some(resized) = resized {
-            self.app.send(resized);
-        }
-        self.app.step_in_real_time(delta, is_visible)
-    }
-
+impl Handler<'_> {
     /// Does `work` unless the loop is ending, and ends the loop if it fails or the app exits.
-    fn attempt(&mut self, event_loop: &ActiveEventLoop, work: impl FnOnce(&mut Self) -> Result) {
-        if !event_loop.exiting() {
-            self.outcome = work(self);
+    /// Otherwise sets the time at which the loop next wakes.
+    fn attempt(&mut self, event_loop: &ActiveEventLoop, work: impl FnOnce(&mut Driver) -> Result) {
+        if event_loop.exiting() {
+            return;
         }
-        if self.outcome.is_err() || self.app.has_exited() {
+        self.outcome = work(&mut self.driver);
+        if self.has_ended() {
             event_loop.exit();
+            return;
         }
+        let next_wake = self.driver.next_wake();
+        event_loop.set_control_flow(ControlFlow::WaitUntil(next_wake));
+        if let Some(alarm) = &self.alarm {
+            alarm.set(next_wake);
+        }
+    }
+
+    fn has_ended(&self) -> bool {
+        self.outcome.is_err() || self.driver.app.has_exited()
     }
 }
 
-impl ApplicationHandler for Runner<'_> {
+impl ApplicationHandler for Handler<'_> {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
-        self.attempt(event_loop, |runner| {
-            if runner.display().is_none() {
-                let display = Display::open(event_loop, runner.settings())?;
-                runner.app.world_mut().insert_non_send(display);
-            }
-            Ok(())
+        self.attempt(event_loop, |driver| {
+            driver.open(|settings| NativeWindow::open(event_loop, settings))
         });
     }
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
         match event {
-            // The app's systems get one more step, at once, in which to see the message.
-            WindowEvent::CloseRequested => {
-                self.app.world_mut().write_message(AppExit::Success);
-                self.pacer = Pacer::new(Instant::now());
-            }
             WindowEvent::Destroyed => event_loop.exit(),
-            // While a window is being resized, some systems send nothing else.
-            WindowEvent::RedrawRequested => self.attempt(event_loop, Self::step_if_due),
-            event => {
-                let input = self.display().and_then(|mut display| {
-                    display.track(&event);
-                    events::from_window(&event, display.pointer())
-                });
-                if let Some(input) = input {
-                    self.app.send(input);
-                }
-            }
+            event => self.attempt(event_loop, |driver| driver.window_event(&event, Instant::now())),
         }
     }
 
     fn device_event(&mut self, _: &ActiveEventLoop, _: DeviceId, event: DeviceEvent) {
-        let pointer = self.display().map(|display| display.pointer());
-        if let Some(input) = pointer.and_then(|pointer| events::from_device(&event, pointer)) {
-            self.app.send(input);
-        }
+        self.driver.device_event(&event);
+    }
+
+    /// The alarm has rung.
+    fn user_event(&mut self, event_loop: &ActiveEventLoop, (): ()) {
+        self.about_to_wait(event_loop);
     }
 
     fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
-        self.attempt(event_loop, Self::step_if_due);
-        event_loop.set_control_flow(ControlFlow::WaitUntil(self.pacer.next_frame()));
+        self.attempt(event_loop, |driver| driver.wake(Instant::now()));
     }
 
     fn exiting(&mut self, _: &ActiveEventLoop) {
-        // The surface must go before the connection that it uses.
-        self.app.world_mut().remove_non_send::<Display>();
+        // After Cmd-Q, macOS ends the process as soon as this returns, and `run` never does.
+        let is_process_ending = cfg!(target_os = "macos") && !self.has_ended();
+        // The window must close now, before the connection that it uses.
+        if let Err(error) = self.driver.close(self.outcome.is_err(), Instant::now()) {
+            self.outcome = Err(error);
+        }
+        if is_process_ending {
+            if let Err(error) = &self.outcome {
+                eprintln!("rastrum: error: {error}");
+            }
+            // Dropping the world completes a `Recording` that is in it.
+            *self.driver.app = App::new();
+        }
     }
 }

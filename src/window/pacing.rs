@@ -1,4 +1,4 @@
-//! Deciding when the next frame is due. Presenting does not wait for the monitor, so we must.
+//! Deciding when the next frame is due. Only Wayland makes a redraw wait for the monitor.
 
 use std::time::{Duration, Instant};
 
@@ -16,16 +16,17 @@ impl Pacer {
         self.next_frame
     }
 
-    /// If a frame is due, returns the time since the last one started.
-    pub fn start_frame(&mut self, now: Instant, frames_per_second: f32) -> Option<Duration> {
-        if now < self.next_frame {
-            return None;
-        }
+    pub fn is_due(&self, now: Instant) -> bool {
+        now >= self.next_frame
+    }
+
+    /// Starts a frame, due or not, and returns the time since the last one started.
+    pub fn start_frame(&mut self, now: Instant, frames_per_second: f32) -> Duration {
         // Counting from when the frame was due keeps late wake-ups from lowering the rate. But
         // frames that were missed altogether are not made up for.
         let period = Duration::from_secs_f64(1.0 / f64::from(frames_per_second));
-        self.next_frame = (self.next_frame + period).max(now);
-        Some(self.last_frame.replace(now).map_or(Duration::ZERO, |last| now - last))
+        self.next_frame = (self.next_frame.min(now) + period).max(now);
+        self.last_frame.replace(now).map_or(Duration::ZERO, |last| now - last)
     }
 }
 
@@ -38,7 +39,10 @@ mod tests {
         let start = Instant::now();
         let mut pacer = Pacer::new(start);
         let at = |milliseconds| start + Duration::from_millis(milliseconds);
-        wakes.filter(|&wake| pacer.start_frame(at(wake), 50.0).is_some()).collect()
+        let starts_frame = |&wake: &u64| {
+            pacer.is_due(at(wake)).then(|| pacer.start_frame(at(wake), 50.0)).is_some()
+        };
+        wakes.filter(starts_frame).collect()
     }
 
     #[test]

@@ -121,6 +121,22 @@ fn the_scale_factor_and_the_render_scale_apply_to_the_picture_and_the_cursor() -
 }
 
 #[test]
+fn an_exposed_window_shows_its_frame_without_waiting_for_the_next() -> Result {
+    if is_child() {
+        return run_in_window(Window::new("slow").with_max_frame_rate(0.01));
+    }
+    let Some(x) = Xvfb::start() else { return Ok(()) };
+    let (_app, window) = x.launch(this_test().env("WINIT_X11_SCALE_FACTOR", "1"), "slow");
+    let frame = next_frame(App::headless(160, 120).add_plugins(scene));
+    x.expect("the first frame shows", &frame);
+    x.xdotool(&format!("windowunmap --sync {window}"));
+    assert_ne!(x.screen(frame.size()), frame);
+    x.xdotool(&format!("windowmap --sync {window}"));
+    x.expect("it shows again", &frame);
+    Ok(())
+}
+
+#[test]
 fn a_display_that_does_not_answer_is_an_error() -> Result {
     if is_child() {
         return run_in_window(Window::default());
