@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use glam::UVec2;
+
 use crate::error::{Error, ErrorKind};
 
 /// Pixels along one side of a frame or a texture.
@@ -12,6 +14,8 @@ pub(crate) const MAX_IMAGE_PIXELS: u64 = 1 << 27;
 pub(crate) const MAX_TRIANGLES: usize = 50_000_000;
 /// Bytes in one model file.
 pub(crate) const MAX_MODEL_BYTES: u64 = 2 << 30;
+/// Pixels across a line or a point.
+pub(crate) const MAX_STROKE_WIDTH: f32 = 1024.0;
 /// Reflections and refractions along one ray.
 pub(crate) const MAX_BOUNCES: u32 = 32;
 /// Lights that cast shadows in one view.
@@ -44,4 +48,29 @@ pub(crate) fn check_triangle_count(count: usize) -> Result<(), Error> {
         return Err(Error::new(ErrorKind::Limit, message));
     }
     Ok(())
+}
+
+/// The error for memory that cannot be had.
+pub(crate) fn out_of_memory(what: &str, bytes: usize) -> Error {
+    let megabytes = bytes.div_ceil(1 << 20);
+    Error::new(
+        ErrorKind::Limit,
+        format!("there is not enough memory for {what}, which needs {megabytes} MB more"),
+    )
+}
+
+/// Checks that the system would give this much memory to draw a frame of some `size`.
+///
+/// A frame's buffers are many small allocations, and one that fails aborts the process. So their
+/// total is asked for first, and given back.
+pub(crate) fn check_frame_memory(size: UVec2, bytes: usize) -> Result<(), Error> {
+    /// The allocator takes memory for each thread in steps of about this much.
+    const STEP: usize = 64 << 20;
+    if bytes < STEP / 4 {
+        return Ok(());
+    }
+    let mut probe = Vec::<u8>::new();
+    let reserved = probe.try_reserve_exact(bytes.saturating_add(bytes / 8 + STEP));
+    std::hint::black_box(probe);
+    reserved.map_err(|_| out_of_memory(&format!("a frame of {}×{} pixels", size.x, size.y), bytes))
 }

@@ -103,7 +103,9 @@ pub struct Timing {
 
 /// Draws the scene as it stands in this frame.
 pub fn draw(app: &mut App, frame: i32) -> Result {
-    app.world_mut().resource_mut::<Script>().frame = frame;
+    if let Some(mut script) = app.world_mut().get_resource_mut::<Script>() {
+        script.frame = frame;
+    }
     app.step(1)?;
     Ok(())
 }

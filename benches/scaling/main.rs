@@ -5,6 +5,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod depth;
 mod growth;
 mod heap;
 mod processes;
@@ -37,6 +38,7 @@ fn run(verdicts: &mut Verdicts) -> Result {
             .try_for_each(|path| processes::memory(path, megabytes, verdicts));
     }
     growth::check(&options, verdicts)?;
+    depth::check(&options, verdicts)?;
     unseen::entities_outside_the_view(&options, verdicts)?;
     unseen::triangles_behind_a_wall(&options, verdicts)?;
     unseen::lamps_of_short_reach(&options, verdicts)?;

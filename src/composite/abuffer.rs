@@ -1,6 +1,6 @@
 //! An A-buffer for translucent lines and points: a sorted list of fragments for each pixel.
 //!
-//! A cloud can pile thousands of points on one pixel, far too many for the k-buffer that sorts
+//! A cloud can pile thousands of points on one pixel, far too many for the layers that sort
 //! transparent surfaces. The two are merged as they are blended: before each layer of surfaces go
 //! the fragments here that are behind it.
 

@@ -4,7 +4,7 @@ use crate::raster::strokes::coverage::{StrokeCoverage, StrokeTarget};
 use crate::raster::strokes::style::StrokeStyle;
 use crate::raster::zbuffer::ZBuffer;
 use crate::scene::AlphaMode;
-use crate::simd::{Floats, Ints, LANES, Mask, Simd, transpose};
+use crate::simd::{Floats, Ints, Mask, Simd, transpose};
 use crate::view::draw_list::BACKGROUND;
 use crate::view::samples::SamplePattern;
 use crate::view::tiles::Tile;
@@ -24,29 +24,6 @@ fn splat_each<S: Simd>(simd: S, [a, b, c, d]: [f32; 4]) -> [Floats<S>; 4] {
     [Floats::splat(simd, a), Floats::splat(simd, b), Floats::splat(simd, c), Floats::splat(simd, d)]
 }
 
-#[inline(always)]
-fn look_up<S: Simd>(
-    palette: &[[f32; 4]],
-    owners: &[i32],
-    ids: Ints<S>,
-    wants_owners: bool,
-) -> ([Floats<S>; 4], Ints<S>) {
-    let simd = ids.simd();
-    let ids = ids.store();
-    let mut found = [BACKGROUND; LANES];
-    if wants_owners {
-        for (owner, &id) in found.iter_mut().zip(ids.iter()) {
-            *owner = owners[id as usize];
-        }
-    }
-    let entries = transpose(
-        simd,
-        #[inline(always)]
-        |lane| &palette[ids[lane] as usize],
-    );
-    (entries, Ints::load(simd, &found))
-}
-
 /// Draws opaque strokes.
 pub(super) struct OpaqueStrokeTarget<'a> {
     pub opaque: &'a mut StrokeZBuffer,
@@ -62,13 +39,27 @@ impl StrokeZBuffer {
         self.owners.clear();
     }
 
-    /// Each lane's entry in the palette and, if it is wanted, its owner.
+    /// The palette's entry for each id.
     #[inline(always)]
-    pub fn entries<S: Simd>(&self, ids: Ints<S>, wants_owners: bool) -> ([Floats<S>; 4], Ints<S>) {
-        match self.palette[..] {
-            [only] => (splat_each(ids.simd(), only), Ints::splat(ids.simd(), self.owners[0])),
-            _ => look_up(&self.palette, &self.owners, ids.max(0), wants_owners),
+    pub fn entries<S: Simd>(&self, ids: Ints<S>) -> [Floats<S>; 4] {
+        if let [only] = self.palette[..] {
+            return splat_each(ids.simd(), only);
         }
+        let indices = ids.max(0).store();
+        transpose(
+            ids.simd(),
+            #[inline(always)]
+            |lane| &self.palette[indices[lane] as usize],
+        )
+    }
+
+    /// The instance for each id, or [`BACKGROUND`].
+    #[inline(always)]
+    pub fn owners<S: Simd>(&self, ids: Ints<S>) -> Ints<S> {
+        if let [only] = self.owners[..] {
+            return Ints::splat(ids.simd(), only);
+        }
+        Ints::load(ids.simd(), &ids.max(0).store().map(|id| self.owners[id as usize]))
     }
 
     /// The id for a stroke of this style and colour.

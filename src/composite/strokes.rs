@@ -16,7 +16,7 @@ use crate::raster::unshaded::UnshadedPixels;
 use crate::scene::AlphaMode;
 use crate::simd::{Aligned, Floats, Ints, Rgbas, Simd, Vec3s, apply, kernel};
 use crate::view::draw_list::BACKGROUND;
-use crate::view::tiles::TILE_BLOCKS;
+use crate::view::tiles::{TILE_BLOCKS, Tile};
 
 /// One thread's working memory.
 #[derive(Default)]
@@ -78,31 +78,81 @@ impl StrokeScratch {
         let rasterizer =
             StrokeRasterizer::<S, SAMPLES>::new(simd, composite.tile, composite.view.pattern);
         self.opaque.clear(simd, composite.tile, composite.view.pattern);
-        for strokes in strokes.iter().filter(|strokes| !strokes.style.is_translucent()) {
-            let BinnedStrokes { style, points, segments, .. } = *strokes;
-            if SmallPointBuffer::accepts(style, SAMPLES) && segments.is_empty() {
-                let opaque = &mut self.opaque;
-                self.small_points.draw(
-                    simd,
-                    composite.tile,
-                    points,
-                    style.radius,
-                    #[inline(always)]
-                    |point| opaque.id_of(style, [point.color[0], point.color[1], point.color[2]]),
-                );
-            } else {
-                rasterizer
-                    .scan(strokes, &mut OpaqueStrokeTarget { opaque: &mut self.opaque, id: 0 });
-            }
+        // Gizmos come last, and must not hide the entities of other strokes.
+        let (of_entities, gizmos) =
+            strokes.split_at(strokes.partition_point(|strokes| !strokes.style.is_gizmo));
+        self.draw_opaque(simd, &rasterizer, composite.tile, of_entities);
+        if of_entities.iter().any(|strokes| strokes.style.owner.is_some()) {
+            self.record_owners(simd, SAMPLES, unshaded);
         }
-        self.small_points.move_to(simd, &mut self.opaque.nearest);
-        self.paint(simd, composite, samples, unshaded);
+        self.draw_opaque(simd, &rasterizer, composite.tile, gizmos);
+        self.paint(simd, composite, samples);
         let Self { depths, opaque, translucent, .. } = self;
         let mut target = TranslucentStrokeTarget { composite, depths, opaque, translucent };
         for strokes in strokes.iter().filter(|strokes| strokes.style.is_translucent()) {
             rasterizer.scan(strokes, &mut target);
         }
         self.translucent.sort();
+    }
+
+    /// Draws the opaque ones of some strokes into their z-buffer, in order.
+    #[apply(kernel)]
+    fn draw_opaque<S: Simd, const SAMPLES: usize>(
+        &mut self,
+        simd: S,
+        rasterizer: &StrokeRasterizer<S, SAMPLES>,
+        tile: &Tile,
+        all: &[BinnedStrokes<'_>],
+    ) {
+        /// Fewer small points than this are not worth moving from their own buffer to the other.
+        const WORTH_MOVING: usize = 256;
+        let Self { opaque, small_points, .. } = self;
+        let is_opaque = |strokes: &&BinnedStrokes<'_>| !strokes.style.is_translucent();
+        let is_small = |strokes: &BinnedStrokes<'_>| {
+            SmallPointBuffer::accepts(strokes.style, SAMPLES) && strokes.segments.is_empty()
+        };
+        // Later strokes win ties, so each run of small points is moved before the next stroke is drawn.
+        for run in all.chunk_by(|a, b| is_small(a) == is_small(b)) {
+            let count: usize = run.iter().map(|strokes| strokes.points.len()).sum();
+            let is_last = run.as_ptr_range().end == all.as_ptr_range().end;
+            if !(is_small(&run[0]) && (is_last || count >= WORTH_MOVING)) {
+                for strokes in run.iter().filter(is_opaque) {
+                    rasterizer.scan(strokes, &mut OpaqueStrokeTarget { opaque, id: 0 });
+                }
+                continue;
+            }
+            for &BinnedStrokes { style, points, .. } in run {
+                small_points.draw(
+                    simd,
+                    tile,
+                    points,
+                    style.radius,
+                    #[inline(always)]
+                    |point| opaque.id_of(style, [point.color[0], point.color[1], point.color[2]]),
+                );
+            }
+            small_points.move_to(simd, &mut opaque.nearest);
+        }
+    }
+
+    /// Records whose opaque stroke shows at each pixel's first sample.
+    #[apply(kernel)]
+    fn record_owners<S: Simd>(&self, simd: S, samples: usize, unshaded: &mut UnshadedPixels) {
+        for block in 0..TILE_BLOCKS {
+            let index = block * samples;
+            let ids = self.opaque.nearest.ids[index].load(simd);
+            let is_drawn = ids.gt(BACKGROUND);
+            if !is_drawn.any() {
+                continue;
+            }
+            let z = self.opaque.nearest.z[index].load(simd);
+            let [.., reach] = self.opaque.entries(ids);
+            let owners = self.opaque.owners(ids);
+            let shows = is_drawn & owners.gt(BACKGROUND) & self.depths.shows(index, z, reach);
+            if shows.any() {
+                unshaded.set(block, shows, owners, z);
+            }
+        }
     }
 
     /// Paints the nearest opaque strokes where they show.
@@ -112,7 +162,6 @@ impl StrokeScratch {
         simd: S,
         composite: CompositeTile<'_>,
         samples: &mut SampleColors,
-        unshaded: &mut UnshadedPixels,
     ) {
         let Self { depths, opaque, occluders, .. } = self;
         if composite.behind.fragments.blended_z.is_some() {
@@ -128,7 +177,7 @@ impl StrokeScratch {
                 if !is_drawn.any() {
                     continue;
                 }
-                let ([red, green, blue, reach], owners) = opaque.entries(ids, sample == 0);
+                let [red, green, blue, reach] = opaque.entries(ids);
                 let shows = is_drawn & depths.shows(index, z, reach);
                 if !shows.any() {
                     continue;
@@ -139,10 +188,6 @@ impl StrokeScratch {
                 samples.paint(composite.behind, block, sample, shows, rgb);
                 if let Some(held) = occluders.get_mut(index) {
                     held.overwrite(depths.rank(index, z, reach).max(held.load(simd)), shows);
-                }
-                let is_owned = shows & owners.gt(BACKGROUND);
-                if sample == 0 && is_owned.any() {
-                    unshaded.set(block, is_owned, owners, z);
                 }
             }
         }

@@ -40,6 +40,7 @@ impl CompositeTile<'_> {
             fog = Some(FogSample::new(settings, projection, offset));
         }
         let additive = is_additive.then_some(Mask::splat(simd, true));
+        let color = Rgbas { rgb: color.rgb * self.view.light_scale, ..color };
         BlendSource::new(color, additive, fog.as_ref(), Floats::splat(simd, MAX_LIGHT))
     }
 }

@@ -3,7 +3,7 @@
 use super::strokes::StrokeScratch;
 use crate::framebuffer::samples::{OpaqueColors, SampleColors};
 use crate::raster::bins::PassBins;
-use crate::raster::kbuffer::KBuffer;
+use crate::raster::layers::LayerBuffer;
 use crate::scene::Fog;
 use crate::shading::blend::BlendSource;
 use crate::shading::fog::FogSample;
@@ -39,10 +39,10 @@ pub(crate) struct TransparentPass<'a> {
 /// One thread's working memory.
 #[derive(Default)]
 pub(crate) struct TransparencyScratch {
-    kbuffer: KBuffer,
+    layers: LayerBuffer,
     /// Each layer of each block, in the order of blending: its ids, and its block and rank.
     ids: Vec<Aligned<i32>>,
-    origins: Vec<[u8; 2]>,
+    origins: Vec<[u32; 2]>,
     /// The tile's lines and points, which have been drawn already.
     pub strokes: StrokeScratch,
 }
@@ -61,13 +61,13 @@ impl TransparencyScratch {
             let mut counts = Aligned::<i32>::default();
             for (lane, (block, count)) in blocks.iter_mut().zip(counts.iter_mut()).enumerate() {
                 *block = first + lane / SIDE * BLOCKS_ACROSS + lane % SIDE;
-                *count = self.kbuffer.count(*block) as i32;
+                *count = self.layers.count(*block) as i32;
             }
             for rank in 0..counts.load(simd).max_lane() as usize {
                 for lane in counts.load(simd).gt(rank as i32).lanes() {
                     let block = blocks[lane];
-                    self.ids.push(self.kbuffer.get(block, rank).ids.load(simd).store());
-                    self.origins.push([block as u8, rank as u8]);
+                    self.ids.push(self.layers.get(block, rank).ids.load(simd).store());
+                    self.origins.push([block as u32, rank as u32]);
                 }
             }
         }
@@ -86,7 +86,7 @@ impl TransparentPass<'_> {
         scratch: &mut TransparencyScratch,
         samples: &mut SampleColors,
     ) {
-        scratch.kbuffer.start_tile();
+        scratch.layers.start_tile();
         let opaque_z = behind.fragments.occluders(tile);
         // Triangles read these in no order, which misses the cache. Reading them in order first
         // lets the processor prefetch them.
@@ -97,10 +97,10 @@ impl TransparentPass<'_> {
         std::hint::black_box(nearest.store());
         loop {
             let opaque_z = scratch.strokes.occluders().unwrap_or(opaque_z);
-            scratch.kbuffer.gather(simd, bins, tile, self.view.pattern, opaque_z);
+            scratch.layers.gather(simd, bins, tile, self.view.pattern, opaque_z);
             scratch.list_layers(simd);
             self.blend_layers(simd, tile, behind, scratch, samples);
-            if !scratch.kbuffer.next_pass() {
+            if !scratch.layers.next_pass() {
                 return;
             }
         }
@@ -123,8 +123,8 @@ impl TransparentPass<'_> {
             let mut hits = Wave::new();
             let mut layers = Wave::new();
             for packet in &wave {
-                let [block, rank] = scratch.origins[packet.index].map(usize::from);
-                let layer = scratch.kbuffer.get(block, rank);
+                let [block, rank] = scratch.origins[packet.index].map(|index| index as usize);
+                let layer = scratch.layers.get(block, rank);
                 prefetch(&behind.colors.packets, block..block + 1);
                 let mut pixels = tile.block_centres(simd, block);
                 if view.pattern.len() > 1 {

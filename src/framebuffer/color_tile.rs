@@ -4,6 +4,7 @@ use glam::Vec4;
 
 use super::packed::PackedColors;
 use crate::limits::MAX_SHADOW_LIGHTS;
+use crate::simd::Aligned;
 use crate::view::tiles::TILE_BLOCKS;
 
 /// The linear colour of each of a tile's fragments, with opacity multiplied in.
@@ -26,6 +27,11 @@ pub(crate) struct UnshadowedLight {
     pub packets: Vec<u32>,
     /// In place of opacity, each holds its triangle's normal, for the shadow's bias.
     pub light: Vec<PackedColors>,
+    /// For a few indices in `light`, in order: how far to move the points before their shadow is
+    /// looked up, by axis. See [`terminator`](crate::shading::shadow::terminator).
+    pub offsets: Vec<(u32, [Aligned<f32>; 3])>,
+    /// In widths of a pixel.
+    pub longest_offset: f32,
 }
 
 impl ColorTile {
@@ -37,6 +43,8 @@ impl ColorTile {
         for (own, others) in self.unshadowed.iter_mut().zip(&other.unshadowed) {
             own.packets.clone_from(&others.packets);
             own.light.clone_from(&others.light);
+            own.offsets.clone_from(&others.offsets);
+            own.longest_offset = others.longest_offset;
         }
     }
 
@@ -51,6 +59,8 @@ impl ColorTile {
         for own in &mut self.unshadowed {
             own.packets.clear();
             own.light.clear();
+            own.offsets.clear();
+            own.longest_offset = 0.0;
         }
     }
 

@@ -87,6 +87,7 @@ impl GizmoBuffers {
                 Some(StrokeMesh {
                     style: StrokeStyle {
                         is_on_top: !depth_test,
+                        is_gizmo: true,
                         ..StrokeStyle::new(line_width, is_opaque)?
                     },
                     world_from_local: Mat4::IDENTITY,

@@ -25,12 +25,23 @@ impl HierarchySnapshot {
         self.names.get(&entity)
     }
 
-    /// Whether `entity` is `ancestor` or one of its descendants.
-    pub fn is_within(&self, entity: Entity, ancestor: Entity) -> bool {
+    /// Whether `entity` is in a subtree. `verdicts` starts with the root of that as `true`, and keeps
+    /// the answer for each entity on the way up, so that no chain of parents is followed twice.
+    pub fn is_within(&self, entity: Entity, verdicts: &mut EntityHashMap<bool>) -> bool {
         let parent = |below: &Entity| Some(self.parents.get(below)?.parent());
-        // Parents may go round in a circle.
-        let mut upwards = std::iter::successors(Some(entity), parent).take(self.parents.len() + 1);
-        upwards.any(|above| above == ancestor)
+        let mut path = Vec::new();
+        let mut is_within = false;
+        for above in std::iter::successors(Some(entity), parent) {
+            if let Some(&known) = verdicts.get(&above) {
+                is_within = known;
+                break;
+            }
+            // Marking it at once ends the walk if parents go round in a circle.
+            verdicts.insert(above, false);
+            path.push(above);
+        }
+        verdicts.extend(path.into_iter().map(|below| (below, is_within)));
+        is_within
     }
 }
 

@@ -60,14 +60,14 @@ fn crossing(plane: DVec4, inside: DVec4, outside: DVec4) -> DVec4 {
     inside + (outside - inside) * (above / (above - below))
 }
 
-/// The part of a triangle within the guard band and, if `clips_near`, beyond the near plane.
+/// The part of a triangle within the guard band and beyond the near plane, if that is given.
 ///
 /// The far plane needs no clipping: the z-buffer starts at its depth. A triangle that is not
 /// finite, or too large for even 64-bit floats to cut, leaves nothing.
-pub(crate) fn clip_triangle(corners: [Vec4; 3], clips_near: bool) -> Polygon {
+pub(crate) fn clip_triangle(corners: [Vec4; 3], near_z: Option<f32>) -> Polygon {
     let guard = f64::from(GUARD_BAND);
     let planes = [
-        DVec4::new(0.0, 0.0, -1.0, 1.0),
+        DVec4::new(0.0, 0.0, -1.0, near_z.unwrap_or(1.0).into()),
         DVec4::new(1.0, 0.0, 0.0, guard),
         DVec4::new(-1.0, 0.0, 0.0, guard),
         DVec4::new(0.0, 1.0, 0.0, guard),
@@ -77,7 +77,7 @@ pub(crate) fn clip_triangle(corners: [Vec4; 3], clips_near: bool) -> Polygon {
     if corners.iter().all(|corner| corner.is_finite()) {
         corners.iter().for_each(|corner| polygon.push(corner.as_dvec4()));
     }
-    for &plane in &planes[usize::from(!clips_near)..] {
+    for &plane in &planes[usize::from(near_z.is_none())..] {
         polygon = polygon.clipped(plane);
     }
     let is_sound = |corner: &DVec4| {
@@ -111,7 +111,7 @@ mod tests {
             let flat = [0, 1, 2].map(|i| regions[case / [1, 9, 81][i] % 9] + nudges[i]);
             let corners = [0, 1, 2]
                 .map(|i| (flat[i] * GUARD_BAND).extend(0.1).extend(1.0) * [1.0, 2.0, 8.0][i]);
-            let kept = clip_triangle(corners, true);
+            let kept = clip_triangle(corners, Some(1.0));
             let kept: Vec<DVec2> =
                 kept.iter().map(|p| DVec2::new(p.x, p.y) / p.w / f64::from(GUARD_BAND)).collect();
             for probe in 0..15 * 15 {
@@ -136,7 +136,7 @@ mod tests {
                     if behind >> i & 1 == 1 { -3.0 } else { 5.0 },
                 )
             });
-            let kept = clip_triangle(corners, true);
+            let kept = clip_triangle(corners, Some(1.0));
             assert_eq!(kept.len(), [3, 4, 3, 0][behind.count_ones() as usize]);
             // From w = 5 to w = −3, the plane w = 1 is exactly half way.
             for point in kept.iter().filter(|point| point.w != 5.0) {

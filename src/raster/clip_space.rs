@@ -16,6 +16,7 @@ pub(crate) struct ClipSpace {
     pub clip_from_world: Mat4,
     /// The viewport's centre, in subpixels from its corner.
     pub centre: IVec2,
+    pub near_z: f32,
     pub far_z: f32,
     /// False for the sun's shadow map, where what is before the near plane still casts a shadow.
     pub clips_near: bool,
@@ -28,8 +29,9 @@ impl ClipSpace {
         let centre = view.size.as_ivec2() * (SUBPIXELS / 2);
         let scale = Mat4::from_scale(Vec3::new(centre.x as f32, -centre.y as f32, 1.0));
         Self {
-            clip_from_world: scale * view.clip_from_world(),
+            clip_from_world: scale * view.z_buffer_from_world(),
             centre,
+            near_z: view.near_z(),
             far_z: view.far_z(),
             clips_near: true,
             culls_backs: true,

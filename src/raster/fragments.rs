@@ -212,14 +212,15 @@ impl Fragments {
     }
 
     /// The z that transparent surfaces are tested against. If they are all in front of every opaque
-    /// sample it is a constant tile of zeros, which stays in the cache.
+    /// sample it is a constant tile that hides nothing and stays in the cache.
     #[inline(always)]
     pub fn occluders(&self, tile: &Tile) -> &[Aligned<f32>] {
-        static NOTHING: [Aligned<f32>; TILE_BLOCKS] = [Aligned([0.0; LANES]); TILE_BLOCKS];
+        static NOTHING: [Aligned<f32>; TILE_BLOCKS] =
+            [Aligned([f32::NEG_INFINITY; LANES]); TILE_BLOCKS];
         let is_in_front = self
             .blended_z
             .zip(self.z_range)
-            .is_some_and(|(blended, opaque)| blended[0] > opaque[1] * 1.001);
+            .is_some_and(|(blended, opaque)| blended[0] > opaque[1] + opaque[1].abs() * 0.001);
         if is_in_front && tile.is_whole() && self.sample_z.is_empty() {
             &NOTHING
         } else {

@@ -3,7 +3,7 @@
 //! In the order in which a triangle meets them: the [`projector`] tries [`occlusion`] culling, brings
 //! it to the [`screen`] ([`project`], [`clip`]) and lists it under its tiles ([`bins`]). [`edges`]
 //! and [`traversal`] find its samples. The [`zbuffer`] decides whether they show, or the
-//! [`kbuffer`] sorts them if they are transparent, and [`fragments`] hands them to shading.
+//! [`layers`] sorts them if they are transparent, and [`fragments`] hands them to shading.
 //! [`painter`] and [`bsp`] do without a depth test. Lines and points are rasterized in [`strokes`].
 
 pub(crate) mod bins;
@@ -12,7 +12,9 @@ mod clip;
 pub(crate) mod clip_space;
 mod edges;
 pub(crate) mod fragments;
-pub(crate) mod kbuffer;
+mod layer;
+mod layer_sort;
+pub(crate) mod layers;
 mod occlusion;
 pub(crate) mod painter;
 mod project;

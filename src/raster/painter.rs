@@ -85,7 +85,7 @@ pub(crate) fn sort_by_tree<S: Simd>(
         };
         let polygon = clip_triangle(
             piece.corners.map(|corner| (clip_from_world * corner.extend(1.0)).as_vec4()),
-            true,
+            Some(screen.near_z),
         );
         let count = if piece.is_cut { 2 * polygon.len() } else { polygon.len() };
         let corner =

@@ -116,7 +116,7 @@ fn snap<S: Simd>(
         whole = whole
             & x.abs().le(w * GUARD_BAND)
             & y.abs().le(w * GUARD_BAND)
-            & (z.le(w) | ignores_near);
+            & (z.le(w * screen.near_z) | ignores_near);
     }
     // Unused lanes are NaN, which is not equal to itself.
     let rest = !whole & corners[0][3].eq(corners[0][3]);
@@ -187,7 +187,7 @@ fn clip_and_emit<S: Simd>(
     let half = screen.centre.as_vec2();
     let mut beyond = [lanes; 5];
     for &[x, y, z, w] in corners {
-        let near = z.gt(w) & Mask::splat(simd, screen.clips_near);
+        let near = z.gt(w * screen.near_z) & Mask::splat(simd, screen.clips_near);
         let sides =
             [x.gt(w * half.x), x.lt(w * -half.x), y.gt(w * half.y), y.lt(w * -half.y), near];
         for (all, side) in beyond.iter_mut().zip(sides) {
@@ -198,7 +198,7 @@ fn clip_and_emit<S: Simd>(
         let triangle = corners
             .each_ref()
             .map(|corner| Vec4::from(corner.each_ref().map(|axis| axis.lane(lane))));
-        let polygon = clip_triangle(triangle, screen.clips_near);
+        let polygon = clip_triangle(triangle, screen.clips_near.then_some(screen.near_z));
         // What is left is convex, so a fan covers it. The pieces keep their triangle's id.
         let mut fan = [[Floats::splat(simd, 1.0); 4]; 3];
         let pieces = polygon.len().saturating_sub(2);

@@ -24,9 +24,10 @@ pub(crate) trait RasterTarget<S: Simd> {
     /// Best a constant, so that loops over samples unroll.
     fn pattern(&self) -> SamplePattern;
 
-    /// Called before the blocks of each pack of triangles. Returns those worth drawing.
+    /// Called before the blocks of each pack of triangles. It may shrink their bounds, and returns
+    /// those worth drawing.
     #[inline(always)]
-    fn begin_pack(&mut self, _pack: &PackSetup<S>, lanes: Mask<S>) -> Mask<S> {
+    fn begin_pack(&mut self, _pack: &mut PackSetup<S>, lanes: Mask<S>) -> Mask<S> {
         lanes
     }
 
@@ -46,8 +47,9 @@ pub(crate) fn rasterize<S: Simd, T: RasterTarget<S>>(
     let mut list = BlockList::new();
     let mut samples = SampleSetup::new(simd);
     for (pack, lanes) in bins.in_tile(tile.index) {
-        let pack = PackSetup::new(&pack.load(simd), tile, pattern);
-        let mut lanes = target.begin_pack(&pack, pack.touching(lanes, pattern));
+        let mut pack = PackSetup::new(&pack.load(simd), tile, pattern);
+        let touching = pack.touching(lanes, pattern);
+        let mut lanes = target.begin_pack(&mut pack, touching);
         if !lanes.any() {
             continue;
         }

@@ -146,7 +146,7 @@ impl<S: Simd, H: AlphaTest<S>> RasterTarget<S> for AlphaTested<'_, H> {
     }
 
     #[inline(always)]
-    fn begin_pack(&mut self, pack: &PackSetup<S>, lanes: Mask<S>) -> Mask<S> {
+    fn begin_pack(&mut self, pack: &mut PackSetup<S>, lanes: Mask<S>) -> Mask<S> {
         self.alpha_test.begin_pack(pack.ids, lanes);
         lanes
     }
@@ -205,7 +205,7 @@ impl<S: Simd> RasterTarget<S> for DepthOnly<'_> {
     }
 
     #[inline(always)]
-    fn begin_pack(&mut self, pack: &PackSetup<S>, lanes: Mask<S>) -> Mask<S> {
+    fn begin_pack(&mut self, pack: &mut PackSetup<S>, lanes: Mask<S>) -> Mask<S> {
         if self.blocks_since >= TILE_BLOCKS {
             let mut least = [Floats::splat(lanes.simd(), f32::INFINITY); 4];
             for blocks in self.z.as_chunks::<4>().0 {
@@ -248,7 +248,7 @@ pub(crate) fn count_overdraw<S: Simd>(
 
         /// The bins were filled for the camera's samples, which reach further than the centres.
         #[inline(always)]
-        fn begin_pack(&mut self, pack: &PackSetup<S>, lanes: Mask<S>) -> Mask<S> {
+        fn begin_pack(&mut self, pack: &mut PackSetup<S>, lanes: Mask<S>) -> Mask<S> {
             lanes & !pack.bounds.is_empty()
         }
 

@@ -14,7 +14,7 @@ use crate::cpu::{Cpu, dispatch};
 use crate::hierarchy::propagate::WorldBounds;
 use crate::scene::inherited::Inherited;
 use crate::scene::{Camera, GlobalTransform, Material, Mesh, View};
-use crate::view::draw_list::{DrawList, Drawable};
+use crate::view::draw_list::{DrawList, Drawable, flag};
 use crate::view::extracted::ExtractedView;
 use crate::view::frustum::Frustum;
 use crate::warnings::Warnings;
@@ -118,10 +118,21 @@ impl Drawables<'_, '_> {
 /// Builds mipmaps that are new to this frame side by side, before a tile has to wait for one.
 fn prepare_textures(cpu: &Cpu, draws: &DrawList) {
     let textures = draws.materials.iter().flat_map(|material| material.maps());
-    let textures = textures.map(|(map, texture)| (texture, map.encoding()));
+
     let new: Vec<_> =
         textures.filter(|(texture, encoding)| !texture.has_mipmaps(*encoding)).collect();
     cpu.for_each(new.into_iter(), |(texture, encoding)| _ = texture.mipmaps(encoding));
+}
+
+/// The same for tangents.
+fn prepare_tangents(cpu: &Cpu, draws: &DrawList) {
+    if draws.materials.iter().any(|material| material.needs_tangents()) {
+        let needing = draws.instances.iter().filter(|instance| instance.has(flag::TANGENTS));
+        let meshes = needing.map(|instance| &draws.meshes[instance.mesh as usize]);
+        let mut new: Vec<_> = meshes.filter(|mesh| !mesh.has_tangents()).collect();
+        new.dedup_by_key(|mesh| mesh.identity());
+        cpu.for_each(new.into_iter(), |mesh| _ = mesh.tangents());
+    }
 }
 
 pub(super) fn cull(
@@ -143,6 +154,7 @@ pub(super) fn cull(
             camera.msaa.into(),
             request.seconds,
         );
+        view.light_scale = camera.light_scale();
         if view.camera.is_empty() {
             continue;
         }
@@ -152,6 +164,7 @@ pub(super) fn cull(
             });
         }
         prepare_textures(&drawables.cpu, &view.draws);
+        prepare_tangents(&drawables.cpu, &view.draws);
         stats.entities_submitted += drawables.bounds.0.entity_count;
         stats.triangles_submitted += drawables.bounds.0.triangle_count;
         stats.entities_drawn += view.draws.instances.len();

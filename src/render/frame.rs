@@ -82,7 +82,9 @@ impl Frame {
         self.find(x, y, VisibilityBuffer::entity)
     }
 
-    /// The distance along the camera's gaze to the surface at a pixel, in world units.
+    /// The distance along the camera's gaze to the surface at a pixel's centre, in world units. Where
+    /// the centre misses the pixel's triangle, it is that of the triangle's plane, within the
+    /// triangle's own depths.
     pub fn depth_at(&self, x: u32, y: u32) -> Option<f32> {
         self.find(x, y, VisibilityBuffer::depth)
     }
@@ -108,13 +110,11 @@ impl Frame {
     /// Every pixel at which `entity` or one of its descendants shows, row by row.
     pub fn pixels_of(&self, entity: Entity) -> impl Iterator<Item = UVec2> {
         let all = (0..self.height()).flat_map(|y| (0..self.width()).map(move |x| UVec2::new(x, y)));
-        let mut verdicts = EntityHashMap::new();
+        let mut verdicts: EntityHashMap<bool> = [(entity, true)].into_iter().collect();
         all.filter(move |pixel| {
-            self.entity_at(pixel.x, pixel.y).zip(self.hierarchy.as_ref()).is_some_and(
-                |(shown, hierarchy)| {
-                    *verdicts.entry(shown).or_insert_with(|| hierarchy.is_within(shown, entity))
-                },
-            )
+            self.entity_at(pixel.x, pixel.y)
+                .zip(self.hierarchy.as_ref())
+                .is_some_and(|(shown, hierarchy)| hierarchy.is_within(shown, &mut verdicts))
         })
     }
 

@@ -4,7 +4,7 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 use glam::{IVec2, UVec2, Vec2, Vec3};
 
-use super::shade::color_buffer::{ColorBuffer, premultiplied};
+use super::shade::color_buffer::{ColorBuffer, stored};
 use crate::cpu::Cpu;
 use crate::framebuffer::color_tile::ColorTile;
 use crate::scene::Color;
@@ -47,7 +47,11 @@ impl PostProcess<'_, '_> {
                         let color = effect(pixel);
                         // Before `Blend`, setting a pixel would flatten the edges in it.
                         if color != pixel.color() {
-                            changed.set(pixel.at.block, pixel.at.lane, premultiplied(color));
+                            changed.set(
+                                pixel.at.block,
+                                pixel.at.lane,
+                                stored(color, &buffer.visibility.view),
+                            );
                         }
                     }
                 }

@@ -28,7 +28,7 @@ use crate::gizmos::buffers::GizmoBuffers;
 use crate::hierarchy::despawn::despawn_deep_descendants;
 use crate::hierarchy::propagate::{WorldBounds, propagate_transforms};
 use crate::hierarchy::snapshot::HierarchySnapshot;
-use crate::scene::{Camera, Light, Material};
+use crate::scene::{Camera, Light, Material, Wireframe};
 use crate::warnings::Warnings;
 use crate::warnings::settings::{warn_of_mistakes, warn_of_stray_materials};
 
@@ -62,6 +62,7 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
             warn_of_mistakes::<Camera>,
             warn_of_mistakes::<Light>,
             warn_of_mistakes::<Material>,
+            warn_of_mistakes::<Wireframe>,
             warn_of_stray_materials,
         )
             .chain()

@@ -1,7 +1,6 @@
 //! [`Stage::Shadow`](super::Stage): drawing shadow maps, and adding the light that was held back.
 
 use bevy_ecs::prelude::*;
-use glam::Vec3;
 
 use super::cull::Drawables;
 use super::shade::color_buffer::ColorBuffer;
@@ -10,9 +9,10 @@ use crate::cpu::dispatch;
 use crate::raster::clip_space::ClipSpace;
 use crate::raster::projector::Projector;
 use crate::raster::zbuffer::ZBuffer;
-use crate::shading::shadow::fit::Receiver;
+use crate::shading::shadow::layout::FitScratch;
 use crate::shading::shadow::light_shadow::LightShadow;
 use crate::shading::shadow::map::ShadowMap;
+use crate::shading::shadow::receivers::Receiver;
 use crate::view::draw_list::Pass;
 use crate::view::extracted::ExtractedView;
 use crate::view::frustum::Frustum;
@@ -26,7 +26,7 @@ pub(super) struct Shadows(pub Vec<LightShadow>);
 #[derive(Default)]
 pub(super) struct ShadowScratch {
     receivers: Vec<Receiver>,
-    boxes: Vec<[Vec3; 8]>,
+    fit: FitScratch,
     view: ExtractedView,
     projector: Projector,
     buffers: Vec<ZBuffer>,
@@ -37,7 +37,7 @@ pub(super) fn shadow(
     tracing: Res<TracedViews>,
     mut drawables: Drawables,
     mut scratch: Local<ShadowScratch>,
-) {
+) -> Result {
     let scratch = &mut *scratch;
     for (entity, mut colors, mut shadows) in &mut cameras {
         let needs_maps = tracing.fully_traced(entity, &colors.visibility.view).is_none();
@@ -47,8 +47,17 @@ pub(super) fn shadow(
             let view = &colors.visibility.view;
             let light = colors.light_list.shadowed_light(shadow_index);
             find_receivers(&colors, shadow_index, &mut scratch.receivers);
-            shadow.fit(light, view, &scratch.receivers, &mut scratch.boxes);
+            let tiles = &colors.visibility.tiles;
+            shadow.fit(
+                drawables.cpu.simd(),
+                light,
+                view,
+                tiles,
+                &scratch.receivers,
+                &mut scratch.fit,
+            );
             for map in shadow.maps.iter_mut().filter(|map| !map.view.is_empty()) {
+                map.allocate()?;
                 scratch.draw(map, view, &mut drawables);
             }
         }
@@ -69,6 +78,7 @@ pub(super) fn shadow(
         });
     }
     scratch.view.draws.clear();
+    Ok(())
 }
 
 /// Lists the parts of the view that need a light's shadow: where its unshadowed light is held, and
@@ -79,14 +89,16 @@ fn find_receivers(colors: &ColorBuffer, shadow_index: usize, receivers: &mut Vec
     for (tile, (fragments, colors)) in
         visibility.view.grid.tiles().zip(visibility.tiles.iter().zip(&colors.tiles))
     {
-        let opaque =
-            fragments.z_range.filter(|_| !colors.unshadowed[shadow_index].packets.is_empty());
-        receivers.extend(
-            opaque
-                .into_iter()
-                .chain(fragments.blended_z)
-                .map(|z| Receiver { tile, depths: visibility.depths(z) }),
-        );
+        let held = &colors.unshadowed[shadow_index];
+        let receiver = |z, is_opaque, longest_offset| Receiver {
+            tile,
+            depths: visibility.depths(z),
+            is_opaque,
+            longest_offset,
+        };
+        let opaque = fragments.z_range.filter(|_| !held.packets.is_empty());
+        receivers.extend(opaque.map(|z| receiver(z, true, held.longest_offset)));
+        receivers.extend(fragments.blended_z.map(|z| receiver(z, false, 0.0)));
     }
 }
 

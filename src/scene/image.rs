@@ -9,7 +9,7 @@ use image::{ImageDecoder, ImageEncoder};
 
 use crate::error::{Error, ErrorKind};
 use crate::host::check_regular_file;
-use crate::limits::check_image_size;
+use crate::limits::{check_image_size, out_of_memory};
 use crate::scene::Color;
 
 /// Pixels as `[red, green, blue, opacity]` bytes in sRGB, row by row from the top left.
@@ -23,10 +23,15 @@ pub struct Image {
 }
 
 impl Image {
-    /// An image of one colour. Fails if a side is 0 or the size is over the engine's limits.
+    /// An image of one colour. Fails if a side is 0, or the size is over the engine's limits or
+    /// what memory can hold.
     pub fn new(width: u32, height: u32, fill: Color) -> Result<Self, Error> {
         check_image_size("an image", width, height)?;
-        let pixels = vec![fill.to_srgba_u8(); width as usize * height as usize];
+        let count = width as usize * height as usize;
+        let mut pixels = Vec::new();
+        let what = || format!("an image of {width}×{height} pixels");
+        pixels.try_reserve_exact(count).map_err(|_| out_of_memory(&what(), count * 4))?;
+        pixels.resize(count, fill.to_srgba_u8());
         Ok(Self { width, height, pixels })
     }
 

@@ -40,8 +40,8 @@ pub struct Light {
     pub shadows: bool,
     /// Texels along a side of each shadow map, from 16 to 8192. By default, follows the frame's size.
     pub shadow_map_size: Option<u32>,
-    /// The most maps, from 1 to 4, that a directional light spreads over near and far parts of a
-    /// deep view, to keep near shadows sharp. A shallow view uses one. 4 by default.
+    /// The most cascades, from 1 to 4: near and far parts of a deep view, with maps of their own to keep
+    /// near shadows sharp. A shallow view uses one. 4 by default.
     pub shadow_cascades: u32,
 }
 

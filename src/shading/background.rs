@@ -2,9 +2,8 @@
 
 use std::f32::consts::{PI, TAU};
 
-use super::texture::footprint::Footprint;
-use super::texture::sampler::sample;
-use crate::scene::texture::Encoding;
+use super::texture::footprint::{Footprint, unless_identity};
+use super::texture::sampler::Sampler;
 use crate::scene::{Background, Wrap};
 use crate::simd::{Mask, Rgbas, Simd, Vec2s, Vec3s, apply, kernel};
 use crate::view::extracted::ExtractedView;
@@ -25,7 +24,9 @@ pub(crate) fn at_pixels<S: Simd>(
         1.0 / (view.camera.volume.top - view.camera.volume.bottom)
     };
     let direction = (projection.sideways(pixels) * spread + projection.gaze).normalize();
-    towards(lanes.simd(), background, &direction, projection.pixel_width(1.0) * spread, lanes)
+    let color =
+        towards(lanes.simd(), background, &direction, projection.pixel_width(1.0) * spread, lanes);
+    Rgbas { rgb: color.rgb * view.light_scale, ..color }
 }
 
 /// The background in unit directions, seen through pixels that each span `pixel_angle` radians.
@@ -49,19 +50,18 @@ pub(crate) fn towards<S: Simd>(
         }
         Background::Panorama(texture) => {
             let horizontal = (direction.x * direction.x + direction.z * direction.z).sqrt();
-            let mut uv = Vec2s {
+            let uv = Vec2s {
                 x: direction.x.atan2(-direction.z) * (1.0 / TAU) + 0.5,
                 y: horizontal.atan2(direction.y) * (1.0 / PI),
             };
-            if texture.wrap[1] == Wrap::Repeat {
-                // The sky must not bleed into the ground at the poles.
-                let half_texel = 0.5 / texture.image().height() as f32;
-                uv.y = uv.y.clamp(half_texel, 1.0 - half_texel);
-            }
+            let mut sampler = Sampler::new(texture, texture.color_encoding());
+            // At the poles, the top of the picture must not blend with its bottom.
+            sampler.wrap[1] = Wrap::Clamp;
             let across = Vec2s::splat(simd, pixel_angle / TAU, 0.0);
             let down = Vec2s::splat(simd, 0.0, pixel_angle / PI);
-            sample(simd, texture, Encoding::Srgb, &Footprint { uv, across, down }, lanes)
-                .premultiplied()
+            let at = Footprint { uv, across, down }
+                .transformed(unless_identity(texture.uv_transform).as_ref());
+            sampler.sample(simd, &at, lanes).premultiplied()
         }
     }
 }

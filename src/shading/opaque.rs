@@ -4,6 +4,7 @@ use super::background;
 use super::geometry::batch::{Batches, LOOK_AHEAD};
 use super::radiance::Radiance;
 use super::shader::Shader;
+use super::shadow::terminator::{grazing_triangles, record_offsets};
 use crate::framebuffer::color_tile::ColorTile;
 use crate::framebuffer::packed::PackedColors;
 use crate::raster::fragments::Fragments;
@@ -70,6 +71,10 @@ impl OpaqueTile<'_> {
                         radiance.unshadowed[shadow_index],
                         hits.packed_face_normal(),
                     ));
+                    let light = shader.light_list.shadowed_light(shadow_index);
+                    if let Some(grazing) = grazing_triangles(light, hits.attributes) {
+                        record_offsets(simd, &view.projection, hits, &grazing, held);
+                    }
                 }
                 let mut color = PackedColors::opaque(radiance.color.rgb);
                 if colors.packets.len() < packet.index || !hits.lanes.all() {

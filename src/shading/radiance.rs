@@ -5,7 +5,7 @@ use glam::Vec4;
 use super::geometry::interaction::SurfaceInteraction;
 use super::light::punctual::PunctualLight;
 use crate::limits::MAX_SHADOW_LIGHTS;
-use crate::simd::{Floats, Rgbas, Simd, Vec3s};
+use crate::simd::{Floats, Rgbas, SetBits, Simd, Vec3s};
 use crate::view::draw_list::flag;
 
 /// The light that leaves sixteen points towards the eye, before anything is known about shadows.
@@ -52,6 +52,14 @@ impl<S: Simd> Radiance<S> {
     #[inline(always)]
     fn holds(&self, shadow_index: usize) -> bool {
         self.unshadowed_bits >> shadow_index & 1 == 1
+    }
+
+    #[inline(always)]
+    pub fn scale(&mut self, factor: f32) {
+        self.color.rgb = self.color.rgb * factor;
+        for index in SetBits(self.unshadowed_bits) {
+            self.unshadowed[index] = self.unshadowed[index] * factor;
+        }
     }
 
     /// Moves one shadow-casting light's part into `color`, times the fraction that is not blocked.

@@ -23,6 +23,8 @@ pub(crate) struct Shader<'a> {
     /// Those of its punctual lights that may reach the points.
     pub lights: &'a [PunctualLight],
     pub seconds: f32,
+    /// Multiplies all the light that it gives.
+    pub light_scale: f32,
     /// Whether traced rays will stand in for part of the colour of mirrors and glass.
     pub traces: bool,
 }
@@ -66,6 +68,11 @@ impl Shader<'_> {
             }
             self.shade_groups(simd, &self.materials[shaded_as as usize], &groups, radiance);
         }
+        if self.light_scale != 1.0 {
+            for radiance in &mut radiance[..packets.len()] {
+                radiance.scale(self.light_scale);
+            }
+        }
     }
 
     #[apply(kernel)]
@@ -79,7 +86,7 @@ impl Shader<'_> {
         let mut evaluated = EvaluatedMaterial::new();
         let brdf = Brdf::of(material);
         evaluated.evaluate(simd, material, groups, self.seconds);
-        let EvaluatedMaterial { inputs, params } = &mut evaluated;
+        let EvaluatedMaterial { inputs, params, .. } = &mut evaluated;
         if self.traces {
             for inputs in inputs.iter_mut() {
                 inputs.color.rgb = inputs.color.rgb * material.diffuse_weight();

@@ -52,8 +52,10 @@ pub(crate) mod flag {
     pub const READS_UVS: i32 = 16;
     pub const ALPHA_TEXTURE: i32 = 32;
     pub const ADDITIVE: i32 = 64;
+    pub const CUT_OUT: i32 = 128;
+    pub const TANGENTS: i32 = 256;
     /// Set for a triangle, not an instance: its back is seen, and its normals have been flipped.
-    pub const BACK_FACING: i32 = 128;
+    pub const BACK_FACING: i32 = 512;
 }
 
 /// One entity's use of a mesh and a material.
@@ -222,6 +224,8 @@ fn flags_of(mesh: &Mesh, material: &Material) -> i32 {
         (flag::READS_UVS, material.reads_uvs()),
         (flag::ALPHA_TEXTURE, material.alpha_texture.is_some()),
         (flag::ADDITIVE, material.alpha_mode == AlphaMode::Add),
+        (flag::CUT_OUT, matches!(material.alpha_mode, AlphaMode::Mask(_))),
+        (flag::TANGENTS, material.needs_tangents()),
     ];
     flags.into_iter().filter(|&(_, is_set)| is_set).fold(0, |all, (flag, _)| all | flag)
 }

@@ -22,6 +22,8 @@ pub(crate) struct ExtractedView {
     pub pattern: SamplePattern,
     /// For users' surface functions.
     pub seconds: f32,
+    /// The factor by which light is stored in its colour buffers.
+    pub light_scale: f32,
     /// Whether rays are traced from its mirrors and glass.
     pub traces: bool,
 }
@@ -37,6 +39,7 @@ impl ExtractedView {
         self.grid = TileGrid::new(view.size);
         self.pattern = pattern;
         self.seconds = seconds;
+        self.light_scale = 1.0;
         self.traces = false;
     }
 }
@@ -54,6 +57,7 @@ impl Default for ExtractedView {
             grid: TileGrid::default(),
             pattern: SamplePattern::CENTRE,
             seconds: 0.0,
+            light_scale: 1.0,
             traces: false,
         }
     }

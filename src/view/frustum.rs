@@ -27,7 +27,8 @@ impl Frustum {
     pub fn new(view: &View) -> Self {
         let clip_from_world = view.clip_from_world();
         let [x, y, z, w] = [0, 1, 2, 3].map(|row| clip_from_world.row(row));
-        Self { planes: [w + x, w - x, w + y, w - y, z - w * view.far_z(), w - z] }
+        let far = if view.perspective { z - w * view.far_z() } else { z };
+        Self { planes: [w + x, w - x, w + y, w - y, far, w - z] }
     }
 
     /// The same without its near plane.

@@ -13,7 +13,8 @@ pub(crate) struct PixelProjection {
     pub gaze: Vec3,
     pub perspective: bool,
     near: f32,
-    far: f32,
+    zero_depth: f32,
+    depth_per_z: f32,
     /// Sideways from the gaze, at depth 1: to the viewport's corner, and per pixel across and down.
     corner: Vec3,
     pub across: Vec3,
@@ -45,7 +46,8 @@ impl PixelProjection {
             gaze,
             perspective: view.perspective,
             near: view.volume.near,
-            far: view.volume.far,
+            zero_depth: view.zero_depth,
+            depth_per_z: view.depth_per_z,
             corner,
             across,
             down,
@@ -58,7 +60,7 @@ impl PixelProjection {
     /// The distance along the gaze that a z-buffer value stands for.
     #[inline(always)]
     pub fn depth<S: Simd>(&self, z: Floats<S>) -> Floats<S> {
-        if self.perspective { self.near / z } else { self.far - z * (self.far - self.near) }
+        if self.perspective { self.near / z } else { self.zero_depth - z * self.depth_per_z }
     }
 
     /// How far to the side of the gaze pixels are, at depth 1.
@@ -112,14 +114,24 @@ impl PixelProjection {
         self.across.length().min(self.down.length()) * if self.perspective { depth } else { 1.0 }
     }
 
-    /// The corners of the part of the world that shows in a tile between two depths.
-    pub fn tile_corners(&self, tile: &Tile, depths: [f32; 2]) -> [Vec3; 8] {
+    /// The ray through a point of a perspective picture, as far as depth 1.
+    pub fn ray(&self, pixel: Vec2) -> Vec3 {
+        self.gaze + self.corner + self.across * pixel.x + self.down * pixel.y
+    }
+
+    /// The corners of the part of the world that shows in a rectangle of pixels between two depths.
+    pub fn corners(&self, start: Vec2, end: Vec2, depths: [f32; 2]) -> [Vec3; 8] {
         std::array::from_fn(|corner| {
-            let side = Vec2::new((corner & 1) as f32, (corner >> 1 & 1) as f32);
-            let pixel = tile.origin.as_vec2() + tile.size.as_vec2() * side;
+            let x = [start.x, end.x][corner & 1];
+            let y = [start.y, end.y][corner >> 1 & 1];
             let depth = depths[corner >> 2];
-            let sideways = self.corner + self.across * pixel.x + self.down * pixel.y;
+            let sideways = self.corner + self.across * x + self.down * y;
             self.eye + self.gaze * depth + sideways * if self.perspective { depth } else { 1.0 }
         })
+    }
+
+    /// The same for a tile.
+    pub fn tile_corners(&self, tile: &Tile, depths: [f32; 2]) -> [Vec3; 8] {
+        self.corners(tile.origin.as_vec2(), (tile.origin + tile.size).as_vec2(), depths)
     }
 }

@@ -5,8 +5,8 @@ use std::f32::consts::FRAC_PI_2;
 use bevy_ecs::prelude::*;
 
 use super::Warnings;
-use crate::limits::{MAX_CASCADES, SHADOW_MAP_SIDES};
-use crate::scene::{Camera, Color, FogFalloff, Light, LightKind, Material, Mesh};
+use crate::limits::{MAX_CASCADES, MAX_STROKE_WIDTH, SHADOW_MAP_SIDES};
+use crate::scene::{Camera, Color, FogFalloff, Light, LightKind, Material, Mesh, Wireframe};
 
 /// A viewport of more frames than this is taken to be in pixels.
 const LARGEST_VIEWPORT: f32 = 32.0;
@@ -94,9 +94,26 @@ impl Checked for Material {
     const TOPIC: &str = "material's settings";
 
     fn mistake(&self) -> Option<String> {
-        let field = self.field_with_nan()?;
-        Some(format!("its material's `{field}` holds a NaN"))
+        if let Some(field) = self.field_with_nan() {
+            return Some(format!("its material's `{field}` holds a NaN"));
+        }
+        too_wide("its material's `line_width`", self.line_width)
+            .or_else(|| too_wide("its material's `point_size`", self.point_size))
     }
+}
+
+impl Checked for Wireframe {
+    const TOPIC: &str = "wireframe's settings";
+
+    fn mistake(&self) -> Option<String> {
+        too_wide("its wireframe's `width`", self.width)
+    }
+}
+
+/// What is wrong with the width of a line or a point, if it is over the limit.
+pub(crate) fn too_wide(what: &str, pixels: f32) -> Option<String> {
+    (pixels > MAX_STROKE_WIDTH)
+        .then(|| format!("{what} of {pixels} counts as {MAX_STROKE_WIDTH} pixels, the limit"))
 }
 
 fn has_nan(color: Color) -> bool {

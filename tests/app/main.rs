@@ -9,6 +9,7 @@ mod environment;
 mod failures;
 mod input;
 mod manual;
+mod memory;
 mod order;
 mod recording;
 mod snapshots;

@@ -82,3 +82,17 @@ fn exposure_scales_light_before_the_tone_curve() {
         }
     }
 }
+
+#[test]
+fn a_panoramas_pole_has_only_its_own_colour_at_any_frame_size() -> Result {
+    let sky = Texture::from_fn(1024, 512, |uv| if uv.y < 0.5 { Color::BLUE } else { Color::RED })?;
+    for (gaze, color) in [(Vec3::Y, Vec3::Z), (Vec3::NEG_Y, Vec3::X)] {
+        for side in [21, 201] {
+            let mut app = App::headless(side, side);
+            let camera = Camera::default().with_background(Background::Panorama(sky.clone()));
+            app.spawn((camera, Transform::IDENTITY.looking_to(gaze, Vec3::Z)));
+            assert_all_show(&app.draw(), color);
+        }
+    }
+    Ok(())
+}

@@ -117,3 +117,22 @@ fn an_entitys_pixels_include_its_descendants_as_they_were_when_it_was_drawn() {
     assert_eq!(app.draw().pixels_of(root).count(), 2);
     assert!(app.warnings().concat().contains("its `Material` does nothing"));
 }
+
+#[test]
+fn pixels_of_finds_every_level_of_a_deep_hierarchy() {
+    let mut app = flat_app(64, 64, Msaa::Off);
+    let pixel = card([0.0; 2], [1.0; 2], 1.0);
+    let mut chain = vec![app.spawn(pixel.clone())];
+    for index in 1..64 * 64 {
+        let step = if index % 64 == 0 { Vec3::new(-63.0, -1.0, 0.0) } else { Vec3::X };
+        chain.push(app.spawn((
+            pixel.clone(),
+            Transform::from_translation(step),
+            ChildOf(chain[index - 1]),
+        )));
+    }
+    let frame = app.draw();
+    for index in [0, 1, 2500, 4095] {
+        assert_eq!(frame.pixels_of(chain[index]).count(), 64 * 64 - index);
+    }
+}

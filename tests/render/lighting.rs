@@ -275,3 +275,24 @@ fn neighbours_whose_materials_differ_in_any_one_way_each_keep_their_own() {
         }
     }
 }
+
+#[test]
+fn a_lamp_that_reaches_only_where_light_is_computed_lights_the_whole_triangle() {
+    // Each is 1 above the point, which gets 0.5 × (1 − 1 / 3⁴). The view is of the floor's middle.
+    let corners = [(-10.0, -10.0), (-10.0, 10.0), (10.0, -10.0), (10.0, 10.0)];
+    let centres = [(-10.0 / 3.0, 10.0 / 3.0), (10.0 / 3.0, -10.0 / 3.0)];
+    for (shading, points) in [(Shading::Gouraud, &corners[..]), (Shading::Flat, &centres)] {
+        let mut app = App::headless(9, 9);
+        let camera = Camera::default().with_projection(Projection::orthographic(0.2));
+        app.spawn((camera, Transform::from_xyz(0.0, 9.0, 0.0).looking_at(Vec3::ZERO, Vec3::Z)));
+        app.spawn(Light::ambient(Color::BLACK, 0.0));
+        app.spawn((Mesh::plane(20.0), Material::color(Color::WHITE).with_shading(shading)));
+        for &(x, z) in points {
+            app.spawn((
+                Light::point(Color::WHITE, 0.5).with_range(3.0),
+                Transform::from_xyz(x, 1.0, z),
+            ));
+        }
+        assert_all_show(&app.draw(), Vec3::splat(0.5 * (1.0 - 1.0 / 81.0)));
+    }
+}

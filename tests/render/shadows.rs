@@ -126,15 +126,13 @@ fn nothing_convex_shadows_itself_at_any_scale_or_slope() {
             for mesh in [Mesh::plane(12.0), Mesh::sphere(1.2), Mesh::cube(1.5)] {
                 let mut yard = Yard::new(light, Vec3::new(-3.0, height, 1.0), scale);
                 yard.app.world_mut().despawn(yard.floor);
-                let is_round = mesh.triangle_count() > 12;
+
                 yard.add(mesh, Vec3::ZERO);
                 let [shadowed, bare] = yard.draw_both();
                 for (x, y) in pixels(&bare) {
                     let expected = bare.color_at(x, y).unwrap();
-                    // Where light grazes a ball, its facets do hide one another.
-                    let is_grazed = is_round && expected.r < AMBIENT + 0.15;
                     assert!(
-                        is_grazed || shows(&shadowed, (x, y), expected.to_vec3()),
+                        shows(&shadowed, (x, y), expected.to_vec3()),
                         "{:?} ×{scale} from {height}: ({x}, {y}) is {:?}, not {:?}",
                         light.kind,
                         shadowed.pixel(x, y),

@@ -212,3 +212,59 @@ fn full_red_in_an_opacity_map_is_wholly_opaque_whatever_its_green() {
     let solid = app.spawn((card([0.0; 2], [256.0, 1.0], 1.0), solid));
     assert_eq!(app.draw().pixels_of(solid).count(), 256);
 }
+
+#[test]
+fn normal_and_bump_maps_show_no_facets_on_a_smooth_mesh() -> Result {
+    let ball = Mesh::parametric(12, 3, |uv| {
+        let (around, down) = (math::sin_cos(uv.x * TAU), math::sin_cos(0.5 + 1.6 * uv.y));
+        Vec3::new(down.0 * around.0, down.1, down.0 * around.1)
+    })?;
+    let ball = ball.clone().with_normals(ball.positions())?;
+    let ramp = texture_of(256, 1, |x, _| [x as u8, 0, 0, 255]).with_wrap(Wrap::Clamp, Wrap::Clamp);
+    let materials = [
+        Material::default().with_normal_texture(plain([204, 128, 230, 255]), 1.0),
+        Material::default().with_bump_texture(ramp, 0.6),
+    ];
+    for (material, scale) in materials.iter().flat_map(|it| [1.0, -1.0].map(|scale| (it, scale))) {
+        let mut app = App::headless(400, 400);
+        app.spawn((Camera::default(), facing_origin(0.0, 1.5, -2.4)));
+        app.spawn((
+            Light::directional(Color::WHITE, 1.0).with_shadows(false),
+            facing_origin(0.0, 1.0, -0.3),
+        ));
+        app.spawn((
+            ball.clone(),
+            material.clone(),
+            Transform::from_scale(Vec3::new(scale, 1.0, 1.0)),
+        ));
+        let frame = app.draw();
+        let red = |x, y| frame.pixel(x, y).unwrap()[0];
+        for (x, y) in (130..270).flat_map(|x| (130..270).map(move |y| (x, y))) {
+            let jump = red(x, y).abs_diff(red(x + 1, y)).max(red(x, y).abs_diff(red(x, y + 1)));
+            assert!(jump <= 4, "({x}, {y}) differs from a neighbour by {jump}");
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn a_normal_map_turns_with_its_uv_transform_and_with_edited_uvs() {
+    let normal = (Vec3::new(190.0, 90.0, 230.0) / 127.5 - 1.0).normalize();
+    let material =
+        Material::color(Color::WHITE).with_normal_texture(plain([190, 90, 230, 255]), 1.0);
+    let to_sun = Vec3::new(0.6, 0.0, 0.8);
+    // The image's right is now up the picture, and its top is to the left.
+    let turn = Affine2::from_angle(TAU / 4.0);
+    let expected = Vec3::splat(Vec3::new(-normal.y, normal.x, normal.z).dot(to_sun));
+    assert_all_show(&sunlit(material.clone().with_uv_transform(turn), to_sun), expected);
+
+    let mut app = flat_app(16, 16, Msaa::Off);
+    app.spawn(Light::ambient(Color::BLACK, 0.0));
+    app.spawn((Light::directional(Color::WHITE, 1.0), facing_origin(0.6, 0.0, 0.8)));
+    let sheet = app.spawn((sheet(16, 1.0), material));
+    app.draw();
+    for uv in app.world_mut().get_mut::<Mesh>(sheet).unwrap().uvs_mut().unwrap() {
+        *uv = turn.transform_point2(*uv);
+    }
+    assert_all_show(&app.draw(), expected);
+}

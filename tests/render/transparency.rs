@@ -157,3 +157,41 @@ fn over_an_earlier_camera_a_glow_hides_only_as_much_as_it_is_bright() {
         assert_shows(&app.draw(), (4, 4), Vec3::new(red, 0.0, 1.0 - red));
     }
 }
+
+#[test]
+fn hundreds_of_layers_are_blended_in_order_whether_or_not_they_cross() {
+    const LAYERS: u32 = 150;
+    let color = |layer: u32| {
+        Vec3::new(f32::from(layer % 3 == 0), f32::from(layer % 5 < 2), layer as f32 / 150.0)
+    };
+    // No two have the same depth at the centre of a pixel.
+    let depth = |layer: u32, slope: f32, x: f32| {
+        20.0 + (layer * 37 % LAYERS) as f32 * 0.5
+            + if layer % 2 == 0 { slope * (x - 20.1) } else { 0.0 }
+    };
+    for (slope, msaa) in
+        [(0.0, Msaa::Off), (0.5, Msaa::Off), (0.0, Msaa::Sample4), (0.5, Msaa::Sample4)]
+    {
+        let mut app = flat_app(72, 24, msaa);
+        // Each is a single triangle, and a third of them end in the middle of a block.
+        let right = |layer: u32| if layer % 3 == 1 { 42.0 } else { 72.0 };
+        for layer in 0..LAYERS {
+            let corner = |x: f32, y: f32| at(x, y, depth(layer, slope, x));
+            let mesh = triangle([
+                corner(-9.0, 12.0),
+                corner(right(layer), 400.0),
+                corner(right(layer), -400.0),
+            ]);
+            app.spawn((mesh, Material::unlit(Color::from(color(layer)).with_alpha(0.1))));
+        }
+        let frame = app.draw();
+        for (x, y) in pixels(&frame) {
+            let centre = x as f32 + 0.5;
+            let mut layers: Vec<u32> = (0..LAYERS).filter(|&layer| centre < right(layer)).collect();
+            layers.sort_by(|&a, &b| depth(b, slope, centre).total_cmp(&depth(a, slope, centre)));
+            let blended =
+                layers.iter().fold(Vec3::ZERO, |behind, &layer| behind.lerp(color(layer), 0.1));
+            assert_shows(&frame, (x, y), blended);
+        }
+    }
+}

@@ -148,3 +148,21 @@ fn each_sample_of_a_cloud_shows_its_nearest_point() {
         assert_light(&frame, x, y, shown.map(|index| color(index).to_vec3() / 4.0).sum());
     }
 }
+
+#[test]
+fn of_a_small_point_and_a_line_at_one_depth_the_later_shows() -> Result {
+    for msaa in [Msaa::Off, Msaa::Sample4, Msaa::Sample9] {
+        // Many points are drawn by another way than a few.
+        for (copies, is_line_later) in [(1, true), (1, false), (500, true), (500, false)] {
+            let points = (Mesh::points(vec![at(4.0, 4.0, 5.0); copies])?, pen(Color::RED, 2.0));
+            let line = (polyline(&[at(0.0, 4.0, 5.0), at(8.0, 4.0, 5.0)]), pen(Color::GREEN, 4.0));
+            let mut app = flat_app(8, 8, msaa);
+            let [_, later] = if is_line_later { [points, line] } else { [line, points] }
+                .map(|it| spawn(&mut app, it));
+            let frame = draw(&mut app);
+            assert_light(&frame, 4, 4, if is_line_later { Vec3::Y } else { Vec3::X });
+            assert_eq!(frame.entity_at(4, 4), Some(later));
+        }
+    }
+    Ok(())
+}

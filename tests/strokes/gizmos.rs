@@ -125,3 +125,26 @@ fn a_label_is_text_where_its_point_shows_and_absent_behind_the_camera() {
     expected.canvas().text("Hi", Vec2::new(16.0, 10.0), style);
     assert_eq!(picture(&frame), picture(&expected));
 }
+
+#[test]
+fn entity_and_depth_look_through_a_gizmo_to_points_and_lines() -> Result {
+    for (msaa, size) in [(Msaa::Off, 6.0), (Msaa::Sample4, 6.0), (Msaa::Sample4, 2.0)] {
+        let mut app = flat_app(16, 8, msaa);
+        let point = spawn(&mut app, (Mesh::points([at(4.0, 4.0, 5.0)])?, pen(Color::WHITE, size)));
+        let line = spawn(
+            &mut app,
+            (polyline(&[at(12.0, 0.0, 6.0), at(12.0, 8.0, 6.0)]), pen(Color::WHITE, 2.0)),
+        );
+        app.add_systems(Update, |mut gizmos: Gizmos| {
+            gizmos.line(at(0.0, 4.0, 1.0), at(16.0, 4.0, 1.0), Color::RED);
+        });
+        let frame = draw(&mut app);
+        for (x, entity, depth) in [(4, point, 5.0), (12, line, 6.0)] {
+            assert_light(&frame, x, 4, Vec3::X);
+            assert_eq!(frame.entity_at(x, 4), Some(entity));
+            assert!((frame.depth_at(x, 4).unwrap() - depth).abs() < 1e-3);
+        }
+        assert_eq!(frame.entity_at(9, 4), None);
+    }
+    Ok(())
+}

@@ -107,3 +107,21 @@ fn thirty_two_bounces_among_glass_do_not_double_the_rays_each_time() {
     // Each face splits a ray about evenly, which is the worst case.
     assert!((256 * 100..256 * 1100).contains(&lab.draw().rays_traced()), "{}", lab.rays_traced());
 }
+
+#[test]
+fn glass_and_mirrors_brighter_than_white_pass_on_what_white_ones_do() {
+    for method in BOTH_METHODS {
+        let [white, brighter] = [1.0, 3.0].map(|brightness| {
+            let mut lab = Lab::new(method, Vec3::new(0.0, 4.0, 4.0), Vec3::ZERO);
+            lab.camera().background = (Color::WHITE * 0.3).into();
+            lab.sun(Color::WHITE * 0.2, Vec3::new(1.0, -1.0, 0.0));
+            lab.card(6.0, Material::color(Color::WHITE), Vec3::ZERO, Vec3::Y);
+            // Unlit, so that the colour only tints what is reflected and refracted.
+            let glass = Material::unlit(Color::WHITE * brightness).with_transmission(1.0, 1.5);
+            let glass = glass.with_metallic_roughness(1.0, 0.0).with_reflectivity(0.4);
+            lab.spawn((Mesh::cube(1.0), glass, Transform::from_xyz(-0.5, 1.0, 0.0)));
+            lab.draw().app.frame().stable_hash()
+        });
+        assert_eq!(white, brighter, "{method:?}");
+    }
+}

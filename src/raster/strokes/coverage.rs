@@ -134,7 +134,7 @@ impl<S: Simd, const SAMPLES: usize> StrokeRasterizer<S, SAMPLES> {
                     };
                 }
                 let block = row * BLOCKS_ACROSS + column;
-                let slack = z * Z_ROUNDING;
+                let slack = z.abs() * Z_ROUNDING;
                 target.draw_block(
                     style,
                     StrokeCoverage {
@@ -196,7 +196,7 @@ impl<S: Simd, const SAMPLES: usize> StrokeRasterizer<S, SAMPLES> {
                 let z = fraction * climb + first.z;
                 let varying_colors = if is_plain { None } else { Some(mix(segment, fraction)) };
                 let block = row * BLOCKS_ACROSS + column;
-                let slack = z * Z_ROUNDING + drift;
+                let slack = z.abs() * Z_ROUNDING + drift;
                 target.draw_block(
                     style,
                     StrokeCoverage {

@@ -74,7 +74,7 @@ impl<'a> StrokeProjector<'a> {
             let x = positions.times_row(rows[0]) * shrink;
             let y = positions.times_row(rows[1]) * shrink;
             let z = positions.times_row(rows[2]) * shrink;
-            let is_between_planes = z.le(1.0) & z.gt(self.screen.far_z);
+            let is_between_planes = z.le(self.screen.near_z) & z.gt(self.screen.far_z);
             let shows = is_between_planes & x.abs().le(self.limit.x) & y.abs().le(self.limit.y);
             let pixels = Vec2s { x: x + centre.x, y: y + centre.y } * (1.0 / SUBPIXELS as f32);
             bins.push_points(
@@ -96,7 +96,8 @@ impl<'a> StrokeProjector<'a> {
     /// Whether a point in clip space is in view. One that is not finite never is.
     #[inline(always)]
     fn is_in_view(&self, point: Vec4) -> bool {
-        let is_between_planes = (point.z <= point.w) & (point.z > point.w * self.screen.far_z);
+        let is_between_planes =
+            (point.z <= point.w * self.screen.near_z) & (point.z > point.w * self.screen.far_z);
         let reach = self.limit * point.w;
         is_between_planes
             & (point.x.abs() <= reach.x)
@@ -110,7 +111,7 @@ impl<'a> StrokeProjector<'a> {
         let position = (point.xy() * shrink + self.screen.centre.as_vec2()) / SUBPIXELS as f32;
         ScreenPoint {
             position,
-            z: if self.mesh.style.is_on_top { 1.0 } else { point.z * shrink },
+            z: if self.mesh.style.is_on_top { self.screen.near_z } else { point.z * shrink },
             color,
         }
     }
@@ -160,7 +161,7 @@ impl<'a> StrokeProjector<'a> {
         if !(from.is_finite() && to.is_finite()) {
             return None;
         }
-        let near = DVec4::new(0.0, 0.0, -1.0, 1.0);
+        let near = DVec4::new(0.0, 0.0, -1.0, self.screen.near_z.into());
         let far = DVec4::new(0.0, 0.0, 1.0, -f64::from(self.screen.far_z));
         let mut ends = [near, far].into_iter().try_fold([(from, 0.0), (to, 1.0)], cut)?;
 

@@ -41,7 +41,7 @@ pub(crate) fn measure<S: Simd>(
 #[inline(always)]
 pub(crate) fn biased_z<S: Simd>(z: Floats<S>, slope: Floats<S>, reach: Floats<S>) -> Floats<S> {
     // A slope is a difference of rounded values, and its error grows with the reach.
-    z + (slope + z * f32::EPSILON) * reach + z * Z_ROUNDING
+    z + (slope + z.abs() * f32::EPSILON) * reach + z.abs() * Z_ROUNDING
 }
 
 struct SlopeTarget<'a> {

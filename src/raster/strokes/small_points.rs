@@ -71,7 +71,7 @@ impl SmallPointBuffer {
             let z = Floats::splat(simd, point.z);
             let id = Ints::splat(simd, id_of(point)).as_floats();
             let in_columns = (lanes.x + shift.x).abs().lt(radius);
-            let generous_z = z * (1.0 + Z_ROUNDING);
+            let generous_z = generous(z);
             for row in 0..ROWS {
                 let first = ((corner.y as usize + row) * SIDE + corner.x as usize) * SAMPLES;
                 let (Some(held_z), Some(held_ids)) =
@@ -96,7 +96,7 @@ impl SmallPointBuffer {
             for sample in 0..SAMPLES {
                 let z = z[sample];
                 let index = block * SAMPLES + sample;
-                let is_nearer = (z * (1.0 + Z_ROUNDING)).ge(buffer.z[index].load(simd));
+                let is_nearer = generous(z).ge(buffer.z[index].load(simd));
                 let wins = is_nearer & z.gt(f32::NEG_INFINITY);
                 buffer.z[index].overwrite(z, wins);
                 buffer.ids[index].overwrite(ids[sample].to_bits(), wins);
@@ -104,6 +104,12 @@ impl SmallPointBuffer {
         }
         self.z.clear();
     }
+}
+
+/// A z that is nearer by as much as rounding may have moved it.
+#[inline(always)]
+fn generous<S: Simd>(z: Floats<S>) -> Floats<S> {
+    (z * (1.0 + Z_ROUNDING)).max(z * (1.0 - Z_ROUNDING))
 }
 
 /// One block's values.

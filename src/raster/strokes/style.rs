@@ -1,9 +1,7 @@
 //! How lines and points are drawn.
 
+use crate::limits::MAX_STROKE_WIDTH;
 use crate::scene::AlphaMode;
-
-/// Wider strokes are drawn this wide, in pixels.
-const MAX_WIDTH: f32 = 1024.0;
 
 /// How some strokes are drawn.
 #[derive(Clone, Copy)]
@@ -16,6 +14,8 @@ pub(crate) struct StrokeStyle {
     pub alpha_mode: AlphaMode,
     /// Drawn as if on the near plane.
     pub is_on_top: bool,
+    /// Whether entities and depths are read as if it were not there.
+    pub is_gizmo: bool,
     /// The instance that the pixels of opaque strokes report as their entity.
     pub owner: Option<u32>,
 }
@@ -24,10 +24,11 @@ impl StrokeStyle {
     /// Without dashes, unless the width draws nothing.
     pub fn new(width: f32, is_opaque: bool) -> Option<Self> {
         (width > 0.0).then(|| Self {
-            radius: width.min(MAX_WIDTH) / 2.0,
+            radius: width.min(MAX_STROKE_WIDTH) / 2.0,
             pattern: u16::MAX,
             alpha_mode: if is_opaque { AlphaMode::Opaque } else { AlphaMode::Blend },
             is_on_top: false,
+            is_gizmo: false,
             owner: None,
         })
     }

@@ -55,13 +55,14 @@ pub(super) fn blend(
     for (entity, camera, triangles, strokes, shadows, mut colors, mut unshaded) in &mut cameras {
         let ColorBuffer { visibility, tiles, light_list, .. } = &mut *colors;
         let view = &*visibility.view;
-        let fog = camera.fog.as_ref();
+        let fog = camera.fog.map(|fog| fog.scaled(view.light_scale));
+        let fog = fog.as_ref();
         if !Arc::ptr_eq(&triangles.view, &visibility.view) {
             continue;
         }
         let shadows = &shadows.0;
         let traced = tracing.get(entity, view);
-        let brightest = camera.brightest();
+        let brightest = camera.brightest() * view.light_scale;
         let compositor = Compositor {
             visibility,
             triangles,

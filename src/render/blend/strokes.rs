@@ -22,6 +22,7 @@ use crate::scene::{AlphaMode, Mesh, Topology, Wireframe, WireframeMode};
 use crate::view::draw_list::{Instance, Pass, flag};
 use crate::view::extracted::ExtractedView;
 use crate::warnings::Warnings;
+use crate::warnings::settings::too_wide;
 
 /// Threads take jobs from a locked queue, so each must be large enough to be worth that.
 const STROKES_PER_JOB: usize = 8192;
@@ -80,6 +81,9 @@ pub(in crate::render) fn project_strokes(
     (mut warnings, names): (ResMut<Warnings>, Query<&Name>),
 ) {
     gizmos.end_frame(&config);
+    if let Some(mistake) = too_wide("`GizmoConfig::line_width`", config.line_width) {
+        warnings.scene("gizmo width", || mistake);
+    }
     for (colors, mut strokes, mut unshaded) in &mut cameras {
         let view = &*colors.visibility.view;
         let mut meshes = Vec::new();

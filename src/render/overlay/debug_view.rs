@@ -59,7 +59,7 @@ impl<'a> DebugPainter<'a> {
             let at = grid.address_inside(pixel);
             let value = match self.kind {
                 DebugView::Depth => {
-                    visibility.depth(at).map(|depth| Vec3::splat(self.nearness(depth)))
+                    visibility.stored_depth(at).map(|depth| Vec3::splat(self.nearness(depth)))
                 }
                 DebugView::Normals => visibility.normal(at).map(|normal| normal * 0.5 + 0.5),
                 DebugView::Entity => {

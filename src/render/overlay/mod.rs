@@ -59,6 +59,7 @@ pub(super) fn encode(
         let view = &colors.visibility.view.camera;
         let grid = colors.visibility.view.grid;
         let stride = request.size.x as usize;
+        let exposure = exposure / colors.visibility.view.light_scale;
         let is_opaque = is_opaque(&camera.background);
         let overlaps = captures.iter().any(|earlier| earlier.overlaps(view));
         let output =

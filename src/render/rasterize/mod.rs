@@ -12,22 +12,23 @@ use super::clip::ScreenTriangles;
 use super::reuse::reclaim;
 use super::trace::views::TracedViews;
 use crate::cpu::{Cpu, dispatch};
+use crate::limits::check_frame_memory;
 use crate::raster::fragments::Fragments;
-use crate::raster::kbuffer::widen_z_range;
+use crate::raster::layers::widen_z_range;
 use crate::raster::unshaded::erase_depth_only;
 use crate::raster::zbuffer::ZBuffer;
 use crate::shading::material::alpha_test::TileAlphaTest;
-use crate::simd::{Simd, apply, kernel};
+use crate::simd::{Aligned, Simd, apply, kernel};
 use crate::trace::view::TracedView;
 use crate::view::draw_list::Pass;
-use crate::view::tiles::Tile;
+use crate::view::tiles::{TILE_BLOCKS, Tile};
 
 pub(super) fn rasterize(
     cpu: Res<Cpu>,
     mut cameras: Query<(Entity, &ScreenTriangles, &mut DepthBuffer)>,
     tracing: Res<TracedViews>,
     mut scratch: Local<Vec<ZBuffer>>,
-) {
+) -> Result {
     for (entity, triangles, mut depth) in &mut cameras {
         let traced = tracing.fully_traced(entity, &triangles.view);
         let visibility = reclaim(&mut depth.visibility);
@@ -35,8 +36,9 @@ pub(super) fn rasterize(
         visibility.view = triangles.view.clone();
         visibility.simd = cpu.simd();
         visibility.tiles.resize_with(grid.len(), Fragments::default);
-        visibility.normals.clear();
-        visibility.normals.resize_with(grid.len(), OnceLock::new);
+        visibility.geometry.clear();
+        visibility.geometry.resize_with(grid.len(), OnceLock::new);
+        check_frame_memory(grid.size, new_bytes(triangles, traced.is_some(), &visibility.tiles))?;
         let rows = grid.in_rows(&mut visibility.tiles);
         cpu.for_each_in_rows(&mut scratch, rows, |samples, (tile, fragments)| {
             fragments.clear();
@@ -50,6 +52,21 @@ pub(super) fn rasterize(
             }
         });
     }
+    Ok(())
+}
+
+/// About how much memory the tiles that have none yet will take.
+fn new_bytes(triangles: &ScreenTriangles, is_traced: bool, tiles: &[Fragments]) -> usize {
+    let projector = &triangles.projector;
+    let samples = triangles.view.pattern.len();
+    let new =
+        tiles.iter().enumerate().filter(|(_, fragments)| fragments.packets.ids.capacity() == 0);
+    let planes = new.filter(|&(tile, _)| is_traced || projector.touches(tile)).map(|(tile, _)| {
+        let keeps_samples =
+            samples > 1 && projector.bins(Pass::Blended).touching(tile).next().is_some();
+        2 + if keeps_samples { samples } else { 0 }
+    });
+    planes.sum::<usize>() * TILE_BLOCKS * size_of::<Aligned<f32>>()
 }
 
 /// With anti-aliasing, samples are drawn in `samples`, and only their fragments are kept.

@@ -8,8 +8,7 @@ use glam::{UVec2, Vec3};
 use crate::cpu::{SimdLevel, dispatch};
 use crate::raster::fragments::Fragments;
 use crate::render::reuse::empty_view;
-use crate::shading::geometry::normals::tile_normals;
-use crate::simd::Aligned;
+use crate::shading::geometry::read_back::{BlockGeometry, tile_geometry};
 use crate::view::draw_list::BACKGROUND;
 use crate::view::extracted::ExtractedView;
 use crate::view::tiles::Address;
@@ -21,8 +20,8 @@ pub(crate) struct VisibilityBuffer {
     pub view: Arc<ExtractedView>,
     /// As many as the view has tiles, or more.
     pub tiles: Vec<Fragments>,
-    /// By tile. Few frames need normals, so they are worked out when first asked for.
-    pub normals: Vec<OnceLock<Vec<[Aligned<f32>; 3]>>>,
+    /// By tile. Few frames need it, so it is worked out when first asked for.
+    pub geometry: Vec<OnceLock<Vec<BlockGeometry>>>,
     pub simd: SimdLevel,
 }
 
@@ -31,7 +30,7 @@ impl Default for VisibilityBuffer {
         Self {
             view: empty_view(),
             tiles: Vec::new(),
-            normals: Vec::new(),
+            geometry: Vec::new(),
             simd: SimdLevel::Baseline,
         }
     }
@@ -62,8 +61,26 @@ impl VisibilityBuffer {
         Some(self.view.draws.instance_of(self.id(at)?).entity)
     }
 
+    /// The depth at a pixel's centre.
     #[inline]
     pub fn depth(&self, at: Address) -> Option<f32> {
+        let stored = self.stored_depth(at)?;
+        // At an edge, z is a mean over some of the samples. A long orthographic range rounds it.
+        let is_at_edge = (self.tiles[at.tile].block_coverage(at.block)).is_some_and(|coverage| {
+            coverage[at.lane].count_ones() as usize != self.view.pattern.len()
+        });
+        let is_rounded = self.view.camera.depth_magnitude(stored) > stored.abs() * 1024.0;
+        let is_triangle = self.unshaded(at).is_none();
+        Some(if (is_at_edge || is_rounded) && is_triangle {
+            self.geometry(at).depth[at.lane]
+        } else {
+            stored
+        })
+    }
+
+    /// The depth that the z-buffer holds.
+    #[inline]
+    pub fn stored_depth(&self, at: Address) -> Option<f32> {
         if let Some((_, z)) = self.unshaded(at) {
             return Some(self.view.camera.depth_from_z(z));
         }
@@ -74,13 +91,18 @@ impl VisibilityBuffer {
     #[inline]
     pub fn normal(&self, at: Address) -> Option<Vec3> {
         self.id(at).filter(|_| self.unshaded(at).is_none())?;
-        let [x, y, z] = &self.normals[at.tile].get_or_init(|| self.find_normals(at.tile))[at.block];
+        let [x, y, z] = &self.geometry(at).normal;
         Some(Vec3::new(x[at.lane], y[at.lane], z[at.lane]))
     }
 
+    #[inline]
+    fn geometry(&self, at: Address) -> &BlockGeometry {
+        &self.geometry[at.tile].get_or_init(|| self.find_geometry(at.tile))[at.block]
+    }
+
     #[inline(never)]
-    fn find_normals(&self, tile: usize) -> Vec<[Aligned<f32>; 3]> {
-        dispatch!(self.simd, simd => tile_normals(simd, &self.view, &self.view.grid.tile(tile), &self.tiles[tile]))
+    fn find_geometry(&self, tile: usize) -> Vec<BlockGeometry> {
+        dispatch!(self.simd, simd => tile_geometry(simd, &self.view, &self.view.grid.tile(tile), &self.tiles[tile]))
     }
 
     /// The least and the greatest depth that a range of z stands for.

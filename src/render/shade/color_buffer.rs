@@ -11,13 +11,14 @@ use crate::render::rasterize::visibility_buffer::VisibilityBuffer;
 use crate::render::stage::Stage;
 use crate::scene::Color;
 use crate::shading::light::list::LightList;
+use crate::view::extracted::ExtractedView;
 use crate::view::tiles::Address;
 
 /// A camera's picture in linear light, from [`Stage::Shade`](crate::Stage::Shade) until
 /// [`Stage::Overlay`](crate::Stage::Overlay) encodes it.
 ///
 /// Pixels are counted from the frame's corner. Channels keep twelve significant bits, from 0 to
-/// 131,072. Until [`Stage::Blend`](crate::Stage::Blend), a pixel that holds an edge reads as one of
+/// 131,072. If the camera's exposure is below 1/1024 or above 1024, that range is after exposure. Until [`Stage::Blend`](crate::Stage::Blend), a pixel that holds an edge reads as one of
 /// its surfaces. To change every pixel, [`PostProcess`](crate::PostProcess) is faster.
 #[derive(Component)]
 pub struct ColorBuffer {
@@ -56,7 +57,7 @@ impl ColorBuffer {
     pub fn set_color(&mut self, x: u32, y: u32, color: Color) {
         self.edit_window.note_change();
         if let Some(at) = self.visibility.address(x, y) {
-            self.tiles[at.tile].set(at.block, at.lane, premultiplied(color));
+            self.tiles[at.tile].set(at.block, at.lane, stored(color, &self.visibility.view));
         }
     }
 
@@ -71,20 +72,21 @@ impl ColorBuffer {
                     .truncate(),
             )
         });
-        Some(held.sum::<Vec3>().into())
+        Some((held.sum::<Vec3>() / self.visibility.view.light_scale).into())
     }
 
     #[inline]
     pub(in crate::render) fn color(&self, at: Address) -> Color {
         let stored = self.tiles[at.tile].block(at.block).lane(at.lane);
+        let light = stored.truncate() * (1.0 / self.visibility.view.light_scale);
         let is_plain = stored.w == 1.0 || stored.w == 0.0;
-        Color::from(if is_plain { stored } else { (stored.truncate() / stored.w).extend(stored.w) })
+        Color::from(if is_plain { light } else { light / stored.w }).with_alpha(stored.w)
     }
 }
 
-/// A colour as tiles hold it.
+/// A colour as a view's tiles hold it: scaled, and with its opacity multiplied in.
 #[inline]
-pub(in crate::render) fn premultiplied(color: Color) -> Vec4 {
+pub(in crate::render) fn stored(color: Color, view: &ExtractedView) -> Vec4 {
     let alpha = color.a.clamp(0.0, 1.0);
-    (color.to_vec3() * alpha).extend(alpha)
+    (color.to_vec3() * (alpha * view.light_scale)).extend(alpha)
 }

@@ -2,12 +2,14 @@
 
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
+use glam::Affine3;
 
 use crate::limits::MAX_SHADOW_LIGHTS;
 use crate::scene::inherited::Inherited;
-use crate::scene::{GlobalTransform, Light, LightKind};
+use crate::scene::{Aabb3d, GlobalTransform, Light, LightKind, Material, Shading};
 use crate::shading::light::list::LightList;
-use crate::shading::light::punctual::PunctualLight;
+use crate::view::draw_list::DrawList;
+use crate::view::extracted::ExtractedView;
 use crate::view::frustum::Frustum;
 use crate::warnings::Warnings;
 
@@ -30,9 +32,9 @@ pub(crate) struct Lights<'w, 's> {
 }
 
 impl Lights<'_, '_> {
-    /// Fills `lighting` with those that may reach into a frustum.
-    pub fn gather(&mut self, frustum: &Frustum, light_list: &mut LightList) {
-        light_list.clear();
+    /// Fills `list` with those that may light what a view shows.
+    pub fn gather(&mut self, view: &ExtractedView, list: &mut LightList) {
+        list.clear();
         // Sums of floats depend on their order, so it is fixed. Suns come first, to get shadows.
         self.order.clear();
         let shown = self.lights.iter().filter(|(.., inherited)| !inherited.hidden);
@@ -40,28 +42,53 @@ impl Lights<'_, '_> {
             (light.kind != LightKind::Directional, entity.index_u32(), entity)
         }));
         self.order.sort_unstable();
+        // A mirror can show what any light reaches.
+        let frustum = if view.traces { Frustum::EVERYTHING } else { Frustum::new(&view.camera) };
+        let lit_at_vertices = bounds_lit_at_vertices(&view.draws);
+        let mut outside = Vec::new();
         for (entity, name, light, transform, _) in
             self.order.iter().filter_map(|&(.., entity)| self.lights.get(entity).ok())
         {
-            let punctual = light_list.prepare(light, transform).unwrap_or_else(|problem| {
+            let punctual = list.prepare(light, transform).unwrap_or_else(|problem| {
                 self.warnings.entity(entity, name, "light", || {
                     format!("the light is off, because {problem}")
                 });
                 None
             });
-            let reaches = |punctual: &PunctualLight| {
-                punctual
-                    .position
-                    .is_none_or(|position| frustum.touches_ball(position, punctual.range))
-            };
-            let Some(punctual) = punctual.filter(reaches) else { continue };
-            let has_room = light_list.shadowed.len() < MAX_SHADOW_LIGHTS;
-            if light.shadows && !has_room {
+            let Some(punctual) = punctual else { continue };
+            if punctual
+                .position
+                .is_some_and(|position| !frustum.touches_ball(position, punctual.range))
+            {
+                if !lit_at_vertices.is_empty() && punctual.may_reach(&lit_at_vertices) {
+                    outside.push((punctual, light.shadows));
+                }
+            } else if !list.push(punctual, light.shadows) {
                 self.warnings.scene("shadow lights", || {
-                    format!("more than {MAX_SHADOW_LIGHTS} lights in view cast shadows; entity {entity} and any after it shine without")
+                    format!("more than {} lights in view cast shadows; entity {entity} and any after it shine without", MAX_SHADOW_LIGHTS)
                 });
             }
-            light_list.push(punctual, light.shadows && has_room);
+        }
+        // These come last, so that they take no shadow from a light that is in view.
+        for (punctual, casts_shadows) in outside {
+            list.push(punctual, casts_shadows);
         }
     }
+}
+
+/// The box around the meshes with flat or Gouraud shading. A light that reaches one of their
+/// triangles anywhere can show all over it.
+fn bounds_lit_at_vertices(draws: &DrawList) -> Aabb3d {
+    let is_lit_at_vertices =
+        |material: &Material| matches!(material.shading, Shading::Flat | Shading::Gouraud);
+    if !draws.materials.iter().any(is_lit_at_vertices) {
+        return Aabb3d::EMPTY;
+    }
+    let instances = draws.instances.iter();
+    let lit = instances
+        .filter(|instance| is_lit_at_vertices(&draws.materials[instance.material as usize]));
+    lit.fold(Aabb3d::EMPTY, |all, instance| {
+        let world_from_local = Affine3::from_mat4(instance.world_from_local());
+        all.union(draws.meshes[instance.mesh as usize].bounds().under(&world_from_local))
+    })
 }

@@ -5,20 +5,20 @@ mod lights;
 
 use bevy_ecs::prelude::*;
 
-use self::color_buffer::{ColorBuffer, premultiplied};
+use self::color_buffer::{ColorBuffer, stored};
 use self::lights::Lights;
 use super::rasterize::depth_buffer::DepthBuffer;
 use super::rasterize::visibility_buffer::VisibilityBuffer;
 use crate::cpu::{Cpu, dispatch};
 use crate::framebuffer::color_tile::ColorTile;
 use crate::framebuffer::packed::PackedColors;
+use crate::limits::check_frame_memory;
 use crate::scene::{Aabb3d, Background, Camera, Color};
 use crate::shading::light::list::LightList;
 use crate::shading::light::punctual::PunctualLight;
 use crate::shading::opaque::OpaqueTile;
 use crate::shading::shader::Shader;
-use crate::view::frustum::Frustum;
-use crate::view::tiles::Tile;
+use crate::view::tiles::{TILE_BLOCKS, Tile};
 
 /// The shader for what a tile shows within a range of z. `lights` is working memory.
 pub(super) fn tile_shader<'a>(
@@ -44,6 +44,7 @@ pub(super) fn tile_shader<'a>(
         light_list,
         lights,
         seconds: view.seconds,
+        light_scale: view.light_scale,
         traces: view.traces,
     }
 }
@@ -53,22 +54,26 @@ pub(super) fn shade(
     mut cameras: Query<(&Camera, &DepthBuffer, &mut ColorBuffer)>,
     mut world_lights: Lights,
     mut scratch: Local<Vec<Vec<PunctualLight>>>,
-) {
+) -> Result {
     for (Camera { background, .. }, depth, mut colors) in &mut cameras {
         let visibility = &depth.visibility;
         let view = &*depth.visibility.view;
         colors.visibility = visibility.clone();
         let ColorBuffer { tiles, light_list, .. } = &mut *colors;
-        // A mirror can show what any light reaches.
-        let seen = if view.traces { Frustum::EVERYTHING } else { Frustum::new(&view.camera) };
-        world_lights.gather(&seen, light_list);
+        world_lights.gather(view, light_list);
         tiles.resize_with(view.grid.len(), ColorTile::default);
-        let plain =
-            PackedColors::splat(premultiplied(if let Background::Color(color) = background {
-                *color
-            } else {
-                Color::NONE
-            }));
+        let new = tiles
+            .iter()
+            .zip(&visibility.tiles)
+            .filter(|(colors, _)| colors.packets.capacity() == 0);
+        let blank_packets =
+            if matches!(background, Background::Color(_)) { 0 } else { TILE_BLOCKS };
+        let packets = new.map(|(_, fragments)| {
+            blank_packets.max(fragments.len() * (1 + light_list.shadowed.len()))
+        });
+        check_frame_memory(view.grid.size, packets.sum::<usize>() * size_of::<PackedColors>())?;
+        let plain = if let Background::Color(color) = background { *color } else { Color::NONE };
+        let plain = PackedColors::splat(stored(plain, view));
         // Backwards, to start with the tiles that the last stage left in the cache.
         let rows = view.grid.in_rows(tiles).rev();
         cpu.for_each_in_rows(&mut scratch, rows, |lights, (tile, colors)| {
@@ -79,4 +84,5 @@ pub(super) fn shade(
             dispatch!(cpu.simd(), simd => opaque.shade(simd, &shader, colors));
         });
     }
+    Ok(())
 }

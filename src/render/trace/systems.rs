@@ -109,14 +109,15 @@ pub(crate) fn trace_mirrors(
         let view = &*visibility.view;
         let Some(traced) = tracing.get(entity, view) else { continue };
         let background = &camera.background;
-        let fog = camera.fog.as_ref();
+        let fog = camera.fog.map(|fog| fog.scaled(view.light_scale));
+        let fog = fog.as_ref();
         let integrator = WhittedIntegrator {
             traced,
             view,
             light_list,
             background,
             fog,
-            brightest: camera.brightest(),
+            brightest: camera.brightest() * view.light_scale,
         };
         let sees_specular = view.draws.materials.iter().any(|material| material.optics().is_some());
         cpu.for_each_with(&mut scratch, view.grid.tiles().zip(tiles), |paths, (tile, colors)| {

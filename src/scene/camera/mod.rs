@@ -140,6 +140,17 @@ impl Camera {
         (self.order, entity.index_u32())
     }
 
+    /// The factor by which light is stored. Colour buffers have a limited range, so with an extreme
+    /// exposure, as for physical units, most of it is applied before they are written.
+    pub(crate) fn light_scale(&self) -> f32 {
+        const USUAL: std::ops::RangeInclusive<f32> = 1.0 / 1024.0..=1024.0;
+        const EXPONENT: u32 = 0x7F80_0000;
+        let is_extreme =
+            self.exposure.is_normal() && self.exposure > 0.0 && !USUAL.contains(&self.exposure);
+        // A power of two, so that scaling rounds nothing.
+        if is_extreme { f32::from_bits(self.exposure.to_bits() & EXPONENT) } else { 1.0 }
+    }
+
     /// The light past which the picture gets no brighter.
     pub(crate) fn brightest(&self) -> f32 {
         let is_clamped = self.tonemapping == Tonemapping::None && self.exposure.is_finite();
@@ -235,6 +246,6 @@ impl View {
                 "its position or its projection is too extreme for 32-bit floats",
             ));
         }
-        Ok(view.with_origin(first.as_uvec2()))
+        Ok(view.with_origin(first.as_uvec2()).with_precise_z())
     }
 }

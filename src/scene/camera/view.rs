@@ -27,6 +27,9 @@ pub struct View {
     /// The viewport, in pixels. Its size is zero if the camera draws nothing.
     pub(crate) origin: UVec2,
     pub(crate) size: UVec2,
+    /// In an orthographic view, `depth = zero_depth − z × depth_per_z`.
+    pub(crate) zero_depth: f32,
+    pub(crate) depth_per_z: f32,
 }
 
 impl Default for View {
@@ -46,11 +49,32 @@ impl View {
         perspective: bool,
         size: UVec2,
     ) -> Self {
-        Self { world_from_view, volume, perspective, origin: UVec2::ZERO, size }
+        Self {
+            world_from_view,
+            volume,
+            perspective,
+            origin: UVec2::ZERO,
+            size,
+            zero_depth: volume.far,
+            depth_per_z: volume.far - volume.near,
+        }
     }
 
     pub(super) fn with_origin(self, origin: UVec2) -> Self {
         Self { origin, ..self }
+    }
+
+    /// An orthographic z usually runs from 0 at the far plane to 1 at the near one, so it is only as
+    /// precise as that range is short. If that would be off by a pixel's width, z counts from near
+    /// the eye instead, where floats are then densest.
+    pub(super) fn with_precise_z(self) -> Self {
+        let pixel = self.pixel_grid().1.abs().min_element();
+        if self.perspective || self.depth_per_z * 4.0 * f32::EPSILON <= pixel {
+            return self;
+        }
+        let ViewVolume { bottom, top, near, far, .. } = self.volume;
+        // Biases are fractions of z, so it should not be 0 just where the scene is.
+        Self { zero_depth: 0.0_f32.clamp(near, far) - (top - bottom), depth_per_z: 1.0, ..self }
     }
 
     /// The top left pixel that the camera draws.
@@ -163,14 +187,46 @@ impl View {
         (Vec2::new(left, top) / distance, step / distance)
     }
 
+    /// [`View::clip_from_world`], but with the z that the z-buffer holds.
+    pub(crate) fn z_buffer_from_world(&self) -> Mat4 {
+        let mut clip_from_view = self.clip_from_view();
+        if !self.perspective {
+            clip_from_view.z_axis.z = 1.0 / self.depth_per_z;
+            clip_from_view.w_axis.z = self.zero_depth / self.depth_per_z;
+        }
+        clip_from_view * self.view_from_world()
+    }
+
+    /// The z-buffer's value at a depth.
+    fn z_from_depth(&self, depth: f32) -> f32 {
+        if self.perspective {
+            self.volume.near / depth
+        } else {
+            (self.zero_depth - depth) / self.depth_per_z
+        }
+    }
+
+    /// The z-buffer's value at the near plane. No greater one is drawn.
+    pub(crate) fn near_z(&self) -> f32 {
+        self.z_from_depth(self.volume.near)
+    }
+
     /// The z-buffer's value at the far plane. Only greater ones are drawn.
     pub(crate) fn far_z(&self) -> f32 {
-        if self.perspective { self.volume.near / self.volume.far } else { 0.0 }
+        self.z_from_depth(self.volume.far)
     }
 
     /// The depth that a value in the z-buffer stands for.
     pub(crate) fn depth_from_z(&self, z: f32) -> f32 {
-        let ViewVolume { near, far, .. } = self.volume;
-        if self.perspective { near / z } else { far - z * (far - near) }
+        if self.perspective { self.volume.near / z } else { self.zero_depth - z * self.depth_per_z }
+    }
+
+    /// The size of the numbers that a depth is worked out from, which bounds its rounding.
+    pub(crate) fn depth_magnitude(&self, depth: f32) -> f32 {
+        match self.perspective {
+            true => depth,
+            false if self.zero_depth == self.volume.far => self.depth_per_z,
+            false => depth.abs() + self.zero_depth.abs(),
+        }
     }
 }

@@ -3,7 +3,7 @@
 use glam::{Affine2, Vec4};
 
 use crate::scene::texture::Encoding;
-use crate::scene::{Color, LightingModel, MaterialProperties, Shading, Texture};
+use crate::scene::{AlphaMode, Color, LightingModel, MaterialProperties, Shading, Texture};
 
 /// One of a material's textures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,15 +28,6 @@ impl Map {
         Self::Normal,
         Self::Bump,
     ];
-
-    /// What its bytes mean.
-    #[inline(always)]
-    pub fn encoding(self) -> Encoding {
-        match self {
-            Self::BaseColor | Self::Specular | Self::Emissive => Encoding::Srgb,
-            Self::Alpha | Self::MetallicRoughness | Self::Normal | Self::Bump => Encoding::Linear,
-        }
-    }
 }
 
 /// A material's fields, by their use.
@@ -117,21 +108,33 @@ impl MaterialProperties {
         }
     }
 
+    /// One of its maps, if it has it, and how its bytes are read.
     #[inline(always)]
-    pub(crate) fn map(&self, map: Map) -> Option<&Texture> {
-        self.fields().maps[map as usize].as_ref()
+    pub(crate) fn map(&self, map: Map) -> Option<(&Texture, Encoding)> {
+        let texture = self.fields().maps[map as usize].as_ref()?;
+        let encoding = match map {
+            Map::BaseColor if self.alpha_mode != AlphaMode::Opaque => texture.color_encoding(),
+            Map::BaseColor | Map::Specular | Map::Emissive => Encoding::Srgb,
+            Map::MetallicRoughness | Map::Normal | Map::Bump => Encoding::Linear,
+            Map::Alpha => Encoding::Opacity,
+        };
+        Some((texture, encoding))
     }
 
     /// Every map that it has.
-    #[inline]
-    pub(crate) fn maps(&self) -> impl Iterator<Item = (Map, &Texture)> {
-        let all = Map::ALL.into_iter().zip(self.fields().maps);
-        all.filter_map(|(map, texture)| Some((map, texture.as_ref()?)))
+    pub(crate) fn maps(&self) -> impl Iterator<Item = (&Texture, Encoding)> {
+        Map::ALL.into_iter().filter_map(|map| self.map(map))
     }
 
     #[inline]
     pub(crate) fn reads_uvs(&self) -> bool {
-        self.maps().next().is_some() || self.surface_fn.is_some()
+        self.fields().maps.iter().any(|texture| texture.is_some()) || self.surface_fn.is_some()
+    }
+
+    #[inline]
+    pub(crate) fn needs_tangents(&self) -> bool {
+        self.shading == Shading::Phong
+            && (self.map(Map::Normal).is_some() || self.map(Map::Bump).is_some())
     }
 
     /// Whether anything but the colour and the opacity varies over it.
@@ -145,7 +148,7 @@ impl MaterialProperties {
     #[inline]
     pub(crate) fn is_shaded_like(&self, other: &Self) -> bool {
         let is_uniform =
-            |of: &Self| !of.fields().has_function && of.maps().all(|(map, _)| map == Map::Alpha);
+            |of: &Self| !of.fields().has_function && of.texture.is_none() && !of.has_details();
         let numbers = |of: &Self| of.fields().numbers.map(|(_, number)| number);
         is_uniform(self)
             && is_uniform(other)

@@ -78,7 +78,8 @@ pub enum AlphaMode {
     Auto,
     /// Ignores it.
     Opaque,
-    /// Cuts holes, in the shadow too, where it is below this threshold.
+    /// Cuts holes, in the shadow too, where it is below this threshold. From afar, the same share of
+    /// the surface stays solid.
     Mask(f32),
     /// `front × alpha + behind × (1 − alpha)`, in order of depth at each pixel. Casts no shadow.
     /// Unless the camera tone-maps, `front` counts for no more than white.
@@ -148,6 +149,14 @@ impl MaterialProperties {
     #[inline]
     pub(crate) fn diffuse_weight(&self) -> f32 {
         self.optics().map_or(1.0, |optics| 1.0 - optics.mirror - optics.glass)
+    }
+
+    /// Whether its colour can show where its texture has no opacity.
+    #[inline]
+    pub(crate) fn may_show_clear_texels(&self) -> bool {
+        matches!(self.alpha_mode, AlphaMode::Mask(_))
+            || self.surface_fn.is_some()
+            || self.is_glass()
     }
 
     /// Whether it is sure to look the same from every side.

@@ -4,6 +4,7 @@ mod clusters;
 mod data;
 mod edges;
 mod shapes;
+mod tangents;
 mod tree;
 
 use std::fmt;
@@ -16,6 +17,7 @@ pub(crate) use self::clusters::{CLUSTER_TRIANGLES, Clusters, TrianglePack};
 pub(crate) use self::data::MeshData;
 pub use self::data::Topology;
 pub(crate) use self::edges::Edge;
+pub(crate) use self::tangents::TriangleTangents;
 pub(crate) use self::tree::{TracedPack, TracedTriangle, TriangleTree};
 use crate::error::Error;
 use crate::limits::check_triangle_count;
@@ -51,6 +53,7 @@ struct SharedMesh {
 struct Derived {
     summary: OnceLock<Summary>,
     clusters: OnceLock<Clusters>,
+    tangents: OnceLock<Vec<TriangleTangents>>,
     tree: OnceLock<TriangleTree>,
     edges: OnceLock<Vec<Edge>>,
 }
@@ -269,6 +272,16 @@ impl Mesh {
     /// The numbers of the triangles, in the order of the clusters.
     pub(crate) fn spatial_order(&self) -> &[u32] {
         self.0.spatial_order.get_or_init(|| clusters::spatial_order(self.data()))
+    }
+
+    pub(crate) fn has_tangents(&self) -> bool {
+        self.0.derived.tangents.get().is_some()
+    }
+
+    /// The tangents of each triangle, in the order of the clusters.
+    #[inline]
+    pub(crate) fn tangents(&self) -> &[TriangleTangents] {
+        self.0.derived.tangents.get_or_init(|| tangents::tangents(self.clusters()))
     }
 
     pub(crate) fn has_tree(&self) -> bool {

@@ -12,6 +12,7 @@ use std::fmt;
 
 use glam::Vec3;
 
+use super::detail::{blurred_texels, half_size};
 use crate::scene::Image;
 use crate::scene::color::linear_from_byte;
 
@@ -22,19 +23,28 @@ const FULL: f32 = 1023.0;
 /// not mask them out.
 pub(crate) const GREEN: i32 = 0x001F_001F;
 
+const FULL_BLUE: i32 = (FULL as i32) << (16 + 5);
+
 /// What a texture's colour bytes stand for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Encoding {
     /// Light, on the sRGB curve.
     Srgb,
+    /// The same, stored with the opacity multiplied in. Filtering then weighs each texel by its
+    /// opacity, so the colour of clear ones does not show.
+    PremultipliedSrgb,
     /// Numbers from 0 to 1.
     Linear,
+    /// Red is an opacity from 0 to 1, and the rest means nothing.
+    Opacity,
 }
 
 /// All levels of one image, from the full size down to 1×1.
 pub(crate) struct Mipmaps {
+    /// Empty for [`Encoding::Opacity`].
     pub colors: Vec<i32>,
-    /// Laid out alike, with the opacity as red. Empty if the image is opaque.
+    /// Laid out alike, with the opacity as red. Blue is 1 where a level has lost
+    /// [detail](super::detail). Empty if there is no opacity.
     pub opacities: Vec<i32>,
     /// By level: where its border starts, and its size without the border.
     pub starts: [i32; 16],
@@ -52,29 +62,36 @@ impl Mipmaps {
         let mut levels = vec![Level { left: 0, top: 0, width, height }];
         let mut left = 0;
         while width > 1 || height > 1 {
-            width = (width / 2).max(1);
-            height = (height / 2).max(1);
+            (width, height) = half_size(width, height);
             levels.push(Level { left, top: levels[0].height + 2, width, height });
             left += width + 2;
         }
         // An odd number of cache lines keeps a column's texels from crowding one set of the cache.
         let stride = (left.max(levels[0].width + 2).div_ceil(16) | 1) * 16;
         let plain = |byte: usize| byte as f32 / 255.0;
-        let value = |byte: usize| {
-            if encoding == Encoding::Srgb { linear_from_byte(byte as u8) } else { plain(byte) }
-        };
+        let is_light = matches!(encoding, Encoding::Srgb | Encoding::PremultipliedSrgb);
+        let value = |byte: usize| if is_light { linear_from_byte(byte as u8) } else { plain(byte) };
         let root: [i32; 256] = std::array::from_fn(|byte| fine_root(value(byte)));
         let alpha: [i32; 256] = std::array::from_fn(|byte| encode(Vec3::X * plain(byte)));
+        let straight = |[r, g, b, _]: [usize; 4]| pack([root[r], root[g], root[b]]);
+        let premultiplied =
+            |[r, g, b, a]: [usize; 4]| encode(Vec3::from([r, g, b].map(value)) * plain(a));
+        let colors = match encoding {
+            Encoding::Opacity => Vec::new(),
+            Encoding::PremultipliedSrgb => pyramid(image, &levels, stride, None, premultiplied),
+            Encoding::Srgb | Encoding::Linear => pyramid(image, &levels, stride, None, straight),
+        };
+        let opacities = match encoding {
+            Encoding::Opacity => pyramid(image, &levels, stride, Some(0), straight),
+            Encoding::Srgb | Encoding::PremultipliedSrgb if !is_opaque => {
+                pyramid(image, &levels, stride, Some(3), |[.., a]| alpha[a])
+            }
+            _ => Vec::new(),
+        };
         let level = |index: usize| &levels[index.min(levels.len() - 1)];
         Self {
-            colors: pyramid(image, &levels, stride, |[r, g, b, _]| {
-                pack([root[r], root[g], root[b]])
-            }),
-            opacities: if is_opaque {
-                Vec::new()
-            } else {
-                pyramid(image, &levels, stride, |[.., a]| alpha[a])
-            },
+            colors,
+            opacities,
             starts: std::array::from_fn(|index| {
                 (level(index).top * stride + level(index).left) as i32
             }),
@@ -126,11 +143,13 @@ fn decode(texel: i32) -> Vec3 {
     Vec3::from(roots.map(|root| (root * root) as f32)) * (1.0 / (FULL * FULL * 1024.0))
 }
 
-/// Every level's texels, given the texel for a pixel's bytes.
+/// Every level's texels, given the texel for a pixel's bytes. If they are opacities, from some
+/// `channel` of the image, blue marks where they have lost detail.
 fn pyramid(
     image: &Image,
     levels: &[Level],
     stride: usize,
+    channel: Option<usize>,
     texel: impl Fn([usize; 4]) -> i32,
 ) -> Vec<i32> {
     let bottom = levels.iter().map(|level| level.top + level.height + 2).max().unwrap_or(0);
@@ -138,9 +157,22 @@ fn pyramid(
     let mut texels = vec![0; bottom * stride + 2];
     let mut rows: Vec<i32> =
         image.pixels().iter().map(|pixel| texel(pixel.map(usize::from))).collect();
+    let mut blurred = channel.map(|channel| blurred_texels(image, channel, levels.len() - 1));
+    let mut marked = Vec::new();
     for (index, level) in levels.iter().enumerate() {
         if index > 0 {
             rows = halve(&rows, &levels[index - 1], level);
+        }
+        let mut rows = &rows;
+        if let Some(blurred) = &mut blurred {
+            let blurred = if index > 0 { blurred.next() } else { None };
+            let blurred = blurred.into_iter().flatten().chain(std::iter::repeat(false));
+            let mark = |(texel, is_blurred): (i32, bool)| {
+                texel & 0xFFFF | if is_blurred { FULL_BLUE } else { 0 }
+            };
+            marked.clear();
+            marked.extend(rows.iter().copied().zip(blurred).map(mark));
+            rows = &marked;
         }
         let targets = texels[level.top * stride + level.left..].chunks_mut(stride);
         let first = &rows[..level.width];

@@ -1,5 +1,6 @@
 //! Images that materials wrap around meshes.
 
+mod detail;
 mod mipmap;
 
 use std::path::Path;
@@ -13,7 +14,7 @@ use crate::scene::{Color, Image};
 
 /// An image of any size and the way it is sampled. Clones share the pixels.
 ///
-/// UV (0, 0) is the image's top left corner and (1, 1) its bottom right. The material's slot says
+/// UV (0, 0) is the image's top left corner and (1, 1) its bottom right. The material's map says
 /// what the bytes mean: sRGB for colours, plain numbers for normals, heights and masks.
 ///
 /// ```
@@ -37,7 +38,7 @@ struct Texels {
     image: Image,
     opaque: bool,
     /// By [`Encoding`], each built when it is first sampled.
-    mipmaps: [OnceLock<Mipmaps>; 2],
+    mipmaps: [OnceLock<Mipmaps>; 4],
 }
 
 /// How a colour is taken from between and across texels.
@@ -109,6 +110,13 @@ impl Texture {
 
     pub(crate) fn is_opaque(&self) -> bool {
         self.shared.opaque
+    }
+
+    /// The encoding in which to filter its colours, if its opacity is not ignored.
+    #[inline]
+    pub(crate) fn color_encoding(&self) -> Encoding {
+        let mixes_opacities = !self.is_opaque() && self.filter != Filter::Nearest;
+        if mixes_opacities { Encoding::PremultipliedSrgb } else { Encoding::Srgb }
     }
 
     pub(crate) fn has_mipmaps(&self, encoding: Encoding) -> bool {

@@ -65,13 +65,15 @@ impl<S: Simd> SpecularBsdf<S> {
             let material = &materials[material as usize];
             let Some(optics) = material.optics() else { continue };
             let (inputs, params) = evaluate_one(simd, material, hits, group, seconds);
+            // A colour brighter than white would give out more light than comes in.
+            let tint = inputs.color.rgb.clamp_light(1.0);
             let mut mirror = white;
             if material.lighting_model == LightingModel::MetallicRoughness {
-                mirror = white.lerp(inputs.color.rgb, params.metallic.clamp(0.0, 1.0));
+                mirror = white.lerp(tint, params.metallic.clamp(0.0, 1.0));
             }
             if optics.glass > 0.0 {
                 bsdf.glass = group.select(Floats::splat(simd, optics.glass), bsdf.glass);
-                bsdf.tint = group.select(inputs.color.rgb, bsdf.tint);
+                bsdf.tint = group.select(tint, bsdf.tint);
                 bsdf.ior = group.select(Floats::splat(simd, optics.ior), bsdf.ior);
             } else if matches!(material.alpha_mode, AlphaMode::Auto | AlphaMode::Blend) {
                 let opacity = apply_alpha_map(material, hits, inputs.color.alpha, group);
@@ -95,7 +97,7 @@ impl<S: Simd> SpecularBsdf<S> {
         let boundary = fresnel(cosine, ratio);
         let off_glass = Vec3s::splat(cosine.simd(), Vec3::ONE) * (self.glass * boundary.reflected);
         let refracted = incoming * ratio + normal * (ratio * cosine - boundary.cosine);
-        // A colour brighter than white would make a path's weight grow with every bounce.
+
         SpecularLobes {
             reflected: SpecularSample {
                 direction: keep_on_side(face, (-incoming).reflect_about(normal)),
@@ -104,7 +106,7 @@ impl<S: Simd> SpecularBsdf<S> {
             },
             transmitted: SpecularSample {
                 direction: keep_on_side(-face, refracted),
-                color: self.tint.clamp_light(1.0),
+                color: self.tint,
                 fraction: self.glass * (1.0 - boundary.reflected) + (1.0 - self.opacity),
             },
             ior_ratio: ratio,

@@ -20,6 +20,8 @@ pub(crate) struct TriangleAttributes<S: Simd> {
     /// The unit normals, if every triangle has the same one at all three corners.
     pub uniform_normals: Option<Vec3s<S>>,
     pub uvs: Varying<Vec2s<S>>,
+    /// The directions in which U and V rise. Stale unless an instance has [`flag::TANGENTS`].
+    pub tangents: Option<[Varying<Vec3s<S>>; 2]>,
     /// Stale unless some mesh has vertex colours. White for those that have none.
     pub colors: Varying<Rgbas<S>>,
     /// The unit normal of the triangle's plane.
@@ -34,6 +36,9 @@ pub(crate) struct TriangleAttributes<S: Simd> {
     pub shaded_as: Ints<S>,
     pub only_color: Option<[f32; 4]>,
     pub material_colors: Rgbas<S>,
+    /// Differs from triangle to triangle and from entity to entity, and is the same in every frame.
+    /// Stale unless one is a cut-out.
+    pub seeds: Ints<S>,
     /// See [`flag`].
     pub flags: Ints<S>,
     /// Those that any of the instances has.
@@ -51,6 +56,7 @@ impl<S: Simd> TriangleAttributes<S> {
             uvs: Varying::new([Vec2s::splat(simd, 0.0, 0.0); 3]),
             colors: Varying::new([zero; 3]),
             uniform_normals: None,
+            tangents: None,
             count: 0,
             only_shaded_as: None,
             shaded_as: none,
@@ -60,6 +66,7 @@ impl<S: Simd> TriangleAttributes<S> {
             face_normal: zero.rgb,
             packed_face_normal: none,
             materials: none,
+            seeds: none,
             flags: none,
         }
     }
@@ -112,6 +119,12 @@ impl<S: Simd> TriangleAttributes<S> {
         if self.any_has(flag::COLORS) {
             self.fetch_colors(simd, draws, triangles);
         }
+        if self.any_has(flag::CUT_OUT) {
+            for (lane, used) in triangles.iter().enumerate() {
+                let entity = draws.instances[used.instance as usize].entity.index_u32();
+                self.seeds.set_lane(lane, (entity.rotate_left(20) ^ used.triangle) as i32);
+            }
+        }
 
         let [a, b, c] = [
             Vertices::new(simd, &vertices[0]),
@@ -139,6 +152,44 @@ impl<S: Simd> TriangleAttributes<S> {
         let axes = [Vec3s::new(x0, x1, x2), Vec3s::new(y0, y1, y2), Vec3s::new(z0, z1, z2)];
         let positions = Varying::new([a.position, b.position, c.position]);
         self.transform(positions, [a.normal, b.normal, c.normal], axes, Vec3s::new(w0, w1, w2));
+        if self.any_has(flag::TANGENTS) {
+            // Copies, so that the usual way through keeps these in registers.
+            let normals = [a.normal, b.normal, c.normal];
+            self.fetch_tangents(simd, draws, triangles, &normals, &[axes[0], axes[1], axes[2]]);
+        }
+    }
+
+    /// `normals` are those of the corners, in their meshes' coordinates.
+    #[apply(kernel)]
+    fn fetch_tangents(
+        &mut self,
+        simd: S,
+        draws: &DrawList,
+        triangles: &[TriangleUse],
+        normals: &[Vec3s<S>; 3],
+        axes: &[Vec3s<S>; 3],
+    ) {
+        let mut records = [&[[0.0; 4]; 3]; LANES];
+        for (record, used) in records.iter_mut().zip(triangles) {
+            let instance = &draws.instances[used.instance as usize];
+            if instance.has(flag::TANGENTS) {
+                *record = &draws.meshes[instance.mesh as usize].tangents()[used.triangle as usize];
+            }
+        }
+        let shrink = 1.0 / axes[0].max_abs().max(axes[1].max_abs()).max(axes[2].max_abs());
+        let mut along_u = *normals;
+        let mut along_v = *normals;
+        for corner in 0..3 {
+            let [x, y, z, w] = transpose(
+                simd,
+                #[inline(always)]
+                |lane| &records[lane][corner],
+            );
+            let tangent = Vec3s::new(x, y, z) * shrink;
+            along_u[corner] = times(axes, tangent);
+            along_v[corner] = times(axes, normals[corner].cross(tangent) * w);
+        }
+        self.tangents = Some([Varying::new(along_u), Varying::new(along_v)]);
     }
 
     /// Applies each lane's transform, given by where it takes the axes and the origin.

@@ -182,6 +182,12 @@ impl<'a, S: Simd> SurfaceInteraction<'a, S> {
         self.attributes.materials.pick(self.slots)
     }
 
+    /// For cut-outs: a number for each point's triangle, from which to make random choices.
+    #[inline(always)]
+    pub fn seeds(&self) -> Ints<S> {
+        self.attributes.seeds.pick(self.slots)
+    }
+
     /// Where one of [`flag`] is set.
     #[inline(always)]
     pub fn has(&self, flag: i32) -> Mask<S> {

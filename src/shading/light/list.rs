@@ -4,6 +4,7 @@ use glam::Vec3;
 
 use super::ambient::AmbientLight;
 use super::punctual::PunctualLight;
+use crate::limits::MAX_SHADOW_LIGHTS;
 use crate::scene::{Aabb3d, Color, GlobalTransform, Light, LightKind};
 
 /// A view's lights, in the order in which their light is summed.
@@ -48,12 +49,15 @@ impl LightList {
         Ok(None)
     }
 
-    pub fn push(&mut self, mut light: PunctualLight, casts_shadows: bool) {
-        if casts_shadows {
+    /// Adds a light. Returns false if it was to cast shadows, but too many others do.
+    pub fn push(&mut self, mut light: PunctualLight, casts_shadows: bool) -> bool {
+        let has_room = self.shadowed.len() < MAX_SHADOW_LIGHTS;
+        if casts_shadows && has_room {
             light.shadow_index = Some(self.shadowed.len());
             self.shadowed.push(self.punctual.len());
         }
         self.punctual.push(light);
+        has_room || !casts_shadows
     }
 
     #[inline(always)]

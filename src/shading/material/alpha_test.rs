@@ -1,6 +1,6 @@
 //! The alpha test: cutting holes in a surface where its opacity is below a threshold.
 
-use super::opacity::opacity;
+use super::opacity::tested_opacity;
 use crate::raster::zbuffer::AlphaTest;
 use crate::scene::{AlphaMode, MaterialProperties};
 use crate::shading::geometry::batch::TriangleBatch;
@@ -19,7 +19,7 @@ pub(crate) fn alpha_test<S: Simd>(
     seconds: f32,
 ) -> Mask<S> {
     let AlphaMode::Mask(threshold) = material.alpha_mode else { return lanes };
-    lanes & opacity(simd, material, hits, lanes, seconds).ge(threshold)
+    lanes & tested_opacity(simd, material, hits, lanes, seconds).ge(threshold)
 }
 
 /// Runs the alpha test for the rasterizer, in one tile of a view.

@@ -1,15 +1,15 @@
 //! Evaluating a material at points: its colours, textures and the user's own function.
 
 use super::inputs::{BrdfParams, ShadingInputs};
-use super::maps::{material_footprint, sample_map};
+use super::maps::{base_color_transform, material_footprint, sample_map};
 use super::normal_map::perturb_normal;
 use super::surface_fn::{SurfacePoints, run_surface_fn};
 use crate::scene::material::Map;
-use crate::scene::{MaterialProperties, Shading};
+use crate::scene::texture::Encoding;
+use crate::scene::{MaterialProperties, Shading, Texture};
 use crate::shading::geometry::interaction::SurfaceInteraction;
-use crate::shading::texture::footprint::unless_identity;
-use crate::shading::texture::sampler::Sampler;
-use crate::simd::{Floats, Mask, Simd, Vec3s, Wave, apply, kernel};
+use crate::shading::texture::sampler::{Lookup, Sampler};
+use crate::simd::{Floats, Mask, Rgbas, Simd, Vec3s, Wave, apply, kernel};
 use crate::view::draw_list::flag;
 
 /// Those lanes of a packet of hits that are shaded with one material.
@@ -23,17 +23,27 @@ pub(crate) struct MaterialGroup<'a, S: Simd> {
     pub follows_another: bool,
 }
 
+impl<'a, S: Simd> MaterialGroup<'a, S> {
+    /// The only group of a wave.
+    #[inline(always)]
+    pub fn alone(hits: &'a SurfaceInteraction<'a, S>, lanes: Mask<S>) -> Self {
+        Self { packet: 0, hits, lanes, follows_another: false }
+    }
+}
+
 /// One material at up to a wave of groups.
 pub(crate) struct EvaluatedMaterial<S: Simd> {
     pub inputs: Wave<ShadingInputs<S>>,
     /// One for each group, or one for all.
     pub params: Wave<BrdfParams<S>>,
+    /// For the alpha test of one group: stands in for the filtered opacity of the base colour's map.
+    pub texture_opacity: Option<Floats<S>>,
 }
 
 impl<S: Simd> EvaluatedMaterial<S> {
     #[inline(always)]
     pub fn new() -> Self {
-        Self { inputs: Wave::new(), params: Wave::new() }
+        Self { inputs: Wave::new(), params: Wave::new(), texture_opacity: None }
     }
 
     /// Fills it, which must be empty. The colour is that of each triangle's own material, and
@@ -47,15 +57,21 @@ impl<S: Simd> EvaluatedMaterial<S> {
         seconds: f32,
     ) {
         let mut texels = Wave::new();
-        if let Some(texture) = material.map(Map::BaseColor) {
-            let sampler = Sampler::new(texture, Map::BaseColor.encoding());
+        if let Some((texture, encoding)) = material.map(Map::BaseColor) {
+            let sampler = Sampler::new(texture, encoding);
             let mut lookups = Wave::new();
-            let transform = unless_identity(texture.uv_transform * material.uv_transform);
+            let transform = base_color_transform(material, texture);
             for group in groups {
                 let at = group.hits.footprint().transformed(transform.as_ref());
                 lookups.push(sampler.look_up(&at, group.lanes));
             }
             sampler.sample_all(simd, &lookups, &mut texels);
+            if encoding == Encoding::PremultipliedSrgb && material.may_show_clear_texels() {
+                restore_clear_colors(simd, texture, &lookups, groups, &mut texels);
+            }
+            if let Some(opacity) = self.texture_opacity {
+                texels[0].alpha = opacity;
+            }
         }
         let is_flat = material.shading == Shading::Flat;
         let is_matte = material.is_matte();
@@ -129,6 +145,25 @@ impl<S: Simd> EvaluatedMaterial<S> {
     }
 }
 
+/// Premultiplying loses the colour of clear texels, so where that may show it is read again.
+#[apply(kernel)]
+fn restore_clear_colors<S: Simd>(
+    simd: S,
+    texture: &Texture,
+    lookups: &[Lookup<S>],
+    groups: &[MaterialGroup<'_, S>],
+    texels: &mut [Rgbas<S>],
+) {
+    for ((&lookup, group), texel) in lookups.iter().zip(groups).zip(texels) {
+        let is_clear = group.lanes & texel.alpha.lt(0.5 / 255.0);
+        if is_clear.any() {
+            let mut straight = Wave::new();
+            Sampler::new(texture, Encoding::Srgb).sample_all(simd, &[lookup], &mut straight);
+            texel.rgb = is_clear.select(straight[0].rgb, texel.rgb);
+        }
+    }
+}
+
 /// One material at some lanes of `hits`, for callers that do not light it.
 #[inline(always)]
 pub(crate) fn evaluate_one<S: Simd>(
@@ -139,7 +174,6 @@ pub(crate) fn evaluate_one<S: Simd>(
     seconds: f32,
 ) -> (ShadingInputs<S>, BrdfParams<S>) {
     let mut evaluated = EvaluatedMaterial::new();
-    let group = MaterialGroup { packet: 0, hits, lanes, follows_another: false };
-    evaluated.evaluate(simd, material, &[group], seconds);
+    evaluated.evaluate(simd, material, &[MaterialGroup::alone(hits, lanes)], seconds);
     (evaluated.inputs[0], evaluated.params[0])
 }

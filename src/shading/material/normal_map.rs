@@ -1,16 +1,16 @@
 //! Normal maps and bump maps: tilting the normal to suggest detail that the mesh lacks.
 //!
-//! Both need to know which way U and V run on the surface. That comes from each triangle's own
-//! corners and UVs, so meshes need no tangents.
+//! Both need to know which way the image runs on the surface, which the mesh's tangents say.
 
-use glam::Affine2;
+use glam::{Affine2, Mat2, Vec3};
 
+use super::maps::in_texture;
 use crate::scene::MaterialProperties;
 use crate::scene::material::Map;
 use crate::shading::geometry::interaction::SurfaceInteraction;
 use crate::shading::texture::footprint::Footprint;
-use crate::shading::texture::sampler::{Sampler, sample};
-use crate::simd::{Floats, Mask, Simd, Vec2s, Vec3s, Wave, apply, kernel};
+use crate::shading::texture::sampler::Sampler;
+use crate::simd::{Floats, Mask, Pick, Simd, Vec2s, Vec3s, Wave, apply, kernel};
 use crate::view::draw_list::flag;
 
 /// The unit `normal` after the material's normal and bump maps, if it has any.
@@ -24,15 +24,17 @@ pub(super) fn perturb_normal<S: Simd>(
     lanes: Mask<S>,
 ) -> Vec3s<S> {
     let mut normal = mesh_normal;
-    if let Some(texture) = material.map(Map::Normal) {
-        let [right, down] = tangents(hits, normal, &(texture.uv_transform * material.uv_transform));
-        let texel =
-            sample(simd, texture, Map::Normal.encoding(), at, lanes).rgb * 2.0 - glam::Vec3::ONE;
+    if let Some((texture, encoding)) = material.map(Map::Normal) {
+        let [right, down] =
+            image_axes(simd, hits, &normal, &(texture.uv_transform * material.uv_transform));
+        let texel = Sampler::new(texture, encoding).sample(simd, &in_texture(texture, at), lanes);
+        let texel = texel.rgb * 2.0 - Vec3::ONE;
         let sideways = (right * texel.x - down * texel.y) * material.normal_strength;
         normal = (normal * texel.z + sideways).normalize();
     }
-    if let Some(texture) = material.map(Map::Bump) {
-        let [right, down] = tangents(hits, normal, &(texture.uv_transform * material.uv_transform));
+    if let Some((texture, encoding)) = material.map(Map::Bump) {
+        let [right, down] =
+            image_axes(simd, hits, &normal, &(texture.uv_transform * material.uv_transform));
         // Slopes over a texel or over the pixel, whichever is wider, so that they fade with distance.
         let at = at.transformed(Some(&texture.uv_transform));
         let size = texture.image().size().as_vec2();
@@ -40,7 +42,7 @@ pub(super) fn perturb_normal<S: Simd>(
         let step_v = at.across.y.abs().max(at.down.y.abs()).max(1.0 / size.y);
         let zero = Floats::splat(simd, 0.0);
         let start = at.uv - Vec2s { x: step_u, y: step_v } * 0.5;
-        let sampler = Sampler::new(texture, Map::Bump.encoding());
+        let sampler = Sampler::new(texture, encoding);
         let mut lookups = Wave::new();
         let mut texels = Wave::new();
         let steps = [
@@ -60,29 +62,30 @@ pub(super) fn perturb_normal<S: Simd>(
     normal
 }
 
-/// Unit vectors perpendicular to `normal`, along which the image runs right and down. They are
-/// zero where the UVs do not change.
-#[inline(always)]
-fn tangents<S: Simd>(
+/// Unit vectors perpendicular to `normal` and to each other, along which an image runs right and
+/// down. They are zero where the UVs do not change.
+#[apply(kernel)]
+fn image_axes<S: Simd>(
+    simd: S,
     hits: &SurfaceInteraction<'_, S>,
-    normal: Vec3s<S>,
-    uv_transform: &Affine2,
+    normal: &Vec3s<S>,
+    image_from_uv: &Affine2,
 ) -> [Vec3s<S>; 2] {
-    let positions = hits.positions();
-    let uvs = hits.uvs();
-    let second = uvs.to_second.transformed_vector(uv_transform);
-    let third = uvs.to_third.transformed_vector(uv_transform);
-    // Solves `edge = right × Δu + down × Δv` for both edges. Only the determinant's sign matters.
-    // From behind, bumps are seen as dents.
-    let determinant = second.x * third.y - third.x * second.y;
-    let shrink = 1.0 / positions.to_second.max_abs().max(positions.to_third.max_abs());
-    let scale = (determinant.lt(0.0) ^ hits.has(flag::BACK_FACING))
-        .select(-shrink, shrink)
-        .only(determinant.abs().gt(0.0));
-    let right = (positions.to_second * third.y - positions.to_third * second.y) * scale;
-    let down = (positions.to_third * second.x - positions.to_second * third.x) * scale;
-    [
-        (right - normal * right.dot(normal)).normalize(),
-        (down - normal * down.dot(normal)).normalize(),
-    ]
+    let normal = *normal;
+    let Some([along_u, along_v]) = &hits.attributes.tangents else { return [normal * 0.0; 2] };
+    let weights = hits.points(simd).weights;
+    let along_u = along_u.pick(hits.slots).at(weights);
+    let along_v = along_v.pick(hits.slots).at(weights);
+    // The inverse of the UV transform, but for its size. From behind, bumps are seen as dents.
+    let Mat2 { x_axis, y_axis } = image_from_uv.matrix2;
+    let size = x_axis.abs().max(y_axis.abs()).max_element();
+    let determinant = (x_axis / size).perp_dot(y_axis / size);
+    let scale = if determinant.abs() > 0.0 { determinant.signum() / size } else { 0.0 };
+    let scale = hits.has(flag::BACK_FACING).select(Floats::splat(simd, -scale), scale);
+    let right = (along_u * y_axis.y - along_v * x_axis.y) * scale;
+    let down = (along_v * x_axis.x - along_u * y_axis.x) * scale;
+
+    let right = (right - normal * right.dot(normal)).normalize();
+    let across = normal.cross(right);
+    [right, across.dot(down).lt(0.0).select(-across, across)]
 }

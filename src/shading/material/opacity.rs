@@ -1,14 +1,23 @@
 //! How opaque a material is at points.
 
-use super::evaluate::evaluate_one;
-use super::maps::material_footprint;
-use crate::scene::MaterialProperties;
+use super::evaluate::{EvaluatedMaterial, MaterialGroup};
+use super::maps::{base_color_transform, in_texture, material_footprint};
 use crate::scene::material::Map;
+use crate::scene::texture::Encoding;
+use crate::scene::{MaterialProperties, Texture};
 use crate::shading::geometry::interaction::SurfaceInteraction;
-use crate::shading::texture::sampler::sample;
-use crate::simd::{Floats, Mask, Simd};
+use crate::shading::texture::footprint::Footprint;
+use crate::shading::texture::sampler::Sampler;
+use crate::shading::texture::stochastic::random_point;
+use crate::simd::{Floats, Mask, Simd, apply, kernel};
 
-/// `alpha` times the material's alpha map, if it has one.
+/// Red is stored to a thousandth, and its full value in an alpha map must come out wholly opaque.
+#[inline(always)]
+fn from_red<S: Simd>(red: Floats<S>) -> Floats<S> {
+    (red * (1.0 + 1.0 / 900.0)).min(1.0)
+}
+
+/// `alpha` times the material's alpha map, if it has one, filtered for blending.
 #[inline(always)]
 pub(crate) fn apply_alpha_map<S: Simd>(
     material: &MaterialProperties,
@@ -16,30 +25,60 @@ pub(crate) fn apply_alpha_map<S: Simd>(
     alpha: Floats<S>,
     lanes: Mask<S>,
 ) -> Floats<S> {
-    let Some(texture) = material.map(Map::Alpha) else { return alpha };
-    let at = material_footprint(material, hits);
-    let texel = sample(lanes.simd(), texture, Map::Alpha.encoding(), &at, lanes);
-    // Red is stored to a thousandth, and its full value must come out wholly opaque.
-    alpha * (texel.rgb.x * (1.0 + 1.0 / 900.0)).min(1.0)
+    let Some((texture, encoding)) = material.map(Map::Alpha) else { return alpha };
+    let at = in_texture(texture, &material_footprint(material, hits));
+    alpha * from_red(Sampler::new(texture, encoding).opacity(lanes.simd(), &at, lanes).0)
 }
 
-/// A material's opacity alone, reading as few textures as it can.
+/// A material's opacity for the alpha test, reading as few textures as it can.
 #[inline(always)]
-pub(super) fn opacity<S: Simd>(
+pub(super) fn tested_opacity<S: Simd>(
     simd: S,
     material: &MaterialProperties,
     hits: &SurfaceInteraction<'_, S>,
     lanes: Mask<S>,
     seconds: f32,
 ) -> Floats<S> {
-    let varies = material.surface_fn.is_some()
-        || material.map(Map::BaseColor).is_some_and(|texture| !texture.is_opaque());
-    let color = if varies {
-        evaluate_one(simd, material, hits, lanes, seconds).0.color
-    } else if let Some(tint) = hits.vertex_color() {
-        hits.color() * tint
+    let mut texture_opacity = None;
+    if let Some((texture, encoding)) = material.map(Map::BaseColor)
+        && !texture.is_opaque()
+    {
+        let at = hits.footprint().transformed(base_color_transform(material, texture).as_ref());
+        texture_opacity = Some(keeping_coverage(simd, texture, encoding, hits, &at, lanes));
+    }
+    let mut alpha = hits.color().alpha;
+    if material.surface_fn.is_some() {
+        let mut evaluated = EvaluatedMaterial { texture_opacity, ..EvaluatedMaterial::new() };
+        evaluated.evaluate(simd, material, &[MaterialGroup::alone(hits, lanes)], seconds);
+        alpha = evaluated.inputs[0].color.alpha;
     } else {
-        hits.color()
-    };
-    apply_alpha_map(material, hits, color.alpha, lanes)
+        if let Some(opacity) = texture_opacity {
+            alpha = alpha * opacity;
+        }
+        if let Some(tint) = hits.vertex_color() {
+            alpha = alpha * tint.alpha;
+        }
+    }
+    let Some((texture, encoding)) = material.map(Map::Alpha) else { return alpha };
+    let at = in_texture(texture, &material_footprint(material, hits));
+    alpha * from_red(keeping_coverage(simd, texture, encoding, hits, &at, lanes))
+}
+
+/// A texture's opacity: filtered as usual where that keeps its shapes, and elsewhere stochastically.
+#[apply(kernel)]
+fn keeping_coverage<S: Simd>(
+    simd: S,
+    texture: &Texture,
+    encoding: Encoding,
+    hits: &SurfaceInteraction<'_, S>,
+    at: &Footprint<S>,
+    lanes: Mask<S>,
+) -> Floats<S> {
+    let sampler = Sampler::new(texture, encoding);
+    let (filtered, is_blurred) = sampler.opacity(simd, at, lanes);
+    if !is_blurred.any() {
+        return filtered;
+    }
+    let point = random_point(at, texture.image().size().as_vec2(), hits.seeds());
+    is_blurred.select(sampler.opacity(simd, &point, is_blurred).0, filtered)
 }

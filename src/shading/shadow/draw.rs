@@ -16,6 +16,8 @@ impl ShadowMap {
     pub fn tile_rows(&mut self) -> impl Iterator<Item = TileRow<'_>> {
         let grid = TileGrid::new(self.view.size);
         let stride = self.stride;
+        let far = self.view.volume.far;
+        let level_scale = far / (far - self.start) * NEAREST;
         let texels = self.texels.chunks_mut(stride * TILE_SIDE as usize);
         (0..).zip(self.needed.chunks(grid.columns.max(1)).zip(texels)).map(
             move |(row, (needed, texels))| TileRow {
@@ -23,6 +25,7 @@ impl ShadowMap {
                 needed,
                 texels,
                 stride,
+                level_scale,
             },
         )
     }
@@ -34,6 +37,8 @@ pub(crate) struct TileRow<'a> {
     needed: &'a [bool],
     texels: &'a mut [u16],
     stride: usize,
+    /// Levels for each unit of `1 − depth / far`.
+    level_scale: f32,
 }
 
 impl TileRow<'_> {
@@ -88,7 +93,7 @@ impl TileRow<'_> {
             for (levels, z) in blocks.iter_mut().zip(z) {
                 let nearness =
                     if view.perspective { 1.0 - far_z / z.load(simd) } else { z.load(simd) };
-                *levels = (nearness.clamp(0.0, 1.0) * NEAREST).to_ints();
+                *levels = (nearness * self.level_scale).clamp(0.0, NEAREST).to_ints();
             }
             let top = strip / STRIPS_ACROSS * SIDE;
             let left = strip % STRIPS_ACROSS * LANES;

@@ -2,35 +2,32 @@
 
 use glam::{Mat3, Vec3};
 
+use super::cascades::Cascades;
 use super::map::{PcfQuery, ShadowMap};
 use super::points::ShadowPoints;
 use crate::framebuffer::color_tile::{ColorTile, UnshadowedLight};
 use crate::raster::fragments::Fragments;
 use crate::shading::geometry::packed_normal::unpack_normal;
-use crate::simd::{Floats, Ints, Simd, WAVE, Wave, apply, kernel, prefetch};
+use crate::simd::{Floats, Ints, Simd, Vec3s, WAVE, Wave, apply, kernel, prefetch};
 use crate::view::extracted::ExtractedView;
 use crate::view::tiles::Tile;
-
-/// The most maps that one light has.
-const MAX_MAPS: usize = 6;
 
 /// One light's shadow maps.
 #[derive(Default)]
 pub(crate) struct LightShadow {
-    /// Those that no visible point needs are left empty.
-    pub maps: [ShadowMap; MAX_MAPS],
-    pub(super) selection: MapSelection,
+    /// By cascade, and then by face of the cube if there is one. Those that no visible point needs
+    /// are left empty.
+    pub maps: Vec<ShadowMap>,
+    pub(super) cascades: Cascades,
+    pub(super) cube: Option<Cube>,
 }
 
-/// How a point's map is chosen.
-#[derive(Clone, Copy, Default)]
-pub(super) enum MapSelection {
-    #[default]
-    First,
-    /// By how many of these depths, along the camera's gaze, it is beyond.
-    Cascades([f32; 3]),
-    /// By which of −Z, +Z, −X, +X, −Y and +Y, in the light's coordinates, it is nearest to.
-    Cube { position: Vec3, axes: Mat3 },
+/// The six maps of a light that shines all round. They face −Z, +Z, −X, +X, −Y and +Y in its
+/// coordinates.
+#[derive(Clone, Copy)]
+pub(super) struct Cube {
+    pub centre: Vec3,
+    pub axes: Mat3,
 }
 
 impl LightShadow {
@@ -61,28 +58,21 @@ impl LightShadow {
     #[inline(always)]
     fn choose<S: Simd>(&self, points: &ShadowPoints<S>) -> Ints<S> {
         let simd = points.lanes.simd();
-        let position = points.position;
-        let depth = points.depth;
-        let mut selection = Ints::splat(simd, 0);
-        match self.selection {
-            MapSelection::First => {}
-            MapSelection::Cascades(splits) => {
-                for split in splits {
-                    selection = depth.gt(split).select(selection + 1, selection);
-                }
-            }
-            MapSelection::Cube { position: light_position, axes } => {
-                let offset = position - light_position;
-                let mut longest = Floats::splat(simd, -1.0);
-                for (face, axis) in [(0, axes.z_axis), (2, axes.x_axis), (4, axes.y_axis)] {
-                    let along = offset.along(axis);
-                    let side = along.gt(0.0).select(Ints::splat(simd, face + 1), face);
-                    selection = along.abs().gt(longest).select(side, selection);
-                    longest = along.abs().max(longest);
-                }
-            }
+        let mut index = Ints::splat(simd, 0);
+        for &split in &self.cascades.splits {
+            index = points.depth.gt(split).select(index + 1, index);
         }
-        selection
+        let Some(Cube { centre, axes }) = self.cube else { return index };
+        let offset = points.position - centre;
+        let mut face = Ints::splat(simd, 0);
+        let mut longest = Floats::splat(simd, -1.0);
+        for (first, axis) in [(0, axes.z_axis), (2, axes.x_axis), (4, axes.y_axis)] {
+            let along = offset.along(axis);
+            let side = along.gt(0.0).select(Ints::splat(simd, first + 1), first);
+            face = along.abs().gt(longest).select(side, face);
+            longest = along.abs().max(longest);
+        }
+        index * 6 + face
     }
 
     /// Adds the light that a tile holds back for this shadow, where it is not blocked.
@@ -96,8 +86,9 @@ impl LightShadow {
         shadow_index: usize,
         colors: &mut ColorTile,
     ) {
-        let UnshadowedLight { packets, light } = &colors.unshadowed[shadow_index];
-        for (packets, light) in packets.chunks(WAVE).zip(light.chunks(WAVE)) {
+        let UnshadowedLight { packets, light, offsets, .. } = &colors.unshadowed[shadow_index];
+        let mut offsets = offsets.iter().peekable();
+        for (wave, (packets, light)) in packets.chunks(WAVE).zip(light.chunks(WAVE)).enumerate() {
             let mut points = Wave::new();
             for (&packet, held) in packets.iter().zip(light) {
                 prefetch(std::slice::from_ref(held), WAVE..WAVE + 1);
@@ -108,6 +99,12 @@ impl LightShadow {
                 let position = view.projection.offset(pixels, depth) + view.projection.eye;
                 let normal = unpack_normal(held.extra(simd));
                 points.push(ShadowPoints { lanes: held.is_lit(simd), position, depth, normal });
+            }
+            while let Some((index, [x, y, z])) =
+                offsets.next_if(|(index, _)| *index as usize / WAVE == wave)
+            {
+                points[*index as usize % WAVE].position +=
+                    Vec3s::new(x.load(simd), y.load(simd), z.load(simd));
             }
             for ((&packet, held), &unblocked) in
                 packets.iter().zip(light).zip(&self.unblocked(simd, &points))

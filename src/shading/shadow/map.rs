@@ -3,6 +3,8 @@
 use glam::{Vec3, Vec4};
 
 use super::points::ShadowPoints;
+use crate::error::Error;
+use crate::limits::out_of_memory;
 use crate::scene::View;
 use crate::simd::{Floats, Ints, Mask, Quads, Simd, WAVE, apply, kernel};
 use crate::view::tiles::{TILE_SIDE, TileGrid};
@@ -14,8 +16,11 @@ use crate::view::tiles::{TILE_SIDE, TileGrid};
 /// clears that at any slope, since the gain in depth grows as `1 / cos`. It needs no tuning, and
 /// moves a shadow by no more than that.
 pub(super) const NORMAL_OFFSET: f32 = 1.5;
-/// The level of the near plane; that of the far plane is 0.
+/// The greatest level. That of the far plane is 0.
 pub(super) const NEAREST: f32 = 65_535.0;
+
+/// A point's level and the map's were both rounded, so the point gets this many more.
+const LEVEL_BIAS: f32 = 2.0;
 
 /// Depths as 16-bit *levels*, which rise evenly from the far plane to the light.
 #[derive(Default)]
@@ -34,27 +39,24 @@ pub(crate) struct ShadowMap {
     normal_offset: f32,
     /// A further offset, for the rounding of large coordinates.
     slack: f32,
+    /// The depth that has the level [`NEAREST`], as do all nearer ones.
+    pub(super) start: f32,
 }
 
 impl ShadowMap {
     /// Points the map, with no tile needed yet.
-    pub(super) fn aim(&mut self, view: View, slack: f32) {
+    pub(super) fn aim(&mut self, view: View, start: f32, slack: f32) {
         let grid = TileGrid::new(view.size);
         let (corner, step) = view.pixel_grid();
         self.needed.clear();
         self.needed.resize(grid.len(), false);
         // An odd number of cache lines keeps a column's texels from crowding one set of the cache.
         self.stride = grid.columns * TILE_SIDE as usize + 32;
-        let length = self.stride * grid.rows * TILE_SIDE as usize;
-        if self.texels.len() < length {
-            // Fresh zeroed memory costs nothing until it is touched.
-            self.texels = Vec::new();
-            self.texels = vec![0; length + length / 4];
-        }
+
         let axes = view.world_from_view().matrix3;
         let first = -corner / step - 0.5;
         let w = if view.perspective { view.gaze().extend(0.0) } else { Vec4::W };
-        let start = if view.perspective { 0.0 } else { view.volume.near };
+
         let far = view.volume.far;
         self.rows = [
             (axes.x_axis / step.x).extend(0.0) + w * first.x,
@@ -64,6 +66,26 @@ impl ShadowMap {
         self.view = view;
         self.normal_offset = NORMAL_OFFSET * step.x.max(-step.y);
         self.slack = slack;
+        self.start = start;
+    }
+
+    /// Makes room for its texels.
+    pub fn allocate(&mut self) -> Result<(), Error> {
+        let length = self.stride * TileGrid::new(self.view.size).rows * TILE_SIDE as usize;
+        if self.texels.len() < length {
+            // Fresh zeroed memory costs nothing until it is touched.
+            self.texels = Vec::new();
+            self.texels = bytemuck::try_zeroed_vec(length + length / 4)
+                .map_err(|()| out_of_memory("a shadow map", length * size_of::<u16>()))?;
+        }
+        Ok(())
+    }
+
+    /// The least distance that it resolves, across or along its gaze, at some depth from the light.
+    pub(super) fn resolution(&self, depth: f32) -> f32 {
+        let texel =
+            self.normal_offset / NORMAL_OFFSET * if self.view.perspective { depth } else { 1.0 };
+        texel.max(LEVEL_BIAS * (self.view.volume.far - self.start) / NEAREST).max(self.slack)
     }
 
     /// Where some lanes of a wave's `packet` fall in the map.
@@ -96,8 +118,8 @@ impl ShadowMap {
         let row = y.to_ints();
         let across = x - column.to_floats();
         let down = y - row.to_floats();
-        // Both levels were rounded, so allow for that.
-        let level = (moved.times_row(self.rows[2]).clamp(0.0, NEAREST) + 2.0).to_ints();
+
+        let level = (moved.times_row(self.rows[2]).clamp(0.0, NEAREST) + LEVEL_BIAS).to_ints();
 
         let quads =
             Quads::new(&self.texels, (row * self.stride as i32 + column).only(lanes), self.stride);

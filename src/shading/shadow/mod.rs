@@ -1,12 +1,17 @@
 //! Shadow mapping: a point is lit if, as seen from the light, nothing is nearer.
 //!
-//! By the time shadows are drawn the visible surfaces are known, so [`fit`] spends the texels only
-//! on those. [`draw`] fills one [`map`], which is then read at [`points`]. A [`light_shadow`] has
-//! several maps if the light shines all round (the faces of a cube) or over a deep view
-//! (*cascades*, from near to far).
+//! By the time shadows are drawn the visible surfaces, or [`receivers`], are known, so texels are spent
+//! only on those. A [`light_shadow`] has several maps if the light shines all round (the faces of a
+//! cube) or over a deep view ([`cascades`]); [`layout`] chooses them, and [`fit`] aims each. [`draw`] fills
+//! one [`map`], which is then read at [`points`]. [`terminator`] keeps curved meshes from shadowing
+//! themselves.
 
+mod cascades;
 mod draw;
-pub(crate) mod fit;
+mod fit;
+pub(crate) mod layout;
 pub(crate) mod light_shadow;
 pub(crate) mod map;
 pub(crate) mod points;
+pub(crate) mod receivers;
+pub(crate) mod terminator;

@@ -1,4 +1,6 @@
-//! Reading textures: the [`footprint`] of a pixel in one, and the [`sampler`] that filters it.
+//! Reading textures: the [`footprint`] of a pixel in one, and the [`sampler`] that filters it. The
+//! alpha test of fine cut-outs is [`stochastic`].
 
 pub(crate) mod footprint;
 pub(crate) mod sampler;
+pub(crate) mod stochastic;

@@ -5,7 +5,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::footprint::{Footprint, unless_identity};
+use super::footprint::Footprint;
 use crate::scene::texture::{Encoding, GREEN, Mipmaps};
 use crate::scene::{Filter, Texture, Wrap};
 use crate::simd::{
@@ -16,22 +16,6 @@ use crate::simd::{
 const FRACTION_BITS: u32 = 15;
 /// One texel, or one level.
 const WHOLE: i32 = 1 << FRACTION_BITS;
-
-/// A texture's colour in some lanes. Where there are many, [`Sampler::sample_all`] is faster.
-#[apply(kernel)]
-pub(crate) fn sample<S: Simd>(
-    simd: S,
-    texture: &Texture,
-    encoding: Encoding,
-    at: &Footprint<S>,
-    lanes: Mask<S>,
-) -> Rgbas<S> {
-    let sampler = Sampler::new(texture, encoding);
-    let mut colors = Wave::new();
-    let at = at.transformed(unless_identity(texture.uv_transform).as_ref());
-    sampler.sample_all(simd, &[sampler.look_up(&at, lanes)], &mut colors);
-    colors[0]
-}
 
 /// A request for a texture's colour in each lane.
 #[derive(Clone, Copy)]
@@ -45,7 +29,8 @@ pub(crate) struct Lookup<S: Simd> {
 #[derive(Clone, Copy)]
 pub(crate) struct Sampler<'a> {
     mipmaps: &'a Mipmaps,
-    wrap: [Wrap; 2],
+    encoding: Encoding,
+    pub wrap: [Wrap; 2],
     filter: Filter,
     /// The coarsest level that the filter reads.
     last_level: i32,
@@ -58,7 +43,7 @@ impl<'a> Sampler<'a> {
         let wrap = texture.wrap;
         let filter = texture.filter;
         let last_level = if filter == Filter::Trilinear { mipmaps.last_level.into() } else { 0 };
-        Self { mipmaps, wrap, filter, last_level }
+        Self { mipmaps, encoding, wrap, filter, last_level }
     }
 
     /// The texture's own UV transform must have been applied to `at` already. Other lanes all ask
@@ -92,8 +77,34 @@ impl<'a> Sampler<'a> {
             self.filter(simd, &self.mipmaps.opacities, lookups, &mut opacities);
             for (color, opacity) in colors.iter_mut().zip(&opacities) {
                 color.alpha = opacity.rgb.x;
+                if self.encoding == Encoding::PremultipliedSrgb {
+                    let straight = color.rgb * (1.0 / color.alpha.max(1.0 / ONE));
+                    color.rgb = straight.clamp_light(1.0);
+                }
             }
         }
+    }
+
+    /// The colours of one look-up. Where there are many, [`Sampler::sample_all`] is faster.
+    #[apply(kernel)]
+    pub fn sample<S: Simd>(&self, simd: S, at: &Footprint<S>, lanes: Mask<S>) -> Rgbas<S> {
+        let mut colors = Wave::new();
+        self.sample_all(simd, &[self.look_up(at, lanes)], &mut colors);
+        colors[0]
+    }
+
+    /// The opacities alone, and the lanes in which the levels that were read have lost its detail.
+    /// The texture must have opacities.
+    #[apply(kernel)]
+    pub fn opacity<S: Simd>(
+        &self,
+        simd: S,
+        at: &Footprint<S>,
+        lanes: Mask<S>,
+    ) -> (Floats<S>, Mask<S>) {
+        let mut values = Wave::new();
+        self.filter(simd, &self.mipmaps.opacities, &[self.look_up(at, lanes)], &mut values);
+        (values[0].rgb.x, lanes & values[0].rgb.z.gt(0.25))
     }
 
     /// Appends each look-up's three channels to `colors`.

@@ -1,7 +1,7 @@
 //! Primary rays: filling the z-buffer by tracing a ray through each of the rasterizer's samples.
 
 use crate::raster::zbuffer::ZBuffer;
-use crate::scene::ViewVolume;
+use crate::scene::{View, ViewVolume};
 use crate::simd::{Floats, Mask, Simd, Vec2s, Vec3s, apply, kernel};
 use crate::trace::accel::intersections::Intersections;
 use crate::trace::accel::query::{QueryKind, RayQuery};
@@ -35,6 +35,7 @@ impl TracedView {
         let ViewVolume { near, far, .. } = view.camera.volume;
         // Parallel rays start on the near plane, which may be behind the eye.
         let (start, end) = if projection.perspective { (near, far) } else { (0.0, far - near) };
+        let View { zero_depth, depth_per_z, .. } = view.camera;
         let cones = pixel_cones(simd, projection);
         let far = Floats::splat(simd, end);
         for block in 0..TILE_BLOCKS {
@@ -65,7 +66,7 @@ impl TracedView {
                     }
                     let z = match projection.perspective {
                         true => near / found.distance,
-                        false => (end - found.distance) / end,
+                        false => (zero_depth - near - found.distance) / depth_per_z,
                     };
                     let index = block * view.pattern.len() + sample;
                     buffer.z[index].overwrite(z, shows);

@@ -17,7 +17,8 @@ use crate::shading::geometry::interaction::SurfaceInteraction;
 use crate::shading::light::list::LightList;
 use crate::shading::light::punctual::PunctualLight;
 use crate::shading::radiance::Radiance;
-use crate::simd::{Floats, Ints, Mask, SetBits, Simd, Vec2s, Vec3s, apply, kernel};
+use crate::shading::shadow::terminator::terminator_offset;
+use crate::simd::{Floats, Ints, Mask, SetBits, Simd, Vec3s, apply, kernel};
 use crate::trace::accel::intersections::Intersections;
 use crate::trace::accel::query::{QueryKind, RayQuery};
 use crate::trace::accel::scene::{ShadowCaster, TracedScene};
@@ -54,24 +55,6 @@ fn towards<S: Simd>(light: &PunctualLight, origin: Vec3s<S>) -> (Rays<S>, Floats
     (Rays { origin, direction }, Floats::splat(simd, far))
 }
 
-/// From points on flat triangles up to the curved surface that their normals stand for, as in
-/// Hanika's "Hacking the Shadow Terminator".
-#[inline(always)]
-fn terminator_offset<S: Simd>(hits: &SurfaceInteraction<'_, S>) -> Vec3s<S> {
-    let simd = hits.slots.simd();
-    let weights @ Vec2s { x: second, y: third } = hits.points(simd).weights;
-    let positions = hits.positions();
-    let normals = hits.normals();
-    let mut sum = Vec3s::splat(simd, Vec3::ZERO);
-    for (x, y, weight) in [(0.0, 0.0, 1.0 - second - third), (1.0, 0.0, second), (0.0, 1.0, third)]
-    {
-        let corner = Vec2s::splat(simd, x, y);
-        let normal = normals.at(corner).normalize();
-        sum += normal * (positions.change(corner - weights).dot(normal).max(0.0) * weight);
-    }
-    sum
-}
-
 impl TracedScene {
     /// The fraction of a light that reaches some lanes.
     #[apply(kernel)]
@@ -89,8 +72,11 @@ impl TracedScene {
         let grazing =
             (1.0 - hits.face_normal().dot(rays.direction.normalize_any_length()) * 4.0).min(1.0);
         if (lanes & grazing.gt(0.0)).any() {
-            rays =
-                towards(light, spawn_points.above + terminator_offset(hits) * grazing.max(0.0)).0;
+            rays = towards(
+                light,
+                spawn_points.above + terminator_offset(simd, hits) * grazing.max(0.0),
+            )
+            .0;
         }
 
         // Solids can be met in any order, so they come first.
@@ -201,7 +187,7 @@ impl TracedView {
         let ids = &fragments.packets.ids;
         let mut rays = 0;
         let mut triangles = TriangleCache::new(simd);
-        for (&light, UnshadowedLight { packets, light: unshadowed }) in
+        for (&light, UnshadowedLight { packets, light: unshadowed, .. }) in
             light_list.shadowed.iter().zip(&mut colors.unshadowed)
         {
             let light = &light_list.punctual[light];

@@ -185,8 +185,14 @@ impl WhittedIntegrator<'_> {
         let seconds = self.view.seconds;
         let PathSegments { rays, cones, .. } = segments;
         let materials = &scene.draws.materials;
-        let shader =
-            Shader { materials, light_list, lights: &light_list.punctual, seconds, traces: true };
+        let shader = Shader {
+            materials,
+            light_list,
+            lights: &light_list.punctual,
+            seconds,
+            light_scale: self.view.light_scale,
+            traces: true,
+        };
         let far = Floats::splat(simd, f32::INFINITY);
         let wanted = &|instance: usize| scene.has_surface[instance];
         let query = RayQuery { rays, far, wanted, kind: QueryKind::NearestVisible };
@@ -297,11 +303,9 @@ impl WhittedIntegrator<'_> {
         let mut light = Vec3s::splat(simd, Vec3::ZERO);
         while let Some((angle, group)) = lanes.take_group(angles) {
             let angle = f32::from_bits(angle as u32);
-            light = group.select(
-                background::towards(simd, self.background, direction, angle, group).rgb,
-                light,
-            );
+            let color = background::towards(simd, self.background, direction, angle, group);
+            light = group.select(color.rgb, light);
         }
-        light
+        light * self.view.light_scale
     }
 }

@@ -26,6 +26,9 @@ fn a_mistaken_setting_gets_one_warning_that_names_it() {
         (warnings_of(foggy(Fog::linear(Color::WHITE * nan, 1.0, 2.0))), "fog"),
         (warnings_of(Material::color(Color::RED.with_alpha(nan))), "`color`"),
         (warnings_of(Material::default().with_specular(Color::WHITE, nan)), "`shininess`"),
+        (warnings_of(Material::default().with_line_width(1025.0)), "`line_width` of 1025"),
+        (warnings_of(Material::default().with_point_size(1e9)), "`point_size` of 1000000000"),
+        (warnings_of(Wireframe::default().with_width(2000.0)), "`width` of 2000"),
     ] {
         let [warning] = &warnings[..] else { panic!("{cause}: {warnings:?}") };
         assert!(warning.contains("culprit") && warning.contains(cause), "{warning}");
@@ -33,11 +36,26 @@ fn a_mistaken_setting_gets_one_warning_that_names_it() {
 }
 
 #[test]
+fn gizmos_that_are_too_wide_get_a_warning() {
+    let mut app = flat_app(8, 8, Msaa::Off);
+    app.world_mut().resource_mut::<GizmoConfig>().line_width = 1025.0;
+    app.step(2).unwrap();
+    assert!(matches!(&app.warnings()[..], [only] if only.contains("GizmoConfig::line_width")));
+}
+
+#[test]
 fn settings_at_their_limits_get_none() {
     let light = Light::spot(Color::WHITE, 1.0, 0.0, 90.0_f32.to_radians());
     let fog = Fog::linear(Color::WHITE, 0.0, f32::INFINITY);
     let camera = Camera::default().with_viewport(Viewport::new(-1.0, -1.0, 4.0, 4.0)).with_fog(fog);
-    assert_eq!(warnings_of((light.with_shadow_map_size(16), camera, Material::default())), [""; 0]);
+    assert_eq!(
+        warnings_of((
+            light.with_shadow_map_size(16),
+            camera,
+            Material::default().with_line_width(1024.0)
+        )),
+        [""; 0]
+    );
 }
 
 #[test]

@@ -1,0 +1,84 @@
+//! Ten times as many transparent layers, or generations of a hierarchy.
+
+use std::time::Instant;
+
+use rastrum::prelude::*;
+
+use crate::Rounds;
+use crate::common::median;
+use crate::common::options::Options;
+use crate::common::verdicts::Verdicts;
+
+/// Sorting makes it a little more than ten.
+const MAX_GROWTH: f64 = 15.0;
+
+pub fn check(options: &Options, verdicts: &mut Verdicts) -> Result {
+    for (kind, tilt) in [("parallel", 0.0), ("crossing", 0.3)] {
+        for few in [10, 100] {
+            let mut apps = [few, 10 * few].map(|count| layers(count, tilt));
+            let rounds = Rounds::time(&mut apps, options)?;
+            let [from, to] = [0, 1].map(|index| rounds.median(|times| times[index]));
+            let label = format!("10× {few} {kind} transparent layers: {from:.1} to {to:.1} ms");
+            verdicts.at_most(&label, rounds.median(|[few, many]| many / few), MAX_GROWTH, "times");
+        }
+    }
+    let mut chains = [2_000, 20_000].map(chain);
+    let mut rounds = vec![[0.0; 2]; options.rounds as usize];
+    for round in &mut rounds {
+        for (time, (app, root, length)) in round.iter_mut().zip(&mut chains) {
+            let start = Instant::now();
+            app.world_mut().entity_mut(*root).insert(Transform::IDENTITY);
+            app.step(1)?;
+            assert_eq!(app.frame().pixels_of(*root).count(), *length);
+            *time = start.elapsed().as_secs_f64() * 1e3;
+        }
+    }
+    let [from, to] = [0, 1].map(|index| median(rounds.iter().map(|times| times[index])));
+    let label = format!("10× a hierarchy's depth: a step and pixels_of, {from:.1} to {to:.1} ms");
+    verdicts.at_most(
+        &label,
+        median(rounds.iter().map(|[few, many]| many / few)),
+        MAX_GROWTH,
+        "times",
+    );
+    Ok(())
+}
+
+/// Lit sheets that each fill the picture. With a `tilt`, each cuts through many others.
+fn layers(count: u32, tilt: f32) -> App {
+    let mut app = App::headless(256, 256);
+    let world = app.world_mut();
+    world.spawn((
+        Camera::default(),
+        Transform::from_xyz(0.0, 5.0, 0.0).looking_at(Vec3::ZERO, Vec3::Z),
+    ));
+    world.spawn((Light::point(Color::WHITE, 9.0), Transform::from_xyz(0.0, 4.0, 0.0)));
+    let sheet = Mesh::plane(9.0);
+    let smoke = Material::color(Color::WHITE.with_alpha(0.01));
+    for layer in 0..count {
+        let rotation = Quat::from_rotation_y(layer as f32 * 2.4) * Quat::from_rotation_x(tilt);
+        let transform =
+            Transform::from_xyz(0.0, layer as f32 / count as f32, 0.0).with_rotation(rotation);
+        world.spawn((sheet.clone(), smoke.clone(), transform));
+    }
+    app
+}
+
+/// Squares that each cover one pixel, and are each the child of the last. Returns the first too.
+fn chain(length: usize) -> (App, Entity, usize) {
+    const ROW: usize = 100;
+    let rows = length / ROW;
+    let mut app = App::headless(ROW as u32, rows as u32);
+    let world = app.world_mut();
+    let camera = Camera::default().with_projection(Projection::orthographic(rows as f32));
+    let middle = Vec3::new(ROW as f32 - 1.0, 0.0, rows as f32 - 1.0) / 2.0;
+    world
+        .spawn((camera, Transform::from_translation(middle + Vec3::Y).looking_at(middle, Vec3::Z)));
+    let square = Mesh::plane(1.0);
+    let root = world.spawn(square.clone()).id();
+    (1..length).fold(root, |parent, index| {
+        let step = if index % ROW == 0 { Vec3::new(1.0 - ROW as f32, 0.0, 1.0) } else { Vec3::X };
+        world.spawn((square.clone(), Transform::from_translation(step), ChildOf(parent))).id()
+    });
+    (app, root, length)
+}
