@@ -32,7 +32,7 @@ pub(crate) struct StrokeScratch {
 
 impl StrokeScratch {
     /// The z of what hides transparent surfaces, if the tile has both those and strokes.
-    pub fn occluders(&self) -> Option<&[Aligned<f32>]> {
+    pub fn opaque_z(&self) -> Option<&[Aligned<f32>]> {
         Some(&self.occluders[..]).filter(|occluders| !occluders.is_empty())
     }
 
@@ -187,7 +187,7 @@ impl StrokeScratch {
                     .light;
                 samples.paint(composite.behind, block, sample, shows, rgb);
                 if let Some(held) = occluders.get_mut(index) {
-                    held.overwrite(depths.rank(index, z, reach).max(held.load(simd)), shows);
+                    held.overwrite(depths.sort_z(index, z, reach).max(held.load(simd)), shows);
                 }
             }
         }
@@ -209,13 +209,13 @@ impl<S: Simd, const SAMPLES: usize> StrokeTarget<S, SAMPLES> for TranslucentStro
         let simd = z.simd();
         let reach = Floats::splat(z.simd(), style.reach());
         let mut coverage = Ints::splat(simd, 0);
-        let mut rank = z;
+        let mut sort_z = z;
         for (sample, &in_sample) in covered.samples.iter().enumerate() {
             let index = block * SAMPLES + sample;
             let is_over_opaque = (z + slack).ge(self.opaque.nearest.z[index].load(simd));
             let shows = in_sample & is_over_opaque & self.depths.shows(index, z, reach);
             coverage = coverage | Ints::splat(simd, 1 << sample).only(shows);
-            rank = shows.select(self.depths.rank(index, z, reach).max(rank), rank);
+            sort_z = shows.select(self.depths.sort_z(index, z, reach).max(sort_z), sort_z);
         }
         if coverage.eq(0).all() {
             return;
@@ -223,6 +223,6 @@ impl<S: Simd, const SAMPLES: usize> StrokeTarget<S, SAMPLES> for TranslucentStro
         let is_additive = style.alpha_mode == AlphaMode::Add;
         let color =
             self.composite.stroke_source(covered.colors(), block, z, is_additive).premultiplied();
-        self.translucent.add(block, coverage, rank, color, is_additive, covered.ends);
+        self.translucent.add(block, coverage, sort_z, color, is_additive, covered.ends);
     }
 }

@@ -34,7 +34,12 @@ impl SurfaceDepths {
     /// The z by which a stroke is ranked among transparent surfaces. Theirs is a mean over a
     /// pixel, so it may be from half a pixel farther off.
     #[inline(always)]
-    pub(super) fn rank<S: Simd>(&self, index: usize, z: Floats<S>, reach: Floats<S>) -> Floats<S> {
+    pub(super) fn sort_z<S: Simd>(
+        &self,
+        index: usize,
+        z: Floats<S>,
+        reach: Floats<S>,
+    ) -> Floats<S> {
         match self.transparent_slopes.get(index) {
             Some(slope) => biased_z(z, slope.load(z.simd()), reach + 0.5),
             None => z,
@@ -48,7 +53,7 @@ impl SurfaceDepths {
 pub(crate) fn measure_surfaces<S: Simd>(
     simd: S,
     view: &ExtractedView,
-    triangles: &Projector,
+    projector: &Projector,
     tile: &Tile,
     depths: &mut SurfaceDepths,
 ) {
@@ -56,7 +61,7 @@ pub(crate) fn measure_surfaces<S: Simd>(
     surfaces.z.clear();
     slopes.clear();
     transparent_slopes.clear();
-    if !triangles.touches(tile.index) {
+    if !projector.touches(tile.index) {
         return;
     }
 
@@ -64,17 +69,17 @@ pub(crate) fn measure_surfaces<S: Simd>(
     let far_z = view.camera.far_z();
     surfaces.clear(simd, tile, pattern, far_z);
     slopes.resize(TILE_BLOCKS * pattern.len(), Aligned::default());
-    let alpha_tested = triangles.alpha_tested(tile.index, far_z);
+    let alpha_tested = projector.alpha_tested(tile.index, far_z);
     for (bins, order) in alpha_tested.clone() {
         let alpha_test = &mut TileAlphaTest::new(simd, view, *tile);
         surfaces.draw_alpha_tested(simd, bins, tile, pattern, order, alpha_test);
     }
     let solid =
-        triangles.bins(Pass::Opaque).touching(tile.index).map(|bins| (bins, SlopeSource::Nearest));
+        projector.bins(Pass::Opaque).touching(tile.index).map(|bins| (bins, SlopeSource::Nearest));
     for (bins, source) in solid.chain(alpha_tested.map(|(bins, _)| (bins, SlopeSource::Recorded))) {
         slopes::measure(simd, bins, tile, pattern, source, &mut surfaces.z, slopes);
     }
-    for bins in triangles.bins(Pass::Blended).touching(tile.index) {
+    for bins in projector.bins(Pass::Blended).touching(tile.index) {
         transparent_slopes.resize(slopes.len(), Aligned::default());
         slopes::measure(
             simd,

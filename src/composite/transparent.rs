@@ -87,7 +87,7 @@ impl TransparentPass<'_> {
         samples: &mut SampleColors,
     ) {
         scratch.layers.start_tile();
-        let opaque_z = behind.fragments.occluders(tile);
+        let opaque_z = behind.fragments.opaque_z(tile);
         // Triangles read these in no order, which misses the cache. Reading them in order first
         // lets the processor prefetch them.
         let mut nearest = Floats::splat(simd, 0.0);
@@ -96,7 +96,7 @@ impl TransparentPass<'_> {
         }
         std::hint::black_box(nearest.store());
         loop {
-            let opaque_z = scratch.strokes.occluders().unwrap_or(opaque_z);
+            let opaque_z = scratch.strokes.opaque_z().unwrap_or(opaque_z);
             scratch.layers.gather(simd, bins, tile, self.view.pattern, opaque_z);
             scratch.list_layers(simd);
             self.blend_layers(simd, tile, behind, scratch, samples);

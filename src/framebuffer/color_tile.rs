@@ -10,10 +10,10 @@ use crate::view::tiles::TILE_BLOCKS;
 /// The linear colour of each of a tile's fragments, with opacity multiplied in.
 #[derive(Default)]
 pub(crate) struct ColorTile {
-    /// By packet. Empty if the whole tile is the colour `plain`.
+    /// By packet. Empty if the whole tile is the colour `clear_color`.
     pub packets: Vec<PackedColors>,
     /// The same in all of a picture's tiles.
-    pub plain: PackedColors,
+    pub clear_color: PackedColors,
     /// By [`shadow_index`](crate::shading::light::punctual::PunctualLight::shadow_index).
     pub unshadowed: [UnshadowedLight; MAX_SHADOW_LIGHTS],
     /// By block, the pixels that a user has set, whose extra fragments no longer count.
@@ -39,7 +39,7 @@ impl ColorTile {
     pub fn copy_from(&mut self, other: &Self) {
         self.packets.clone_from(&other.packets);
         self.overridden.clone_from(&other.overridden);
-        self.plain = other.plain;
+        self.clear_color = other.clear_color;
         for (own, others) in self.unshadowed.iter_mut().zip(&other.unshadowed) {
             own.packets.clone_from(&others.packets);
             own.light.clone_from(&others.light);
@@ -48,9 +48,9 @@ impl ColorTile {
         }
     }
 
-    pub fn clear(&mut self, plain: PackedColors) {
+    pub fn clear(&mut self, clear_color: PackedColors) {
         self.packets.clear();
-        self.plain = plain;
+        self.clear_color = clear_color;
         self.overridden.clear();
         self.clear_unshadowed();
     }
@@ -66,13 +66,13 @@ impl ColorTile {
 
     #[inline(always)]
     pub fn block(&self, block: usize) -> &PackedColors {
-        self.packets.get(block).unwrap_or(&self.plain)
+        self.packets.get(block).unwrap_or(&self.clear_color)
     }
 
-    /// Gives every block a colour of its own, if the tile is still all `plain`.
+    /// Gives every block a colour of its own, if the tile is still all `clear_color`.
     pub fn expand(&mut self) {
         if self.packets.is_empty() {
-            self.packets.resize(TILE_BLOCKS, self.plain);
+            self.packets.resize(TILE_BLOCKS, self.clear_color);
         }
     }
 

@@ -41,7 +41,7 @@ impl OutputTransform {
         let height = size.y as usize;
         let Some(any_tile) = tiles.first() else { return };
         let curve = SrgbCurve::get();
-        let plain = self.bytes(simd, curve, &any_tile.plain);
+        let clear_color = self.bytes(simd, curve, &any_tile.clear_color);
         for top in (0..height).step_by(SIDE) {
             for left in (0..width).step_by(LANES) {
                 let tile = left / TILE;
@@ -49,7 +49,7 @@ impl OutputTransform {
                 if let Some(coming) = tiles.get(tile + 2).filter(|tile| !tile.packets.is_empty()) {
                     prefetch(&coming.packets, first..first + SIDE);
                 }
-                let mut rows = [plain; SIDE];
+                let mut rows = [clear_color; SIDE];
                 if let Some(blocks) = tiles[tile].packets.get(first..first + SIDE) {
                     for (bytes, block) in rows.iter_mut().zip(blocks) {
                         *bytes = self.bytes(simd, curve, block);

@@ -2,7 +2,7 @@
 
 use super::color_tile::ColorTile;
 use super::packed::PackedColors;
-use super::samples::{OpaqueColors, Plane, SampleColors, load_plane};
+use super::samples::{OpaqueColors, SampleColors, SampleRgba, load_plane};
 use crate::raster::fragments::Fragments;
 use crate::simd::{Floats, Mask, Rgbas, Simd, Vec3s, apply, kernel};
 use crate::view::samples::SamplePattern;
@@ -66,7 +66,7 @@ impl SampleColors {
 /// One channel's mean over a pixel's samples. A very bright sample would outweigh the others and
 /// leave a jagged edge, so none counts for more than `brightest`, unless all do.
 #[inline(always)]
-fn mean_of<S: Simd>(simd: S, planes: &[Plane], channel: usize, brightest: f32) -> Floats<S> {
+fn mean_of<S: Simd>(simd: S, planes: &[SampleRgba], channel: usize, brightest: f32) -> Floats<S> {
     let first = planes[0][channel].load(simd);
     let mut sum = first;
     let mut clamped_sum = first.min(brightest);

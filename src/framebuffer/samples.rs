@@ -8,7 +8,7 @@ use crate::view::samples::SamplePattern;
 use crate::view::tiles::TILE_BLOCKS;
 
 /// One sample of each pixel of a block: red, green, blue and opacity.
-pub(super) type Plane = [Aligned<f32>; 4];
+pub(super) type SampleRgba = [Aligned<f32>; 4];
 
 /// A tile's colours, sample by sample, for blocks that something is blended into.
 ///
@@ -16,19 +16,19 @@ pub(super) type Plane = [Aligned<f32>; 4];
 #[derive(Default)]
 pub(crate) struct SampleColors {
     /// `block × samples + sample`; stale where not `expanded`.
-    pub(super) planes: Vec<Plane>,
+    pub(super) planes: Vec<SampleRgba>,
     /// By block. Empty if none is.
     pub(super) expanded: Vec<bool>,
     pub(super) samples: usize,
 }
 
 #[inline(always)]
-pub(super) fn load_plane<S: Simd>(simd: S, [r, g, b, alpha]: &Plane) -> Rgbas<S> {
+pub(super) fn load_plane<S: Simd>(simd: S, [r, g, b, alpha]: &SampleRgba) -> Rgbas<S> {
     Rgbas { rgb: Vec3s::new(r.load(simd), g.load(simd), b.load(simd)), alpha: alpha.load(simd) }
 }
 
 #[inline(always)]
-fn store_plane<S: Simd>(color: Rgbas<S>) -> Plane {
+fn store_plane<S: Simd>(color: Rgbas<S>) -> SampleRgba {
     [color.rgb.x.store(), color.rgb.y.store(), color.rgb.z.store(), color.alpha.store()]
 }
 
@@ -116,7 +116,8 @@ impl SampleColors {
     ) {
         if self.expanded.is_empty() {
             self.expanded.resize(TILE_BLOCKS, false);
-            self.planes.resize(self.planes.len().max(TILE_BLOCKS * self.samples), Plane::default());
+            self.planes
+                .resize(self.planes.len().max(TILE_BLOCKS * self.samples), SampleRgba::default());
         }
         self.expanded[block] = true;
         let planes = &mut self.planes[block * self.samples..][..self.samples];

@@ -214,7 +214,7 @@ impl Fragments {
     /// The z that transparent surfaces are tested against. If they are all in front of every opaque
     /// sample it is a constant tile that hides nothing and stays in the cache.
     #[inline(always)]
-    pub fn occluders(&self, tile: &Tile) -> &[Aligned<f32>] {
+    pub fn opaque_z(&self, tile: &Tile) -> &[Aligned<f32>] {
         static NOTHING: [Aligned<f32>; TILE_BLOCKS] =
             [Aligned([f32::NEG_INFINITY; LANES]); TILE_BLOCKS];
         let is_in_front = self

@@ -34,13 +34,13 @@ pub(crate) enum ClusterRole {
 /// Marks the occluders among some of a list's clusters. A rough guess will do, since a wrong one
 /// costs only time. `pixel_width` is that at `w = 1`.
 pub(crate) fn find_occluders(
-    screen: &ClipSpace,
+    clip_space: &ClipSpace,
     pixel_width: f32,
     draws: &DrawList,
     first: usize,
     roles: &mut [ClusterRole],
 ) {
-    let w_row = screen.clip_from_world.row(3);
+    let w_row = clip_space.clip_from_world.row(3);
     for (role, used) in roles.iter_mut().zip(&draws.clusters[first..]) {
         let instance = &draws.instances[used.instance as usize];
         let cluster =
@@ -105,7 +105,7 @@ pub(crate) fn draw_occluders<S: Simd>(
 /// A coarse z-buffer of the occluders, with one value for each block.
 #[derive(Clone, Copy)]
 pub(crate) struct OcclusionBuffer<'a> {
-    pub screen: &'a ClipSpace,
+    pub clip_space: &'a ClipSpace,
     pub grid: TileGrid,
     pub tiles: &'a [OcclusionTile],
 }
@@ -128,7 +128,7 @@ impl OcclusionBuffer<'_> {
                 continue;
             }
             if current.0 != used.instance {
-                current = (used.instance, self.screen.clip_from_local(instance));
+                current = (used.instance, self.clip_space.clip_from_local(instance));
             }
             let bounds = &draws.meshes[instance.mesh as usize].clusters().clusters
                 [used.cluster as usize]
@@ -159,7 +159,7 @@ impl OcclusionBuffer<'_> {
         let least = (low * a).min(low * b);
         let most = (high * a).max(high * b);
         let block = |subpixels: Vec4, margin: f32| {
-            let pixel = (Vec2::new(subpixels.x, subpixels.y) + self.screen.centre.as_vec2())
+            let pixel = (Vec2::new(subpixels.x, subpixels.y) + self.clip_space.centre.as_vec2())
                 / SUBPIXELS as f32
                 + margin;
             (pixel.as_uvec2().min(self.grid.size - 1) / BLOCK_SIDE).as_usizevec2()

@@ -56,7 +56,7 @@ pub(crate) fn sort_by_tree<S: Simd>(
     simd: S,
     tree: &BspTree,
     view: &View,
-    screen: &ClipSpace,
+    clip_space: &ClipSpace,
     draws: &DrawList,
     sorted: &mut Bins,
 ) {
@@ -71,12 +71,12 @@ pub(crate) fn sort_by_tree<S: Simd>(
         .map(|(list_index, used, instance)| {
             (
                 (instance.entity, used.cluster),
-                (DrawList::first_id(list_index), screen.windings(instance)),
+                (DrawList::first_id(list_index), clip_space.windings(instance)),
             )
         })
         .collect();
 
-    let clip_from_world = screen.clip_from_world.as_dmat4();
+    let clip_from_world = clip_space.clip_from_world.as_dmat4();
     let mut triangles = Vec::new();
     tree.far_to_near(view.homogeneous_eye(), |piece| {
         let Some(&(first_id, windings)) = visible.get(&(piece.entity, piece.triangle / SIZE))
@@ -85,7 +85,7 @@ pub(crate) fn sort_by_tree<S: Simd>(
         };
         let polygon = clip_triangle(
             piece.corners.map(|corner| (clip_from_world * corner.extend(1.0)).as_vec4()),
-            Some(screen.near_z),
+            Some(clip_space.near_z),
         );
         let count = if piece.is_cut { 2 * polygon.len() } else { polygon.len() };
         let corner =
@@ -99,7 +99,7 @@ pub(crate) fn sort_by_tree<S: Simd>(
         }
     });
     // These are clipped already, and rounding must not make the near plane cut them again.
-    let screen = ClipSpace { clips_near: false, ..*screen };
+    let clip_space = ClipSpace { clips_near: false, ..*clip_space };
     for pack in triangles.chunk_by(|a, b| a.2 == b.2).flat_map(|alike| alike.chunks(LANES)) {
         let mut corners = [[Floats::splat(simd, f32::NAN); 4]; 3];
         let mut ids = Aligned::<i32>::default();
@@ -112,7 +112,7 @@ pub(crate) fn sort_by_tree<S: Simd>(
             }
         }
 
-        project(&screen, &corners, ids.load(simd), pack[0].2, sorted);
+        project(&clip_space, &corners, ids.load(simd), pack[0].2, sorted);
     }
     sorted.finish(simd);
 }

@@ -25,7 +25,7 @@ pub(crate) type ClipCorners<S> = [Floats<S>; 4];
 #[apply(kernel)]
 pub(crate) fn project_clusters<S: Simd>(
     simd: S,
-    screen: &ClipSpace,
+    clip_space: &ClipSpace,
     draws: &DrawList,
     first: usize,
     roles: &[ClusterRole],
@@ -42,7 +42,7 @@ pub(crate) fn project_clusters<S: Simd>(
             continue;
         }
         if current.0 != used.instance {
-            current = (used.instance, screen.clip_from_local(instance));
+            current = (used.instance, clip_space.clip_from_local(instance));
         }
         let packs = &draws.meshes[instance.mesh as usize].clusters().packs;
         let first = used.cluster as usize * PACKS;
@@ -52,15 +52,15 @@ pub(crate) fn project_clusters<S: Simd>(
                 prefetch(packs, index + 2 * PACKS..index + 2 * PACKS + 1);
             }
             let corners = transform(simd, pack, &current.1);
-            let windings = screen.windings(instance);
-            wave.push(snap(screen, &corners, ids, windings, instance.pass, passes));
+            let windings = clip_space.windings(instance);
+            wave.push(snap(clip_space, &corners, ids, windings, instance.pass, passes));
             ids += LANES as i32;
             if wave.is_full() {
-                emit(simd, screen, &mut wave, passes);
+                emit(simd, clip_space, &mut wave, passes);
             }
         }
     }
-    emit(simd, screen, &mut wave, passes);
+    emit(simd, clip_space, &mut wave, passes);
 }
 
 #[inline(always)]
@@ -87,7 +87,7 @@ struct Snapped<S: Simd> {
 /// Sends sixteen triangles in clip space to `bins`, if any of them shows. Unused lanes are NaN.
 #[inline(always)]
 pub(crate) fn project<S: Simd>(
-    screen: &ClipSpace,
+    clip_space: &ClipSpace,
     corners: &[ClipCorners<S>; 3],
     ids: Ints<S>,
     windings: Windings,
@@ -95,14 +95,14 @@ pub(crate) fn project<S: Simd>(
 ) {
     let mut wave = Wave::new();
     let bins = std::slice::from_mut(bins);
-    wave.push(snap(screen, corners, ids, windings, Pass::Opaque, bins));
-    emit(ids.simd(), screen, &mut wave, bins);
+    wave.push(snap(clip_space, corners, ids, windings, Pass::Opaque, bins));
+    emit(ids.simd(), clip_space, &mut wave, bins);
 }
 
 /// Brings to the screen those triangles that need no clipping. The others are clipped and binned.
 #[inline(always)]
 fn snap<S: Simd>(
-    screen: &ClipSpace,
+    clip_space: &ClipSpace,
     corners: &[ClipCorners<S>; 3],
     ids: Ints<S>,
     windings: Windings,
@@ -111,43 +111,53 @@ fn snap<S: Simd>(
 ) -> Snapped<S> {
     let simd = ids.simd();
     let mut whole = Mask::splat(simd, true);
-    let ignores_near = Mask::splat(simd, !screen.clips_near);
+    let ignores_near = Mask::splat(simd, !clip_space.clips_near);
     for &[x, y, z, w] in corners {
         whole = whole
             & x.abs().le(w * GUARD_BAND)
             & y.abs().le(w * GUARD_BAND)
-            & (z.le(w * screen.near_z) | ignores_near);
+            & (z.le(w * clip_space.near_z) | ignores_near);
     }
     // Unused lanes are NaN, which is not equal to itself.
     let rest = !whole & corners[0][3].eq(corners[0][3]);
     if rest.any() {
         // A copy, so that the usual way through keeps the corners in registers.
         let copy = [corners[0], corners[1], corners[2]];
-        clip_and_emit(simd, screen, &copy, ids, rest, windings, &mut passes[pass as usize]);
+        clip_and_emit(simd, clip_space, &copy, ids, rest, windings, &mut passes[pass as usize]);
     }
-    Snapped { triangles: divide(screen, corners, ids), lanes: whole, windings, bins: pass as usize }
+    Snapped {
+        triangles: divide(clip_space, corners, ids),
+        lanes: whole,
+        windings,
+        bins: pass as usize,
+    }
 }
 
 /// Divides by `w`, and snaps to subpixels.
 #[inline(always)]
 fn divide<S: Simd>(
-    screen: &ClipSpace,
+    clip_space: &ClipSpace,
     corners: &[ClipCorners<S>; 3],
     ids: Ints<S>,
 ) -> ScreenLanes<S> {
     let mut triangles = ScreenLanes { x: [ids; 3], y: [ids; 3], z: [ids.as_floats(); 3], ids };
     for (corner, &[x, y, z, w]) in corners.iter().enumerate() {
-        let shrink = 1.0 / w;
-        triangles.x[corner] = (x * shrink).round_to_ints() + screen.centre.x;
-        triangles.y[corner] = (y * shrink).round_to_ints() + screen.centre.y;
-        triangles.z[corner] = z * shrink;
+        let inv_w = 1.0 / w;
+        triangles.x[corner] = (x * inv_w).round_to_ints() + clip_space.centre.x;
+        triangles.y[corner] = (y * inv_w).round_to_ints() + clip_space.centre.y;
+        triangles.z[corner] = z * inv_w;
     }
     triangles
 }
 
 /// Empties a wave, binning what faces the right way and may cover a sample.
 #[apply(kernel)]
-fn emit<S: Simd>(simd: S, screen: &ClipSpace, wave: &mut Wave<Snapped<S>>, passes: &mut [Bins]) {
+fn emit<S: Simd>(
+    simd: S,
+    clip_space: &ClipSpace,
+    wave: &mut Wave<Snapped<S>>,
+    passes: &mut [Bins],
+) {
     let mut backwards = [Mask::splat(simd, false); WAVE];
     for (Snapped { triangles, lanes, windings, bins }, backwards) in
         wave.iter_mut().zip(&mut backwards)
@@ -160,8 +170,8 @@ fn emit<S: Simd>(simd: S, screen: &ClipSpace, wave: &mut Wave<Snapped<S>>, passe
             Windings::Both => !area.eq(0.0),
         };
         let [a, b, c] = triangles.z;
-        let is_in_view =
-            a.max(b).max(c).gt(screen.far_z) & !passes[*bins].pixel_bounds(triangles).is_empty();
+        let is_in_view = a.max(b).max(c).gt(clip_space.far_z)
+            & !passes[*bins].pixel_bounds(triangles).is_empty();
         *lanes = *lanes & faces_us & is_in_view;
         *backwards = area.lt(0.0);
     }
@@ -176,7 +186,7 @@ fn emit<S: Simd>(simd: S, screen: &ClipSpace, wave: &mut Wave<Snapped<S>>, passe
 #[apply(kernel)]
 fn clip_and_emit<S: Simd>(
     simd: S,
-    screen: &ClipSpace,
+    clip_space: &ClipSpace,
     corners: &[ClipCorners<S>; 3],
     ids: Ints<S>,
     lanes: Mask<S>,
@@ -184,10 +194,10 @@ fn clip_and_emit<S: Simd>(
     bins: &mut Bins,
 ) {
     // Outcodes, as in Cohen–Sutherland: a triangle wholly beyond one plane needs no clipping.
-    let half = screen.centre.as_vec2();
+    let half = clip_space.centre.as_vec2();
     let mut beyond = [lanes; 5];
     for &[x, y, z, w] in corners {
-        let near = z.gt(w * screen.near_z) & Mask::splat(simd, screen.clips_near);
+        let near = z.gt(w * clip_space.near_z) & Mask::splat(simd, clip_space.clips_near);
         let sides =
             [x.gt(w * half.x), x.lt(w * -half.x), y.gt(w * half.y), y.lt(w * -half.y), near];
         for (all, side) in beyond.iter_mut().zip(sides) {
@@ -198,7 +208,7 @@ fn clip_and_emit<S: Simd>(
         let triangle = corners
             .each_ref()
             .map(|corner| Vec4::from(corner.each_ref().map(|axis| axis.lane(lane))));
-        let polygon = clip_triangle(triangle, screen.clips_near.then_some(screen.near_z));
+        let polygon = clip_triangle(triangle, clip_space.clips_near.then_some(clip_space.near_z));
         // What is left is convex, so a fan covers it. The pieces keep their triangle's id.
         let mut fan = [[Floats::splat(simd, 1.0); 4]; 3];
         let pieces = polygon.len().saturating_sub(2);
@@ -209,7 +219,7 @@ fn clip_and_emit<S: Simd>(
                 }
             }
         }
-        let triangles = divide(screen, &fan, Ints::splat(simd, ids.lane(lane)));
+        let triangles = divide(clip_space, &fan, Ints::splat(simd, ids.lane(lane)));
         let mut wave = Wave::new();
         let before = bins.counts.drawn;
         wave.push(Snapped {
@@ -218,7 +228,7 @@ fn clip_and_emit<S: Simd>(
             windings,
             bins: 0,
         });
-        emit(simd, screen, &mut wave, std::slice::from_mut(bins));
+        emit(simd, clip_space, &mut wave, std::slice::from_mut(bins));
         // However many pieces show, they count as one triangle.
         let shows = usize::from(bins.counts.drawn > before);
         bins.counts.drawn = before + shows;

@@ -31,7 +31,13 @@ pub(crate) struct Projector {
 
 impl Projector {
     /// Fills the bins. With `occludes`, what is hidden behind large triangles may be left out.
-    pub fn project(&mut self, cpu: &Cpu, view: &ExtractedView, screen: &ClipSpace, occludes: bool) {
+    pub fn project(
+        &mut self,
+        cpu: &Cpu,
+        view: &ExtractedView,
+        clip_space: &ClipSpace,
+        occludes: bool,
+    ) {
         let Self { passes, roles, occlusion_tiles, .. } = self;
         let draws = &view.draws;
         let level = cpu.simd();
@@ -43,8 +49,8 @@ impl Projector {
         let mut occlusion = None;
         if occludes && roles.len() >= MIN_CLUSTERS_TO_OCCLUDE {
             cpu.for_each_with(passes, jobs(roles), |passes, (first, roles)| {
-                find_occluders(screen, view.projection.pixel_width(1.0), draws, first, roles);
-                dispatch!(level, simd => project_clusters(simd, screen, draws, first, roles, ClusterRole::Occluder, passes));
+                find_occluders(clip_space, view.projection.pixel_width(1.0), draws, first, roles);
+                dispatch!(level, simd => project_clusters(simd, clip_space, draws, first, roles, ClusterRole::Occluder, passes));
             });
             finish(level, passes);
             let occluders = PassBins { all: passes, pass: Pass::Opaque };
@@ -54,24 +60,24 @@ impl Projector {
                     dispatch!(level, simd => draw_occluders(simd, occluders, &tile, occlusion));
                 });
                 occlusion =
-                    Some(OcclusionBuffer { screen, grid: view.grid, tiles: occlusion_tiles });
+                    Some(OcclusionBuffer { clip_space, grid: view.grid, tiles: occlusion_tiles });
             }
         }
         cpu.for_each_with(passes, jobs(roles), |passes, (first, roles)| {
             if let Some(occlusion) = occlusion {
                 dispatch!(level, simd => occlusion.find_hidden(simd, draws, first, roles));
             }
-            dispatch!(level, simd => project_clusters(simd, screen, draws, first, roles, ClusterRole::Ordinary, passes));
+            dispatch!(level, simd => project_clusters(simd, clip_space, draws, first, roles, ClusterRole::Ordinary, passes));
         });
         finish(level, passes);
     }
 
     /// Projects the clusters that occlusion culling left out, for when occluders may be removed.
-    pub fn project_hidden(&mut self, view: &ExtractedView, screen: &ClipSpace) {
+    pub fn project_hidden(&mut self, view: &ExtractedView, clip_space: &ClipSpace) {
         if self.roles.contains(&ClusterRole::Hidden) {
             let level = SimdLevel::Baseline;
             let passes = &mut self.passes[0];
-            dispatch!(level, simd => project_clusters(simd, screen, &view.draws, 0, &self.roles, ClusterRole::Hidden, passes));
+            dispatch!(level, simd => project_clusters(simd, clip_space, &view.draws, 0, &self.roles, ClusterRole::Hidden, passes));
             finish(level, &mut self.passes);
             self.roles.clear();
         }

@@ -186,11 +186,16 @@ impl<S: Simd, H: AlphaTest<S>> RasterTarget<S> for AlphaTested<'_, H> {
 #[apply(kernel)]
 pub(crate) fn draw_depths<S: Simd>(simd: S, bins: &Bins, tile: &Tile, z: &mut [Aligned<f32>]) {
     if let Some(z) = z.first_chunk_mut() {
-        rasterize(simd, bins, tile, &mut DepthOnly { z, farthest: 0.0, blocks_since: TILE_BLOCKS });
+        rasterize(
+            simd,
+            bins,
+            tile,
+            &mut ShadowDepthTarget { z, farthest: 0.0, blocks_since: TILE_BLOCKS },
+        );
     }
 }
 
-struct DepthOnly<'a> {
+struct ShadowDepthTarget<'a> {
     z: &'a mut [Aligned<f32>; TILE_BLOCKS],
     /// The farthest z in the tile as of some blocks ago. What is farther still is skipped: a light
     /// sees the backs of things too, and through every storey of a building.
@@ -198,7 +203,7 @@ struct DepthOnly<'a> {
     blocks_since: usize,
 }
 
-impl<S: Simd> RasterTarget<S> for DepthOnly<'_> {
+impl<S: Simd> RasterTarget<S> for ShadowDepthTarget<'_> {
     #[inline(always)]
     fn pattern(&self) -> SamplePattern {
         SamplePattern::CENTRE

@@ -40,7 +40,7 @@ pub struct Frame {
     /// In the order in which the cameras drew.
     pub(super) captures: Vec<Capture>,
     pub(super) hierarchy: Option<HierarchySnapshot>,
-    /// Whether anything has had the pixels to change since the step began.
+    /// Whether anything has borrowed the pixels mutably since the step began.
     pub(super) is_drawn_on: bool,
 }
 

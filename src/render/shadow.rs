@@ -41,8 +41,8 @@ pub(super) fn shadow(
     let scratch = &mut *scratch;
     for (entity, mut colors, mut shadows) in &mut cameras {
         let needs_maps = tracing.fully_traced(entity, &colors.visibility.view).is_none();
-        let casters = if needs_maps { colors.light_list.shadowed.len() } else { 0 };
-        shadows.0.resize_with(casters, LightShadow::default);
+        let light_count = if needs_maps { colors.light_list.shadowed.len() } else { 0 };
+        shadows.0.resize_with(light_count, LightShadow::default);
         for (shadow_index, shadow) in shadows.0.iter_mut().enumerate() {
             let view = &colors.visibility.view;
             let light = colors.light_list.shadowed_light(shadow_index);
@@ -61,7 +61,7 @@ pub(super) fn shadow(
                 scratch.draw(map, view, &mut drawables);
             }
         }
-        if casters == 0 {
+        if light_count == 0 {
             continue;
         }
         let ColorBuffer { visibility, tiles, .. } = &mut *colors;

@@ -93,7 +93,7 @@ impl OpaqueTile<'_> {
     fn fill_background<S: Simd>(&self, simd: S, count: usize, colors: &mut ColorTile) {
         for packet in colors.packets.len()..count {
             colors.packets.push(if matches!(self.background, Background::Color(_)) {
-                colors.plain
+                colors.clear_color
             } else {
                 let pixels = self.fragments.positions(simd, self.tile, self.view.pattern, packet);
                 PackedColors::new(background::at_pixels(self.background, self.view, pixels))

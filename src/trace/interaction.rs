@@ -7,7 +7,7 @@ use crate::shading::geometry::attributes::TriangleAttributes;
 use crate::shading::geometry::interaction::{HitLocation, HitPoints, SurfaceInteraction};
 use crate::shading::geometry::varying::Varying;
 use crate::simd::{Floats, Ints, LANES, Mask, Pick, Simd, Vec2s, Vec3s, apply, kernel};
-use crate::view::draw_list::TriangleUse;
+use crate::view::draw_list::TriangleRef;
 
 /// Holds the data that the [`SurfaceInteraction`] of sixteen rays refers to.
 pub(crate) struct InteractionStorage<S: Simd> {
@@ -34,7 +34,7 @@ impl TracedScene {
         storage: &'a mut InteractionStorage<S>,
     ) -> SurfaceInteraction<'a, S> {
         let InteractionStorage { attributes, points } = storage;
-        let mut triangles = [TriangleUse::default(); LANES];
+        let mut triangles = [TriangleRef::default(); LANES];
         let mut pending = found.lanes;
         let mut slots = Ints::splat(simd, 0);
         let mut count = 0;
@@ -47,7 +47,7 @@ impl TracedScene {
             let side = if is_back == 1 { found.backs } else { !found.backs };
             let group =
                 pending & side & found.instances.eq(instance) & found.triangles.eq(triangle);
-            triangles[count] = TriangleUse { instance: instance as u32, triangle: triangle as u32 };
+            triangles[count] = TriangleRef { instance: instance as u32, triangle: triangle as u32 };
             slots = group.select(Ints::splat(simd, count as i32), slots);
             back_facing |= is_back << count;
             pending = pending ^ group;
@@ -69,7 +69,7 @@ impl TracedScene {
             lanes: found.lanes,
             attributes,
             slots,
-            location: HitLocation::Rays(points),
+            location: HitLocation::Explicit(points),
         }
     }
 }

@@ -16,6 +16,7 @@ use crate::view::projection::PixelProjection;
 
 const CLUSTER_BITS: u32 = CLUSTER_TRIANGLES.ilog2();
 
+/// What a camera that traces rays keeps besides its [`ExtractedView`].
 pub(crate) struct TracedView {
     pub scene: Arc<TracedScene>,
     /// Whether rays also stand in for the z-buffer and the shadow maps.
@@ -60,7 +61,7 @@ impl TracedView {
             let Range { start, end } = self.in_view[instance as usize];
             let listed = &draws.clusters[start as usize..end as usize];
             if listed.last().is_some_and(|last| last.cluster as usize + 1 == listed.len()) {
-                // None was culled, but perhaps at the end.
+                // The listed clusters are the mesh's first ones, so ids differ only by an offset.
                 let is_listed = found.triangles.lt(DrawList::first_id(listed.len()));
                 ids = (group & is_listed)
                     .select(found.triangles + DrawList::first_id(start as usize), ids);

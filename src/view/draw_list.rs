@@ -104,7 +104,7 @@ pub(crate) struct ClusterRef {
 
 /// One triangle of one instance, counted in the order of the mesh's clusters.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct TriangleUse {
+pub(crate) struct TriangleRef {
     pub instance: u32,
     pub triangle: u32,
 }
@@ -205,10 +205,10 @@ impl DrawList {
     }
 
     #[inline(always)]
-    pub fn triangle(&self, id: i32) -> TriangleUse {
+    pub fn triangle(&self, id: i32) -> TriangleRef {
         const SIZE: u32 = CLUSTER_TRIANGLES as u32;
         let ClusterRef { instance, cluster } = self.clusters[(id as u32 / SIZE) as usize];
-        TriangleUse { instance, triangle: cluster * SIZE + id as u32 % SIZE }
+        TriangleRef { instance, triangle: cluster * SIZE + id as u32 % SIZE }
     }
 
     #[inline(always)]

@@ -51,7 +51,7 @@ impl<S: Simd, const SAMPLES: usize> StrokeCoverage<'_, S, SAMPLES> {
 pub(crate) trait StrokeTarget<S: Simd, const SAMPLES: usize> {
     /// Called before the blocks of each stroke, with the colour of its first end.
     #[inline(always)]
-    fn begin_stroke(&mut self, _pen: &StrokeStyle, _color: &[f32; 4]) {}
+    fn begin_stroke(&mut self, _style: &StrokeStyle, _color: &[f32; 4]) {}
 
     /// Called for each block that the stroke may touch.
     fn draw_block(&mut self, style: &StrokeStyle, coverage: StrokeCoverage<'_, S, SAMPLES>);

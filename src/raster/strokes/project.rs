@@ -19,7 +19,7 @@ pub(crate) struct StrokeProjector<'a> {
     mesh: &'a StrokeMesh<'a>,
     /// The very matrix that triangles get, so that an edge lands where its triangles do.
     clip_from_local: Mat4,
-    screen: &'a ClipSpace,
+    clip_space: &'a ClipSpace,
     /// Subpixels from the centre beyond which a stroke cannot touch the viewport.
     limit: Vec2,
     /// How far along its pattern the last line ended, in pixels, and where in space.
@@ -30,12 +30,12 @@ pub(crate) struct StrokeProjector<'a> {
 type End = (DVec4, f64);
 
 impl<'a> StrokeProjector<'a> {
-    pub fn new(screen: &'a ClipSpace, mesh: &'a StrokeMesh<'a>) -> Self {
+    pub fn new(clip_space: &'a ClipSpace, mesh: &'a StrokeMesh<'a>) -> Self {
         Self {
             mesh,
-            clip_from_local: screen.clip_from_world * mesh.world_from_local,
-            screen,
-            limit: screen.centre.as_vec2() + mesh.style.reach() * SUBPIXELS as f32,
+            clip_from_local: clip_space.clip_from_world * mesh.world_from_local,
+            clip_space,
+            limit: clip_space.centre.as_vec2() + mesh.style.reach() * SUBPIXELS as f32,
             last_line_end: (0.0, Vec3::NAN),
         }
     }
@@ -65,16 +65,16 @@ impl<'a> StrokeProjector<'a> {
         let (whole, rest) = self.mesh.positions[vertices.clone()].as_chunks::<LANES>();
         let mut padded = [Vec3::NAN; LANES];
         padded[..rest.len()].copy_from_slice(rest);
-        let centre = self.screen.centre.as_vec2();
+        let centre = self.clip_space.centre.as_vec2();
         for (first, positions) in
             (vertices.start..).step_by(LANES).zip(whole.iter().chain([&padded]))
         {
             let positions = by_axis(simd, positions);
-            let shrink = 1.0 / positions.times_row(rows[3]);
-            let x = positions.times_row(rows[0]) * shrink;
-            let y = positions.times_row(rows[1]) * shrink;
-            let z = positions.times_row(rows[2]) * shrink;
-            let is_between_planes = z.le(self.screen.near_z) & z.gt(self.screen.far_z);
+            let inv_w = 1.0 / positions.times_row(rows[3]);
+            let x = positions.times_row(rows[0]) * inv_w;
+            let y = positions.times_row(rows[1]) * inv_w;
+            let z = positions.times_row(rows[2]) * inv_w;
+            let is_between_planes = z.le(self.clip_space.near_z) & z.gt(self.clip_space.far_z);
             let shows = is_between_planes & x.abs().le(self.limit.x) & y.abs().le(self.limit.y);
             let pixels = Vec2s { x: x + centre.x, y: y + centre.y } * (1.0 / SUBPIXELS as f32);
             bins.push_points(
@@ -96,8 +96,8 @@ impl<'a> StrokeProjector<'a> {
     /// Whether a point in clip space is in view. One that is not finite never is.
     #[inline(always)]
     fn is_in_view(&self, point: Vec4) -> bool {
-        let is_between_planes =
-            (point.z <= point.w * self.screen.near_z) & (point.z > point.w * self.screen.far_z);
+        let is_between_planes = (point.z <= point.w * self.clip_space.near_z)
+            & (point.z > point.w * self.clip_space.far_z);
         let reach = self.limit * point.w;
         is_between_planes
             & (point.x.abs() <= reach.x)
@@ -107,11 +107,11 @@ impl<'a> StrokeProjector<'a> {
 
     #[inline(always)]
     fn to_screen(&self, point: Vec4, color: [f32; 4]) -> ScreenPoint {
-        let shrink = 1.0 / point.w;
-        let position = (point.xy() * shrink + self.screen.centre.as_vec2()) / SUBPIXELS as f32;
+        let inv_w = 1.0 / point.w;
+        let position = (point.xy() * inv_w + self.clip_space.centre.as_vec2()) / SUBPIXELS as f32;
         ScreenPoint {
             position,
-            z: if self.mesh.style.is_on_top { self.screen.near_z } else { point.z * shrink },
+            z: if self.mesh.style.is_on_top { self.clip_space.near_z } else { point.z * inv_w },
             color,
         }
     }
@@ -161,8 +161,8 @@ impl<'a> StrokeProjector<'a> {
         if !(from.is_finite() && to.is_finite()) {
             return None;
         }
-        let near = DVec4::new(0.0, 0.0, -1.0, self.screen.near_z.into());
-        let far = DVec4::new(0.0, 0.0, 1.0, -f64::from(self.screen.far_z));
+        let near = DVec4::new(0.0, 0.0, -1.0, self.clip_space.near_z.into());
+        let far = DVec4::new(0.0, 0.0, 1.0, -f64::from(self.clip_space.far_z));
         let mut ends = [near, far].into_iter().try_fold([(from, 0.0), (to, 1.0)], cut)?;
 
         // The pattern runs on from the line before, and through what is beside the viewport.
@@ -183,7 +183,7 @@ impl<'a> StrokeProjector<'a> {
     }
 
     fn exact_matrix(&self) -> DMat4 {
-        self.screen.clip_from_world.as_dmat4() * self.mesh.world_from_local.as_dmat4()
+        self.clip_space.clip_from_world.as_dmat4() * self.mesh.world_from_local.as_dmat4()
     }
 }
 

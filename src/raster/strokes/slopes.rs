@@ -15,11 +15,11 @@ use crate::view::tiles::{BLOCK_SIDE, Tile};
 /// Which triangles' slopes count at a sample.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum SlopeSource {
-    /// The nearest's, whose z is recorded too.
+    /// That of the nearest triangle. Its z is recorded too.
     Nearest,
-    /// Those that have the z which is recorded already.
+    /// Those of triangles at exactly the recorded z.
     Recorded,
-    /// Those that are not behind it.
+    /// Those of triangles at or in front of the recorded z.
     InFront,
 }
 

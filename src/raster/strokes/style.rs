@@ -21,7 +21,7 @@ pub(crate) struct StrokeStyle {
 }
 
 impl StrokeStyle {
-    /// Without dashes, unless the width draws nothing.
+    /// A solid stroke, or `None` if the width is not above zero.
     pub fn new(width: f32, is_opaque: bool) -> Option<Self> {
         (width > 0.0).then(|| Self {
             radius: width.min(MAX_STROKE_WIDTH) / 2.0,

@@ -72,15 +72,16 @@ pub(super) fn shade(
             blank_packets.max(fragments.len() * (1 + light_list.shadowed.len()))
         });
         check_frame_memory(view.grid.size, packets.sum::<usize>() * size_of::<PackedColors>())?;
-        let plain = if let Background::Color(color) = background { *color } else { Color::NONE };
-        let plain = PackedColors::splat(stored(plain, view));
+        let clear_color =
+            if let Background::Color(color) = background { *color } else { Color::NONE };
+        let clear_color = PackedColors::splat(stored(clear_color, view));
         // Backwards, to start with the tiles that the last stage left in the cache.
         let rows = view.grid.in_rows(tiles).rev();
         cpu.for_each_in_rows(&mut scratch, rows, |lights, (tile, colors)| {
             let fragments = &visibility.tiles[tile.index];
             let shader = tile_shader(visibility, light_list, &tile, fragments.z_range, lights);
             let opaque = OpaqueTile { background, view, tile: &tile, fragments };
-            colors.clear(plain);
+            colors.clear(clear_color);
             dispatch!(cpu.simd(), simd => opaque.shade(simd, &shader, colors));
         });
     }

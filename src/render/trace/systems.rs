@@ -120,11 +120,11 @@ pub(crate) fn trace_mirrors(
             brightest: camera.brightest() * view.light_scale,
         };
         let sees_specular = view.draws.materials.iter().any(|material| material.optics().is_some());
-        cpu.for_each_with(&mut scratch, view.grid.tiles().zip(tiles), |paths, (tile, colors)| {
+        cpu.for_each_with(&mut scratch, view.grid.tiles().zip(tiles), |scratch, (tile, colors)| {
             let fragments = &visibility.tiles[tile.index];
-let mut rays = 0;
+            let mut rays = 0;
             if sees_specular {
-                rays = dispatch!(cpu.simd(), simd => integrator.trace_tile(simd, &tile, fragments, colors, paths));
+                rays = dispatch!(cpu.simd(), simd => integrator.trace_tile(simd, &tile, fragments, colors, scratch));
             }
             tracing.counter.add(rays);
         });

@@ -134,7 +134,7 @@ impl Material {
         self.with(|material| material.shading = shading)
     }
 
-    /// Chooses the formula for highlights.
+    /// Chooses the BRDF: how it reflects light.
     pub fn with_lighting_model(self, lighting_model: LightingModel) -> Self {
         self.with(|material| material.lighting_model = lighting_model)
     }

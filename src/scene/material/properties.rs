@@ -22,7 +22,7 @@ pub struct MaterialProperties {
     pub double_sided: bool,
     /// Where light is computed.
     pub shading: Shading,
-    /// The formula for highlights.
+    /// The BRDF: how it reflects light.
     pub lighting_model: LightingModel,
     /// The colour of Blinn and Phong highlights. Black, for none, by default.
     pub specular: Color,
@@ -53,8 +53,8 @@ pub struct MaterialProperties {
     /// How much of a mirror it is, from 0 to 1, for cameras that trace rays.
     pub reflectivity: f32,
     /// How much of a clear, refracting solid it is, from 0 to 1, for cameras that trace rays.
-    /// The colour tints what passes. They do not blend it, so its opacity is free to say how it
-    /// looks to other cameras.
+    /// The colour tints what passes. Those cameras ignore its opacity, which can therefore be set
+    /// to make it look like glass to the others.
     pub transmission: f32,
     /// The index of refraction: 1 for air, 1.33 for water, 1.5 for glass.
     pub ior: f32,
@@ -161,11 +161,12 @@ impl MaterialProperties {
 
     /// Whether it is sure to look the same from every side.
     #[inline]
-    pub(crate) fn is_matte(&self) -> bool {
-        self.specular.to_vec3() == Vec3::ZERO
-            && self.lighting_model != LightingModel::MetallicRoughness
-            && self.surface_fn.is_none()
-            && self.lighting_fn.is_none()
+    pub(crate) fn is_lambertian(&self) -> bool {
+        let has_highlights = match self.lighting_model {
+            LightingModel::Blinn | LightingModel::Phong => self.specular.to_vec3() != Vec3::ZERO,
+            LightingModel::MetallicRoughness => true,
+        };
+        !has_highlights && self.surface_fn.is_none() && self.lighting_fn.is_none()
     }
 }
 

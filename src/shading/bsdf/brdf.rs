@@ -37,7 +37,7 @@ impl<'a> Brdf<'a> {
     pub fn of(material: &'a MaterialProperties) -> Self {
         let is_fixed = material.surface_fn.is_none();
         match (&material.lighting_fn, material.lighting_model) {
-            _ if material.is_matte() => Self::Lambert,
+            _ if material.is_lambertian() => Self::Lambert,
             (Some(function), _) => Self::Custom(function),
             (None, LightingModel::MetallicRoughness) => Self::MetallicRoughness,
             (None, LightingModel::Blinn) => {

@@ -11,17 +11,17 @@ pub(super) struct Boundary<S: Simd> {
 }
 
 /// Fresnel's equations for unpolarised light that comes in at this `cosine` to the normal.
-/// `ratio` is the index that it leaves over the index that it enters.
+/// `eta` is the index that it leaves over the index that it enters.
 #[inline(always)]
-pub(super) fn fresnel<S: Simd>(cosine: Floats<S>, ratio: Floats<S>) -> Boundary<S> {
-    let before = cosine.clamp(1e-4, 1.0);
-    let ratio_squared = ratio * ratio;
+pub(super) fn fresnel<S: Simd>(cosine: Floats<S>, eta: Floats<S>) -> Boundary<S> {
+    let cos_i = cosine.clamp(1e-4, 1.0);
+    let eta_squared = eta * eta;
     // Snell's law: the sines are in that ratio.
-    let after = (1.0 - ratio_squared + ratio_squared * before * before).max(0.0).sqrt();
-    let perpendicular = (ratio * before - after) / (ratio * before + after);
-    let parallel = (before - ratio * after) / (before + ratio * after);
+    let cos_t = (1.0 - eta_squared + eta_squared * cos_i * cos_i).max(0.0).sqrt();
+    let perpendicular = (eta * cos_i - cos_t) / (eta * cos_i + cos_t);
+    let parallel = (cos_i - eta * cos_t) / (cos_i + eta * cos_t);
     Boundary {
         reflected: (perpendicular * perpendicular + parallel * parallel) * 0.5,
-        cosine: after,
+        cosine: cos_t,
     }
 }

@@ -8,7 +8,7 @@ use crate::simd::{
     Aligned, Floats, Ints, LANES, Mask, Rgbas, Simd, Vec2s, Vec3s, apply, kernel, prefetch,
     transpose,
 };
-use crate::view::draw_list::{DrawList, TriangleUse, flag};
+use crate::view::draw_list::{DrawList, TriangleRef, flag};
 
 /// The vertex attributes and materials of up to sixteen triangles, in world coordinates.
 pub(crate) struct TriangleAttributes<S: Simd> {
@@ -79,7 +79,7 @@ impl<S: Simd> TriangleAttributes<S> {
 
     /// Fills the first lanes with up to sixteen triangles.
     #[apply(kernel)]
-    pub fn fetch(&mut self, simd: S, draws: &DrawList, triangles: &[TriangleUse]) {
+    pub fn fetch(&mut self, simd: S, draws: &DrawList, triangles: &[TriangleRef]) {
         let mut vertices = [[&[[0.0; 4]; 2]; LANES]; 3];
         let Some(any_instance) = draws.instances.first() else { return };
         let mut current = (u32::MAX, any_instance, &[][..], &[][..]);
@@ -165,7 +165,7 @@ impl<S: Simd> TriangleAttributes<S> {
         &mut self,
         simd: S,
         draws: &DrawList,
-        triangles: &[TriangleUse],
+        triangles: &[TriangleRef],
         normals: &[Vec3s<S>; 3],
         axes: &[Vec3s<S>; 3],
     ) {
@@ -256,7 +256,7 @@ impl<S: Simd> TriangleAttributes<S> {
     }
 
     #[apply(kernel)]
-    fn fetch_colors(&mut self, simd: S, draws: &DrawList, triangles: &[TriangleUse]) {
+    fn fetch_colors(&mut self, simd: S, draws: &DrawList, triangles: &[TriangleRef]) {
         let mut colors = [Rgbas::splat(simd, Vec4::ONE); 3];
         for (lane, used) in triangles.iter().take(LANES).enumerate() {
             let mesh = &draws.meshes[draws.instances[used.instance as usize].mesh as usize];

@@ -9,7 +9,7 @@ use super::interaction::{HitLocation, SurfaceInteraction};
 use super::planes::InterpolationPlanes;
 use super::slots::{MAX_PACKETS, Slots};
 use crate::simd::{Aligned, Ints, LANES, Mask, Simd, Vec2s, WAVE, Wave, apply, kernel, prefetch};
-use crate::view::draw_list::{BACKGROUND, TriangleUse};
+use crate::view::draw_list::{BACKGROUND, TriangleRef};
 use crate::view::extracted::ExtractedView;
 use crate::view::projection::PixelProjection;
 
@@ -31,7 +31,7 @@ impl<S: Simd> TriangleBatch<S> {
     /// Looks up one triangle for each of the first lanes.
     #[apply(kernel)]
     pub fn fetch(&mut self, simd: S, view: &ExtractedView, ids: &[i32]) {
-        let mut triangles = [TriangleUse::default(); LANES];
+        let mut triangles = [TriangleRef::default(); LANES];
         for (triangle, &id) in triangles.iter_mut().zip(ids) {
             *triangle = view.draws.triangle(id);
             let instance = triangle.instance as usize;

@@ -32,7 +32,7 @@ pub(crate) enum HitLocation<'a, S: Simd> {
         z: &'a Aligned<f32>,
     },
     /// As rays find them.
-    Rays(&'a HitPoints<S>),
+    Explicit(&'a HitPoints<S>),
 }
 
 /// Sixteen points on triangles, with all that says where they are.
@@ -51,7 +51,7 @@ impl<'a, S: Simd> SurfaceInteraction<'a, S> {
     /// The same triangles, at other points.
     #[inline(always)]
     pub fn moved_to(&self, points: &'a HitPoints<S>) -> Self {
-        Self { location: HitLocation::Rays(points), ..*self }
+        Self { location: HitLocation::Explicit(points), ..*self }
     }
 
     /// Everything about the points. Common materials need only some of it.
@@ -67,7 +67,7 @@ impl<'a, S: Simd> SurfaceInteraction<'a, S> {
                     to_eye: self.to_eye(),
                 }
             }
-            HitLocation::Rays(points) => *points,
+            HitLocation::Explicit(points) => *points,
         }
     }
 
@@ -78,7 +78,7 @@ impl<'a, S: Simd> SurfaceInteraction<'a, S> {
                 projection.offset(*pixels, projection.depth(z.load(self.slots.simd())))
                     + projection.eye
             }
-            HitLocation::Rays(points) => points.position,
+            HitLocation::Explicit(points) => points.position,
         }
     }
 
@@ -87,7 +87,7 @@ impl<'a, S: Simd> SurfaceInteraction<'a, S> {
     pub fn to_eye(&self) -> Vec3s<S> {
         match &self.location {
             HitLocation::Pixels { projection, pixels, .. } => projection.towards_eye_at(*pixels),
-            HitLocation::Rays(points) => points.to_eye,
+            HitLocation::Explicit(points) => points.to_eye,
         }
     }
 
@@ -126,7 +126,7 @@ impl<'a, S: Simd> SurfaceInteraction<'a, S> {
             (None, HitLocation::Pixels { planes, pixels, .. }) => {
                 with_picker!(self.slots, count, |slots| planes.normal(slots, *pixels)).normalize()
             }
-            (None, HitLocation::Rays(points)) => self.normals().at(points.weights).normalize(),
+            (None, HitLocation::Explicit(points)) => self.normals().at(points.weights).normalize(),
         }
     }
 
@@ -167,7 +167,7 @@ impl<'a, S: Simd> SurfaceInteraction<'a, S> {
                 with_picker!(self.slots, self.attributes.count, |slots| planes
                     .footprint(slots, *pixels))
             }
-            HitLocation::Rays(HitPoints { weights, weight_steps: [across, down], .. }) => {
+            HitLocation::Explicit(HitPoints { weights, weight_steps: [across, down], .. }) => {
                 let uvs = self.uvs();
                 let across = uvs.change(*across);
                 let down = uvs.change(*down);

@@ -53,7 +53,7 @@ pub(crate) struct InterpolationPlanes<S: Simd> {
     divisor: Plane<Floats<S>>,
     /// The barycentric weights of the second and third corners.
     weights: Plane<Vec2s<S>>,
-    /// Stale if the corners have even normals.
+    /// Stale if the three corners share one normal.
     normals: Plane<Vec3s<S>>,
     /// Stale unless a material reads UVs.
     uvs: Plane<Vec2s<S>>,

@@ -113,7 +113,8 @@ impl Slots {
                 let mut leaders = ids.eq(ids.pick(left)).select(left, own);
                 leaders = ids.eq(ids.pick(above)).select(above, leaders);
                 let leads = leaders.eq(own) & ids.gt(BACKGROUND);
-                // Each turn doubles how far a lane has followed its neighbours. Six is the most.
+                // Pointer jumping: each turn doubles how far a lane has followed the chain of its
+                // neighbours, and no chain in a block has more than six links.
                 for _ in 0..3 {
                     leaders = leaders.pick(leaders);
                 }

@@ -74,10 +74,10 @@ impl<S: Simd> EvaluatedMaterial<S> {
             }
         }
         let is_flat = material.shading == Shading::Flat;
-        let is_matte = material.is_matte();
+        let is_lambertian = material.is_lambertian();
         for (index, MaterialGroup { hits, .. }) in groups.iter().enumerate() {
             let normal = if is_flat { hits.face_normal() } else { hits.normal() };
-            let to_eye = if is_matte { normal } else { hits.to_eye().normalize() };
+            let to_eye = if is_lambertian { normal } else { hits.to_eye().normalize() };
             let mut color = hits.color();
             if let Some(&texel) = texels.get(index) {
                 color = color * texel;

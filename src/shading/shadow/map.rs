@@ -107,9 +107,9 @@ impl ShadowMap {
         let mut x = moved.times_row(self.rows[0]);
         let mut y = moved.times_row(self.rows[1]);
         if view.perspective {
-            let shrink = 1.0 / moved.along(view.gaze());
-            x = x * shrink;
-            y = y * shrink;
+            let inv_w = 1.0 / moved.along(view.gaze());
+            x = x * inv_w;
+            y = y * inv_w;
         }
         let last = view.size.as_vec2() - 1.001;
         let x = x.clamp(0.0, last.x);

@@ -38,7 +38,7 @@ impl<S: Simd> Intersections<S> {
         self.weights = lanes.select(other.weights, self.weights);
     }
 
-    /// Where a triangle comes before this.
+    /// The lanes in which a hit on this triangle, at this distance, replaces the one found so far.
     #[inline(always)]
     pub fn loses_to(&self, distance: Floats<S>, instance: i32, triangle: i32) -> Mask<S> {
         let by_order =

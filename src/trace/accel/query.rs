@@ -78,24 +78,24 @@ impl TracedScene {
                 let pack = &tree.packs[leaf.item];
                 for index in SetBits(sheared.candidates(pack, leaf.lanes)) {
                     let traced = pack.triangle(index);
-                    let Some(crossing) = sheared.cross(&traced, leaf.lanes) else { continue };
+                    let Some(hits) = sheared.intersect(&traced, leaf.lanes) else { continue };
                     let instance = entity.item as i32;
                     let triangle = (leaf.item * LANES + index) as i32;
                     let span = triangles.slabs.span(&traced.padded_bounds());
                     let distance =
-                        crossing.distance.clamp(span.enter, span.exit).max(entity.span.enter);
-                    let distance = crossing.backs.select(distance * back_scale, distance);
-                    let wins = (crossing.fronts | crossing.backs & sees_backs)
+                        hits.distance.clamp(span.enter, span.exit).max(entity.span.enter);
+                    let distance = hits.backs.select(distance * back_scale, distance);
+                    let wins = (hits.fronts | hits.backs & sees_backs)
                         & span.overlaps(near, found.distance)
                         & after.precedes(distance, instance)
                         & found.loses_to(distance, instance, triangle);
                     let candidate = Intersections {
                         lanes: wins,
-                        backs: crossing.backs,
+                        backs: hits.backs,
                         distance,
                         instances: Ints::splat(simd, instance),
                         triangles: Ints::splat(simd, triangle),
-                        weights: crossing.weights,
+                        weights: hits.weights,
                     };
                     found.merge(wins, &candidate);
                     if query.kind == QueryKind::Any {

@@ -88,7 +88,7 @@ impl<S: Simd> ShearedRays<S> {
 
     /// `None` if all of `lanes` pass it by.
     #[inline(always)]
-    pub fn cross(&self, traced: &TracedTriangle, lanes: Mask<S>) -> Option<TriangleHits<S>> {
+    pub fn intersect(&self, traced: &TracedTriangle, lanes: Mask<S>) -> Option<TriangleHits<S>> {
         let simd = lanes.simd();
         let Rays { origin, direction } = self.rays;
         let [a, b, c] = traced.corners;
