@@ -1,5 +1,6 @@
 //! The one error type that the engine returns.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::{fmt, io};
 
 /// Why something failed: a sentence that says where, what, and what to do about it.
@@ -56,6 +57,17 @@ impl Error {
     }
 }
 
+/// Runs another crate's decoder, for which a damaged file may be cause to panic.
+pub(crate) fn catch_decoder_panic<T>(
+    decode: impl FnOnce() -> Result<T, Error>,
+) -> Result<T, Error> {
+    catch_unwind(AssertUnwindSafe(decode)).unwrap_or_else(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let cause = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no reason given");
+        Err(Error::new(ErrorKind::Format, format!("its decoder failed on damaged data: {cause}")))
+    })
+}
+
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
         Self::new(ErrorKind::Io, error.to_string())
@@ -75,3 +87,15 @@ impl fmt::Debug for Error {
 }
 
 impl std::error::Error for Error {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_in_a_decoder_becomes_an_error_with_its_cause() {
+        let error = catch_decoder_panic(|| Ok(vec![0_u8; 2].remove(7))).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Format);
+        assert!(error.to_string().contains("(is 7)"), "{error}");
+    }
+}

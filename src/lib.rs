@@ -48,6 +48,7 @@ pub use glam;
 pub use crate::api::*;
 pub use crate::cpu::{Cpu, SimdLevel};
 pub use crate::error::{Error, ErrorKind};
+pub use crate::load::LoadOptions;
 pub use crate::snapshot::Picture;
 
 /// What is both at the root and in the prelude. Each name is a promise, so they are listed.

@@ -1,4 +1,4 @@
-//! The errors that both formats give.
+//! The errors that several formats give.
 
 use crate::error::{Error, ErrorKind};
 use crate::limits::MAX_TRIANGLES;
@@ -16,4 +16,9 @@ pub(super) fn check_element_count(count: usize) -> Result<(), Error> {
 /// An error in a file's contents.
 pub(super) fn malformed(message: impl Into<String>) -> Error {
     Error::new(ErrorKind::Format, message)
+}
+
+/// For a load option that asks for a scene which the file lacks.
+pub(super) fn no_such_scene(index: usize, count: usize) -> Error {
+    Error::invalid(format!("there is no scene {index}; the file has {count}, counted from 0"))
 }

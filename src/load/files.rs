@@ -1,10 +1,12 @@
 //! Finds and reads the files that a model names, on disk or among those given in memory.
 
 use std::borrow::Cow;
+use std::fmt::Display;
 use std::fs;
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 
+use super::budget::Budget;
 use crate::error::{Error, ErrorKind};
 use crate::host::check_regular_file;
 use crate::limits::MAX_MODEL_BYTES;
@@ -14,9 +16,19 @@ const MAX_PATH_BYTES: usize = 4096;
 /// Where downloaded models keep textures that they name by file name alone.
 const USUAL_FOLDERS: [&str; 5] = ["textures", "../textures", "maps", "images", "tex"];
 
+/// The files that one load may read, and the budget that they are charged to.
 #[derive(Clone, Copy)]
-pub(super) enum Files<'a> {
-    Disk,
+pub(super) struct Files<'a> {
+    pub store: Store<'a>,
+    pub budget: &'a Budget,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Store<'a> {
+    Disk {
+        /// The canonical path of a folder that no reference may lead out of.
+        confined_to: Option<&'a Path>,
+    },
     Memory(&'a [(&'a str, &'a [u8])]),
 }
 
@@ -48,12 +60,19 @@ impl<'a> Files<'a> {
 
     /// Follows `steps` from `folder` to a file, preferring the same letter case.
     fn locate(&self, folder: &Path, steps: &[&str]) -> Option<PathBuf> {
-        match self {
-            Self::Disk => {
-                let found = steps.iter().try_fold(folder.to_owned(), |at, step| entry(&at, step));
+        match self.store {
+            Store::Disk { confined_to } => {
+                // Every step is checked, so that a model cannot even tell what exists outside.
+                let is_allowed = |path: &PathBuf| {
+                    confined_to.is_none_or(|top| {
+                        fs::canonicalize(path).is_ok_and(|path| path.starts_with(top))
+                    })
+                };
+                let follow = |at: PathBuf, step: &&str| entry(&at, step).filter(is_allowed);
+                let found = steps.iter().try_fold(folder.to_owned(), follow);
                 found.filter(|path| !path.is_dir())
             }
-            Self::Memory(files) => {
+            Store::Memory(files) => {
                 let wanted = simplified(&folder.join(steps.join("/")));
                 let names = || files.iter().map(|&(name, _)| name);
                 let key = |name: &str| simplified(Path::new(name));
@@ -65,28 +84,42 @@ impl<'a> Files<'a> {
         }
     }
 
+    /// Says that `what` was not found, and where it was looked for if that is restricted.
+    pub fn not_found(&self, what: impl Display) -> String {
+        match self.store {
+            Store::Disk { confined_to: Some(_) } => {
+                format!("cannot find {what} inside the model's folder")
+            }
+            _ => format!("cannot find {what}"),
+        }
+    }
+
     /// The same for every way of naming one file.
     pub fn identity(&self, path: &Path) -> PathBuf {
-        match self {
-            Self::Disk => fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()),
-            Self::Memory(_) => path.to_owned(),
+        match self.store {
+            Store::Disk { .. } => fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()),
+            Store::Memory(_) => path.to_owned(),
         }
     }
 
     /// The contents of a file. Errors leave it to the caller to name it.
     pub fn read(&self, path: &Path) -> Result<Cow<'a, [u8]>, Error> {
-        match self {
-            Self::Disk => {
+        match self.store {
+            Store::Disk { .. } => {
                 let length = check_regular_file(path)?;
                 check_size(length)?;
+                self.budget.admit_file(length);
+                self.budget.charge("its files", length)?;
                 let mut bytes = Vec::with_capacity(length as usize);
                 fs::File::open(path)?.take(length).read_to_end(&mut bytes)?;
                 Ok(bytes.into())
             }
-            Self::Memory(files) => {
+            Store::Memory(files) => {
                 let file = files.iter().find(|(name, _)| Path::new(name) == path);
                 let missing = || Error::new(ErrorKind::Io, "not among the files given");
-                file.map(|&(_, bytes)| bytes.into()).ok_or_else(missing)
+                let &(_, bytes) = file.ok_or_else(missing)?;
+                self.budget.admit_file(bytes.len() as u64);
+                Ok(bytes.into())
             }
         }
     }

@@ -1,33 +1,76 @@
-//! Decodes a model's images, on all cores.
+//! Decodes a model's images: each once, within the budget, and on all cores.
 
+use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
+use super::budget::Budget;
 use super::report::Report;
 use crate::cpu::Cpu;
 use crate::error::Error;
-use crate::scene::Texture;
+use crate::scene::{DecodeCost, Texture};
 
-/// Calls `decode` on every source, in parallel, while the load's progress crosses `span`.
-/// The results are in the order of the sources.
-pub(super) fn decode_all<Source: Sync>(
-    sources: &[Source],
-    decode: impl Fn(&Source) -> Result<Texture, Error> + Sync,
+/// Decodes image files, while the load's progress crosses `span`. The results are in the order of
+/// the files, and equal files share one. The outer error ends the load.
+pub(super) fn decode_all(
+    files: &[Result<Cow<[u8]>, Error>],
+    budget: &Budget,
     report: &mut Report,
     span: Range<f32>,
 ) -> Result<Vec<Result<Texture, Error>>, Error> {
-    if sources.is_empty() {
-        return Ok(Vec::new());
+    let mut distinct = DistinctFiles::default();
+    let indices: Vec<Result<usize, Error>> = (files.iter())
+        .map(|file| distinct.index_of(file.as_ref().map_err(Error::clone)?, budget))
+        .collect();
+    let costs = || distinct.files.iter().map(|(_, cost)| cost);
+    budget.charge("its images", costs().map(|cost| cost.pixels).sum())?;
+    budget.check_room("its images", costs().map(|cost| cost.scratch).max().unwrap_or(0))?;
+
+    let count = distinct.files.len();
+    let shared = Mutex::new((BTreeMap::new(), report));
+    let mut start = 0;
+    while start < count {
+        // Images are decoded together as far as there is room for all their decoders.
+        let mut room = Some(budget.remaining());
+        let batch = distinct.files[start..].iter().take_while(|(_, cost)| {
+            room = room.and_then(|room| room.checked_sub(cost.scratch));
+            room.is_some()
+        });
+        let end = start + batch.count();
+        Cpu::from_env()?.for_each(start..end, |index| {
+            let texture = Texture::decode(distinct.files[index].0);
+            let (decoded, report) = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
+            decoded.insert(index, texture);
+            let done = decoded.len() as f32 / count as f32;
+            report.advance_to(span.start + done * (span.end - span.start));
+        });
+        start = end;
     }
-    let shared = Mutex::new((Vec::new(), report));
-    Cpu::from_env()?.for_each(sources.iter().enumerate(), |(index, source)| {
-        let texture = decode(source);
-        let (decoded, report) = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
-        decoded.push((index, texture));
-        let done = decoded.len() as f32 / sources.len() as f32;
-        report.advance_to(span.start + done * (span.end - span.start));
-    });
-    let (mut decoded, _) = shared.into_inner().unwrap_or_else(PoisonError::into_inner);
-    decoded.sort_by_key(|&(index, _)| index);
-    Ok(decoded.into_iter().map(|(_, texture)| texture).collect())
+    let (decoded, _) = shared.into_inner().unwrap_or_else(PoisonError::into_inner);
+    Ok(indices.into_iter().map(|index| decoded[&index?].clone()).collect())
+}
+
+#[derive(Default)]
+struct DistinctFiles<'a> {
+    files: Vec<(&'a [u8], DecodeCost)>,
+    /// By address and length, which spares comparing the same bytes again.
+    by_address: BTreeMap<(usize, usize), Result<usize, Error>>,
+    by_contents: BTreeMap<(usize, &'a [u8]), usize>,
+}
+
+impl<'a> DistinctFiles<'a> {
+    /// The index in `files` of one with these contents.
+    fn index_of(&mut self, file: &'a [u8], budget: &Budget) -> Result<usize, Error> {
+        let add = || {
+            // A decoder may copy its input, even to read the header.
+            budget.charge("its images", file.len() as u64)?;
+            let cost = DecodeCost::of(file)?;
+            Ok(*self.by_contents.entry((file.len(), file)).or_insert_with(|| {
+                self.files.push((file, cost));
+                self.files.len() - 1
+            }))
+        };
+        self.by_address.entry((file.as_ptr().addr(), file.len())).or_insert_with(add).clone()
+    }
 }

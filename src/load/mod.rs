@@ -1,9 +1,11 @@
 //! Model files: Wavefront OBJ with its MTL, and glTF 2.0.
 //!
 //! Each format's module turns bytes into a [`Model`]. They share the search for companion files
-//! (`files`), the decoding of images (`images`) and the reporting of progress and warnings
+//! (`files`), the decoding of images (`images`), the memory budget (`budget`) and the reporting of progress and warnings
 //! (`report`).
 
+mod bounds;
+mod budget;
 mod errors;
 mod files;
 mod glass;
@@ -12,14 +14,20 @@ mod gltf;
 mod images;
 mod model;
 mod obj;
+mod options;
 mod report;
 mod text;
 
+use std::fs;
 use std::path::Path;
 
-use self::errors::malformed;
-use self::files::Files;
+use glam::DVec3;
+
+use self::budget::Budget;
+use self::errors::{malformed, no_such_scene};
+use self::files::{Files, Store};
 pub use self::model::{Model, ModelPart};
+pub use self::options::LoadOptions;
 use self::report::Report;
 use self::text::Text;
 use crate::error::Error;
@@ -29,7 +37,8 @@ impl Model {
     /// is.
     ///
     /// Fails if the file is damaged, is not a model, or is over the engine's limits. What can be
-    /// done without, such as a missing texture, goes to [`Model::warnings`].
+    /// done without, such as a missing texture, goes to [`Model::warnings`]. For more control, see
+    /// [`LoadOptions`].
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         Self::load_with_progress(path, |_| {})
     }
@@ -37,11 +46,9 @@ impl Model {
     /// [`Model::load`], calling `progress` with the fraction done, which rises to 1.
     pub fn load_with_progress(
         path: impl AsRef<Path>,
-        mut progress: impl FnMut(f32) + Send,
+        progress: impl FnMut(f32) + Send,
     ) -> Result<Self, Error> {
-        let path = path.as_ref();
-        let bytes = Files::Disk.read(path).map_err(|error| error.at(path.display()))?;
-        read(path, &bytes, Files::Disk, Report::new(&mut progress))
+        LoadOptions::default().load_with_progress(path, progress)
     }
 
     /// Reads a model from memory, as from `include_bytes!`, and never touches the disk.
@@ -57,25 +64,79 @@ impl Model {
     /// # Ok::<(), rastrum::Error>(())
     /// ```
     pub fn decode(name: &str, file: &[u8], companions: &[(&str, &[u8])]) -> Result<Self, Error> {
-        files::check_size(file.len() as u64).map_err(|error| error.at(name))?;
-        read(Path::new(name), file, Files::Memory(companions), Report::new(&mut |_| {}))
+        LoadOptions::default().decode(name, file, companions)
     }
 }
 
-fn read(path: &Path, bytes: &[u8], files: Files, mut report: Report) -> Result<Model, Error> {
+impl LoadOptions {
+    /// [`Model::load`] with these options.
+    pub fn load(&self, path: impl AsRef<Path>) -> Result<Model, Error> {
+        self.load_with_progress(path, |_| {})
+    }
+
+    /// [`Model::load_with_progress`] with these options.
+    pub fn load_with_progress(
+        &self,
+        path: impl AsRef<Path>,
+        mut progress: impl FnMut(f32) + Send,
+    ) -> Result<Model, Error> {
+        let path = path.as_ref();
+        let at_path = |error: Error| error.at(path.display());
+        let folder = self.confined.then(|| fs::canonicalize(path.with_file_name(".")));
+        let folder = folder.transpose().map_err(|error| at_path(error.into()))?;
+        let store = Store::Disk { confined_to: folder.as_deref() };
+        let files = Files { store, budget: &Budget::new(self.memory_budget) };
+        let bytes = files.read(path).map_err(at_path)?;
+        read(path, &bytes, files, self, Report::new(&mut progress))
+    }
+
+    /// [`Model::decode`] with these options.
+    pub fn decode(
+        &self,
+        name: &str,
+        file: &[u8],
+        companions: &[(&str, &[u8])],
+    ) -> Result<Model, Error> {
+        files::check_size(file.len() as u64).map_err(|error| error.at(name))?;
+        let budget = &Budget::new(self.memory_budget);
+        budget.admit_file(file.len() as u64);
+        let files = Files { store: Store::Memory(companions), budget };
+        read(Path::new(name), file, files, self, Report::new(&mut |_| {}))
+    }
+}
+
+fn read(
+    path: &Path,
+    bytes: &[u8],
+    files: Files,
+    options: &LoadOptions,
+    mut report: Report,
+) -> Result<Model, Error> {
+    let at_path = |error: Error| error.at(path.display());
     if let Some(what) = foreign_format(bytes) {
         let message = format!("this is {what}, not an OBJ or glTF model");
         return Err(malformed(message).at(path.display()));
     }
+    if let Some(scene @ 1..) = options.scene.filter(|_| !is_gltf(bytes)) {
+        return Err(at_path(no_such_scene(scene, 1)));
+    }
     let mut model = match is_gltf(bytes) {
         #[cfg(feature = "gltf")]
-        true => gltf::read(path, bytes, files, &mut report)?,
+        true => gltf::read(path, bytes, files, options, &mut report).map_err(at_path)?,
         #[cfg(not(feature = "gltf"))]
-        true => {
-            return Err(malformed("reading glTF needs rastrum's `gltf` feature").at(path.display()));
+        true => return Err(at_path(malformed("reading glTF needs rastrum's `gltf` feature"))),
+        false => {
+            let text = Text::decode_within(files.budget, bytes, None).map_err(at_path)?;
+            obj::read(path, &text, files, options, &mut report)?
         }
-        false => obj::read(path, &Text::decode(bytes, None), files, &mut report)?,
     };
+    files.budget.check().map_err(at_path)?;
+    if model.offset != DVec3::ZERO {
+        let DVec3 { x, y, z } = model.offset;
+        let message =
+            format!("it lies too far out for f32, so ({x}, {y}, {z}) was moved to the origin");
+        report.warn(path.display(), message);
+    }
     model.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     model.warnings = report.finish();
     Ok(model)

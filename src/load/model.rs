@@ -46,6 +46,15 @@ pub struct ModelPart {
     pub(super) binding: Option<Binding>,
 }
 
+impl ModelPart {
+    /// The bytes that a part with these names takes beside its mesh and material, with its node
+    /// and one spawned copy of its name.
+    pub(super) fn cost(name: &str, material_name: &str) -> usize {
+        // The lists of parts and nodes may be twice as long as they need.
+        2 * (size_of::<Self>() + size_of::<Node>() + name.len()) + material_name.len()
+    }
+}
+
 /// The nodes that a skinned part follows.
 #[derive(Clone, Debug)]
 pub(super) struct Binding {
@@ -186,7 +195,7 @@ impl Model {
         }
     }
 
-    fn model_from_nodes(&self) -> Vec<DAffine3> {
+    pub(super) fn model_from_nodes(&self) -> Vec<DAffine3> {
         let mut transforms: Vec<DAffine3> = Vec::with_capacity(self.nodes.len());
         for node in &self.nodes {
             let local = node.transform.affine().as_daffine3();

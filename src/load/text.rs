@@ -7,6 +7,9 @@ use encoding_rs::{
     WINDOWS_1252,
 };
 
+use super::budget::Budget;
+use crate::error::Error;
+
 pub(super) struct Text<'a> {
     pub content: Cow<'a, str>,
     /// The code page that lines which are not UTF-8 were read in, if there were any.
@@ -14,6 +17,19 @@ pub(super) struct Text<'a> {
 }
 
 impl<'a> Text<'a> {
+    /// [`Text::decode`], charging for the copy that anything but UTF-8 needs.
+    pub fn decode_within(
+        budget: &Budget,
+        bytes: &'a [u8],
+        code_page: Option<&'static Encoding>,
+    ) -> Result<Self, Error> {
+        if bytes.iter().take(4).any(|&byte| byte == 0) || str::from_utf8(bytes).is_err() {
+            // A byte becomes at most three.
+            budget.charge_each("its text", bytes.len(), 3)?;
+        }
+        Ok(Self::decode(bytes, code_page))
+    }
+
     /// Decodes Unicode in any form, or else a code page: the one given, or the likeliest.
     ///
     /// A guess from a few names can be wrong. Passing an OBJ file's guess on to its MTL files

@@ -23,6 +23,7 @@ pub use self::camera::{
 };
 pub use self::color::Color;
 pub use self::geometry::{Aabb3d, Ray3d};
+pub(crate) use self::image::DecodeCost;
 pub use self::image::Image;
 pub use self::light::{Light, LightKind};
 pub use self::material::{

@@ -8,13 +8,18 @@ mod files;
 #[cfg(feature = "gltf")]
 mod gltf;
 #[cfg(feature = "gltf")]
+mod gltf_budget;
+#[cfg(feature = "gltf")]
 mod gltf_builder;
 #[cfg(feature = "gltf")]
 mod gltf_errors;
+#[cfg(feature = "gltf")]
+mod gltf_scenes;
 mod mtl;
 mod obj_errors;
 mod obj_geometry;
 mod obj_text;
+mod options;
 mod pictures;
 mod spawning;
 
@@ -50,6 +55,16 @@ fn png(pixels: &[[u8; 4]]) -> Vec<u8> {
     image_file(image::ImageFormat::Png, pixels)
 }
 
+/// A black square, which takes a few kilobytes however large it is.
+fn square_png(side: u32) -> Vec<u8> {
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, side, side);
+    encoder.set_depth(png::BitDepth::One);
+    let rows = vec![0; (side.div_ceil(8) * side) as usize];
+    encoder.write_header().unwrap().write_image_data(&rows).unwrap();
+    file
+}
+
 /// An app that holds the model, and the model's entity.
 fn spawned(model: &Model, extra: impl Bundle) -> (App, Entity) {
     let mut app = App::headless(32, 32);
@@ -75,4 +90,11 @@ fn assert_says(message: impl ToString, phrases: &[&str]) {
     for phrase in phrases {
         assert!(message.contains(phrase), "{message:?} lacks {phrase:?}");
     }
+}
+
+#[track_caller]
+fn assert_over_budget(loaded: Result<Model, rastrum::Error>, what: &str) {
+    let error = loaded.map(drop).unwrap_err();
+    assert_eq!(error.kind(), rastrum::ErrorKind::Limit, "{error}");
+    assert_says(error, &[what, "over the memory budget of"]);
 }

@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand};
 use rastrum::glam::{DVec3, UVec2};
 
+use crate::loading::LoadFlags;
+
 /// A 3D engine that needs no GPU. With no command, it shows the demo.
 #[derive(Parser)]
 #[command(version)]
@@ -34,6 +36,8 @@ pub enum Command {
     Info {
         /// An OBJ, glTF or GLB file
         model: PathBuf,
+        #[command(flatten)]
+        loading: LoadFlags,
     },
 }
 
@@ -56,6 +60,8 @@ pub struct ViewOptions {
     #[arg(long, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true)]
     #[arg(requires = "eye")]
     pub target: Option<DVec3>,
+    #[command(flatten)]
+    pub loading: LoadFlags,
 }
 
 fn size(text: &str) -> Result<UVec2, &'static str> {

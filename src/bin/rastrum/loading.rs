@@ -2,14 +2,37 @@
 
 use std::path::Path;
 
+use clap::Args;
+use rastrum::LoadOptions;
 use rastrum::prelude::*;
 
 use crate::progress::Bar;
 
+/// How to load a model.
+#[derive(Args)]
+pub struct LoadFlags {
+    /// Which of a glTF file's scenes to load, counted from 0
+    #[arg(long, value_name = "INDEX")]
+    scene: Option<usize>,
+    /// Refuse a model that needs more memory [default: 768 and 200 times the size of its files]
+    #[arg(long, value_name = "MiB")]
+    memory_budget: Option<u32>,
+    /// Read no file outside the model's folder
+    #[arg(long)]
+    confine: bool,
+    /// Leave a model where it is, however far from the origin
+    #[arg(long)]
+    no_recenter: bool,
+}
+
 /// Loads a model. Its progress and its warnings go to standard error.
-pub fn load(path: &Path) -> Result<Model> {
+pub fn load(path: &Path, flags: &LoadFlags) -> Result<Model> {
+    let mut options =
+        LoadOptions::default().with_confined(flags.confine).with_recenter(!flags.no_recenter);
+    options.scene = flags.scene;
+    options.memory_budget = flags.memory_budget.map(|mebibytes| u64::from(mebibytes) << 20);
     let bar = Bar::new(format!("loading {}", path.display()))?;
-    let model = Model::load_with_progress(path, move |fraction| bar.show(fraction))?;
+    let model = options.load_with_progress(path, move |fraction| bar.show(fraction))?;
     for warning in model.warnings() {
         eprintln!("rastrum: warning: {warning}");
     }

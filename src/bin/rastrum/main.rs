@@ -29,9 +29,11 @@ fn main() -> ExitCode {
 fn run(command: Command) -> Result {
     match command {
         Command::Demo => demo::run(),
-        Command::View(options) => viewer::run(&loading::load(&options.model)?, &options),
+        Command::View(options) => {
+            viewer::run(&loading::load(&options.model, &options.loading)?, &options)
+        }
         Command::Render { options, output, ray_trace } => {
-            let model = loading::load(&options.model)?;
+            let model = loading::load(&options.model, &options.loading)?;
             let mut app = App::headless(options.size.x, options.size.y);
             let studio = studio::set_up(app.world_mut(), &model, &options)?;
             if ray_trace && let Some(mut camera) = app.world_mut().get_mut::<Camera>(studio.camera)
@@ -44,6 +46,6 @@ fn run(command: Command) -> Result {
             app.step(1)?;
             Ok(app.frame().save_png(output)?)
         }
-        Command::Info { model } => info::print(&loading::load(&model)?),
+        Command::Info { model, loading } => info::print(&loading::load(&model, &loading)?),
     }
 }

@@ -53,6 +53,13 @@ impl<'a> Accessor<'a> {
         }
     }
 
+    /// How many elements an accessor has, or 0 if it cannot have as many as it says. Opening it
+    /// then fails with a better reason than the budget could give.
+    pub fn backed_count(document: &Document, index: Index<json::Accessor>) -> usize {
+        let count = document.root.accessors.get(index.value()).map_or(0, |own| size(own.count));
+        if count <= MAX_ZEROS_WITHOUT_DATA.max(document.data_bytes) { count } else { 0 }
+    }
+
     fn new(
         document: &'a Document,
         accessor: &json::Accessor,
@@ -70,7 +77,7 @@ impl<'a> Accessor<'a> {
         let dense = (accessor.buffer_view)
             .map(|view| Strided::new(document, view, offset, element, count))
             .transpose()?;
-        if dense.is_none() && count > MAX_ZEROS_WITHOUT_DATA.max(document.data_bytes()) {
+        if dense.is_none() && count > MAX_ZEROS_WITHOUT_DATA.max(document.data_bytes) {
             return Err(malformed(format!("it counts {count} elements, but has no data for them")));
         }
         let sparse = (accessor.sparse.as_ref())
@@ -163,6 +170,7 @@ fn read_sparse<'a>(
         Strided::new(document, indices.buffer_view, size(indices.byte_offset), kind.size(), count)?;
     let values =
         Strided::new(document, values.buffer_view, size(values.byte_offset), element, count)?;
+    document.budget.charge_each("its sparse accessors", count, size_of::<usize>())?;
     let indices: Vec<usize> =
         (0..count).map(|at| number(kind, indices.element(at)) as usize).collect();
     if !indices.is_sorted_by(|a, b| a < b) || indices.last().is_some_and(|&last| last >= total) {

@@ -43,6 +43,12 @@ pub(super) fn read(
     Ok(clips)
 }
 
+/// The indices of those of a track's values that are not the slopes of a cubic one.
+pub(super) fn key_indices(track: &Track) -> impl Iterator<Item = usize> + use<> {
+    let is_cubic = track.interpolation == Interpolation::Cubic;
+    (0..track.times.len()).map(move |key| if is_cubic { 3 * key + 1 } else { key })
+}
+
 /// Clips are played by name, but glTF lets several share one. The first keeps it, and the others
 /// become `name.2`, `name.3` and so on, skipping any name that the file uses itself.
 fn number_repeated_names(clips: &mut [Clip]) {
@@ -106,6 +112,8 @@ impl Reader<'_> {
                 values.count, times.count
             )));
         }
+        let bytes_per_key = size_of::<f32>() + values_per_key * size_of::<Vec4>();
+        document.budget.charge_each("its animations", times.count, bytes_per_key)?;
         let times: Vec<f32> = (0..times.count).map(|key| times.floats(key, [0.0])[0]).collect();
         let values: Vec<Vec4> =
             (0..values.count).map(|key| values.floats(key, [0.0; 4]).into()).collect();

@@ -2,12 +2,15 @@
 
 use gltf_json::{self as json, Value};
 
+use super::json_text;
 use crate::error::Error;
+use crate::load::budget::Budget;
 use crate::load::errors::malformed;
 use crate::load::report::quoted;
 use crate::load::text::Text;
 
-pub(super) const SUPPORTED_EXTENSIONS: [&str; 7] = [
+pub(super) const SUPPORTED_EXTENSIONS: &[&str] = &[
+    "EXT_mesh_gpu_instancing",
     "KHR_lights_punctual",
     "KHR_materials_emissive_strength",
     "KHR_materials_ior",
@@ -18,10 +21,23 @@ pub(super) const SUPPORTED_EXTENSIONS: [&str; 7] = [
 ];
 
 /// The JSON of a file, and the binary chunk if it is a GLB with one.
-pub(super) fn open(bytes: &[u8]) -> Result<(json::Root, Option<&[u8]>), Error> {
+pub(super) fn open<'a>(
+    bytes: &'a [u8],
+    budget: &Budget,
+) -> Result<(json::Root, Option<&'a [u8]>), Error> {
+    let (text, binary) = split(bytes, budget)?;
+    Ok((parse(&text)?, binary))
+}
+
+/// The JSON of a file, without a schema.
+pub(super) fn tree(bytes: &[u8], budget: &Budget) -> Result<Value, Error> {
+    split(bytes, budget)?.0.parse().map_err(invalid)
+}
+
+fn split<'a>(bytes: &'a [u8], budget: &Budget) -> Result<(String, Option<&'a [u8]>), Error> {
     let (text, binary) = if bytes.starts_with(b"glTF") { chunks(bytes)? } else { (bytes, None) };
-    let text = Text::decode(text, None).content;
-    Ok((parse(text.trim_end_matches(['\0', '\u{1a}']))?, binary))
+    let text = Text::decode_within(budget, text, None)?.content;
+    Ok((json_text::prepare(text.trim_end_matches(['\0', '\u{1a}']), budget)?, binary))
 }
 
 /// A GLB is a header of 12 bytes, then chunks that each start with their length and type.
@@ -53,11 +69,14 @@ fn chunks(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>), Error> {
     Ok((text.ok_or_else(|| malformed("the GLB file has no JSON chunk"))?, binary))
 }
 
-fn parse(text: &str) -> Result<json::Root, Error> {
-    let invalid = |error: json::Error| match error.is_eof() {
+fn invalid(error: json::Error) -> Error {
+    match error.is_eof() {
         true => malformed(format!("the file is cut short: {error}")),
         false => malformed(format!("not valid glTF: {error}")),
-    };
+    }
+}
+
+fn parse(text: &str) -> Result<json::Root, Error> {
     let root = json::Root::from_str(text).or_else(|error| {
         // If the file has another version or needs an unknown extension, report that, since it is
         // the likely reason why it does not fit the schema.
@@ -67,6 +86,7 @@ fn parse(text: &str) -> Result<json::Root, Error> {
             return Err(malformed("this is JSON without an `asset.version`, so not a glTF model"));
         }
         check_version(version.to_string().trim_matches('"'))?;
+        check_min_version(tree["asset"]["minVersion"].as_str())?;
         let required = tree["extensionsRequired"].as_array().into_iter().flatten();
         check_extensions(required.filter_map(Value::as_str))?;
         supply_optional_fields(&mut tree);
@@ -75,6 +95,7 @@ fn parse(text: &str) -> Result<json::Root, Error> {
         json::Root::from_str(&tree.to_string()).map_err(|_| invalid(error))
     })?;
     check_version(&root.asset.version)?;
+    check_min_version(root.asset.min_version.as_deref())?;
     check_extensions(root.extensions_required.iter().map(String::as_str))?;
     Ok(root)
 }
@@ -100,6 +121,16 @@ fn check_version(version: &str) -> Result<(), Error> {
         return Ok(());
     }
     Err(malformed(format!("this is glTF version {}; only 2.0 is read", quoted(version))))
+}
+
+/// A file of a later 2.x can be read as 2.0, unless its `minVersion` says otherwise.
+fn check_min_version(version: Option<&str>) -> Result<(), Error> {
+    let Some(version) = version else { return Ok(()) };
+    let mut numbers = version.split('.').map(|number| number.trim().parse().unwrap_or(0_u64));
+    if [numbers.next(), numbers.next()] <= [Some(2), Some(0)] {
+        return Ok(());
+    }
+    Err(malformed(format!("it needs glTF version {} or later; only 2.0 is read", quoted(version))))
 }
 
 fn check_extensions<'a>(required: impl Iterator<Item = &'a str>) -> Result<(), Error> {

@@ -6,23 +6,31 @@ use std::path::{Path, PathBuf};
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
+use glam::{Quat, Vec4};
 use gltf_json::validation::{Checked, USize64};
-use gltf_json::{self as json, Index};
+use gltf_json::{self as json, Index, Value};
 use percent_encoding::percent_decode_str;
 
 use super::container::{self, SUPPORTED_EXTENSIONS};
 use crate::error::{Error, ErrorKind};
+use crate::load::budget::Budget;
 use crate::load::errors::malformed;
 use crate::load::files::{Files, check_size};
 use crate::load::report::{Report, quoted};
+use crate::scene::Transform;
 
 pub(super) struct Document<'a> {
     pub root: json::Root,
     pub path: &'a Path,
     pub files: Files<'a>,
+    pub budget: &'a Budget,
+    /// The whole file.
+    bytes: &'a [u8],
     /// For each of the root's buffers, its index in `contents`. Buffers may share a file.
     buffers: Vec<usize>,
     contents: Vec<Cow<'a, [u8]>>,
+    /// How many bytes all buffers hold.
+    pub data_bytes: usize,
 }
 
 /// What a URI stands for.
@@ -39,19 +47,34 @@ impl<'a> Document<'a> {
         files: Files<'a>,
         report: &mut Report,
     ) -> Result<Self, Error> {
-        let (root, binary) = container::open(bytes)?;
+        let (root, binary) = container::open(bytes, files.budget)?;
         for name in
             root.extensions_used.iter().filter(|n| !SUPPORTED_EXTENSIONS.contains(&n.as_str()))
         {
             report.warn(path.display(), format!("skipped the extension {}", quoted(name)));
         }
-        let mut document = Self { root, path, files, buffers: Vec::new(), contents: Vec::new() };
+        let mut document = Self {
+            root,
+            path,
+            files,
+            budget: files.budget,
+            bytes,
+            buffers: Vec::new(),
+            contents: Vec::new(),
+            data_bytes: 0,
+        };
         let mut read_before = BTreeMap::new();
         for index in 0..document.root.buffers.len() {
             let added = document.add_buffer(index, binary, &mut read_before);
             added.map_err(|error| error.at(format!("buffer {index}")))?;
         }
+        document.data_bytes = document.contents.iter().map(|content| content.len()).sum();
         Ok(document)
+    }
+
+    /// The JSON again, with numbers in double precision.
+    pub fn tree(&self) -> Result<Value, Error> {
+        container::tree(self.bytes, self.budget)
     }
 
     fn add_buffer(
@@ -65,7 +88,9 @@ impl<'a> Document<'a> {
         check_size(needed)?;
         let mut content_index = self.contents.len();
         match buffer.uri.as_deref().map(|uri| self.resolve(uri)).transpose()? {
-            Some(UriTarget::Data(data)) => self.contents.push(decode_data(data)?.into()),
+            Some(UriTarget::Data(data)) => {
+                self.contents.push(decode_data(data, self.budget)?.into())
+            }
             Some(UriTarget::File(file)) => {
                 content_index =
                     *read_before.entry(self.files.identity(&file)).or_insert(content_index);
@@ -103,9 +128,7 @@ impl<'a> Document<'a> {
         // Not every exporter escapes a `%`.
         let decoded = percent_decode_str(uri).decode_utf8_lossy();
         let found = [&*decoded, uri].into_iter().find_map(|name| self.files.find(self.path, name));
-        found
-            .map(UriTarget::File)
-            .ok_or_else(|| missing(format!("cannot find {}", quoted(&decoded))))
+        found.map(UriTarget::File).ok_or_else(|| missing(self.files.not_found(quoted(&decoded))))
     }
 
     /// The bytes of a buffer view, and the distance between its elements if it gives one.
@@ -125,18 +148,15 @@ impl<'a> Document<'a> {
         Ok((bytes, view.byte_stride.map(|stride| stride.0).filter(|&stride| stride != 0)))
     }
 
-    /// How many bytes all buffers hold.
-    pub fn data_bytes(&self) -> usize {
-        self.contents.iter().map(|content| content.len()).sum()
-    }
-
     pub fn warn(&self, report: &mut Report, message: impl Into<String>) {
         report.warn(self.path.display(), message);
     }
 }
 
 /// Decodes `[type][;base64],contents`.
-pub(super) fn decode_data(data: &str) -> Result<Vec<u8>, Error> {
+pub(super) fn decode_data(data: &str, budget: &Budget) -> Result<Vec<u8>, Error> {
+    budget.charge("its embedded files", data.len() as u64)?;
+    budget.check_room("its embedded files", data.len() as u64)?;
     let (kind, contents) =
         data.split_once(',').ok_or_else(|| malformed("its data URI has no comma"))?;
     let mut bytes: Vec<u8> = percent_decode_str(contents).collect();
@@ -153,6 +173,12 @@ pub(super) fn decode_data(data: &str) -> Result<Vec<u8>, Error> {
 pub(super) fn get<'a, T>(items: &'a [T], index: Index<T>, what: &str) -> Result<&'a T, Error> {
     let missing = || malformed(format!("there is no {what} {index}; the file has {}", items.len()));
     items.get(index.value()).ok_or_else(missing)
+}
+
+/// A field of an extension that holds an index into one of the file's lists.
+pub(super) fn index_in<T>(object: &Value, field: &str) -> Result<Index<T>, Error> {
+    let index = object[field].as_u64().and_then(|index| index.try_into().ok());
+    index.map(Index::new).ok_or_else(|| malformed(format!("its `{field}` is not an index")))
 }
 
 /// The value of a field that has only a few allowed ones.
@@ -173,4 +199,20 @@ pub(super) fn check_finite(values: impl IntoIterator<Item = f32>) -> Result<(), 
         true => Ok(()),
         false => Err(malformed("it has a number that is not finite")),
     }
+}
+
+/// A transform from its optional parts. The rotation is a quaternion of any length.
+pub(super) fn transform_from(
+    translation: Option<[f32; 3]>,
+    rotation: Option<[f32; 4]>,
+    scale: Option<[f32; 3]>,
+) -> Result<Transform, Error> {
+    let translation = translation.unwrap_or([0.0; 3]);
+    let rotation = rotation.unwrap_or([0.0, 0.0, 0.0, 1.0]);
+    let scale = scale.unwrap_or([1.0; 3]);
+    check_finite(translation.into_iter().chain(rotation).chain(scale))?;
+    let rotation = Vec4::from(rotation).try_normalize().map_or(Quat::IDENTITY, Quat::from_vec4);
+    Ok(Transform::from_translation(translation.into())
+        .with_rotation(rotation)
+        .with_scale(scale.into()))
 }

@@ -7,20 +7,31 @@ mod accessor;
 mod animations;
 mod container;
 mod document;
+mod instances;
+mod json_text;
 mod materials;
 mod meshes;
 mod nodes;
+mod parts;
+mod primitives;
 mod progress;
+mod recenter;
+mod scene;
 mod skins;
 mod textures;
 mod vertices;
 
 use std::path::Path;
 
+use glam::DVec3;
+
 use self::document::Document;
 use self::materials::Materials;
+use self::primitives::Primitives;
+use self::scene::Scene;
 use super::files::Files;
 use super::model::Model;
+use super::options::LoadOptions;
 use super::report::Report;
 use crate::error::Error;
 
@@ -28,15 +39,27 @@ pub(super) fn read(
     path: &Path,
     bytes: &[u8],
     files: Files,
+    options: &LoadOptions,
     report: &mut Report,
 ) -> Result<Model, Error> {
-    let mut read = || {
-        let document = Document::read(path, bytes, files, report)?;
-        report.advance_to(progress::BUFFERS_READ);
-        let materials = Materials::read(&document, report)?;
-        let (mut model, node_indices) = nodes::read(&document, &materials, report)?;
-        model.clips = animations::read(&document, &model, &node_indices, report)?.into();
-        Ok(model)
-    };
-    read().map_err(|error: Error| error.at(path.display()))
+    let mut document = Document::read(path, bytes, files, report)?;
+    let scene = Scene::read(&document, options.scene, report)?;
+    scene.clear_unused_materials(&mut document.root);
+    report.advance_to(progress::BUFFERS_READ);
+    let materials = Materials::read(&document, report)?;
+    let mut model = nodes::read(&document, &scene)?;
+    let primitives = Primitives::read(&document, &scene, &materials, report)?;
+    parts::add(&mut model, &document, &scene, &primitives)?;
+    if model.parts.is_empty() {
+        document.warn(report, "its scene has no meshes");
+    }
+    let mut clips = animations::read(&document, &model, &scene.node_indices, report)?;
+    skins::detach_from_unusable_transforms(&mut model, &clips);
+    model.pose_skins();
+    recenter::recenter(&mut model, &mut clips, &document, &scene, options)?;
+    if model.offset != DVec3::ZERO {
+        model.pose_skins();
+    }
+    model.clips = clips.into();
+    Ok(model)
 }

@@ -1,183 +1,26 @@
-//! The scene's tree of nodes, and the meshes, cameras and lights on them.
+//! The scene's nodes, and the cameras and lights on them.
 
-use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
 use std::f32::consts::{FRAC_PI_2, PI};
-use std::sync::Arc;
 
-use glam::{Mat4, Quat, Vec3, Vec4};
+use glam::{Mat4, Vec3};
+use gltf_json as json;
 use gltf_json::extensions::scene::khr_lights_punctual as punctual;
-use gltf_json::{self as json, Index};
 
-use super::document::{Document, check_finite, get, known};
-use super::materials::Materials;
-use super::meshes::{self, ImportedPrimitive};
-use super::progress::IMAGES_DECODED;
-use super::skins::Skeleton;
-use crate::error::{Error, ErrorKind};
-use crate::load::errors::{check_element_count, malformed};
-use crate::load::model::{Binding, Model, ModelPart, Node};
-use crate::load::report::Report;
-use crate::scene::animation::Skin;
+use super::document::{Document, check_finite, get, known, transform_from};
+use super::scene::Scene;
+use crate::error::Error;
+use crate::load::errors::malformed;
+use crate::load::model::{Model, Node};
 use crate::scene::{Camera, Light, Projection, Transform};
 
-/// Nodes can repeat meshes of many primitives, so a small file could expand to billions of parts.
-const MAX_PARTS: usize = 1 << 20;
-
-/// The model, and its node for each of the file's that is in the scene.
-pub(super) fn read(
-    document: &Document,
-    materials: &Materials,
-    report: &mut Report,
-) -> Result<(Model, Vec<Option<usize>>), Error> {
-    let sources = &document.root.nodes;
-    let mut builder = Builder {
-        document,
-        materials,
-        model: Model::empty(),
-        node_indices: vec![None; sources.len()],
-        primitives: BTreeMap::new(),
-        skeletons: BTreeMap::new(),
-        elements: 0,
-    };
-    let order = builder.add_tree(roots(document, report)?)?;
-    for (node, &index) in order.iter().enumerate() {
-        builder
-            .add_mesh(&sources[index], node, report)
-            .map_err(|error| error.at(format!("node {index}")))?;
-        let done = node as f32 / order.len() as f32;
-        report.advance_to(IMAGES_DECODED + done * (1.0 - IMAGES_DECODED));
+/// A model with the scene's nodes, in its order, and no parts yet.
+pub(super) fn read(document: &Document, scene: &Scene) -> Result<Model, Error> {
+    let mut model = Model::empty();
+    for own in &scene.nodes {
+        let node = node(document, &document.root.nodes[own.source], own.parent);
+        model.add_node(node.map_err(|error| error.at(format!("node {}", own.source)))?);
     }
-    let Builder { mut model, node_indices, .. } = builder;
-    if model.parts.is_empty() {
-        document.warn(report, "its scene has no meshes");
-    }
-    model.pose_skins();
-    Ok((model, node_indices))
-}
-
-/// The top nodes of the default scene. In a file without scenes, all those without a parent.
-fn roots(document: &Document, report: &mut Report) -> Result<Vec<Index<json::Node>>, Error> {
-    let root = &document.root;
-    if root.scenes.is_empty() {
-        let mut is_top = vec![true; root.nodes.len()];
-        for &child in root.nodes.iter().flat_map(|node| node.children.iter().flatten()) {
-            get(&root.nodes, child, "node")?;
-            is_top[child.value()] = false;
-        }
-        return Ok((0..).zip(is_top).filter(|&(_, top)| top).map(|(i, _)| Index::new(i)).collect());
-    }
-    let chosen = root.scene.unwrap_or(Index::new(0));
-    if root.scenes.len() > 1 {
-        document.warn(
-            report,
-            format!("skipped all of its {} scenes but scene {chosen}", root.scenes.len()),
-        );
-    }
-    Ok(get(&root.scenes, chosen, "scene")?.nodes.clone())
-}
-
-struct Builder<'a> {
-    document: &'a Document<'a>,
-    materials: &'a Materials,
-    model: Model,
-    node_indices: Vec<Option<usize>>,
-    primitives: BTreeMap<Index<json::Mesh>, Vec<ImportedPrimitive<'a>>>,
-    skeletons: BTreeMap<Index<json::Skin>, Skeleton>,
-    /// Triangles, lines and points so far.
-    elements: usize,
-}
-
-impl Builder<'_> {
-    /// Adds the nodes, parents first, and returns their indices in the file.
-    fn add_tree(&mut self, roots: Vec<Index<json::Node>>) -> Result<Vec<usize>, Error> {
-        let mut order = Vec::new();
-        let mut pending: Vec<_> = roots.into_iter().rev().map(|index| (index, None)).collect();
-        while let Some((index, parent)) = pending.pop() {
-            let source = get(&self.document.root.nodes, index, "node")?;
-            let at_node = |error: Error| error.at(format!("node {index}"));
-            let node_index =
-                self.model.add_node(node(self.document, source, parent).map_err(at_node)?);
-            if self.node_indices[index.value()].replace(node_index).is_some() {
-                return Err(at_node(malformed("it has two parents, or is its own ancestor")));
-            }
-            order.push(index.value());
-            pending.extend(
-                source.children.iter().flatten().rev().map(|&child| (child, Some(node_index))),
-            );
-        }
-        Ok(order)
-    }
-
-    fn add_mesh(
-        &mut self,
-        source: &json::Node,
-        node: usize,
-        report: &mut Report,
-    ) -> Result<(), Error> {
-        let Some(index) = source.mesh else { return Ok(()) };
-        let Self { document, model, .. } = self;
-        let mesh = get(&document.root.meshes, index, "mesh")?;
-        let primitives = match self.primitives.entry(index) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => {
-                let mut primitives = Vec::new();
-                let mut elements = self.elements;
-                for (number, source) in mesh.primitives.iter().enumerate() {
-                    let primitive =
-                        meshes::read(document, source, self.materials, elements, report).map_err(
-                            |error| error.at(format!("mesh {index} primitive {number}")),
-                        )?;
-                    elements += primitive.as_ref().map_or(0, |primitive| primitive.elements);
-                    primitives.extend(primitive);
-                }
-                new.insert(primitives)
-            }
-        };
-        let skeleton = match source.skin.map(|skin| self.skeletons.entry(skin)) {
-            Some(Entry::Occupied(known)) => Some(&*known.into_mut()),
-            Some(Entry::Vacant(new)) => {
-                let skin = get(&document.root.skins, *new.key(), "skin")?;
-                let skeleton = Skeleton::read(document, skin, &self.node_indices)
-                    .map_err(|error| error.at(format!("skin {}", new.key())))?;
-                Some(&*new.insert(skeleton))
-            }
-            None => None,
-        };
-        self.elements += primitives.iter().map(|primitive| primitive.elements).sum::<usize>();
-        check_element_count(self.elements)?;
-        if model.parts.len() + primitives.len() > MAX_PARTS {
-            let message = format!("the scene is over the limit of {MAX_PARTS} primitives");
-            return Err(Error::new(ErrorKind::Limit, message));
-        }
-        for primitive in primitives.iter() {
-            // An entity has one mesh, so several primitives each get a child.
-            let alone = primitives.len() == 1;
-            let own_name =
-                if alone { &source.name } else { &Some(primitive.material.name.clone()) };
-            let names = [own_name, &mesh.name].into_iter().flatten();
-            let child = Node { parent: Some(node), ..Node::default() };
-            let part = ModelPart {
-                mesh: primitive.mesh.clone(),
-                material: primitive.material.material.clone(),
-                name: names.into_iter().find(|name| !name.is_empty()).cloned().unwrap_or_default(),
-                material_name: primitive.material.name.clone(),
-                node: if alone { node } else { model.add_node(child) },
-                binding: skeleton.and_then(|skeleton| bind(primitive, skeleton)).transpose()?,
-            };
-            model.parts.push(part);
-        }
-        Ok(())
-    }
-}
-
-fn bind(primitive: &ImportedPrimitive, skeleton: &Skeleton) -> Option<Result<Binding, Error>> {
-    let influences = primitive.influences.clone()?;
-    Some(skeleton.check(&influences).map(|()| {
-        let inverse_bind_matrices = skeleton.inverse_bind_matrices.clone();
-        let skin = Skin { bind_mesh: primitive.mesh.clone(), inverse_bind_matrices, influences };
-        Binding { skin: Arc::new(skin), joints: skeleton.joints.clone() }
-    }))
+    Ok(model)
 }
 
 fn node(document: &Document, source: &json::Node, parent: Option<usize>) -> Result<Node, Error> {
@@ -191,6 +34,8 @@ fn node(document: &Document, source: &json::Node, parent: Option<usize>) -> Resu
     let name = (source.name.as_ref())
         .or(camera_source.and_then(|camera| camera.name.as_ref()))
         .or(light_source.and_then(|light| light.name.as_ref()));
+    // Many nodes can take their name from one camera or light. Spawning copies it again.
+    document.budget.charge_each("its names", name.map_or(0, String::len), 2)?;
     Ok(Node {
         parent,
         name: name.cloned().unwrap_or_default(),
@@ -211,14 +56,7 @@ fn transform(source: &json::Node) -> Result<Transform, Error> {
         check_finite(matrix.to_cols_array())?;
         return Ok(Transform::from_matrix(matrix));
     }
-    let translation = source.translation.unwrap_or([0.0; 3]);
-    let rotation = source.rotation.unwrap_or_default().0;
-    let scale = source.scale.unwrap_or([1.0; 3]);
-    check_finite(translation.into_iter().chain(rotation).chain(scale))?;
-    let rotation = Vec4::from(rotation).try_normalize().map_or(Quat::IDENTITY, Quat::from_vec4);
-    Ok(Transform::from_translation(translation.into())
-        .with_rotation(rotation)
-        .with_scale(scale.into()))
+    transform_from(source.translation, source.rotation.map(|rotation| rotation.0), source.scale)
 }
 
 /// It starts inactive, so that spawning a model does not take over the screen.

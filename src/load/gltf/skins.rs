@@ -2,17 +2,19 @@
 
 use std::sync::Arc;
 
-use glam::{Affine3, Mat4};
+use glam::{Affine3, Mat4, Vec3};
 use gltf_json as json;
 use gltf_json::accessor::Type;
 use gltf_json::mesh::Semantic;
 
 use super::accessor::Accessor;
+use super::animations::key_indices;
 use super::document::{Document, check_finite, get};
 use super::vertices::Vertices;
 use crate::error::Error;
 use crate::load::errors::malformed;
-use crate::scene::animation::Influence;
+use crate::load::model::{Model, Node};
+use crate::scene::animation::{Clip, Influence, Property};
 
 /// Each set holds four joints for a vertex. No exporter writes nearly so many.
 const MAX_SETS: u32 = 8;
@@ -106,6 +108,44 @@ impl Skeleton {
                 "a vertex uses joint {joint}, but the skin has only {count}"
             ))),
             None => Ok(()),
+        }
+    }
+}
+
+/// Only its joints place a skinned mesh, so posing it undoes the transform of its own node. That
+/// cannot be done where a scale is zero, and a mirror would turn its faces inside out. Such a part
+/// gets a node of its own, above the one at fault.
+pub(super) fn detach_from_unusable_transforms(model: &mut Model, clips: &[Clip]) {
+    if model.parts.iter().all(|part| part.binding.is_none()) {
+        return;
+    }
+    let is_flat = |scale: Vec3| scale.abs().min_element() < 1e-12;
+    let mut flattens = Vec::from_iter(model.nodes.iter().map(|node| is_flat(node.transform.scale)));
+    let tracks = clips.iter().flat_map(|clip| &clip.tracks);
+    for track in tracks.filter(|track| track.property == Property::Scale) {
+        let mut scales = key_indices(track).map(|at| track.values[at]);
+        flattens[track.node] |= scales.any(|scale| is_flat(scale.truncate()));
+    }
+    let transforms = model.model_from_nodes();
+    let is_mirrored = |node: usize| transforms[node].matrix3.determinant() < 0.0;
+    // For each node, the highest of itself and its ancestors that flattens, and that is mirrored
+    // together with all between.
+    let mut highest: Vec<[Option<usize>; 2]> = Vec::new();
+    for (index, node) in model.nodes.iter().enumerate() {
+        let [flat, mirrored] = node.parent.map_or([None; 2], |parent| highest[parent]);
+        let mirrored = is_mirrored(index).then(|| mirrored.unwrap_or(index));
+        highest.push([flat.or(flattens[index].then_some(index)), mirrored]);
+    }
+    for index in 0..model.parts.len() {
+        let part = &model.parts[index];
+        let Some(&joint) = part.binding.as_ref().and_then(|own| own.joints.first()) else {
+            continue;
+        };
+        let [flat, mirrored] = highest[part.node];
+        // Where the joints are mirrored too, so is the mesh.
+        if let Some(at_fault) = flat.or(mirrored.filter(|_| !is_mirrored(joint))) {
+            let parent = model.nodes[at_fault].parent;
+            model.parts[index].node = model.add_node(Node { parent, ..Node::default() });
         }
     }
 }

@@ -55,7 +55,7 @@ impl TextureUse {
 /// The images that could be decoded, by their indices in the file.
 pub(super) struct Images(BTreeMap<usize, Texture>);
 
-/// Where an image's bytes are. Equal sources are decoded once.
+/// Where an image's bytes are. Equal sources are read once.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 enum Source<'a> {
     View(Index<json::buffer::View>),
@@ -91,23 +91,23 @@ impl Images {
                 Err(error) => skip(report, image_index, &error),
             }
         }
-        let decode = |(source, image_indices): &(Source, Vec<usize>)| match source {
-            Source::View(view) => Texture::decode(document.view(*view)?.0),
-            Source::Data(data) => Texture::decode(&decode_data(data)?),
-            Source::File(path) => {
-                (document.files.read(path).and_then(|file| Texture::decode(&file))).map_err(|e| {
-                    e.at(quoted(root.images[image_indices[0]].uri.as_deref().unwrap_or("")))
-                })
-            }
+        let read = |source: &Source| match source {
+            Source::View(view) => Ok(document.view(*view)?.0.into()),
+            Source::Data(data) => Ok(decode_data(data, document.budget)?.into()),
+            Source::File(path) => document.files.read(path),
         };
-        let users = Vec::from_iter(users);
-        let decoded = decode_all(&users, decode, report, BUFFERS_READ..IMAGES_DECODED)?;
+        let files: Vec<_> = users.keys().map(read).collect();
+        let decoded = decode_all(&files, document.budget, report, BUFFERS_READ..IMAGES_DECODED)?;
         let mut images = BTreeMap::new();
-        for ((_, image_indices), result) in users.iter().zip(decoded) {
+        for ((source, image_indices), result) in users.iter().zip(decoded) {
             match result {
                 Ok(texture) => images.extend(
                     image_indices.iter().map(|&image_index| (image_index, texture.clone())),
                 ),
+                Err(error) if matches!(source, Source::File(_)) => {
+                    let uri = root.images[image_indices[0]].uri.as_deref().unwrap_or("");
+                    skip(report, image_indices[0], &error.at(quoted(uri)));
+                }
                 Err(error) => skip(report, image_indices[0], &error),
             }
         }

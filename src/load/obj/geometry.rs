@@ -5,10 +5,17 @@ use std::ops::Range;
 use glam::{DVec3, Vec2, Vec3};
 
 use super::structure::Structure;
+use crate::load::bounds::Bounds;
+use crate::load::options::LoadOptions;
 use crate::scene::Color;
 
 /// In place of an index: the corner has no such attribute.
 pub(super) const NONE: u32 = u32::MAX;
+
+/// Estimates of the most that a file's values take at any time on their way into meshes.
+pub(super) const BYTES_PER_POSITION: usize = 160;
+pub(super) const BYTES_PER_CORNER: usize = 96;
+pub(super) const BYTES_PER_MESH: usize = 1024;
 
 pub(super) struct Geometry {
     /// What was subtracted from the file's positions.
@@ -44,7 +51,7 @@ impl Element {
 }
 
 impl Geometry {
-    pub fn new(sections: Vec<tobj::Model>, structure: &Structure) -> Self {
+    pub fn new(sections: Vec<tobj::Model>, structure: &Structure, options: &LoadOptions) -> Self {
         let mut positions = Pool::new();
         let mut uvs = Pool::new();
         let mut normals = Pool::new();
@@ -86,7 +93,7 @@ impl Geometry {
         let mut positions = positions.values;
         let uvs = uvs.values;
         let normals = normals.values;
-        let offset = offset_to_origin(&positions);
+        let offset = Bounds::of(positions.iter().copied()).offset(options);
         positions.iter_mut().for_each(|position| *position -= offset);
         Self { offset, positions, normals, uvs, colors: colors(&raw_colors), corners, elements }
     }
@@ -137,19 +144,6 @@ fn vector(values: &[f64], index: usize) -> DVec3 {
 fn flipped(uv: [f64; 2]) -> Vec2 {
     let [u, v] = uv.map(|value| if (value as f32).is_finite() { value } else { 0.0 });
     Vec2::new(u as f32, (1.0 - v) as f32)
-}
-
-/// The centre of a model that `f32` would deform where it lies, and otherwise zero.
-fn offset_to_origin(positions: &[DVec3]) -> DVec3 {
-    let min = positions.iter().copied().fold(DVec3::INFINITY, DVec3::min);
-    let max = positions.iter().copied().fold(DVec3::NEG_INFINITY, DVec3::max);
-    let center = min * 0.5 + max * 0.5;
-    let distance = center.abs().max_element();
-    let size = (max - min).max_element();
-    // Past 100,000, f32 steps by a hundredth: too coarse for a map in metres, however wide. Nearer
-    // in, a model is moved only if it is tiny for its distance, as files may be meant to line up.
-    let sizes_away = if distance > 1e5 { 10.0 } else { 1e4 };
-    if size > 0.0 && distance > size * sizes_away { center } else { DVec3::ZERO }
 }
 
 /// Vertex colours are sRGB, from 0 to 1 or, if any is clearly greater, to 255.

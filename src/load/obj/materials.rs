@@ -42,14 +42,14 @@ pub(super) fn build(
     Ok(materials)
 }
 
-struct Builder<'a> {
+struct Builder<'a, 'b> {
     index: usize,
     definition: &'a Definition,
-    images: &'a mut MapImages,
+    images: &'a mut MapImages<'b>,
     material: Material,
 }
 
-impl<'a> Builder<'a> {
+impl<'a> Builder<'a, '_> {
     fn colors(&mut self) {
         let values = &self.definition.values;
         let [texture, specular, emission] =

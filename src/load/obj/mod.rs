@@ -21,14 +21,13 @@ mod textures;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use glam::DVec3;
-
 use self::geometry::Geometry;
 use self::mtl::Library;
 use self::rewrite::Rewriter;
 use self::structure::Structure;
 use super::files::Files;
 use super::model::{Model, ModelPart, Node};
+use super::options::LoadOptions;
 use super::report::Report;
 use super::text::Text;
 use crate::error::Error;
@@ -38,18 +37,13 @@ pub(super) fn read(
     path: &Path,
     text: &Text,
     files: Files,
+    options: &LoadOptions,
     report: &mut Report,
 ) -> Result<Model, Error> {
-    let (sections, structure) = Rewriter::parse(path, &text.content, report)?;
-    let geometry = Geometry::new(sections, &structure);
+    let (sections, structure) = Rewriter::parse(path, &text.content, files.budget, report)?;
+    let geometry = Geometry::new(sections, &structure, options);
     let mut model = Model::empty();
     model.offset = geometry.offset;
-    if model.offset != DVec3::ZERO {
-        let DVec3 { x, y, z } = model.offset;
-        let message =
-            format!("it lies too far out for f32, so ({x}, {y}, {z}) was moved to the origin");
-        report.warn(path.display(), message);
-    }
     let meshes = meshes::build(geometry, &structure).map_err(|error| error.at(path.display()))?;
     report.advance_to(progress::MESHES_BUILT);
 
@@ -61,7 +55,19 @@ pub(super) fn read(
             .entry(reference)
             .or_insert_with(|| library.choose(path, &structure, reference, report));
     }
-    let materials = materials::build(&library, chosen.values().flatten().copied(), files, report)?;
+    let at_path = |error: Error| error.at(path.display());
+    for &(submesh, _) in &meshes {
+        let submesh = structure.submeshes[submesh];
+        let material = chosen[&submesh.material].map_or("", |at| &library.definitions[at].name);
+        let names = [&structure.names[submesh.group], &structure.names[submesh.object], material];
+        let name = names.into_iter().find(|name| !name.is_empty()).unwrap_or_default();
+        files
+            .budget
+            .charge("its parts", ModelPart::cost(name, material) as u64)
+            .map_err(at_path)?;
+    }
+    let used = chosen.values().flatten().copied();
+    let materials = materials::build(&library, used, files, report).map_err(at_path)?;
     let plain = materials::plain();
     // Vertex colours multiply the material's, and should show as they are.
     let mut white = plain.clone();

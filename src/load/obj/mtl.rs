@@ -10,6 +10,8 @@ use glam::{DVec3, Mat3, Vec3};
 use super::maps::{Map, MapKind};
 use super::structure::Structure;
 use super::syntax::{self, FileLine, Statements, before_hash, finite, words};
+use crate::error::Error;
+use crate::load::budget::Budget;
 use crate::load::files::Files;
 use crate::load::report::{Report, quoted};
 use crate::load::text::{Text, readings};
@@ -62,7 +64,8 @@ impl Library {
             for name in names {
                 let found = find(name).or_else(|| find(&format!("{name}.mtl")));
                 if found.is_none() {
-                    let message = format!("cannot find the material library {}", quoted(name));
+                    let message =
+                        files.not_found(format_args!("the material library {}", quoted(name)));
                     report.warn(FileLine(obj, name_use.line), message);
                     library.incomplete = true;
                 }
@@ -76,12 +79,15 @@ impl Library {
         }
         let mut seen = BTreeSet::new();
         for path in paths.iter().filter(|path| seen.insert(files.identity(path))) {
-            match files.read(path) {
-                Ok(bytes) => library.add_file(path, &Text::decode(&bytes, code_page), report),
-                Err(error) => {
-                    report.warn(obj.display(), format!("cannot read {}: {error}", path.display()));
-                    library.incomplete = true;
-                }
+            let added = files.read(path).and_then(|bytes| {
+                let text = Text::decode_within(files.budget, &bytes, code_page)?;
+                charge(path, &text, files.budget)?;
+                library.add_file(path, &text, report);
+                Ok(())
+            });
+            if let Err(error) = added {
+                report.warn(obj.display(), format!("cannot read {}: {error}", path.display()));
+                library.incomplete = true;
             }
         }
         library
@@ -164,6 +170,16 @@ impl Library {
             maps: BTreeMap::new(),
         });
     }
+}
+
+/// Charges for the definitions in a library, and for the materials that they may become.
+fn charge(path: &Path, text: &Text, budget: &Budget) -> Result<(), Error> {
+    const BYTES_PER_DEFINITION: usize = 4096;
+    /// A name is kept as it is, and in the forms that it is looked up by.
+    const COPIES_OF_TEXT: usize = 4;
+    let definitions = Statements::new(&text.content).filter(|s| s.split().0 == "newmtl").count();
+    budget.charge_each("its materials", text.content.len(), COPIES_OF_TEXT)?;
+    budget.charge_each("its materials", definitions, BYTES_PER_DEFINITION + path.as_os_str().len())
 }
 
 /// A name without regard to letter case, or to the underscores that stand in for spaces.

@@ -9,10 +9,12 @@ use std::fmt::Write;
 use std::io::{self, BufRead, Read};
 use std::path::Path;
 
+use super::geometry::{BYTES_PER_CORNER, BYTES_PER_MESH, BYTES_PER_POSITION};
 use super::progress::TEXT_PARSED;
 use super::structure::{NameUse, Structure, StructureBuilder};
 use super::syntax::{self, FileLine, Statement, Statements, is_plain_number, number, words};
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
+use crate::load::budget::Budget;
 use crate::load::errors::{check_element_count, malformed};
 use crate::load::report::{Report, quoted};
 
@@ -33,6 +35,7 @@ type Corner = [usize; 3];
 
 pub(super) struct Rewriter<'a, 'r> {
     path: &'a Path,
+    budget: &'a Budget,
     report: &'a mut Report<'r>,
     statements: Statements<'a>,
     total_bytes: usize,
@@ -61,10 +64,12 @@ impl<'a, 'r> Rewriter<'a, 'r> {
     pub fn parse(
         path: &'a Path,
         text: &'a str,
+        budget: &'a Budget,
         report: &'a mut Report<'r>,
     ) -> Result<(Vec<tobj::Model>, Structure), Error> {
         let mut reader = Self {
             path,
+            budget,
             report,
             statements: Statements::new(text),
             total_bytes: text.len(),
@@ -103,9 +108,11 @@ impl<'a, 'r> Rewriter<'a, 'r> {
                 return self.finish();
             };
             let location = FileLine(self.path, statement.line);
-            self.rewrite(&statement).map_err(|error| match statement.unterminated {
-                true => malformed(format!("{error}; is the file cut short?")).at(location),
-                false => error.at(location),
+            self.rewrite(&statement).map_err(|error| match error.kind() {
+                ErrorKind::Format if statement.unterminated => {
+                    malformed(format!("{error}; is the file cut short?")).at(location)
+                }
+                _ => error.at(location),
             })?;
         }
         let left = self.statements.bytes_left() as f32 / self.total_bytes as f32;
@@ -116,6 +123,14 @@ impl<'a, 'r> Rewriter<'a, 'r> {
     fn rewrite(&mut self, statement: &Statement) -> Result<(), Error> {
         let (keyword, rest) = statement.split();
         let line = statement.line;
+        let bytes = match &*keyword {
+            "v" => BYTES_PER_POSITION,
+            "vt" | "vn" => BYTES_PER_POSITION / 2,
+            // Each of these may start a mesh, and its name is kept twice.
+            "o" | "g" | "usemtl" | "mtllib" => BYTES_PER_MESH + 2 * rest.len(),
+            _ => 0,
+        };
+        self.budget.charge("its geometry", bytes as u64)?;
         match &*keyword {
             "v" => self.vertex(rest, line)?,
             "vt" => self.attribute(1, rest, statement.unterminated)?,
@@ -202,6 +217,7 @@ impl<'a, 'r> Rewriter<'a, 'r> {
         let mut corners = std::mem::take(&mut self.corners);
         corners.clear();
         for word in words(text) {
+            self.budget.check_room("its geometry", (corners.len() * BYTES_PER_CORNER) as u64)?;
             corners.push(self.corner(word, statement.line)?);
         }
         let needed = match keyword {
@@ -270,6 +286,7 @@ impl<'a, 'r> Rewriter<'a, 'r> {
     fn push_element(&mut self, corners: &[Corner]) -> Result<(), Error> {
         self.shapes += corners.len().max(3) - 2;
         check_element_count(self.shapes)?;
+        self.budget.charge_each("its geometry", corners.len(), BYTES_PER_CORNER)?;
         self.builder.add_element();
         self.output.push('f');
         for &[position, uv, normal] in corners {
@@ -330,7 +347,8 @@ impl<'a, 'r> Rewriter<'a, 'r> {
                     self.report
                         .warn(FileLine(self.path, line), "skipped points that are not finite");
                 }
-                None => self.push_element(&[[last + 1, 0, 0]])?,
+                None => (self.push_element(&[[last + 1, 0, 0]]))
+                    .map_err(|error| error.at(self.path.display()))?,
             }
         }
         Ok(())

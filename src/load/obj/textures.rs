@@ -8,6 +8,7 @@ use super::mtl::Definition;
 use super::progress::MESHES_BUILT;
 use super::syntax::{FileLine, before_hash};
 use crate::error::Error;
+use crate::load::budget::Budget;
 use crate::load::files::Files;
 use crate::load::images::decode_all;
 use crate::load::report::{Report, quoted};
@@ -20,7 +21,8 @@ pub(super) const ALPHA: usize = 3;
 const SAMPLES: usize = 1 << 14;
 
 /// Every image is decoded once, and converted at most once for each use.
-pub(super) struct MapImages {
+pub(super) struct MapImages<'b> {
+    budget: &'b Budget,
     /// The index of the image for each map of each definition, if it could be read.
     image_indices: BTreeMap<(usize, MapKind), usize>,
     images: BTreeMap<usize, Texture>,
@@ -41,10 +43,10 @@ pub(super) struct Conversion {
     pub channels: [Option<(Channel, [u8; 256])>; 3],
 }
 
-impl MapImages {
+impl<'b> MapImages<'b> {
     pub fn read<'a>(
         definitions: impl Iterator<Item = (usize, &'a Definition)>,
-        files: Files,
+        files: Files<'b>,
         report: &mut Report,
     ) -> Result<Self, Error> {
         let mut image_indices = BTreeMap::new();
@@ -57,7 +59,8 @@ impl MapImages {
                     .into_iter()
                     .flat_map(|name| readings(name, definition.code_page));
                 let Some(path) = names.find_map(|name| files.find(&definition.file, &name)) else {
-                    report.warn(location, format!("cannot find the texture {}", quoted(&map.file)));
+                    let what = format!("the texture {}", quoted(&map.file));
+                    report.warn(location, files.not_found(what));
                     continue;
                 };
                 let image_index =
@@ -68,8 +71,8 @@ impl MapImages {
                 image_indices.insert((index, kind), image_index);
             }
         }
-        let decode = |(path, _): &(PathBuf, FileLine)| Texture::decode(&files.read(path)?);
-        let decoded = decode_all(&sources, decode, report, MESHES_BUILT..1.0)?;
+        let contents: Vec<_> = sources.iter().map(|(path, _)| files.read(path)).collect();
+        let decoded = decode_all(&contents, files.budget, report, MESHES_BUILT..1.0)?;
         let mut images = BTreeMap::new();
         for (image_index, ((path, location), result)) in sources.iter().zip(decoded).enumerate() {
             match result {
@@ -78,7 +81,7 @@ impl MapImages {
             }
         }
         image_indices.retain(|_, image_index| images.contains_key(image_index));
-        Ok(Self { image_indices, images, converted: BTreeMap::new() })
+        Ok(Self { budget: files.budget, image_indices, images, converted: BTreeMap::new() })
     }
 
     /// The index of the image for one of a definition's maps.
@@ -110,6 +113,7 @@ impl MapImages {
         let images = conversion.channels.iter().flatten().map(|(source, _)| image(source));
         let largest = images.max_by_key(|image| image.pixels().len());
         let [width, height] = largest.map_or([1, 1], |image| image.size().to_array());
+        self.budget.charge_each("its images", width as usize * height as usize, 4)?;
         let mut output = Image::new(width, height, crate::scene::Color::WHITE)?;
         for (target, channel) in conversion.channels.iter().enumerate() {
             let Some((source, table)) = channel else { continue };

@@ -1,13 +1,15 @@
 //! A rectangle of 8-bit sRGB pixels in memory, and its files.
 
+mod decode;
+
 use std::fmt;
-use std::io::Cursor;
 use std::path::Path;
 
 use glam::UVec2;
-use image::{ImageDecoder, ImageEncoder};
+use image::ImageEncoder;
 
-use crate::error::{Error, ErrorKind};
+pub(crate) use self::decode::DecodeCost;
+use crate::error::Error;
 use crate::host::check_regular_file;
 use crate::limits::{check_image_size, out_of_memory};
 use crate::scene::Color;
@@ -65,23 +67,8 @@ impl Image {
 
     /// Decodes the contents of a PNG, JPEG, BMP or TGA file.
     pub fn decode(file: &[u8]) -> Result<Self, Error> {
-        // TGA has no signature, so it is what remains.
-        let known = image::guess_format(file).ok();
-        let damaged = |error: image::ImageError| match known {
-            Some(_) => Error::new(ErrorKind::Format, format!("cannot decode the image: {error}")),
-            None => Error::new(ErrorKind::Format, "not a PNG, JPEG, BMP or TGA image"),
-        };
-        let format = known.unwrap_or(image::ImageFormat::Tga);
-        let mut reader = image::ImageReader::with_format(Cursor::new(file), format);
-        let mut limits = image::Limits::default();
-        // Room for the largest image allowed, at 16 bits a channel.
-        limits.max_alloc = Some(crate::limits::MAX_IMAGE_PIXELS * 9);
-        reader.limits(limits);
-        let decoder = reader.into_decoder().map_err(damaged)?;
-        let (width, height) = decoder.dimensions();
-        check_image_size("an image", width, height)?;
-        let decoded = image::DynamicImage::from_decoder(decoder).map_err(damaged)?;
-        Self::from_rgba(width, height, decoded.into_rgba8().into_raw())
+        let (size, bytes) = decode::decode(file)?;
+        Self::from_rgba(size.x, size.y, bytes)
     }
 
     /// Reads a PNG, JPEG, BMP or TGA file.

@@ -1,0 +1,99 @@
+//! From an image file to its pixels, and what that costs.
+
+use std::io::Cursor;
+
+use glam::UVec2;
+use image::{ColorType, DynamicImage, ImageDecoder, ImageError, ImageFormat};
+
+use crate::error::{Error, ErrorKind, catch_decoder_panic};
+use crate::limits::{MAX_IMAGE_PIXELS, check_image_size};
+
+/// The bytes that decoding a file takes, as its header tells.
+#[derive(Clone, Copy)]
+pub(crate) struct DecodeCost {
+    /// Of the image.
+    pub pixels: u64,
+    /// What the decoder needs besides, while it runs.
+    pub scratch: u64,
+}
+
+impl DecodeCost {
+    pub fn of(file: &[u8]) -> Result<Self, Error> {
+        catch_decoder_panic(|| {
+            let decoder = open(file)?;
+            let (width, height) = decoder.dimensions();
+            let count = u64::from(width) * u64::from(height);
+            let converted = if is_8_bit(decoder.color_type()) { 0 } else { decoder.total_bytes() };
+            let per_pixel = match format(file) {
+                // A progressive file's coefficients.
+                ImageFormat::Jpeg => 6,
+                _ => 0,
+            };
+            Ok(Self { pixels: 4 * count, scratch: converted + per_pixel * count })
+        })
+    }
+}
+
+/// The size of an image, and its RGBA bytes.
+pub(super) fn decode(file: &[u8]) -> Result<(UVec2, Vec<u8>), Error> {
+    catch_decoder_panic(|| {
+        let decoder = open(file)?;
+        let size = UVec2::from(decoder.dimensions());
+        let bytes = read_rgba(decoder).map_err(|error| damaged(file, error))?;
+        Ok((size, bytes))
+    })
+}
+
+/// Reads the header, and checks the size.
+fn open(file: &[u8]) -> Result<impl ImageDecoder, Error> {
+    let mut reader = image::ImageReader::with_format(Cursor::new(file), format(file));
+    let mut limits = image::Limits::default();
+    // Room for the largest image allowed, at 16 bits a channel.
+    limits.max_alloc = Some(MAX_IMAGE_PIXELS * 9);
+    reader.limits(limits);
+    let decoder = reader.into_decoder().map_err(|error| damaged(file, error))?;
+    let (width, height) = decoder.dimensions();
+    check_image_size("an image", width, height)?;
+    Ok(decoder)
+}
+
+fn format(file: &[u8]) -> ImageFormat {
+    // TGA has no signature, so it is what remains.
+    image::guess_format(file).unwrap_or(ImageFormat::Tga)
+}
+
+fn damaged(file: &[u8], error: ImageError) -> Error {
+    match format(file) {
+        ImageFormat::Tga => Error::new(ErrorKind::Format, "not a PNG, JPEG, BMP or TGA image"),
+        _ => Error::new(ErrorKind::Format, format!("cannot decode the image: {error}")),
+    }
+}
+
+fn is_8_bit(color: ColorType) -> bool {
+    color.bytes_per_pixel() == color.channel_count()
+}
+
+fn read_rgba(decoder: impl ImageDecoder) -> Result<Vec<u8>, ImageError> {
+    /// Spreads the pixels at the start of `bytes` over all of it, last first.
+    fn widen<const N: usize>(bytes: &mut [u8], rgba: impl Fn([u8; N]) -> [u8; 4]) {
+        for index in (0..bytes.len() / 4).rev() {
+            let pixel = rgba(bytes.as_chunks().0[index]);
+            bytes.as_chunks_mut().0[index] = pixel;
+        }
+    }
+    let color = decoder.color_type();
+    if !is_8_bit(color) {
+        return Ok(DynamicImage::from_decoder(decoder)?.into_rgba8().into_raw());
+    }
+    // Widening in place spares a second copy of the image.
+    let length = decoder.total_bytes() as usize;
+    let mut bytes = vec![0; length / usize::from(color.channel_count()) * 4];
+    decoder.read_image(&mut bytes[..length])?;
+    match color.channel_count() {
+        1 => widen(&mut bytes, |[grey]| [grey, grey, grey, 255]),
+        2 => widen(&mut bytes, |[grey, alpha]| [grey, grey, grey, alpha]),
+        3 => widen(&mut bytes, |[red, green, blue]| [red, green, blue, 255]),
+        _ => {}
+    }
+    Ok(bytes)
+}
