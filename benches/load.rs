@@ -18,6 +18,9 @@ const MOST_SECONDS: f64 = 2.0;
 /// For ten times the triangles.
 const MOST_GROWTH: f64 = 12.0;
 
+const POINTS: usize = 5_000_000;
+const MOST_BYTES_PER_POINT: f64 = 80.0;
+
 struct Cost {
     seconds: f64,
     megabytes: f64,
@@ -31,6 +34,7 @@ fn main() -> Result<ExitCode> {
         [write_scan(folder, "scan.obj", 35_000)?, write_scan(folder, "scan-x10.obj", 350_000)?];
     let small = measure(&scans[0])?;
     let large = measure(&scans[1])?;
+    let cloud = measure(&write_cloud(folder)?)?;
     let mut timed = vec![write_building(folder)?];
     timed.extend(std::env::args_os().skip(1).filter(|word| word != "--bench").map(PathBuf::from));
     let mut slowest: f64 = 0.0;
@@ -40,6 +44,12 @@ fn main() -> Result<ExitCode> {
     let met = [
         check("time for 10× the triangles", growth_in_time(&scans)?, MOST_GROWTH, "×"),
         check("memory for 10× the triangles", large.megabytes / small.megabytes, MOST_GROWTH, "×"),
+        check(
+            "memory for a point",
+            cloud.megabytes * 1e6 / POINTS as f64,
+            MOST_BYTES_PER_POINT,
+            " B",
+        ),
         check("slowest textured or given model", slowest, MOST_SECONDS, " s"),
     ];
     Ok(if met.contains(&false) { ExitCode::FAILURE } else { ExitCode::SUCCESS })
@@ -111,6 +121,22 @@ fn write_scan(folder: &Path, name: &str, vertices: usize) -> Result<PathBuf> {
     }
     fs::write(folder.join(name), text)?;
     Ok(folder.join(name))
+}
+
+/// A binary PLY of points with normals and colours, as photogrammetry writes it.
+fn write_cloud(folder: &Path) -> Result<PathBuf> {
+    let mut header = format!("ply\nformat binary_little_endian 1.0\nelement vertex {POINTS}\n");
+    header.extend(["x", "y", "z", "nx", "ny", "nz"].map(|name| format!("property float {name}\n")));
+    header.extend(["red", "green", "blue"].map(|name| format!("property uchar {name}\n")));
+    let mut file = (header + "end_header\n").into_bytes();
+    for index in 0..POINTS {
+        let position = Vec3::new((index % 2500) as f32, (index % 7) as f32, (index / 2500) as f32);
+        let numbers = [position.to_array(), Vec3::Y.to_array()];
+        file.extend(numbers.as_flattened().iter().flat_map(|number| number.to_le_bytes()));
+        file.extend(&index.to_le_bytes()[..3]);
+    }
+    fs::write(folder.join("cloud.ply"), file)?;
+    Ok(folder.join("cloud.ply"))
 }
 
 /// A quarter of a million triangles with normals and UVs, in 400 groups, with 36 large textures.

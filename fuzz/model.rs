@@ -1,18 +1,22 @@
 //! Loads arbitrary bytes as a model, and plays it. Any panic, hang or great allocation is a fault.
 //!
-//! What follows a form feed in the input is the model's MTL file.
+//! The contents decide the format, so the corpus decides which are tried. In an OBJ file that starts
+//! with `mtllib`, what follows a form feed is its MTL file.
 
 #![no_main]
 
+use rastrum::LoadOptions;
 use rastrum::prelude::*;
 
 const IMAGE: &[u8] = include_bytes!("../tests/load/cases/map-clamp/tile.png");
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let form_feed = input.iter().position(|&byte| byte == 0x0c);
-    let end = form_feed.filter(|_| !input.starts_with(b"glTF")).unwrap_or(input.len());
+    // The other formats may hold any byte.
+    let end = form_feed.filter(|&end| input[..end].starts_with(b"mtllib")).unwrap_or(input.len());
     let (file, mtl) = input.split_at(end);
-    let model = match Model::decode("model.obj", file, &[("model.mtl", mtl), ("tile.png", IMAGE)]) {
+    let options = LoadOptions::default().with_memory_budget(256 << 20);
+    let model = match options.decode("model.obj", file, &[("model.mtl", mtl), ("tile.png", IMAGE)]) {
         Ok(model) => model,
         Err(error) => return assert!(error.to_string().starts_with("model.obj"), "{error}"),
     };
@@ -32,7 +36,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     }
 });
 
-// Changing random bytes seldom leaves JSON valid, so most of the time a number is changed.
+// Changing random bytes seldom leaves JSON or a PLY header valid, so most of the time a number is changed.
 libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
     const NUMBERS: [&str; 20] = [
         "0",
@@ -57,9 +61,10 @@ libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, see
         "18446744073709551615",
     ];
     let seed = seed as usize;
-    let is_start = |&at: &usize| data[at].is_ascii_digit() && b":[,".contains(&data[at - 1]);
+    let is_start = |&at: &usize| data[at].is_ascii_digit() && b":[, ".contains(&data[at - 1]);
     let starts: Vec<usize> = (1..size).filter(is_start).collect();
-    if !data.starts_with(b"{") || starts.is_empty() || seed % 4 == 0 {
+    let has_counts = data.starts_with(b"{") || data.starts_with(b"ply");
+    if !has_counts || starts.is_empty() || seed % 4 == 0 {
         return libfuzzer_sys::fuzzer_mutate(data, size, max_size);
     }
     let (start, number) =

@@ -46,6 +46,12 @@ impl Error {
         Self::new(ErrorKind::Window, format!("cannot open a window: {reason}; {advice}"))
     }
 
+    /// For a file that needs a Cargo feature which is off.
+    #[allow(dead_code, reason = "a build with every feature has no use for it")]
+    pub(crate) fn needs_feature(what: impl fmt::Display, feature: &str) -> Self {
+        Self::new(ErrorKind::Format, format!("{what} needs rastrum's `{feature}` feature"))
+    }
+
     /// Puts the place where it happened, such as a path, in front of the message.
     pub(crate) fn at(self, place: impl fmt::Display) -> Self {
         Self::new(self.kind, format!("{place}: {}", self.message))

@@ -23,6 +23,11 @@ impl Bounds {
         Self { min: self.min.min(point), max: self.max.max(point) }
     }
 
+    /// The least and the greatest corner.
+    pub fn ends(self) -> [DVec3; 2] {
+        [self.min, self.max]
+    }
+
     /// The length of the longest side.
     pub fn size(self) -> f64 {
         (self.max - self.min).max_element()

@@ -6,10 +6,48 @@ use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use super::budget::Budget;
-use super::report::Report;
+use super::files::Files;
+use super::report::{Report, quoted};
+use super::syntax::FileLine;
 use crate::cpu::Cpu;
 use crate::error::Error;
 use crate::scene::{DecodeCost, Texture};
+
+/// Finds and decodes the textures that lines of text files name. Each comes with the spellings of
+/// its name to try. One that is missing or damaged is a warning and `None`; the others have a number
+/// that is the same for the same file.
+pub(super) fn decode_named<'a>(
+    references: impl Iterator<Item = (FileLine<'a>, Vec<String>)>,
+    files: Files,
+    report: &mut Report,
+    span: Range<f32>,
+) -> Result<Vec<Option<(usize, Texture)>>, Error> {
+    let mut index_by_path = BTreeMap::new();
+    let mut sources = Vec::new();
+    let mut indices = Vec::new();
+    for (location, names) in references {
+        let path = names.iter().find_map(|name| files.find(location.0, name));
+        if path.is_none() {
+            report
+                .warn(location, files.not_found(format_args!("the texture {}", quoted(&names[0]))));
+        }
+        indices.push(path.map(|path| {
+            *index_by_path.entry(files.identity(&path)).or_insert_with(|| {
+                sources.push((path, location));
+                sources.len() - 1
+            })
+        }));
+    }
+    let contents: Vec<_> = sources.iter().map(|(path, _)| files.read(path)).collect();
+    let decoded = decode_all(&contents, files.budget, report, span)?;
+    for ((path, location), result) in sources.iter().zip(&decoded) {
+        if let Err(error) = result {
+            report.warn(location, format!("skipped {}: {error}", path.display()));
+        }
+    }
+    let texture = |index: usize| Some((index, decoded[index].as_ref().ok()?.clone()));
+    Ok(indices.into_iter().map(|index| index.and_then(texture)).collect())
+}
 
 /// Decodes image files, while the load's progress crosses `span`. The results are in the order of
 /// the files, and equal files share one. The outer error ends the load.

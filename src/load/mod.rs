@@ -1,4 +1,4 @@
-//! Model files: Wavefront OBJ with its MTL, and glTF 2.0.
+//! Model files: Wavefront OBJ with its MTL, glTF 2.0, PLY and STL.
 //!
 //! Each format's module turns bytes into a [`Model`]. They share the search for companion files
 //! (`files`), the decoding of images (`images`), the memory budget (`budget`) and the reporting of progress and warnings
@@ -8,6 +8,7 @@ mod bounds;
 mod budget;
 mod errors;
 mod files;
+mod format;
 mod glass;
 #[cfg(feature = "gltf")]
 mod gltf;
@@ -15,7 +16,11 @@ mod images;
 mod model;
 mod obj;
 mod options;
+mod ply;
+mod polygons;
 mod report;
+mod stl;
+mod syntax;
 mod text;
 
 use std::fs;
@@ -24,8 +29,9 @@ use std::path::Path;
 use glam::DVec3;
 
 use self::budget::Budget;
-use self::errors::{malformed, no_such_scene};
+use self::errors::no_such_scene;
 use self::files::{Files, Store};
+use self::format::Format;
 pub use self::model::{Model, ModelPart};
 pub use self::options::LoadOptions;
 use self::report::Report;
@@ -33,8 +39,8 @@ use self::text::Text;
 use crate::error::Error;
 
 impl Model {
-    /// Reads an OBJ, glTF or GLB file, and the files that it names. Its contents decide which it
-    /// is.
+    /// Reads an OBJ, glTF, GLB, PLY or STL file, and the files that it names. Its contents decide
+    /// which it is.
     ///
     /// Fails if the file is damaged, is not a model, or is over the engine's limits. What can be
     /// done without, such as a missing texture, goes to [`Model::warnings`]. For more control, see
@@ -113,24 +119,25 @@ fn read(
     mut report: Report,
 ) -> Result<Model, Error> {
     let at_path = |error: Error| error.at(path.display());
-    if let Some(what) = foreign_format(bytes) {
-        let message = format!("this is {what}, not an OBJ or glTF model");
-        return Err(malformed(message).at(path.display()));
-    }
-    if let Some(scene @ 1..) = options.scene.filter(|_| !is_gltf(bytes)) {
+    let format = Format::of(bytes).map_err(at_path)?;
+    if let Some(scene @ 1..) = options.scene.filter(|_| format != Format::Gltf) {
         return Err(at_path(no_such_scene(scene, 1)));
     }
-    let mut model = match is_gltf(bytes) {
+    let budget = files.budget;
+    let text = || Text::decode_within(budget, bytes, None).map_err(at_path);
+    let mut model = match format {
+        Format::Obj => obj::read(path, &text()?, files, options, &mut report)?,
         #[cfg(feature = "gltf")]
-        true => gltf::read(path, bytes, files, options, &mut report).map_err(at_path)?,
+        Format::Gltf => gltf::read(path, bytes, files, options, &mut report).map_err(at_path)?,
         #[cfg(not(feature = "gltf"))]
-        true => return Err(at_path(malformed("reading glTF needs rastrum's `gltf` feature"))),
-        false => {
-            let text = Text::decode_within(files.budget, bytes, None).map_err(at_path)?;
-            obj::read(path, &text, files, options, &mut report)?
+        Format::Gltf => return Err(at_path(Error::needs_feature("reading glTF", "gltf"))),
+        Format::Ply => ply::read(path, bytes, files, options, &mut report)?,
+        Format::TextStl => stl::read_text(path, &text()?.content, budget, options, &mut report)?,
+        Format::BinaryStl => {
+            stl::read_binary(path, bytes, budget, options, &mut report).map_err(at_path)?
         }
     };
-    files.budget.check().map_err(at_path)?;
+    budget.check().map_err(at_path)?;
     if model.offset != DVec3::ZERO {
         let DVec3 { x, y, z } = model.offset;
         let message =
@@ -140,29 +147,4 @@ fn read(
     model.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     model.warnings = report.finish();
     Ok(model)
-}
-
-/// Whether it is a GLB, or starts as JSON does in any encoding.
-fn is_gltf(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"glTF") || bytes.iter().find(|byte| byte.is_ascii_graphic()) == Some(&b'{')
-}
-
-/// Names the files that people most often mistake for a model that we read.
-fn foreign_format(bytes: &[u8]) -> Option<&'static str> {
-    const SIGNATURES: &[(&[u8], &str)] = &[
-        (b"version https://git-lfs", "a Git LFS pointer (run `git lfs pull`)"),
-        (b"PK\x03\x04", "a ZIP archive (unpack it)"),
-        (b"\x1f\x8b", "a gzip archive (unpack it)"),
-        (b"<", "an HTML or XML document"),
-        (b"solid", "an STL file"),
-        (b"ply", "a PLY file"),
-        (b"Kaydara FBX", "an FBX file"),
-        (b"; FBX", "an FBX file"),
-        (b"BLENDER", "a Blender file"),
-        (b"\x89PNG", "a PNG image"),
-        (b"\xff\xd8\xff", "a JPEG image"),
-    ];
-    let start = bytes.trim_ascii_start();
-    let known = SIGNATURES.iter().find(|(signature, _)| start.starts_with(signature));
-    known.map(|&(_, what)| what).or(start.is_empty().then_some("an empty file"))
 }

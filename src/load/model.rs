@@ -90,6 +90,14 @@ impl Model {
         self.nodes.len() - 1
     }
 
+    /// Adds a part whose material has no name, as a child of the model's own entity.
+    pub(super) fn add_top_part(&mut self, mesh: Mesh, material: Material, name: &str) {
+        let node = self.add_node(Node::default());
+        let name = name.to_owned();
+        let material_name = String::new();
+        self.parts.push(ModelPart { mesh, material, name, material_name, node, binding: None });
+    }
+
     /// Spawns an entity named after the file, with the model's parts as its descendants.
     ///
     /// Insert a [`Transform`] on it to place the whole model, and despawn it to remove it. A

@@ -23,7 +23,7 @@ impl<'a> Text<'a> {
         bytes: &'a [u8],
         code_page: Option<&'static Encoding>,
     ) -> Result<Self, Error> {
-        if bytes.iter().take(4).any(|&byte| byte == 0) || str::from_utf8(bytes).is_err() {
+        if is_wide(bytes) || str::from_utf8(bytes).is_err() {
             // A byte becomes at most three.
             budget.charge_each("its text", bytes.len(), 3)?;
         }
@@ -69,6 +69,11 @@ impl<'a> Text<'a> {
             code_page: Some(code_page),
         }
     }
+}
+
+/// Whether a text that starts with an ASCII character is UTF-16 or UTF-32.
+pub(super) fn is_wide(bytes: &[u8]) -> bool {
+    bytes.iter().take(4).any(|&byte| byte == 0)
 }
 
 /// A file name as it was decoded, and then as the other common code pages would have read it.

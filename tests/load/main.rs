@@ -16,12 +16,15 @@ mod gltf_errors;
 #[cfg(feature = "gltf")]
 mod gltf_scenes;
 mod mtl;
+mod mutations;
 mod obj_errors;
 mod obj_geometry;
 mod obj_text;
 mod options;
 mod pictures;
+mod ply;
 mod spawning;
+mod stl;
 
 use std::io::Cursor;
 
@@ -32,6 +35,25 @@ const VERTICES: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\n";
 
 fn obj(text: &str) -> Model {
     Model::decode("model.obj", text.as_bytes(), &[]).unwrap()
+}
+
+/// A text as different editors and systems would save it.
+fn spellings(text: &str) -> Vec<Vec<u8>> {
+    let marked = format!("\u{feff}{text}");
+    let texts = [
+        text.replace('\n', "\r\n"),
+        text.replace('\n', "\r"),
+        text.replace(' ', " \t").replace('\n', " \n\n\t"),
+        text.to_uppercase(),
+        format!("\n{}", text.trim_end()),
+        marked.clone(),
+    ];
+    let others = [
+        text.chars().map(|latin_1| latin_1 as u8).collect(),
+        marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+    ];
+    texts.into_iter().map(String::into_bytes).chain(others).collect()
 }
 
 /// The positions of a mesh's corners, in the order of its indices.

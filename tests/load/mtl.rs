@@ -123,7 +123,9 @@ fn d_is_opacity_and_tr_its_opposite() {
 
 #[test]
 fn illum_chooses_unlit_matte_mirror_or_glass() {
-    assert_eq!(material("illum 0").shading, Shading::Unlit);
+    assert_eq!(material("illum 0\nmap_Kd a b.png").shading, Shading::Unlit);
+    let paint = material("Ks 1\nillum 0");
+    assert_eq!((paint.shading, paint.specular), (material("").shading, Color::BLACK));
     assert_eq!(material("Ks 1\nillum 1").specular, Color::BLACK);
     for (statements, reflectivity, transmission) in [
         ("illum 2\nd 0.25", 0.0, 0.0),
@@ -131,8 +133,10 @@ fn illum_chooses_unlit_matte_mirror_or_glass() {
         ("illum 4", 0.0, 0.0),
         ("illum 4\nd 0.25", 0.0, 0.75),
         ("illum 5", 0.5, 0.0),
-        ("illum 6", 0.0, 1.0),
-        ("illum 7", 0.0, 1.0),
+        ("illum 6\nTf 1 1 1", 0.0, 1.0),
+        ("illum 7\nNi 1.5", 0.0, 1.0),
+        ("illum 6", 0.0, 0.0),
+        ("illum 7\nd 1", 0.0, 0.0),
     ] {
         let read = material(&format!("Ks 0.5\n{statements}"));
         assert_eq!(
@@ -217,4 +221,48 @@ fn a_map_of_shininess_becomes_one_of_roughness() {
     assert_eq!([pixels[0][1], pixels[1][1]], [255, 128]);
     let read = material("Pr 0.25\nPm 0.75");
     assert_eq!((read.roughness, read.metallic), (0.25, 0.75));
+}
+
+#[test]
+fn a_map_has_a_base_and_a_gain_and_may_read_luminance() {
+    let pixel = |texture: &Option<Texture>| texture.as_ref().unwrap().image().pixels()[0];
+    let opacity =
+        |map: &str, color| pixel(&textured(&format!("{map} a b.png"), &[color]).alpha_texture)[0];
+    // 0.2126, 0.7152 and 0.0722 of 255.
+    for (color, luminance) in
+        [([255, 0, 0, 255], 54), ([0, 255, 0, 9], 182), ([0, 0, 255, 255], 18)]
+    {
+        assert_eq!(opacity("map_d -imfchan l", color), luminance);
+    }
+    assert_eq!(opacity("map_d -mm 0.2 0.5", GREY), 51 + 64);
+    assert_eq!(opacity("map_Tr -mm 0 0.2", WHITE), 255 - 51);
+    // Half of white's light is 188 in sRGB.
+    let dimmed = textured("map_Kd -mm 0 0.5 a b.png", &[[255, 0, 255, 7]]);
+    assert_eq!(pixel(&dimmed.texture), [188, 0, 188, 7]);
+}
+
+#[test]
+fn a_tga_file_has_alpha_only_if_its_header_says_so() {
+    let mut file = image_file(ImageFormat::Tga, &[[1, 2, 3, 4]]);
+    assert_eq!(Image::decode(&file).unwrap().pixels(), [[1, 2, 3, 4]]);
+    file[17] &= 0xf0;
+    assert_eq!(Image::decode(&file).unwrap().pixels(), [[1, 2, 3, 255]]);
+}
+
+#[test]
+fn images_of_every_depth_become_rgba() {
+    let pixels = image::RgbaImage::from_fn(3, 2, |x, y| {
+        [x * 90, y * 200, 7, 255 - x].map(|v| v as u8).into()
+    });
+    let source = image::DynamicImage::from(pixels);
+    for image in [
+        image::DynamicImage::from(source.to_luma8()),
+        source.to_luma_alpha8().into(),
+        source.to_rgb8().into(),
+        source.to_rgba16().into(),
+    ] {
+        let mut file = std::io::Cursor::new(Vec::new());
+        image.write_to(&mut file, ImageFormat::Png).unwrap();
+        assert_eq!(Image::decode(file.get_ref()).unwrap().as_bytes(), image.to_rgba8().as_raw());
+    }
 }

@@ -205,3 +205,19 @@ proptest! {
         prop_assert!((areas.iter().map(|area| area.length()).sum::<f32>() - area).abs() < 1e-3);
     }
 }
+
+#[test]
+fn faces_that_are_repeated_in_reverse_are_smooth_on_each_side() {
+    // A steep pyramid. Either side of a face may come first.
+    let faces = "f 1 2 5\nf 5 3 2\nf 2 3 5\nf 5 2 1\nf 5 4 3\nf 4 1 5\nf 3 4 5\nf 5 1 4\n";
+    let model = obj(&format!("v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nv 0 0 3\ns 1\n{faces}"));
+    let mesh = &model.parts()[0].mesh;
+    let normals = by_corner(mesh, mesh.normals().unwrap());
+    for (corners, normals) in corners(mesh).chunks(3).zip(normals.chunks(3)) {
+        let side = (corners[1] - corners[0]).cross(corners[2] - corners[0]).z.signum();
+        for (corner, &normal) in corners.iter().zip(normals) {
+            let outwards = vec3(3.0 * corner.x, 3.0 * corner.y, 2.0).normalize();
+            assert_near(normal, outwards * side);
+        }
+    }
+}

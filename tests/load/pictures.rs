@@ -26,10 +26,11 @@ fn files_as_exporters_write_them_look_like_their_clean_twins() {
     let cases =
         fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/load/cases")).unwrap();
     let cases = Vec::from_iter(cases.map(|case| case.unwrap().path()).filter(|case| case.is_dir()));
-    assert!(cases.len() >= 37);
+    assert!(cases.len() >= 49);
     for case in cases {
         let words = |name| fs::read_to_string(case.join(name)).unwrap_or_default();
-        let loaded = Model::load(case.join("model.obj"));
+        let names = ["model.obj", "model.ply", "model.stl"].map(|name| case.join(name));
+        let loaded = Model::load(names.iter().find(|path| path.exists()).unwrap());
         if case.join("error").exists() {
             assert_says(loaded.unwrap_err(), &Vec::from_iter(words("error").lines()));
             continue;

@@ -34,7 +34,7 @@ pub enum Command {
     },
     /// Print a model's counts, bounds, materials and warnings
     Info {
-        /// An OBJ, glTF or GLB file
+        /// An OBJ, glTF, GLB, PLY or STL file
         model: PathBuf,
         #[command(flatten)]
         loading: LoadFlags,
@@ -44,7 +44,7 @@ pub enum Command {
 /// A model, and how to look at it.
 #[derive(Args)]
 pub struct ViewOptions {
-    /// An OBJ, glTF or GLB file
+    /// An OBJ, glTF, GLB, PLY or STL file
     pub model: PathBuf,
     /// The picture's size in pixels
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = size)]

@@ -1,106 +1,58 @@
 //! The positions, attributes and elements of a whole OBJ file, gathered from `tobj`'s lists.
 
-use std::ops::Range;
-
-use glam::{DVec3, Vec2, Vec3};
+use glam::{DVec3, Vec3};
 
 use super::structure::Structure;
 use crate::load::bounds::Bounds;
 use crate::load::options::LoadOptions;
+use crate::load::polygons::{Corner, Element, Geometry, NONE, flipped};
 use crate::scene::Color;
 
-/// In place of an index: the corner has no such attribute.
-pub(super) const NONE: u32 = u32::MAX;
-
-/// Estimates of the most that a file's values take at any time on their way into meshes.
-pub(super) const BYTES_PER_POSITION: usize = 160;
-pub(super) const BYTES_PER_CORNER: usize = 96;
-pub(super) const BYTES_PER_MESH: usize = 1024;
-
-pub(super) struct Geometry {
-    /// What was subtracted from the file's positions.
-    pub offset: DVec3,
-    pub positions: Vec<DVec3>,
-    pub normals: Vec<Vec3>,
-    pub uvs: Vec<Vec2>,
-    /// For each position; empty if none has a colour.
-    pub colors: Vec<Color>,
-    pub corners: Vec<Corner>,
-    pub elements: Vec<Element>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Corner {
-    pub position: u32,
-    pub normal: u32,
-    pub uv: u32,
-}
-
-/// A point, a segment or a face, by the number of its corners.
-pub(super) struct Element {
-    first: u32,
-    pub count: u32,
-    pub submesh: u32,
-    pub smoothing_group: u32,
-}
-
-impl Element {
-    pub fn corners(&self) -> Range<usize> {
-        self.first as usize..(self.first + self.count) as usize
-    }
-}
-
-impl Geometry {
-    pub fn new(sections: Vec<tobj::Model>, structure: &Structure, options: &LoadOptions) -> Self {
-        let mut positions = Pool::new();
-        let mut uvs = Pool::new();
-        let mut normals = Pool::new();
-        let mut raw_colors = Vec::new();
-        let mut corners = Vec::with_capacity(structure.corners.len());
-        let mut elements = Vec::with_capacity(structure.runs.iter().map(|run| run.elements).sum());
-        let mut runs = structure.runs.iter().flat_map(|run| std::iter::repeat_n(run, run.elements));
-        for tobj::Model { mesh, .. } in sections {
-            // `tobj` lists no sizes when every face is a triangle.
-            let triangles = if mesh.face_arities.is_empty() { mesh.indices.len() / 3 } else { 0 };
-            let sizes = mesh.face_arities.iter().copied().chain(std::iter::repeat_n(3, triangles));
-            let mut first = corners.len() as u32;
-            for (count, run) in sizes.zip(&mut runs) {
-                let submesh = run.submesh as u32;
-                let smoothing_group = run.smoothing_group;
-                elements.push(Element { first, count, submesh, smoothing_group });
-                first += count;
-            }
-            let numbers = &structure.corners[corners.len()..][..mesh.indices.len()];
-            for (at, &[position, uv, normal]) in numbers.iter().enumerate() {
-                let position = positions.index_of(position, mesh.indices.get(at), |index| {
-                    raw_colors.push(vector(&mesh.vertex_color, index));
-                    vector(&mesh.positions, index)
-                });
-                let uv = uvs.index_of(uv, mesh.texcoord_indices.get(at), |index| {
-                    flipped(mesh.texcoords.as_chunks().0[index])
-                });
-                let normal = normals.index_of(normal, mesh.normal_indices.get(at), |index| {
-                    vector(&mesh.normals, index).normalize_or_zero().as_vec3()
-                });
-                let is_usable = normals.values.get(normal as usize) != Some(&Vec3::ZERO);
-                corners.push(Corner {
-                    position,
-                    uv,
-                    normal: if is_usable { normal } else { NONE },
-                });
-            }
+pub(super) fn gather(
+    sections: Vec<tobj::Model>,
+    structure: &Structure,
+    options: &LoadOptions,
+) -> Geometry {
+    let mut positions = Pool::new();
+    let mut uvs = Pool::new();
+    let mut normals = Pool::new();
+    let mut raw_colors = Vec::new();
+    let mut corners = Vec::with_capacity(structure.corners.len());
+    let mut elements = Vec::with_capacity(structure.runs.iter().map(|run| run.elements).sum());
+    let mut runs = structure.runs.iter().flat_map(|run| std::iter::repeat_n(run, run.elements));
+    for tobj::Model { mesh, .. } in sections {
+        // `tobj` lists no sizes when every face is a triangle.
+        let triangles = if mesh.face_arities.is_empty() { mesh.indices.len() / 3 } else { 0 };
+        let sizes = mesh.face_arities.iter().copied().chain(std::iter::repeat_n(3, triangles));
+        let mut first = corners.len() as u32;
+        for (count, run) in sizes.zip(&mut runs) {
+            let submesh = run.submesh as u32;
+            let smoothing_group = run.smoothing_group;
+            elements.push(Element { first, count, submesh, smoothing_group });
+            first += count;
         }
-        let mut positions = positions.values;
-        let uvs = uvs.values;
-        let normals = normals.values;
-        let offset = Bounds::of(positions.iter().copied()).offset(options);
-        positions.iter_mut().for_each(|position| *position -= offset);
-        Self { offset, positions, normals, uvs, colors: colors(&raw_colors), corners, elements }
+        let numbers = &structure.corners[corners.len()..][..mesh.indices.len()];
+        for (at, &[position, uv, normal]) in numbers.iter().enumerate() {
+            let position = positions.index_of(position, mesh.indices.get(at), |index| {
+                raw_colors.push(vector(&mesh.vertex_color, index));
+                vector(&mesh.positions, index)
+            });
+            let uv = uvs.index_of(uv, mesh.texcoord_indices.get(at), |index| {
+                flipped(mesh.texcoords.as_chunks().0[index])
+            });
+            let normal = normals.index_of(normal, mesh.normal_indices.get(at), |index| {
+                vector(&mesh.normals, index).normalize_or_zero().as_vec3()
+            });
+            let is_usable = normals.values.get(normal as usize) != Some(&Vec3::ZERO);
+            corners.push(Corner { position, uv, normal: if is_usable { normal } else { NONE } });
+        }
     }
-
-    pub fn position(&self, corner: usize) -> DVec3 {
-        self.positions[self.corners[corner].position as usize]
-    }
+    let mut positions = positions.values;
+    let uvs = uvs.values;
+    let normals = normals.values;
+    let offset = Bounds::of(positions.iter().copied()).offset(options);
+    positions.iter_mut().for_each(|position| *position -= offset);
+    Geometry { offset, positions, normals, uvs, colors: colors(&raw_colors), corners, elements }
 }
 
 /// The values of one attribute that are in use, each once however many sections hold it.
@@ -138,12 +90,6 @@ impl<T> Pool<T> {
 
 fn vector(values: &[f64], index: usize) -> DVec3 {
     DVec3::from_slice(&values[3 * index..])
-}
-
-/// OBJ's v runs up the image, and ours runs down.
-fn flipped(uv: [f64; 2]) -> Vec2 {
-    let [u, v] = uv.map(|value| if (value as f32).is_finite() { value } else { 0.0 });
-    Vec2::new(u as f32, (1.0 - v) as f32)
 }
 
 /// Vertex colours are sRGB, from 0 to 1 or, if any is clearly greater, to 255.

@@ -5,8 +5,24 @@ use std::ops::Range;
 
 use glam::{Affine2, Vec2};
 
-use super::syntax::{self, finite, is_blank};
-use crate::scene::{Texture, Wrap};
+use crate::load::syntax::{self, finite, is_blank};
+use crate::scene::{Color, Texture, Wrap};
+
+/// In place of the index of a pixel's channel: its brightness.
+pub(super) const LUMINANCE: usize = 4;
+
+/// The byte that each byte of an image becomes.
+pub(super) type Table = [u8; 256];
+
+pub(super) const UNCHANGED: Table = {
+    let mut table = [0; 256];
+    let mut byte = 0;
+    while byte < 256 {
+        table[byte] = byte as u8;
+        byte += 1;
+    }
+    table
+};
 
 /// What a map is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -50,7 +66,11 @@ pub(super) struct Map {
     clamp: bool,
     /// Multiplies a bump map's heights.
     pub bump_multiplier: f32,
-    /// Which of red, green, blue and opacity holds a map of single numbers, if the file says.
+    /// The map's values stand for `base + gain × value`.
+    base: f32,
+    pub gain: f32,
+    /// Which of red, green, blue, opacity and [`LUMINANCE`] holds a map of single numbers, if the
+    /// file says.
     pub channel: Option<usize>,
 }
 
@@ -64,6 +84,8 @@ impl Map {
             offset: Vec2::ZERO,
             clamp: false,
             bump_multiplier: 1.0,
+            base: 0.0,
+            gain: 1.0,
             channel: None,
         };
         let mut end = 0;
@@ -104,7 +126,11 @@ impl Map {
             "-o" => self.offset = pair(numbers(3), 0.0),
             "-bm" => self.bump_multiplier = pair(numbers(1), 1.0).x,
             "-t" => drop(numbers(3)),
-            "-mm" => drop(numbers(2)),
+            "-mm" => {
+                let given = numbers(2);
+                self.base = given.first().copied().unwrap_or(0.0);
+                self.gain = given.get(1).copied().unwrap_or(1.0);
+            }
             "-boost" | "-texres" => drop(numbers(1)),
             option @ ("-clamp" | "-blendu" | "-blendv" | "-cc") => {
                 let is = |word: &str, values: [&str; 2]| values.contains(&&*word.to_lowercase());
@@ -117,12 +143,25 @@ impl Map {
             "-imfchan" => {
                 let letter = words.next().map(|(word, _)| word.to_ascii_lowercase());
                 self.channel =
-                    ["r", "g", "b", "m"].iter().position(|&c| Some(c) == letter.as_deref());
+                    ["r", "g", "b", "m", "l"].iter().position(|&c| Some(c) == letter.as_deref());
             }
             "-type" | "-colorspace" => _ = words.next(),
             _ => return false,
         }
         true
+    }
+
+    /// The base and the gain, applied to plain numbers.
+    pub fn number_table(&self) -> Table {
+        UNCHANGED.map(|byte| (255.0 * self.base + self.gain * f32::from(byte)).round() as u8)
+    }
+
+    /// The same applied to light, which is stored as sRGB.
+    pub fn color_table(&self) -> Table {
+        UNCHANGED.map(|byte| {
+            let light = self.base + self.gain * Color::srgb_u8(byte, 0, 0).r;
+            Color::linear_rgb(light, 0.0, 0.0).to_srgba_u8()[0]
+        })
     }
 
     /// The texture with this map's wrap mode, scale and offset.

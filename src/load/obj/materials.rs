@@ -4,20 +4,16 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use glam::{DVec3, Vec3};
 
-use super::maps::{Map, MapKind};
+use super::maps::{Map, MapKind, UNCHANGED};
 use super::mtl::{Definition, Library};
-use super::syntax::{FileLine, finite};
 use super::textures::{ALPHA, Channel, Conversion, MapImages, is_cut_out, is_normal_map};
 use crate::error::Error;
 use crate::load::files::Files;
 use crate::load::glass::make_glass;
+use crate::load::polygons::plain_material;
 use crate::load::report::{Report, quoted};
+use crate::load::syntax::{FileLine, finite};
 use crate::scene::{AlphaMode, Color, LightingModel, Material, Shading, Texture};
-
-/// For faces without a material. OBJ has no rule on winding, so both sides are drawn.
-pub(super) fn plain() -> Material {
-    Material::default().with_double_sided(true)
-}
 
 /// Builds the materials that are used, by their indices in the library.
 pub(super) fn build(
@@ -31,8 +27,8 @@ pub(super) fn build(
     let images = &mut MapImages::read(definitions(), files, report)?;
     let mut materials = BTreeMap::new();
     for (index, definition) in definitions() {
-        let mut builder = Builder { index, definition, images, material: plain() };
-        builder.colors();
+        let mut builder = Builder { index, definition, images, material: plain_material() };
+        builder.colors()?;
         builder.roughness()?;
         builder.opacity(report)?;
         builder.bump_and_normal_maps()?;
@@ -50,10 +46,11 @@ struct Builder<'a, 'b> {
 }
 
 impl<'a> Builder<'a, '_> {
-    fn colors(&mut self) {
+    fn colors(&mut self) -> Result<(), Error> {
         let values = &self.definition.values;
-        let [texture, specular, emission] =
-            [MapKind::Color, MapKind::Specular, MapKind::Emission].map(|kind| self.texture(kind));
+        let texture = self.texture(MapKind::Color)?;
+        let specular = self.texture(MapKind::Specular)?;
+        let emission = self.texture(MapKind::Emission)?;
         // A map multiplies its colour, but Maya and others write black beside a map.
         let factor = |value: Option<[f64; 3]>, map: &Option<Texture>| {
             let color = value.map(|value| DVec3::from(value).as_vec3());
@@ -84,6 +81,7 @@ impl<'a> Builder<'a, '_> {
         material.texture = texture;
         material.specular_texture = specular;
         material.emissive_texture = emission;
+        Ok(())
     }
 
     /// `Pr`, `Pm`, and the maps of gloss, which only the metallic-roughness model can vary.
@@ -100,14 +98,13 @@ impl<'a> Builder<'a, '_> {
         // The roughness at which GGX's highlight is as wide as Blinn's.
         let equivalent = |exponent: f32| (2.0 / (exponent + 2.0)).sqrt().sqrt();
         let exponent = self.material.shininess;
-        let unchanged = std::array::from_fn(|value| value as u8);
-        let from_gloss = std::array::from_fn(|value| {
-            (equivalent(exponent * value as f32 / 255.0) * 255.0).round() as u8
-        });
-        let table = if self.definition.from_blender { unchanged } else { from_gloss };
-        let green = (roughness_map.map(|(_, source)| (source, unchanged)))
-            .or(shininess_map.map(|(_, source)| (source, table)));
-        let blue = metallic_map.map(|(_, source)| (source, unchanged));
+        let from_gloss = |gloss: u8| match self.definition.from_blender {
+            true => gloss,
+            false => (equivalent(exponent * f32::from(gloss) / 255.0) * 255.0).round() as u8,
+        };
+        let green = (roughness_map.map(|(map, source)| (source, map.number_table())))
+            .or(shininess_map.map(|(map, source)| (source, map.number_table().map(from_gloss))));
+        let blue = metallic_map.map(|(map, source)| (source, map.number_table()));
         let material = &mut *self.material;
         material.lighting_model = LightingModel::MetallicRoughness;
         let constant = roughness.unwrap_or_else(|| equivalent(exponent));
@@ -115,7 +112,7 @@ impl<'a> Builder<'a, '_> {
         material.metallic =
             if blue.is_some() { 1.0 } else { metallic.unwrap_or(0.0).clamp(0.0, 1.0) };
         if let Some((map, _)) = first_map {
-            let packed = self.images.convert(Conversion { channels: [None, green, blue] })?;
+            let packed = self.images.convert(Conversion { channels: [None, green, blue, None] })?;
             material.metallic_roughness_texture = Some(map.apply_to(&packed));
         }
         Ok(())
@@ -141,7 +138,8 @@ impl<'a> Builder<'a, '_> {
             // If the opacity map is the colour map, it means that map's alpha, which is already
             // used.
             if color_image != Some(source.image) || map.channel.is_some_and(|c| c != ALPHA) {
-                let texture = self.images.in_red(source, inverted)?;
+                let table = map.number_table().map(|value| if inverted { !value } else { value });
+                let texture = self.images.in_red(source, table)?;
                 cuts_out = is_cut_out(&texture, 0);
                 self.material.alpha_texture = Some(map.apply_to(&texture));
             }
@@ -175,14 +173,14 @@ impl<'a> Builder<'a, '_> {
                 self.material.normal_strength = map.bump_multiplier;
             } else {
                 self.material.bump_texture =
-                    Some(map.apply_to(&self.images.in_red(source, false)?));
-                self.material.bump_height *= map.bump_multiplier;
+                    Some(map.apply_to(&self.images.in_red(source, UNCHANGED)?));
+                self.material.bump_height *= map.bump_multiplier * map.gain;
             }
         }
         Ok(())
     }
 
-    /// `illum`: 0 is unlit, 1 matte, 3, 5 and 8 are mirrors, and 4, 6, 7 and 9 are glass.
+    /// `illum`: 0 is unlit or matte, 1 matte, 3, 5 and 8 are mirrors, and 4, 6, 7 and 9 are glass.
     fn illumination(&mut self) {
         let values = &self.definition.values;
         let filter = self.filter();
@@ -192,15 +190,19 @@ impl<'a> Builder<'a, '_> {
         }
         let opacity = material.color.a;
         match values.illumination_model {
-            Some(0) => material.shading = Shading::Unlit,
-            Some(1) => material.specular = Color::BLACK,
+            // Scans have their light in a texture. Without one, unlit would be a flat silhouette.
+            Some(0) if material.texture.is_some() => material.shading = Shading::Unlit,
+            Some(0 | 1) => material.specular = Color::BLACK,
             Some(3 | 5 | 8) => material.reflectivity = material.specular.to_vec3().max_element(),
             // Maya writes 4 on every material, so this is glass only if it is also see-through.
             Some(4 | 6 | 7 | 9) if opacity < 1.0 => {
                 material.color.a = 1.0;
                 make_glass(&mut self.material, 1.0 - opacity);
             }
-            Some(6 | 7) => {
+            // Cinema 4D writes 7 on every material.
+            Some(6 | 7)
+                if values.optical_density.is_some() || values.unknown_param.contains_key("Tf") =>
+            {
                 material.color = filter.into();
                 make_glass(&mut self.material, 1.0);
             }
@@ -221,8 +223,10 @@ impl<'a> Builder<'a, '_> {
         finite(self.definition.values.unknown_param.get(keyword)?)
     }
 
-    fn texture(&self, kind: MapKind) -> Option<Texture> {
-        self.channel(kind).map(|(map, source)| map.apply_to(self.images.image(source.image)))
+    /// A map of colours.
+    fn texture(&mut self, kind: MapKind) -> Result<Option<Texture>, Error> {
+        let Some((map, source)) = self.channel(kind) else { return Ok(None) };
+        Ok(Some(map.apply_to(&self.images.recolored(source.image, map.color_table())?)))
     }
 
     /// The map of this kind and the channel that it reads, if its image could be read.

@@ -1,37 +1,32 @@
 //! Wavefront OBJ and MTL.
 //!
 //! `tobj` parses a strict dialect, and exporters write many others. So the text first passes
-//! through a reader that checks and rewrites each statement (`syntax`, `rewrite`, `mtl`). What
-//! `tobj` returns is then given normals, cut into triangles and split by material (`normals`,
-//! `polygon`, `meshes`), and the materials are translated to the engine's (`maps`, `materials`).
+//! through a reader that checks and rewrites each statement (`rewrite`, `mtl`). What
+//! `tobj` returns is then given normals, cut into triangles and split by material (`geometry`,
+//! then `load::polygons`), and the materials are translated to the engine's (`maps`, `materials`).
 
 mod geometry;
 mod maps;
 mod materials;
-mod meshes;
 mod mtl;
-mod normals;
-mod polygon;
 mod progress;
 mod rewrite;
 mod structure;
-mod syntax;
 mod textures;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use self::geometry::Geometry;
 use self::mtl::Library;
 use self::rewrite::Rewriter;
 use self::structure::Structure;
 use super::files::Files;
 use super::model::{Model, ModelPart, Node};
 use super::options::LoadOptions;
+use super::polygons::{build_meshes, complete_normals, plain_material, white_material};
 use super::report::Report;
 use super::text::Text;
 use crate::error::Error;
-use crate::scene::Color;
 
 pub(super) fn read(
     path: &Path,
@@ -41,10 +36,11 @@ pub(super) fn read(
     report: &mut Report,
 ) -> Result<Model, Error> {
     let (sections, structure) = Rewriter::parse(path, &text.content, files.budget, report)?;
-    let geometry = Geometry::new(sections, &structure, options);
+    let mut geometry = geometry::gather(sections, &structure, options);
+    complete_normals(&mut geometry, structure.has_smoothing_groups);
     let mut model = Model::empty();
     model.offset = geometry.offset;
-    let meshes = meshes::build(geometry, &structure).map_err(|error| error.at(path.display()))?;
+    let meshes = build_meshes(geometry).map_err(|error| error.at(path.display()))?;
     report.advance_to(progress::MESHES_BUILT);
 
     let library = Library::read(path, text.code_page, &structure, files, report);
@@ -68,10 +64,8 @@ pub(super) fn read(
     }
     let used = chosen.values().flatten().copied();
     let materials = materials::build(&library, used, files, report).map_err(at_path)?;
-    let plain = materials::plain();
-    // Vertex colours multiply the material's, and should show as they are.
-    let mut white = plain.clone();
-    white.color = Color::WHITE;
+    let plain = plain_material();
+    let white = white_material();
 
     let mut objects = BTreeMap::new();
     for (submesh, mesh) in meshes {

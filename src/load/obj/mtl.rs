@@ -9,11 +9,11 @@ use glam::{DVec3, Mat3, Vec3};
 
 use super::maps::{Map, MapKind};
 use super::structure::Structure;
-use super::syntax::{self, FileLine, Statements, before_hash, finite, words};
 use crate::error::Error;
 use crate::load::budget::Budget;
 use crate::load::files::Files;
 use crate::load::report::{Report, quoted};
+use crate::load::syntax::{self, FileLine, Statements, before_hash, finite, words};
 use crate::load::text::{Text, readings};
 
 /// The materials of all the MTL files that one OBJ file names.

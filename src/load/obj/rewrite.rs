@@ -9,14 +9,14 @@ use std::fmt::Write;
 use std::io::{self, BufRead, Read};
 use std::path::Path;
 
-use super::geometry::{BYTES_PER_CORNER, BYTES_PER_MESH, BYTES_PER_POSITION};
 use super::progress::TEXT_PARSED;
 use super::structure::{NameUse, Structure, StructureBuilder};
-use super::syntax::{self, FileLine, Statement, Statements, is_plain_number, number, words};
 use crate::error::{Error, ErrorKind};
 use crate::load::budget::Budget;
 use crate::load::errors::{check_element_count, malformed};
+use crate::load::polygons::{BYTES_PER_CORNER, BYTES_PER_MESH, BYTES_PER_POSITION};
 use crate::load::report::{Report, quoted};
+use crate::load::syntax::{self, FileLine, Statement, Statements, is_plain_number, number, words};
 
 /// How much text is rewritten at a time.
 const CHUNK_BYTES: usize = 1 << 16;
@@ -324,7 +324,7 @@ impl<'a, 'r> Rewriter<'a, 'r> {
         }
         if is_bare && self.last_loose_point.is_none() {
             if self.counts[0] == 0 {
-                let message = "not an OBJ or glTF model: it has no vertices";
+                let message = "not an OBJ, glTF, PLY or STL model: it has no vertices";
                 return Err(malformed(message).at(self.path.display()));
             }
             // Points may have colours and normals, but only faces have a use for UVs.

@@ -1,17 +1,16 @@
 //! The images that an OBJ file's materials use, and what can be told from their pixels.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
 
-use super::maps::MapKind;
+use super::maps::{LUMINANCE, MapKind, Table, UNCHANGED};
 use super::mtl::Definition;
 use super::progress::MESHES_BUILT;
-use super::syntax::{FileLine, before_hash};
 use crate::error::Error;
 use crate::load::budget::Budget;
 use crate::load::files::Files;
-use crate::load::images::decode_all;
-use crate::load::report::{Report, quoted};
+use crate::load::images::decode_named;
+use crate::load::report::Report;
+use crate::load::syntax::{FileLine, before_hash};
 use crate::load::text::readings;
 use crate::scene::{Image, Texture};
 
@@ -39,8 +38,9 @@ pub(super) struct Channel {
 /// A texture in the engine's layout that is made from the file's.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Conversion {
-    /// For red, green and blue: the source, and the output for each of its values. White if none.
-    pub channels: [Option<(Channel, [u8; 256])>; 3],
+    /// For red, green, blue and opacity: the source, and the output for each of its values. Full if
+    /// none.
+    pub channels: [Option<(Channel, Table)>; 4],
 }
 
 impl<'b> MapImages<'b> {
@@ -49,38 +49,22 @@ impl<'b> MapImages<'b> {
         files: Files<'b>,
         report: &mut Report,
     ) -> Result<Self, Error> {
+        let maps = definitions.flat_map(|(index, definition)| {
+            definition.maps.iter().map(move |(&kind, map)| ((index, kind), definition, map))
+        });
+        let maps = Vec::from_iter(maps);
+        let references = maps.iter().map(|(_, definition, map)| {
+            let names = [&map.file, before_hash(&map.file)].into_iter();
+            let names = names.flat_map(|name| readings(name, definition.code_page));
+            (FileLine(&definition.file, map.line), names.collect())
+        });
+        let decoded = decode_named(references, files, report, MESHES_BUILT..1.0)?;
         let mut image_indices = BTreeMap::new();
-        let mut index_by_path = BTreeMap::new();
-        let mut sources: Vec<(PathBuf, FileLine)> = Vec::new();
-        for (index, definition) in definitions {
-            for (&kind, map) in &definition.maps {
-                let location = FileLine(&definition.file, map.line);
-                let mut names = [&map.file, before_hash(&map.file)]
-                    .into_iter()
-                    .flat_map(|name| readings(name, definition.code_page));
-                let Some(path) = names.find_map(|name| files.find(&definition.file, &name)) else {
-                    let what = format!("the texture {}", quoted(&map.file));
-                    report.warn(location, files.not_found(what));
-                    continue;
-                };
-                let image_index =
-                    *index_by_path.entry(files.identity(&path)).or_insert_with(|| {
-                        sources.push((path, location));
-                        sources.len() - 1
-                    });
-                image_indices.insert((index, kind), image_index);
-            }
-        }
-        let contents: Vec<_> = sources.iter().map(|(path, _)| files.read(path)).collect();
-        let decoded = decode_all(&contents, files.budget, report, MESHES_BUILT..1.0)?;
         let mut images = BTreeMap::new();
-        for (image_index, ((path, location), result)) in sources.iter().zip(decoded).enumerate() {
-            match result {
-                Ok(texture) => _ = images.insert(image_index, texture),
-                Err(error) => report.warn(location, format!("skipped {}: {error}", path.display())),
-            }
+        for (&(key, ..), image) in maps.iter().zip(decoded) {
+            image_indices.extend(image.as_ref().map(|&(image_index, _)| (key, image_index)));
+            images.extend(image);
         }
-        image_indices.retain(|_, image_index| images.contains_key(image_index));
         Ok(Self { budget: files.budget, image_indices, images, converted: BTreeMap::new() })
     }
 
@@ -93,15 +77,23 @@ impl<'b> MapImages<'b> {
         &self.images[&image_index]
     }
 
-    /// A texture whose red channel is `source`, or its opposite.
-    pub fn in_red(&mut self, source: Channel, inverted: bool) -> Result<Texture, Error> {
-        let image = self.image(source.image);
-        if source.channel == 0 && !inverted {
-            return Ok(image.clone());
+    /// A texture whose red channel is `source`, looked up in `table`.
+    pub fn in_red(&mut self, source: Channel, table: Table) -> Result<Texture, Error> {
+        if source.channel == 0 && table == UNCHANGED {
+            return Ok(self.image(source.image).clone());
         }
-        let table =
-            std::array::from_fn(|value| if inverted { !(value as u8) } else { value as u8 });
-        self.convert(Conversion { channels: [Some((source, table)), None, None] })
+        self.convert(Conversion { channels: [Some((source, table)), None, None, None] })
+    }
+
+    /// An image with its red, green and blue looked up in `table`.
+    pub fn recolored(&mut self, image: usize, table: Table) -> Result<Texture, Error> {
+        if table == UNCHANGED {
+            return Ok(self.image(image).clone());
+        }
+        let table_for = |channel| if channel == ALPHA { UNCHANGED } else { table };
+        let channels =
+            std::array::from_fn(|channel| Some((Channel { image, channel }, table_for(channel))));
+        self.convert(Conversion { channels })
     }
 
     /// Builds a texture as large as the largest of its sources.
@@ -121,12 +113,22 @@ impl<'b> MapImages<'b> {
             for (index, pixel) in (0..).zip(output.pixels_mut()) {
                 let x = index % width * input.width() / width;
                 let y = index / width * input.height() / height;
-                let value = input.pixels()[(y * input.width() + x) as usize][source.channel];
+                let value =
+                    channel_of(input.pixels()[(y * input.width() + x) as usize], source.channel);
                 pixel[target] = table[usize::from(value)];
             }
         }
         Ok(self.converted.entry(conversion).or_insert(output.into()).clone())
     }
+}
+
+fn channel_of(pixel: [u8; 4], channel: usize) -> u8 {
+    if channel != LUMINANCE {
+        return pixel[channel];
+    }
+    // Rec. 709, in ten-thousandths. Maps of single numbers hold plain values, not sRGB.
+    let [red, green, blue, _] = pixel.map(u32::from);
+    ((2126 * red + 7152 * green + 722 * blue + 5000) / 10_000) as u8
 }
 
 fn samples(texture: &Texture) -> impl Iterator<Item = [u8; 4]> {

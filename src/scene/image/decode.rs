@@ -39,7 +39,10 @@ pub(super) fn decode(file: &[u8]) -> Result<(UVec2, Vec<u8>), Error> {
     catch_decoder_panic(|| {
         let decoder = open(file)?;
         let size = UVec2::from(decoder.dimensions());
-        let bytes = read_rgba(decoder).map_err(|error| damaged(file, error))?;
+        let mut bytes = read_rgba(decoder).map_err(|error| damaged(file, error))?;
+        if has_unused_alpha(file) {
+            bytes.as_chunks_mut::<4>().0.iter_mut().for_each(|pixel| pixel[3] = 255);
+        }
         Ok((size, bytes))
     })
 }
@@ -67,6 +70,12 @@ fn damaged(file: &[u8], error: ImageError) -> Error {
         ImageFormat::Tga => Error::new(ErrorKind::Format, "not a PNG, JPEG, BMP or TGA image"),
         _ => Error::new(ErrorKind::Format, format!("cannot decode the image: {error}")),
     }
+}
+
+/// Whether it is a TGA file of 32 bits a pixel, none of which its header declares as alpha.
+fn has_unused_alpha(file: &[u8]) -> bool {
+    format(file) == ImageFormat::Tga
+        && matches!(file.get(16..18), Some(&[32, descriptor]) if descriptor & 0x0f == 0)
 }
 
 fn is_8_bit(color: ColorType) -> bool {

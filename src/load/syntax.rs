@@ -1,4 +1,4 @@
-//! What OBJ and MTL have in common: statements, comments, names and numbers.
+//! What the text formats have in common: lines, statements, comments, names and numbers.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -14,12 +14,39 @@ impl fmt::Display for FileLine<'_> {
     }
 }
 
-/// The statements of a file: lines, joined where they end in a backslash, without the blank ones
-/// and those that are all comment.
-pub(super) struct Statements<'a> {
-    rest: &'a str,
-    lines_read: usize,
+/// The lines of a text with any line ends, trimmed, and numbered from 1.
+pub(super) fn lines(text: &str) -> Lines<'_> {
+    Lines { rest: text, count: 0, ended: false }
 }
+
+pub(super) struct Lines<'a> {
+    rest: &'a str,
+    count: usize,
+    /// Whether the latest had a line end.
+    ended: bool,
+}
+
+impl<'a> Iterator for Lines<'a> {
+    type Item = (usize, &'a str);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let end = self.rest.bytes().position(|byte| matches!(byte, b'\n' | b'\r'));
+        self.ended = end.is_some();
+        if self.rest.is_empty() {
+            return None;
+        }
+        let (line, rest) = self.rest.split_at(end.unwrap_or(self.rest.len()));
+        // CR CR LF is what a second conversion to Windows line ends leaves.
+        let mut endings = ["\r\r\n", "\r\n", "\n", "\r"].into_iter();
+        self.rest = endings.find_map(|ending| rest.strip_prefix(ending)).unwrap_or(rest);
+        self.count += 1;
+        Some((self.count, line.trim_matches(is_blank)))
+    }
+}
+
+/// The statements of an OBJ or MTL file: lines, joined where they end in a backslash, without the
+/// blank ones and those that are all comment.
+pub(super) struct Statements<'a>(Lines<'a>);
 
 pub(super) struct Statement<'a> {
     /// Where it starts, from 1.
@@ -31,25 +58,11 @@ pub(super) struct Statement<'a> {
 
 impl<'a> Statements<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { rest: text, lines_read: 0 }
+        Self(lines(text))
     }
 
     pub fn bytes_left(&self) -> usize {
-        self.rest.len()
-    }
-
-    /// The next line, trimmed, and whether it had an end.
-    fn line(&mut self) -> Option<(&'a str, bool)> {
-        if self.rest.is_empty() {
-            return None;
-        }
-        let end = self.rest.bytes().position(|byte| matches!(byte, b'\n' | b'\r'));
-        let (line, rest) = self.rest.split_at(end.unwrap_or(self.rest.len()));
-        // CR CR LF is what a second conversion to Windows line ends leaves.
-        let mut endings = ["\r\r\n", "\r\n", "\n", "\r"].into_iter();
-        self.rest = endings.find_map(|ending| rest.strip_prefix(ending)).unwrap_or(rest);
-        self.lines_read += 1;
-        Some((line.trim_matches(is_blank), end.is_some()))
+        self.0.rest.len()
     }
 }
 
@@ -57,20 +70,19 @@ impl<'a> Iterator for Statements<'a> {
     type Item = Statement<'a>;
 
     fn next(&mut self) -> Option<Statement<'a>> {
-        let (first, mut ended) = std::iter::from_fn(|| self.line()).find(|(line, _)| {
+        let (line, first) = self.0.find(|(_, line)| {
             !line.is_empty() && !line.starts_with('#') && !line.starts_with("//")
         })?;
-        let line = self.lines_read;
         let mut text = Cow::from(first);
         let mut latest = first;
         // A backslash that ends a comment belongs to a Windows path.
         while latest.ends_with('\\') && without_comment(latest).len() == latest.len() {
             let joined = text.to_mut();
             joined.pop();
-            (latest, ended) = self.line().unwrap_or_default();
+            (_, latest) = self.0.next().unwrap_or_default();
             joined.extend([" ", latest]);
         }
-        Some(Statement { line, unterminated: !ended, text })
+        Some(Statement { line, unterminated: !self.0.ended, text })
     }
 }
 

@@ -1,14 +1,15 @@
-//! Normals for the corners that an OBJ file gives none.
+//! Normals for the corners that a file gives none.
 //!
 //! Faces that meet at a vertex share a normal there if they are in one smoothing group. A file
 //! with neither normals nor groups says nothing of what its author meant, so there the angle
 //! decides: a scan comes out smooth, and a box keeps its edges.
 
+use std::collections::BTreeMap;
+
 use glam::{DVec3, Vec3};
 
 use super::geometry::{Element, Geometry, NONE};
 use super::polygon::area_vector;
-use super::structure::Structure;
 
 /// The cosine of 55°. Faces that differ by more meet in a crease.
 const CREASE_COSINE: f64 = 0.573_576;
@@ -24,8 +25,8 @@ struct MissingNormal {
 
 /// Gives a normal to each corner of a face that has none. Flat triangles get none, since the
 /// renderer then uses the face's normal.
-pub(super) fn complete(geometry: &mut Geometry, structure: &Structure) {
-    let by_angle = !structure.has_smoothing_groups && geometry.normals.is_empty();
+pub(in crate::load) fn complete_normals(geometry: &mut Geometry, has_smoothing_groups: bool) {
+    let by_angle = !has_smoothing_groups && geometry.normals.is_empty();
     let elements = std::mem::take(&mut geometry.elements);
     let mut areas = Vec::new();
     let mut missing = Vec::new();
@@ -57,10 +58,17 @@ pub(super) fn complete(geometry: &mut Geometry, structure: &Structure) {
     let mut start = 0;
     for end in ends {
         let around = &mut missing[start..end as usize];
-        if by_angle {
-            smooth_by_angle(geometry, around, &areas);
-        } else {
-            smooth_by_group(geometry, around, &areas, &elements);
+        let group = |entry: &MissingNormal| elements[entry.element as usize].smoothing_group;
+        around.sort_by_key(group);
+        for together in around.chunk_by_mut(|a, b| group(a) == group(b)) {
+            let fronts = sort_by_side(geometry, together, &areas, &elements);
+            let (front, back) = together.split_at(fronts);
+            for side in [front, back].into_iter().filter(|side| !side.is_empty()) {
+                match by_angle {
+                    true => smooth_by_angle(geometry, side, &areas),
+                    false => smooth_together(geometry, side, &areas),
+                }
+            }
         }
         start = end as usize;
     }
@@ -88,19 +96,58 @@ fn group_by(
     (sorted, next)
 }
 
-fn smooth_by_group(
-    geometry: &mut Geometry,
+/// Some exporters make a surface two-sided by repeating each face in reverse, and the normals at a
+/// vertex then cancel. This puts the corners of one side first, and returns how many they are.
+fn sort_by_side(
+    geometry: &Geometry,
     around: &mut [MissingNormal],
     areas: &[DVec3],
     elements: &[Element],
-) {
-    let group = |entry: &MissingNormal| elements[entry.element as usize].smoothing_group;
-    around.sort_by_key(group);
-    for together in around.chunk_by(|a, b| group(a) == group(b)) {
-        let normal =
-            add(geometry, together.iter().map(|entry| areas[entry.element as usize]).sum());
-        together.iter().for_each(|entry| geometry.corners[entry.corner as usize].normal = normal);
+) -> usize {
+    let areas = || around.iter().map(|entry| areas[entry.element as usize]);
+    if areas().sum::<DVec3>().length_squared()
+        > 1e-18 * areas().map(DVec3::length_squared).sum::<f64>()
+    {
+        return around.len();
     }
+    // The positions before and after each corner in its face.
+    let neighbours = Vec::from_iter(around.iter().map(|entry| {
+        let face = &geometry.corners[elements[entry.element as usize].corners()];
+        let own = (entry.corner - elements[entry.element as usize].first) as usize;
+        [face.len() - 1, 1].map(|step| face[(own + step) % face.len()].position)
+    }));
+    let mut by_neighbour: [BTreeMap<u32, Vec<usize>>; 2] = Default::default();
+    for (index, [before, after]) in neighbours.iter().copied().enumerate() {
+        by_neighbour[0].entry(before).or_default().push(index);
+        by_neighbour[1].entry(after).or_default().push(index);
+    }
+    // Faces that run along one edge in opposite directions are on the same side, unless one is the
+    // other reversed.
+    let mut is_back = vec![None; around.len()];
+    for first in 0..around.len() {
+        let mut pending = vec![(first, false)];
+        while let Some((index, side)) = pending.pop() {
+            if is_back[index].is_some() {
+                continue;
+            }
+            is_back[index] = Some(side);
+            let [before, after] = neighbours[index];
+            let adjacent = [by_neighbour[0].remove(&after), by_neighbour[1].remove(&before)];
+            let adjacent = adjacent.into_iter().flatten().flatten();
+            pending.extend(
+                adjacent.map(|other| (other, side ^ (neighbours[other] == [after, before]))),
+            );
+        }
+    }
+    let mut sorted = Vec::from_iter(is_back.into_iter().zip(around.iter().copied()));
+    sorted.sort_by_key(|&(is_back, _)| is_back);
+    around.iter_mut().zip(&sorted).for_each(|(entry, &(_, own))| *entry = own);
+    sorted.partition_point(|&(is_back, _)| is_back == Some(false))
+}
+
+fn smooth_together(geometry: &mut Geometry, around: &[MissingNormal], areas: &[DVec3]) {
+    let normal = add(geometry, around.iter().map(|entry| areas[entry.element as usize]).sum());
+    around.iter().for_each(|entry| geometry.corners[entry.corner as usize].normal = normal);
 }
 
 fn smooth_by_angle(geometry: &mut Geometry, around: &[MissingNormal], areas: &[DVec3]) {

@@ -1,24 +1,17 @@
-//! From an OBJ file's geometry to meshes: one for each submesh and kind of element.
+//! From a file's geometry to meshes: one for each submesh and kind of element.
 
-use glam::{DVec3, Vec2, Vec3};
+use glam::{Vec2, Vec3};
 
-use super::geometry::{Corner, Element, Geometry, NONE};
-use super::structure::Structure;
-use super::{normals, polygon};
+use super::geometry::{Corner, Element, Geometry, NONE, fit_in_f32};
+use super::polygon;
 use crate::error::Error;
-use crate::load::errors::malformed;
 use crate::scene::Mesh;
 
 /// The meshes, each with the index of its submesh.
-pub(super) fn build(
-    mut geometry: Geometry,
-    structure: &Structure,
-) -> Result<Vec<(usize, Mesh)>, Error> {
-    if let Some(far) = geometry.positions.iter().find(|position| !position.as_vec3().is_finite()) {
-        let DVec3 { x, y, z } = *far + geometry.offset;
-        return Err(malformed(format!("the vertex at ({x:e}, {y:e}, {z:e}) does not fit in f32")));
+pub(in crate::load) fn build_meshes(mut geometry: Geometry) -> Result<Vec<(usize, Mesh)>, Error> {
+    for &position in &geometry.positions {
+        fit_in_f32(position, geometry.offset)?;
     }
-    normals::complete(&mut geometry, structure);
     let mesh_key = |element: &Element| (element.submesh, 3 - element.count.min(3));
     geometry.elements.sort_by_key(mesh_key);
     let mut welder = Welder { latest: vec![NONE; geometry.positions.len()], vertices: Vec::new() };

@@ -12,7 +12,7 @@ pub(super) fn area_vector(mut corners: impl Iterator<Item = DVec3>) -> DVec3 {
 }
 
 /// Calls `emit` with the corner numbers of triangles that cover the polygon and turn as it does.
-pub(super) fn triangulate(corners: &[DVec3], mut emit: impl FnMut([usize; 3])) {
+pub(in crate::load) fn triangulate(corners: &[DVec3], mut emit: impl FnMut([usize; 3])) {
     let count = corners.len();
     let normal = area_vector(corners.iter().copied());
     let turn = |[a, b, c]: [usize; 3]| {
