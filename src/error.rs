@@ -47,7 +47,6 @@ impl Error {
     }
 
     /// For a file that needs a Cargo feature which is off.
-    #[allow(dead_code, reason = "a build with every feature has no use for it")]
     pub(crate) fn needs_feature(what: impl fmt::Display, feature: &str) -> Self {
         Self::new(ErrorKind::Format, format!("{what} needs rastrum's `{feature}` feature"))
     }

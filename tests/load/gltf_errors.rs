@@ -24,13 +24,10 @@ fn a_required_extension_that_we_lack_is_refused_by_name() {
     let mut gltf = Gltf::triangle();
     gltf.json["extensionsRequired"] = json!(["KHR_texture_transform"]);
     assert!(gltf.try_load().is_ok());
-    gltf.json["extensionsRequired"] = json!(["KHR_draco_mesh_compression"]);
-    assert_says(
-        gltf.try_load().unwrap_err(),
-        &["model.glb", "requires `KHR_draco_mesh_compression`"],
-    );
+    gltf.json["extensionsRequired"] = json!(["VENDOR_unheard_of"]);
+    assert_says(gltf.try_load().unwrap_err(), &["model.glb", "requires `VENDOR_unheard_of`"]);
     gltf.json["meshes"] = json!("in a form that only the extension knows");
-    assert_says(gltf.try_load().unwrap_err(), &["KHR_draco_mesh_compression"]);
+    assert_says(gltf.try_load().unwrap_err(), &["VENDOR_unheard_of"]);
 }
 
 #[test]

@@ -4,6 +4,8 @@
 mod animation;
 #[cfg(feature = "gltf")]
 mod cloning;
+#[cfg(feature = "gltf")]
+mod compression;
 mod files;
 #[cfg(feature = "gltf")]
 mod gltf;

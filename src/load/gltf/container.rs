@@ -9,7 +9,7 @@ use crate::load::errors::malformed;
 use crate::load::report::quoted;
 use crate::load::text::Text;
 
-pub(super) const SUPPORTED_EXTENSIONS: &[&str] = &[
+const SUPPORTED_EXTENSIONS: &[&str] = &[
     "EXT_mesh_gpu_instancing",
     "KHR_lights_punctual",
     "KHR_materials_emissive_strength",
@@ -19,6 +19,24 @@ pub(super) const SUPPORTED_EXTENSIONS: &[&str] = &[
     "KHR_mesh_quantization",
     "KHR_texture_transform",
 ];
+
+/// The extensions that need a decoder, its Cargo feature, and whether that is on.
+const COMPRESSION_EXTENSIONS: [(&str, &str, bool); 5] = [
+    ("EXT_meshopt_compression", "meshopt", cfg!(feature = "meshopt")),
+    ("EXT_texture_webp", "webp", cfg!(feature = "webp")),
+    ("KHR_draco_mesh_compression", "draco", cfg!(feature = "draco")),
+    ("KHR_meshopt_compression", "meshopt", cfg!(feature = "meshopt")),
+    ("KHR_texture_basisu", "ktx2", cfg!(feature = "ktx2")),
+];
+
+/// Whether the engine reads an extension. The error is for one whose Cargo feature is off.
+pub(super) fn is_supported(extension: &str) -> Result<bool, Error> {
+    match COMPRESSION_EXTENSIONS.iter().find(|(name, ..)| *name == extension) {
+        Some((_, feature, false)) => Err(Error::needs_feature(quoted(extension), feature)),
+        Some(_) => Ok(true),
+        None => Ok(SUPPORTED_EXTENSIONS.contains(&extension)),
+    }
+}
 
 /// The JSON of a file, and the binary chunk if it is a GLB with one.
 pub(super) fn open<'a>(
@@ -134,8 +152,12 @@ fn check_min_version(version: Option<&str>) -> Result<(), Error> {
 }
 
 fn check_extensions<'a>(required: impl Iterator<Item = &'a str>) -> Result<(), Error> {
-    let lacking: Vec<String> =
-        required.filter(|name| !SUPPORTED_EXTENSIONS.contains(name)).map(quoted).collect();
+    let mut lacking = Vec::new();
+    for name in required {
+        if !is_supported(name)? {
+            lacking.push(quoted(name));
+        }
+    }
     if lacking.is_empty() {
         return Ok(());
     }

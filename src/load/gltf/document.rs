@@ -1,8 +1,10 @@
 //! A parsed file with its buffers, and checked ways to reach what is in them.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
+#[cfg(feature = "meshopt")]
+use std::sync::OnceLock;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
@@ -11,7 +13,9 @@ use gltf_json::validation::{Checked, USize64};
 use gltf_json::{self as json, Index, Value};
 use percent_encoding::percent_decode_str;
 
-use super::container::{self, SUPPORTED_EXTENSIONS};
+use super::container;
+#[cfg(feature = "meshopt")]
+use super::meshopt;
 use crate::error::{Error, ErrorKind};
 use crate::load::budget::Budget;
 use crate::load::errors::malformed;
@@ -29,8 +33,11 @@ pub(super) struct Document<'a> {
     /// For each of the root's buffers, its index in `contents`. Buffers may share a file.
     buffers: Vec<usize>,
     contents: Vec<Cow<'a, [u8]>>,
-    /// How many bytes all buffers hold.
+    /// How many bytes all buffers hold, or would once unpacked.
     pub data_bytes: usize,
+    /// For each of the file's buffer views, its bytes if it is packed and has been needed.
+    #[cfg(feature = "meshopt")]
+    unpacked: Vec<OnceLock<Result<Vec<u8>, Error>>>,
 }
 
 /// What a URI stands for.
@@ -48,11 +55,16 @@ impl<'a> Document<'a> {
         report: &mut Report,
     ) -> Result<Self, Error> {
         let (root, binary) = container::open(bytes, files.budget)?;
-        for name in
-            root.extensions_used.iter().filter(|n| !SUPPORTED_EXTENSIONS.contains(&n.as_str()))
-        {
-            report.warn(path.display(), format!("skipped the extension {}", quoted(name)));
+        for name in &root.extensions_used {
+            let message = match container::is_supported(name) {
+                Ok(true) => continue,
+                Ok(false) => format!("skipped the extension {}", quoted(name)),
+                Err(error) => format!("skipped an extension: {error}"),
+            };
+            report.warn(path.display(), message);
         }
+        #[cfg(feature = "meshopt")]
+        let unpacked = vec![OnceLock::new(); root.buffer_views.len()];
         let mut document = Self {
             root,
             path,
@@ -62,13 +74,25 @@ impl<'a> Document<'a> {
             buffers: Vec::new(),
             contents: Vec::new(),
             data_bytes: 0,
+            #[cfg(feature = "meshopt")]
+            unpacked,
         };
         let mut read_before = BTreeMap::new();
+        let fallbacks = fallback_buffers(&document.root);
         for index in 0..document.root.buffers.len() {
             let added = document.add_buffer(index, binary, &mut read_before);
-            added.map_err(|error| error.at(format!("buffer {index}")))?;
+            if added.is_err() && fallbacks.contains(&index) {
+                // The packed views hold the same data.
+                document.buffers.push(document.contents.len());
+                document.contents.push(Cow::default());
+            } else {
+                added.map_err(|error| error.at(format!("buffer {index}")))?;
+            }
         }
-        document.data_bytes = document.contents.iter().map(|content| content.len()).sum();
+        let stored = document.contents.iter().map(|content| content.len());
+        let packed = fallbacks.iter().filter_map(|&index| document.root.buffers.get(index));
+        let packed = packed.map(|buffer| size(buffer.byte_length));
+        document.data_bytes = stored.chain(packed).fold(0, usize::saturating_add);
         Ok(document)
     }
 
@@ -134,23 +158,113 @@ impl<'a> Document<'a> {
     /// The bytes of a buffer view, and the distance between its elements if it gives one.
     pub fn view(&self, index: Index<json::buffer::View>) -> Result<(&[u8], Option<usize>), Error> {
         let view = get(&self.root.buffer_views, index, "buffer view")?;
-        let declared = size(get(&self.root.buffers, view.buffer, "buffer")?.byte_length);
-        let buffer = &self.contents[self.buffers[view.buffer.value()]];
-        let buffer = &buffer[..declared.min(buffer.len())];
+        let stride = view.byte_stride.map(|stride| stride.0).filter(|&stride| stride != 0);
+        let buffer = self.buffer(view.buffer)?;
+        #[cfg(feature = "meshopt")]
+        if let Some(extension) = meshopt::extension(view).filter(|_| buffer.is_empty()) {
+            let unpacked = self.unpacked[index.value()].get_or_init(|| {
+                let packed = meshopt::PackedView::parse(extension)?;
+                let bytes =
+                    slice(self.buffer(packed.buffer)?, packed.offset, packed.length, index)?;
+                packed.unpack(bytes, self.budget)
+            });
+            let at_view = |error: &Error| error.clone().at(format!("meshopt buffer view {index}"));
+            return Ok((unpacked.as_ref().map_err(at_view)?, stride));
+        }
         let start = view.byte_offset.map_or(0, size);
-        let length = size(view.byte_length);
-        let bytes = buffer.get(start..).and_then(|rest| rest.get(..length)).ok_or_else(|| {
-            malformed(format!(
-                "buffer view {index} wants {length} bytes from {start}, but its buffer has {}",
-                buffer.len()
-            ))
-        })?;
-        Ok((bytes, view.byte_stride.map(|stride| stride.0).filter(|&stride| stride != 0)))
+        Ok((slice(buffer, start, size(view.byte_length), index)?, stride))
+    }
+
+    fn buffer(&self, index: Index<json::Buffer>) -> Result<&[u8], Error> {
+        let declared = size(get(&self.root.buffers, index, "buffer")?.byte_length);
+        let content = &self.contents[self.buffers[index.value()]];
+        Ok(&content[..declared.min(content.len())])
+    }
+
+    /// Adds an accessor, with a buffer and a view, for data that has been unpacked.
+    #[cfg(feature = "draco")]
+    pub fn add_accessor(
+        &mut self,
+        bytes: Vec<u8>,
+        component: json::accessor::ComponentType,
+        shape: json::accessor::Type,
+        normalized: bool,
+    ) -> Index<json::Accessor> {
+        let byte_length = USize64::from(bytes.len());
+        let count = USize64::from(bytes.len() / (component.size() * shape.multiplicity()));
+        self.data_bytes = self.data_bytes.saturating_add(bytes.len());
+        self.buffers.push(self.contents.len());
+        self.contents.push(bytes.into());
+        let buffer = self.root.push(json::Buffer {
+            byte_length,
+            name: None,
+            uri: None,
+            extensions: None,
+            extras: Default::default(),
+        });
+        let view = self.root.push(json::buffer::View {
+            buffer,
+            byte_length,
+            byte_offset: None,
+            byte_stride: None,
+            name: None,
+            target: None,
+            extensions: None,
+            extras: Default::default(),
+        });
+        self.root.push(json::Accessor {
+            buffer_view: Some(view),
+            byte_offset: None,
+            count,
+            component_type: Checked::Valid(json::accessor::GenericComponentType(component)),
+            type_: Checked::Valid(shape),
+            normalized,
+            min: None,
+            max: None,
+            name: None,
+            sparse: None,
+            extensions: None,
+            extras: Default::default(),
+        })
     }
 
     pub fn warn(&self, report: &mut Report, message: impl Into<String>) {
         report.warn(self.path.display(), message);
     }
+}
+
+/// The buffers that packed views stand in for. They need not have data of their own.
+#[cfg(feature = "meshopt")]
+fn fallback_buffers(root: &json::Root) -> BTreeSet<usize> {
+    let mut buffers = BTreeSet::new();
+    let mut sources = BTreeSet::new();
+    for view in &root.buffer_views {
+        if let Some(extension) = meshopt::extension(view) {
+            buffers.insert(view.buffer.value());
+            sources.extend(extension["buffer"].as_u64().map(|index| index as usize));
+        }
+    }
+    &buffers - &sources
+}
+
+#[cfg(not(feature = "meshopt"))]
+fn fallback_buffers(_: &json::Root) -> BTreeSet<usize> {
+    BTreeSet::new()
+}
+
+/// The bytes of a buffer that a view names.
+fn slice(
+    buffer: &[u8],
+    start: usize,
+    length: usize,
+    view: Index<json::buffer::View>,
+) -> Result<&[u8], Error> {
+    buffer.get(start..).and_then(|rest| rest.get(..length)).ok_or_else(|| {
+        malformed(format!(
+            "buffer view {view} wants {length} bytes from {start}, but its buffer has {}",
+            buffer.len()
+        ))
+    })
 }
 
 /// Decodes `[type][;base64],contents`.

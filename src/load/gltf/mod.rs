@@ -7,10 +7,14 @@ mod accessor;
 mod animations;
 mod container;
 mod document;
+#[cfg(feature = "draco")]
+mod draco;
 mod instances;
 mod json_text;
 mod materials;
 mod meshes;
+#[cfg(feature = "meshopt")]
+mod meshopt;
 mod nodes;
 mod parts;
 mod primitives;
@@ -45,6 +49,9 @@ pub(super) fn read(
     let mut document = Document::read(path, bytes, files, report)?;
     let scene = Scene::read(&document, options.scene, report)?;
     scene.clear_unused_materials(&mut document.root);
+    textures::choose_sources(&mut document.root);
+    #[cfg(feature = "draco")]
+    draco::unpack(&mut document, &scene)?;
     report.advance_to(progress::BUFFERS_READ);
     let materials = Materials::read(&document, report)?;
     let mut model = nodes::read(&document, &scene)?;

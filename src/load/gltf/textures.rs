@@ -8,7 +8,8 @@ use gltf_json::texture::{MagFilter, MinFilter, Sampler, WrappingMode};
 use gltf_json::validation::Checked::{self, Valid};
 use gltf_json::{self as json, Index};
 
-use super::document::{Document, UriTarget, check_finite, decode_data, get};
+use super::container::is_supported;
+use super::document::{Document, UriTarget, check_finite, decode_data, get, index_in};
 use super::progress::{BUFFERS_READ, IMAGES_DECODED};
 use crate::error::Error;
 use crate::load::errors::malformed;
@@ -132,6 +133,17 @@ impl Images {
         check_finite(usage.uv_transform.to_cols_array())?;
         texture.uv_transform = usage.uv_transform;
         Ok(Some(texture))
+    }
+}
+
+/// Gives each texture that has no plain image the one from its extension.
+pub(super) fn choose_sources(root: &mut json::Root) {
+    let mut names = ["EXT_texture_webp", "KHR_texture_basisu"];
+    // One whose decoder is off comes last, and then gives a warning that names the feature.
+    names.sort_by_key(|name| is_supported(name).is_err());
+    for texture in root.textures.iter_mut().filter(|own| own.source.value() >= root.images.len()) {
+        let source = |name| index_in(texture.extensions.as_ref()?.others.get(name)?, "source").ok();
+        texture.source = names.into_iter().find_map(source).unwrap_or(texture.source);
     }
 }
 

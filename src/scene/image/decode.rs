@@ -5,8 +5,12 @@ use std::io::Cursor;
 use glam::UVec2;
 use image::{ColorType, DynamicImage, ImageDecoder, ImageError, ImageFormat};
 
+#[cfg(feature = "ktx2")]
+use super::ktx2;
 use crate::error::{Error, ErrorKind, catch_decoder_panic};
 use crate::limits::{MAX_IMAGE_PIXELS, check_image_size};
+
+const KTX2_SIGNATURE: &[u8] = b"\xabKTX 20\xbb";
 
 /// The bytes that decoding a file takes, as its header tells.
 #[derive(Clone, Copy)]
@@ -20,13 +24,18 @@ pub(crate) struct DecodeCost {
 impl DecodeCost {
     pub fn of(file: &[u8]) -> Result<Self, Error> {
         catch_decoder_panic(|| {
+            #[cfg(feature = "ktx2")]
+            if file.starts_with(KTX2_SIGNATURE) {
+                let (size, scratch) = ktx2::measure(file)?;
+                return Ok(Self { pixels: 4 * u64::from(size.element_product()), scratch });
+            }
             let decoder = open(file)?;
             let (width, height) = decoder.dimensions();
             let count = u64::from(width) * u64::from(height);
             let converted = if is_8_bit(decoder.color_type()) { 0 } else { decoder.total_bytes() };
             let per_pixel = match format(file) {
-                // A progressive file's coefficients.
-                ImageFormat::Jpeg => 6,
+                // A progressive JPEG's coefficients, and a WebP's planes.
+                ImageFormat::Jpeg | ImageFormat::WebP => 6,
                 _ => 0,
             };
             Ok(Self { pixels: 4 * count, scratch: converted + per_pixel * count })
@@ -37,6 +46,10 @@ impl DecodeCost {
 /// The size of an image, and its RGBA bytes.
 pub(super) fn decode(file: &[u8]) -> Result<(UVec2, Vec<u8>), Error> {
     catch_decoder_panic(|| {
+        #[cfg(feature = "ktx2")]
+        if file.starts_with(KTX2_SIGNATURE) {
+            return ktx2::decode(file);
+        }
         let decoder = open(file)?;
         let size = UVec2::from(decoder.dimensions());
         let mut bytes = read_rgba(decoder).map_err(|error| damaged(file, error))?;
@@ -67,7 +80,13 @@ fn format(file: &[u8]) -> ImageFormat {
 
 fn damaged(file: &[u8], error: ImageError) -> Error {
     match format(file) {
-        ImageFormat::Tga => Error::new(ErrorKind::Format, "not a PNG, JPEG, BMP or TGA image"),
+        _ if file.starts_with(KTX2_SIGNATURE) => Error::needs_feature("a KTX2 image", "ktx2"),
+        ImageFormat::WebP if !ImageFormat::WebP.reading_enabled() => {
+            Error::needs_feature("a WebP image", "webp")
+        }
+        ImageFormat::Tga => {
+            Error::new(ErrorKind::Format, "not a PNG, JPEG, BMP, TGA, WebP or KTX2 image")
+        }
         _ => Error::new(ErrorKind::Format, format!("cannot decode the image: {error}")),
     }
 }

@@ -1,6 +1,8 @@
 //! A rectangle of 8-bit sRGB pixels in memory, and its files.
 
 mod decode;
+#[cfg(feature = "ktx2")]
+mod ktx2;
 
 use std::fmt;
 use std::path::Path;
@@ -65,13 +67,14 @@ impl Image {
         Ok(Self { width, height, pixels })
     }
 
-    /// Decodes the contents of a PNG, JPEG, BMP or TGA file.
+    /// Decodes the contents of a PNG, JPEG, BMP or TGA file, or with the features of those names, a
+    /// WebP or KTX2 file.
     pub fn decode(file: &[u8]) -> Result<Self, Error> {
         let (size, bytes) = decode::decode(file)?;
         Self::from_rgba(size.x, size.y, bytes)
     }
 
-    /// Reads a PNG, JPEG, BMP or TGA file.
+    /// Reads a file of any format that [`Image::decode`] does.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         let read = || {

@@ -68,7 +68,7 @@ pub enum Wrap {
 }
 
 impl Texture {
-    /// Reads a PNG, JPEG, BMP or TGA file.
+    /// Reads a file of any format that [`Image::decode`] does.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         Image::load(path).map(Self::from)
     }

@@ -5,6 +5,8 @@
 //! the test with `UPDATE_SNAPSHOTS=1`, and look at the picture before you commit it. Leave the
 //! scenes of 0.1.0 as they are, since their pictures are kept for good.
 
+#[cfg(all(feature = "draco", feature = "meshopt", feature = "ktx2", feature = "webp"))]
+mod decoders;
 mod released;
 #[path = "../../canvas/sampler.rs"]
 mod sampler;
