@@ -99,8 +99,9 @@ mod tests {
 
     #[test]
     fn a_panic_in_a_decoder_becomes_an_error_with_its_cause() {
-        let error = catch_decoder_panic(|| Ok(vec![0_u8; 2].remove(7))).unwrap_err();
+        let error = catch_decoder_panic::<()>(|| panic!("no block {}", std::hint::black_box(7)))
+            .unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Format);
-        assert!(error.to_string().contains("(is 7)"), "{error}");
+        assert!(error.to_string().contains("no block 7"), "{error}");
     }
 }

@@ -145,11 +145,12 @@ fn split_name(line: &str) -> (Option<Word<'_>>, &str) {
     if let Some(rest) = after("solid") {
         // A whole file may be on one line.
         let lower = rest.to_ascii_lowercase();
-        let facets = lower.find(" facet ").filter(|_| lower.contains("endfacet"));
-        let (name, rest) = rest.split_at(facets.unwrap_or(rest.len()));
-        let end = lower.rfind("endfacet").filter(|_| facets.is_some());
-        let end = end.map_or(0, |end| end + "endfacet".len() - name.len());
-        (Some(Word::Solid(name.trim_matches(is_blank))), &rest[..end])
+        let facets = lower.find(" facet ").zip(lower.rfind("endfacet"));
+        let (name, facets) = match facets.filter(|(first, last)| first < last) {
+            Some((first, last)) => (&rest[..first], &rest[first..last + "endfacet".len()]),
+            None => (rest, ""),
+        };
+        (Some(Word::Solid(name.trim_matches(is_blank))), facets)
     } else if after("endsolid").or(after("end solid")).is_some() {
         (Some(Word::EndSolid), "")
     } else {

@@ -154,3 +154,28 @@ fn only_the_joints_place_a_skinned_mesh() {
     gltf.clip("shrink", (0, "scale"), "LINEAR", &[0.0, 1.0], &[[1.0; 3], [0.0; 3]]);
     assert_drawn_at(&gltf.load(), 1.0, &expected);
 }
+
+#[cfg(all(feature = "cli", target_arch = "x86_64"))]
+#[test]
+fn the_command_has_a_flag_for_each_option() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut gltf = Gltf::triangle();
+    let far = gltf.push("nodes", json!({ "mesh": 0, "translation": FAR.to_array() }));
+    gltf.push("scenes", json!({ "nodes": [far] }));
+    std::fs::create_dir(folder.path().join("upload")).unwrap();
+    std::fs::write(folder.path().join("upload/m.gltf"), gltf.text("../data.bin")).unwrap();
+    std::fs::write(folder.path().join("data.bin"), &gltf.data).unwrap();
+    let info = |flags: &[&str]| {
+        let output = std::process::Command::new(env!("CARGO_BIN_EXE_rastrum"))
+            .current_dir(folder.path().join("upload"))
+            .args(["info", "m.gltf"])
+            .args(flags)
+            .output()
+            .unwrap();
+        String::from_utf8([output.stdout, output.stderr].concat()).unwrap()
+    };
+    assert_says(info(&["--scene", "1"]), &["moved to the origin"]);
+    assert_says(info(&["--scene", "1", "--no-recenter"]), &["[4510731", "warnings   0"]);
+    assert_says(info(&["--confine"]), &["`../data.bin` inside the model's folder"]);
+    assert_says(info(&["--memory-budget", "0"]), &["memory budget of 0 bytes"]);
+}

@@ -1,6 +1,8 @@
 //! Loading a model while someone waits.
 
+use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
+use std::sync::mpsc;
 
 use clap::Args;
 use rastrum::LoadOptions;
@@ -32,9 +34,24 @@ pub fn load(path: &Path, flags: &LoadFlags) -> Result<Model> {
     options.scene = flags.scene;
     options.memory_budget = flags.memory_budget.map(|mebibytes| u64::from(mebibytes) << 20);
     let bar = Bar::new(format!("loading {}", path.display()))?;
-    let model = options.load_with_progress(path, move |fraction| bar.show(fraction))?;
+    let model =
+        hiding_caught_panics(|| options.load_with_progress(path, move |done| bar.show(done)))?;
     for warning in model.warnings() {
         eprintln!("rastrum: warning: {warning}");
     }
     Ok(model)
+}
+
+/// The library turns a decoder's panic into an error, but Rust would still print the panic. This
+/// prints only one that gets out of `work`.
+fn hiding_caught_panics<T>(work: impl FnOnce() -> T) -> T {
+    let (sender, messages) = mpsc::channel();
+    let usual_hook = panic::take_hook();
+    panic::set_hook(Box::new(move |info| _ = sender.send(info.to_string())));
+    let outcome = panic::catch_unwind(AssertUnwindSafe(work));
+    panic::set_hook(usual_hook);
+    outcome.unwrap_or_else(|cause| {
+        messages.try_iter().for_each(|message| eprintln!("rastrum: {message}"));
+        panic::resume_unwind(cause)
+    })
 }

@@ -97,8 +97,8 @@ impl<'a> MeshUse<'a> {
 
     /// Counts its parts against the limits and the budget.
     fn charge(&self, skeleton: Option<&Skeleton>, totals: &mut Totals) -> Result<(), Error> {
-        /// A posed copy of the mesh, and the matrix that moves each vertex.
-        const BYTES_PER_SKINNED_VERTEX: usize = 128;
+        /// Each part has its own posed copy of the mesh.
+        const BYTES_PER_SKINNED_VERTEX: usize = 80;
         const BYTES_PER_JOINT: usize = 64;
         let copies = self.copies();
         if copies == 0 {

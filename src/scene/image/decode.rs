@@ -64,8 +64,12 @@ pub(super) fn decode(file: &[u8]) -> Result<(UVec2, Vec<u8>), Error> {
 fn open(file: &[u8]) -> Result<impl ImageDecoder, Error> {
     let mut reader = image::ImageReader::with_format(Cursor::new(file), format(file));
     let mut limits = image::Limits::default();
-    // Room for the largest image allowed, at 16 bits a channel.
-    limits.max_alloc = Some(MAX_IMAGE_PIXELS * 9);
+    limits.max_alloc = Some(match format(file) {
+        // Here the limit is on rows and metadata, which may be compressed, and not on the pixels.
+        ImageFormat::Png => (16 << 20) + 4 * file.len() as u64,
+        // Room for the largest image allowed, at 16 bits a channel.
+        _ => MAX_IMAGE_PIXELS * 9,
+    });
     reader.limits(limits);
     let decoder = reader.into_decoder().map_err(|error| damaged(file, error))?;
     let (width, height) = decoder.dimensions();
