@@ -69,11 +69,12 @@ mod api {
         ScreenTriangle, ScreenTriangles, Stage, TraceProgress, VisibleEntities,
     };
     pub use crate::scene::{
-        Aabb3d, AlphaMode, AnimationPlayer, Background, Camera, Color, DebugView, Filter, Fog,
-        FogFalloff, GlobalTransform, Image, IncomingLight, Light, LightKind, LightingModel,
-        Material, MaterialProperties, Mesh, Msaa, NotShadowCaster, NotShadowReceiver, Projection,
-        Ray3d, RenderMethod, Shading, Surface, SurfacePoint, Texture, Tonemapping, Topology,
-        Transform, View, ViewVolume, Viewport, Visibility, Wireframe, WireframeMode, Wrap,
+        Aabb3d, AlphaMode, AnimationPlayer, Background, Camera, Color, DebugView, EnvironmentLight,
+        Filter, Fog, FogFalloff, GlobalTransform, Image, IncomingLight, Light, LightKind,
+        LightingModel, Material, MaterialProperties, Mesh, Msaa, NotShadowCaster,
+        NotShadowReceiver, PbrMap, Projection, Ray3d, RenderMethod, Shading, Surface, SurfacePoint,
+        Texture, Tonemapping, Topology, Transform, View, ViewVolume, Viewport, Visibility,
+        Wireframe, WireframeMode, Wrap,
     };
     pub use crate::snapshot::{Snapshots, Tolerance};
     pub use crate::warnings::Warnings;

@@ -4,9 +4,10 @@
 //! [`tile`] holds what all the steps share. [`strokes`] draws lines and points against the
 //! [`surface_depths`]: the opaque ones through a z-buffer ([`opaque_strokes`]), and the translucent
 //! ones into an [`abuffer`]. [`transparent`] shades the layers of transparent triangles, and blends
-//! them and the A-buffer from far to near.
+//! them and the A-buffer from far to near. Glass shows a copy of the opaque picture, the [`backdrop`].
 
 mod abuffer;
+pub(crate) mod backdrop;
 mod opaque_strokes;
 pub(crate) mod strokes;
 pub(crate) mod surface_depths;

@@ -2,7 +2,7 @@
 //!
 //! A [`color_tile`] holds one [`packed`] colour for each fragment. Where something is blended, its
 //! blocks are expanded into [`samples`], which [`resolve`] averages into pixels. [`output`] then
-//! applies exposure, tone mapping and [`srgb`].
+//! applies exposure, a [`tone_map`] and [`srgb`].
 
 pub(crate) mod color_tile;
 pub(crate) mod output;
@@ -10,3 +10,4 @@ pub(crate) mod packed;
 mod resolve;
 pub(crate) mod samples;
 mod srgb;
+mod tone_map;

@@ -1,14 +1,15 @@
 //! From linear light to the bytes of a picture: exposure, tone mapping and sRGB.
 
-use glam::UVec2;
+use glam::{UVec2, Vec3};
 
 use super::color_tile::ColorTile;
 use super::packed::PackedColors;
 use super::srgb::SrgbCurve;
+use super::tone_map::tone_map;
 use crate::draw::over;
 use crate::scene::Tonemapping;
 use crate::simd::{
-    Aligned, Floats, Ints, LANES, Rgbas, Simd, Vec3s, apply, kernel, prefetch, rows_of_blocks,
+    Aligned, Ints, LANES, Rgbas, Simd, Vec3s, apply, kernel, prefetch, rows_of_blocks,
 };
 use crate::view::tiles::{BLOCK_SIDE, BLOCKS_ACROSS, TILE_SIDE};
 
@@ -20,6 +21,8 @@ const TILE: usize = TILE_SIDE as usize;
 pub(crate) struct OutputTransform {
     pub exposure: f32,
     pub tonemapping: Tonemapping,
+    /// Goes behind the picture after tone mapping.
+    pub exact_background: Option<Vec3>,
     /// Whether what an earlier camera drew shows through pixels that are not opaque.
     pub over_others: bool,
 }
@@ -93,30 +96,32 @@ impl OutputTransform {
     #[inline(always)]
     fn bytes<S: Simd>(&self, simd: S, curve: &SrgbCurve, packed: &PackedColors) -> Ints<S> {
         let is_adjusted = self.exposure != 1.0 || self.tonemapping != Tonemapping::None;
-        let opacity = packed.extra(simd);
-        let is_opaque = opacity.eq(0xFFFF).all();
-        if is_opaque && !is_adjusted {
+        if !is_adjusted && packed.extra(simd).eq(0xFFFF).all() {
             return curve.encode(simd, packed) | 255 << 24;
         }
+        self.adjusted_bytes(simd, curve, packed)
+    }
+
+    #[apply(kernel)]
+    fn adjusted_bytes<S: Simd>(
+        &self,
+        simd: S,
+        curve: &SrgbCurve,
+        packed: &PackedColors,
+    ) -> Ints<S> {
+        let opacity = packed.extra(simd);
+        let is_opaque = opacity.eq(0xFFFF).all();
         let Rgbas { mut rgb, alpha } = packed.load(simd);
         // Pictures hold colours without their opacity multiplied in.
         if !is_opaque {
             rgb = opacity.lt(0xFFFF).select((rgb * (1.0 / alpha)).only(opacity.gt(0)), rgb);
         }
-        let Vec3s { x, y, z } = (rgb * self.exposure).clamp_light(1e6);
-        let toned =
-            PackedColors::opaque(Vec3s::new(self.tone_map(x), self.tone_map(y), self.tone_map(z)));
-        curve.encode(simd, &toned) | (alpha * 255.0).round_to_ints() << 24
-    }
-
-    #[inline(always)]
-    fn tone_map<S: Simd>(&self, light: Floats<S>) -> Floats<S> {
-        match self.tonemapping {
-            Tonemapping::None => light,
-            Tonemapping::Reinhard => 1.0 - 1.0 / (light + 1.0),
-            Tonemapping::Aces => {
-                light * (light * 2.51 + 0.03) / (light * (light * 2.43 + 0.59) + 0.14)
-            }
+        let toned = tone_map(self.tonemapping, (rgb * self.exposure).clamp_light(1e6));
+        if let Some(background) = self.exact_background {
+            let over =
+                toned.clamp_light(1.0) * alpha + Vec3s::splat(simd, background) * (1.0 - alpha);
+            return curve.encode(simd, &PackedColors::opaque(over)) | 255 << 24;
         }
+        curve.encode(simd, &PackedColors::opaque(toned)) | (alpha * 255.0).round_to_ints() << 24
     }
 }

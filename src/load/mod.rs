@@ -9,7 +9,6 @@ mod budget;
 mod errors;
 mod files;
 mod format;
-mod glass;
 #[cfg(feature = "gltf")]
 mod gltf;
 mod images;
@@ -120,6 +119,9 @@ fn read(
 ) -> Result<Model, Error> {
     let at_path = |error: Error| error.at(path.display());
     let format = Format::of(bytes).map_err(at_path)?;
+    if let Some(name) = options.variant.as_ref().filter(|_| format != Format::Gltf) {
+        return Err(Error::invalid(format!("it has no variant `{name}`; only glTF files have any")));
+    }
     if let Some(scene @ 1..) = options.scene.filter(|_| format != Format::Gltf) {
         return Err(at_path(no_such_scene(scene, 1)));
     }

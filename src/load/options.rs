@@ -25,11 +25,13 @@ pub struct LoadOptions {
     /// Whether a model that lies so far out that `f32` would deform it is moved to the origin; see
     /// [`Model::offset`](crate::Model::offset). On by default.
     pub recenter: bool,
+    /// The name of one of a glTF file's material variants, or `None` for its default materials.
+    pub variant: Option<String>,
 }
 
 impl Default for LoadOptions {
     fn default() -> Self {
-        Self { memory_budget: None, scene: None, confined: false, recenter: true }
+        Self { memory_budget: None, scene: None, confined: false, recenter: true, variant: None }
     }
 }
 
@@ -42,6 +44,11 @@ impl LoadOptions {
     /// Sets [`LoadOptions::scene`].
     pub fn with_scene(self, index: usize) -> Self {
         Self { scene: Some(index), ..self }
+    }
+
+    /// Sets [`LoadOptions::variant`].
+    pub fn with_variant(self, name: impl Into<String>) -> Self {
+        Self { variant: Some(name.into()), ..self }
     }
 
     /// Sets [`LoadOptions::confined`].

@@ -12,6 +12,7 @@ use super::stage::Stage;
 use super::stats::FrameStats;
 use crate::cpu::{Cpu, dispatch};
 use crate::hierarchy::propagate::WorldBounds;
+use crate::scene::RenderMethod;
 use crate::scene::inherited::Inherited;
 use crate::scene::{Camera, GlobalTransform, Material, Mesh, View};
 use crate::view::draw_list::{DrawList, Drawable, flag};
@@ -163,6 +164,8 @@ pub(super) fn cull(
                 "there are over two billion triangles in view; the rest are not drawn".into()
             });
         }
+        let traces = matches!(camera.method, RenderMethod::RayTraced | RenderMethod::Hybrid);
+        view.refracts = camera.refraction && !traces && view.draws.make_glass_refract();
         prepare_textures(&drawables.cpu, &view.draws);
         prepare_tangents(&drawables.cpu, &view.draws);
         stats.entities_submitted += drawables.bounds.0.entity_count;

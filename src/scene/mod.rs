@@ -5,6 +5,7 @@ pub(crate) mod animation;
 pub(crate) mod bvh;
 mod camera;
 pub(crate) mod color;
+mod environment;
 mod geometry;
 mod image;
 pub(crate) mod inherited;
@@ -22,13 +23,14 @@ pub use self::camera::{
     View, ViewVolume, Viewport,
 };
 pub use self::color::Color;
+pub use self::environment::EnvironmentLight;
 pub use self::geometry::{Aabb3d, Ray3d};
 pub(crate) use self::image::DecodeCost;
 pub use self::image::Image;
 pub use self::light::{Light, LightKind};
 pub use self::material::{
-    AlphaMode, IncomingLight, LightingModel, Material, MaterialProperties, Shading, Surface,
-    SurfacePoint,
+    AlphaMode, IncomingLight, LightingModel, Material, MaterialProperties, PbrMap, Shading,
+    Surface, SurfacePoint,
 };
 pub use self::mesh::{Mesh, Topology};
 pub use self::texture::{Filter, Texture, Wrap};

@@ -4,7 +4,7 @@ use super::bsdf::angles::Angles;
 use super::bsdf::brdf::{Brdf, BrdfPoints};
 use super::light::punctual::PunctualLight;
 use super::material::evaluate::MaterialGroup;
-use super::material::inputs::{BrdfParams, ShadingInputs};
+use super::material::inputs::{BrdfParams, Layers, ShadingInputs};
 use super::radiance::Radiance;
 use crate::simd::{Floats, Simd, Vec3s, apply, kernel};
 
@@ -16,6 +16,8 @@ pub(super) struct LitPoints<'a, S: Simd> {
     pub inputs: &'a [ShadingInputs<S>],
     /// One for each group, or one for all.
     pub params: &'a [BrdfParams<S>],
+    /// One for each group if the material has extensions, and otherwise none.
+    pub layers: &'a [Layers<S>],
     /// One for each group. May be empty if neither the BRDF nor any light needs them.
     pub positions: &'a [Vec3s<S>],
     /// For Gouraud shading: how much each corner counts. Otherwise empty.
@@ -68,7 +70,12 @@ impl<S: Simd> LitPoints<'_, S> {
             if !lanes.any() {
                 continue;
             }
-            let points = BrdfPoints { inputs, params: self.params(index), position };
+            let points = BrdfPoints {
+                inputs,
+                params: self.params(index),
+                layers: self.layers.get(index),
+                position,
+            };
             let mut reflected = brdf.reflect_punctual(points, incoming, &angles);
             if let Some(&weight) = self.weights.get(index) {
                 reflected = reflected * weight;

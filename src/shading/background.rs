@@ -2,16 +2,20 @@
 
 use std::f32::consts::{PI, TAU};
 
+use glam::{Mat3, Vec3};
+
+use super::light::environment::{Environment, equirectangular};
 use super::texture::footprint::{Footprint, unless_identity};
 use super::texture::sampler::Sampler;
 use crate::scene::{Background, Wrap};
-use crate::simd::{Mask, Rgbas, Simd, Vec2s, Vec3s, apply, kernel};
+use crate::simd::{Floats, Mask, Rgbas, Simd, Vec2s, Vec3s, apply, kernel};
 use crate::view::extracted::ExtractedView;
 
 /// The background at pixels of a view, with its opacity multiplied in.
 #[inline(always)]
 pub(crate) fn at_pixels<S: Simd>(
     background: &Background,
+    environment: Option<&Environment>,
     view: &ExtractedView,
     pixels: Vec2s<S>,
 ) -> Rgbas<S> {
@@ -24,8 +28,14 @@ pub(crate) fn at_pixels<S: Simd>(
         1.0 / (view.camera.volume.top - view.camera.volume.bottom)
     };
     let direction = (projection.sideways(pixels) * spread + projection.gaze).normalize();
-    let color =
-        towards(lanes.simd(), background, &direction, projection.pixel_width(1.0) * spread, lanes);
+    let color = towards(
+        lanes.simd(),
+        background,
+        environment,
+        &direction,
+        projection.pixel_width(1.0) * spread,
+        lanes,
+    );
     Rgbas { rgb: color.rgb * view.light_scale, ..color }
 }
 
@@ -34,6 +44,7 @@ pub(crate) fn at_pixels<S: Simd>(
 pub(crate) fn towards<S: Simd>(
     simd: S,
     background: &Background,
+    environment: Option<&Environment>,
     direction: &Vec3s<S>,
     pixel_angle: f32,
     lanes: Mask<S>,
@@ -48,12 +59,19 @@ pub(crate) fn towards<S: Simd>(
                 .select(pole, Rgbas::splat(simd, nadir.to_vec4()).premultiplied());
             Rgbas::splat(simd, horizon.to_vec4()).premultiplied().lerp(pole, direction.y.abs())
         }
+        Background::Exact(color) => Rgbas::opaque(Vec3s::splat(simd, color.to_vec3())),
+        Background::Environment { blur } => match environment {
+            Some(environment) => blurred(environment, direction, *blur, pixel_angle),
+            None => Rgbas::opaque(Vec3s::splat(simd, Vec3::ZERO)),
+        },
+        Background::Panorama(texture) if texture.is_high_range() => {
+            let panorama = texture.clone();
+            let environment =
+                Environment { panorama, local_from_world: Mat3::IDENTITY, intensity: 1.0 };
+            blurred(&environment, direction, 0.0, pixel_angle)
+        }
         Background::Panorama(texture) => {
-            let horizontal = (direction.x * direction.x + direction.z * direction.z).sqrt();
-            let uv = Vec2s {
-                x: direction.x.atan2(-direction.z) * (1.0 / TAU) + 0.5,
-                y: horizontal.atan2(direction.y) * (1.0 / PI),
-            };
+            let uv = equirectangular(*direction);
             let mut sampler = Sampler::new(texture, texture.color_encoding());
             // At the poles, the top of the picture must not blend with its bottom.
             sampler.wrap[1] = Wrap::Clamp;
@@ -64,4 +82,17 @@ pub(crate) fn towards<S: Simd>(
             sampler.sample(simd, &at, lanes).premultiplied()
         }
     }
+}
+
+#[inline(always)]
+fn blurred<S: Simd>(
+    environment: &Environment,
+    direction: &Vec3s<S>,
+    blur: f32,
+    pixel_angle: f32,
+) -> Rgbas<S> {
+    let simd = direction.x.simd();
+    let blur = Floats::splat(simd, blur).max(0.0);
+    let roughness = environment.antialiased(blur, Floats::splat(simd, pixel_angle));
+    Rgbas::opaque(environment.radiance(simd, direction, &roughness))
 }

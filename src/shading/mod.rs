@@ -2,7 +2,8 @@
 //!
 //! [`geometry`] finds each point and the mesh's values there. The [`shader`] evaluates the
 //! [`material`] (reading each [`texture`]), and [`accumulate`]s what its [`bsdf`] reflects of each
-//! [`light`] into a [`radiance`]. [`opaque`] does that for a whole tile, over the [`background`].
+//! [`light`] into a [`radiance`], with [`image_based`] light from the environment and the
+//! [`transmission`] of glass. [`opaque`] does that for a whole tile, over the [`background`].
 //! [`shadow`] says how much of each light is blocked, and [`blend`] and [`fog`] ready a transparent
 //! surface to go over what is behind it.
 
@@ -12,6 +13,7 @@ pub(crate) mod blend;
 pub(crate) mod bsdf;
 pub(crate) mod fog;
 pub(crate) mod geometry;
+mod image_based;
 pub(crate) mod light;
 pub(crate) mod material;
 pub(crate) mod opaque;
@@ -19,3 +21,4 @@ pub(crate) mod radiance;
 pub(crate) mod shader;
 pub(crate) mod shadow;
 pub(crate) mod texture;
+pub(crate) mod transmission;

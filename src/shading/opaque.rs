@@ -2,6 +2,7 @@
 
 use super::background;
 use super::geometry::batch::{Batches, LOOK_AHEAD};
+use super::light::environment::Environment;
 use super::radiance::Radiance;
 use super::shader::Shader;
 use super::shadow::terminator::{grazing_triangles, record_offsets};
@@ -16,6 +17,7 @@ use crate::view::tiles::{TILE_BLOCKS, Tile};
 /// A tile's opaque fragments, and the background behind them.
 pub(crate) struct OpaqueTile<'a> {
     pub background: &'a Background,
+    pub environment: Option<&'a Environment>,
     pub view: &'a ExtractedView,
     pub tile: &'a Tile,
     pub fragments: &'a Fragments,
@@ -28,7 +30,7 @@ impl OpaqueTile<'_> {
         // A tile that only transparent surfaces touch is all background so far.
         if self.fragments.z_range.is_some() || self.fragments.len() > TILE_BLOCKS {
             self.shade_fragments(simd, shader, colors);
-        } else if !matches!(self.background, Background::Color(_)) {
+        } else if self.background.clear_color().is_none() {
             self.fill_background(simd, TILE_BLOCKS, colors);
         }
     }
@@ -92,11 +94,16 @@ impl OpaqueTile<'_> {
     #[apply(kernel)]
     fn fill_background<S: Simd>(&self, simd: S, count: usize, colors: &mut ColorTile) {
         for packet in colors.packets.len()..count {
-            colors.packets.push(if matches!(self.background, Background::Color(_)) {
+            colors.packets.push(if self.background.clear_color().is_some() {
                 colors.clear_color
             } else {
                 let pixels = self.fragments.positions(simd, self.tile, self.view.pattern, packet);
-                PackedColors::new(background::at_pixels(self.background, self.view, pixels))
+                PackedColors::new(background::at_pixels(
+                    self.background,
+                    self.environment,
+                    self.view,
+                    pixels,
+                ))
             });
         }
     }

@@ -8,12 +8,14 @@ use arrayvec::ArrayVec;
 use super::accumulate::{LitPoints, accumulate_lights};
 use super::bsdf::brdf::Brdf;
 use super::geometry::interaction::SurfaceInteraction;
+use super::image_based::add_environment;
 use super::light::list::LightList;
 use super::light::punctual::PunctualLight;
 use super::material::evaluate::{EvaluatedMaterial, MaterialGroup};
 use super::radiance::Radiance;
+use super::transmission::Backdrop;
 use crate::scene::{Material, MaterialProperties, Shading};
-use crate::simd::{Pick, Rgbas, SetBits, Simd, Vec2s, WAVE, Wave, apply, kernel};
+use crate::simd::{Floats, Pick, Rgbas, SetBits, Simd, Vec2s, Vec3s, WAVE, Wave, apply, kernel};
 
 /// What shading needs besides the points.
 #[derive(Clone, Copy)]
@@ -27,6 +29,8 @@ pub(crate) struct Shader<'a> {
     pub light_scale: f32,
     /// Whether traced rays will stand in for part of the colour of mirrors and glass.
     pub traces: bool,
+    /// What glass shows, if the camera refracts.
+    pub backdrop: Option<Backdrop<'a>>,
 }
 
 impl Shader<'_> {
@@ -86,12 +90,11 @@ impl Shader<'_> {
         let mut evaluated = EvaluatedMaterial::new();
         let brdf = Brdf::of(material);
         evaluated.evaluate(simd, material, groups, self.seconds);
-        let EvaluatedMaterial { inputs, params, .. } = &mut evaluated;
-        if self.traces {
-            for inputs in inputs.iter_mut() {
-                inputs.color.rgb = inputs.color.rgb * material.diffuse_weight();
-            }
+        let mut tints = Wave::new();
+        if self.traces || self.backdrop.is_some() {
+            self.split_colors(simd, material, &mut evaluated, &mut tints);
         }
+        let EvaluatedMaterial { inputs, params, layers, .. } = &evaluated;
         let mut positions = Wave::new();
         let needs_positions =
             brdf.needs_positions() || self.lights.iter().any(|light| light.position.is_some());
@@ -100,8 +103,20 @@ impl Shader<'_> {
                 positions.push(group.hits.position());
             }
         }
-        let points = LitPoints { groups, inputs, params, positions: &positions, weights: &[] };
+        let points =
+            LitPoints { groups, inputs, params, layers, positions: &positions, weights: &[] };
         self.start_radiance(material.shading, brdf, points, radiance);
+        if let Some(environment) = &self.light_list.environment
+            && material.shading != Shading::Unlit
+        {
+            let untraced = if self.traces { material.diffuse_weight() } else { 1.0 };
+            add_environment(simd, environment, &{ points }, brdf, untraced, radiance);
+        }
+        if let Some(backdrop) = &self.backdrop
+            && !tints.is_empty()
+        {
+            backdrop.add_transmitted(simd, material, &{ points }, &tints, radiance);
+        }
         match material.shading {
             Shading::Unlit => {}
             Shading::Phong => accumulate_lights(simd, points, brdf, self.lights, radiance),
@@ -110,6 +125,30 @@ impl Shader<'_> {
                     self.light_at_vertices(simd, material.shading, brdf, &points, index, radiance);
                 }
             }
+        }
+    }
+
+    /// Takes out of the points' colours the part that rays or the backdrop stand in for. For glass,
+    /// `tints` gets the part that light passes through.
+    #[apply(kernel)]
+    fn split_colors<S: Simd>(
+        &self,
+        simd: S,
+        material: &MaterialProperties,
+        evaluated: &mut EvaluatedMaterial<S>,
+        tints: &mut Wave<Vec3s<S>>,
+    ) {
+        let Some(optics) = material.optics() else { return };
+        let not_mirror = if self.traces { 1.0 - optics.mirror } else { 1.0 };
+        for (index, inputs) in evaluated.inputs.iter_mut().enumerate() {
+            let mut glass = Floats::splat(simd, optics.glass);
+            if let Some(layers) = evaluated.layers.get(index) {
+                glass = glass * layers.transmission;
+            }
+            if optics.glass > 0.0 {
+                tints.push(inputs.color.rgb.clamp_light(1.0) * glass);
+            }
+            inputs.color.rgb = inputs.color.rgb * (not_mirror - glass);
         }
     }
 
@@ -127,7 +166,7 @@ impl Shader<'_> {
             let params = points.params(index);
             let reflected = match shading {
                 Shading::Unlit => inputs.color.rgb,
-                _ => brdf.reflect_ambient(inputs, params, &ambient),
+                _ => brdf.reflect_ambient(inputs, params, &ambient) * params.occlusion,
             };
             let color = Rgbas { rgb: reflected + params.emissive, ..inputs.color };
             let radiance = &mut radiance[group.packet];
@@ -159,6 +198,7 @@ impl Shader<'_> {
             if is_flat { &[[1.0 / 3.0; 2]] } else { &[[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]] };
         let mut positions = ArrayVec::<_, 3>::new();
         let mut inputs = ArrayVec::<_, 3>::new();
+        let mut layers = ArrayVec::<_, 3>::new();
         for &[x, y] in corners {
             let weights = Vec2s::splat(simd, x, y);
             let mut corner = own;
@@ -171,6 +211,7 @@ impl Shader<'_> {
             }
             positions.push(position);
             inputs.push(corner);
+            layers.extend(at_pixels.layers.get(index).copied());
         }
         let Vec2s { x: second, y: third } = hits.points(simd).weights;
         let weights = [(1.0 - second - third).max(0.0), second, third];
@@ -178,6 +219,7 @@ impl Shader<'_> {
             groups: &[group; 3],
             inputs: &inputs,
             params: std::slice::from_ref(at_pixels.params(index)),
+            layers: &layers,
             positions: &positions,
             weights: if is_flat { &[] } else { &weights },
         };

@@ -10,7 +10,7 @@ const MANTISSA_BITS: u32 = 23;
 impl<S: Simd> Floats<S> {
     /// By Horner's rule, with the constant term first.
     #[inline(always)]
-    fn polynomial<const TERMS: usize>(self, coefficients: [f32; TERMS]) -> Self {
+    pub fn polynomial<const TERMS: usize>(self, coefficients: [f32; TERMS]) -> Self {
         let mut sum = Self::splat(self.simd(), coefficients[TERMS - 1]);
         for term in (0..TERMS - 1).rev() {
             sum = sum * self + coefficients[term];
@@ -38,6 +38,14 @@ impl<S: Simd> Floats<S> {
         let rest =
             (power - whole.to_floats()).polynomial([1.0, 0.693_282_97, 0.242_211_13, 0.055_008_74]);
         (rest.to_bits() + (whole << MANTISSA_BITS)).as_floats()
+    }
+
+    /// The cosine of this many whole turns, good to 1 part in 10,000.
+    #[inline(always)]
+    pub fn cos_turns(self) -> Self {
+        // It is the sine of an angle within a quarter turn of zero.
+        let angle = ((self - self.floor() - 0.5).abs() - 0.25) * (2.0 * PI);
+        angle * (angle * angle).polynomial([0.999_696_8, -0.165_673_08, 0.007_514_38])
     }
 
     /// A whole power from 1 up, by squaring once for each of its bits.

@@ -108,6 +108,12 @@ impl<S: Simd> Vec2s<S> {
 }
 
 impl<S: Simd> Vec3s<S> {
+    /// The same in all three channels.
+    #[inline(always)]
+    pub fn grey(value: Floats<S>) -> Self {
+        Self::new(value, value, value)
+    }
+
     #[inline(always)]
     pub fn new(x: Floats<S>, y: Floats<S>, z: Floats<S>) -> Self {
         Self { x, y, z }

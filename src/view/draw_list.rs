@@ -56,6 +56,9 @@ pub(crate) mod flag {
     pub const TANGENTS: i32 = 256;
     /// Set for a triangle, not an instance: its back is seen, and its normals have been flipped.
     pub const BACK_FACING: i32 = 512;
+    pub const SECOND_UVS: i32 = 1024;
+    /// It is glass, and the camera refracts or traces rays.
+    pub const GLASS: i32 = 2048;
 }
 
 /// One entity's use of a mesh and a material.
@@ -79,6 +82,13 @@ impl Instance {
     pub fn has(&self, flag: i32) -> bool {
         self.flags & flag != 0
     }
+
+    /// The root mean square of its scales along the three axes.
+    #[inline]
+    pub fn mean_scale(&self) -> f32 {
+        (self.rows.iter().map(|[x, y, z, _]| x * x + y * y + z * z).sum::<f32>() / 3.0).sqrt()
+    }
+
     #[inline]
     pub fn world_from_local(&self) -> Mat4 {
         let [x, y, z] = self.rows;
@@ -174,6 +184,34 @@ impl DrawList {
         });
     }
 
+    /// For a camera that refracts: moves glass to the pass that follows the opaque picture. Returns
+    /// whether there is any.
+    pub fn make_glass_refract(&mut self) -> bool {
+        let mut found = false;
+        for instance in &mut self.instances {
+            if self.materials[instance.material as usize].is_glass() {
+                instance.pass = Pass::Blended;
+                instance.flags |= flag::GLASS;
+                found = true;
+            }
+        }
+        found
+    }
+
+    /// For a camera that traces rays: mirrors and glass go in the z-buffer even if they are
+    /// transparent, and glass can be seen from within.
+    pub fn make_specular_opaque(&mut self) {
+        for instance in &mut self.instances {
+            let optics = self.materials[instance.material as usize].optics();
+            if optics.is_some() && instance.pass == Pass::Blended {
+                instance.pass = Pass::Opaque;
+            }
+            if optics.is_some_and(|optics| optics.glass > 0.0) {
+                instance.flags |= flag::DOUBLE_SIDED | flag::GLASS;
+            }
+        }
+    }
+
     /// Lists the clusters that may be in view. Returns false if there were too many to number.
     pub fn cull_clusters(&mut self, frustum: &Frustum) -> bool {
         self.clusters.clear();
@@ -226,6 +264,7 @@ fn flags_of(mesh: &Mesh, material: &Material) -> i32 {
         (flag::ADDITIVE, material.alpha_mode == AlphaMode::Add),
         (flag::CUT_OUT, matches!(material.alpha_mode, AlphaMode::Mask(_))),
         (flag::TANGENTS, material.needs_tangents()),
+        (flag::SECOND_UVS, mesh.data().second_uvs.is_some()),
     ];
     flags.into_iter().filter(|&(_, is_set)| is_set).fold(0, |all, (flag, _)| all | flag)
 }

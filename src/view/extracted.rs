@@ -26,6 +26,8 @@ pub(crate) struct ExtractedView {
     pub light_scale: f32,
     /// Whether rays are traced from its mirrors and glass.
     pub traces: bool,
+    /// Whether it has glass that shows a copy of the opaque picture.
+    pub refracts: bool,
 }
 
 impl ExtractedView {
@@ -41,6 +43,7 @@ impl ExtractedView {
         self.seconds = seconds;
         self.light_scale = 1.0;
         self.traces = false;
+        self.refracts = false;
     }
 }
 
@@ -59,6 +62,7 @@ impl Default for ExtractedView {
             seconds: 0.0,
             light_scale: 1.0,
             traces: false,
+            refracts: false,
         }
     }
 }

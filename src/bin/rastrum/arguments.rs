@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, Parser, Subcommand, ValueEnum};
 use rastrum::glam::{DVec3, UVec2};
+use rastrum::{Background, Color, Tonemapping};
 
 use crate::loading::LoadFlags;
 
@@ -60,8 +61,61 @@ pub struct ViewOptions {
     #[arg(long, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true)]
     #[arg(requires = "eye")]
     pub target: Option<DVec3>,
+    /// The vertical field of view
+    #[arg(long, value_name = "DEGREES", value_parser = field_of_view)]
+    pub fov: Option<f32>,
+    /// A panorama, or `none`, that lights the model together with its own lights [default: a studio]
+    #[arg(long, value_name = "FILE|none")]
+    pub environment: Option<PathBuf>,
+    /// A colour such as '#808080', `transparent`, or `environment`
+    #[arg(long, value_name = "COLOUR", default_value = "#545c6a", value_parser = background)]
+    pub background: Background,
+    /// What becomes of light that is brighter than white
+    #[arg(long, value_name = "NAME", default_value = "neutral")]
+    pub tone_map: ToneMap,
+    /// Let no light cast shadows
+    #[arg(long)]
+    pub no_shadows: bool,
     #[command(flatten)]
     pub loading: LoadFlags,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum ToneMap {
+    None,
+    Reinhard,
+    Aces,
+    Neutral,
+    Agx,
+}
+
+impl From<ToneMap> for Tonemapping {
+    fn from(name: ToneMap) -> Self {
+        match name {
+            ToneMap::None => Self::None,
+            ToneMap::Reinhard => Self::Reinhard,
+            ToneMap::Aces => Self::Aces,
+            ToneMap::Neutral => Self::Neutral,
+            ToneMap::Agx => Self::AgX,
+        }
+    }
+}
+
+/// In radians.
+fn field_of_view(text: &str) -> Result<f32, &'static str> {
+    let degrees = text.trim().parse().ok().filter(|&degrees| degrees > 0.0 && degrees < 180.0);
+    degrees.map(f32::to_radians).ok_or("expected an angle between 0 and 180")
+}
+
+fn background(text: &str) -> Result<Background, &'static str> {
+    let digits = text.strip_prefix('#').unwrap_or(text);
+    let is_hex = digits.len() == 6 && digits.bytes().all(|byte| byte.is_ascii_hexdigit());
+    match (text, u32::from_str_radix(digits, 16).map(u32::to_be_bytes)) {
+        ("transparent", _) => Ok(Color::NONE.into()),
+        ("environment", _) => Ok(Background::Environment { blur: 0.0 }),
+        (_, Ok([_, r, g, b])) if is_hex => Ok(Background::Exact(Color::srgb_u8(r, g, b))),
+        _ => Err("expected a colour such as '#808080', `transparent` or `environment`"),
+    }
 }
 
 fn size(text: &str) -> Result<UVec2, &'static str> {

@@ -16,6 +16,9 @@ pub struct LoadFlags {
     /// Which of a glTF file's scenes to load, counted from 0
     #[arg(long, value_name = "INDEX")]
     scene: Option<usize>,
+    /// Which of a glTF file's material variants to use
+    #[arg(long, value_name = "NAME")]
+    variant: Option<String>,
     /// Refuse a model that needs more memory [default: 768 and 200 times the size of its files]
     #[arg(long, value_name = "MiB")]
     memory_budget: Option<u32>,
@@ -32,6 +35,7 @@ pub fn load(path: &Path, flags: &LoadFlags) -> Result<Model> {
     let mut options =
         LoadOptions::default().with_confined(flags.confine).with_recenter(!flags.no_recenter);
     options.scene = flags.scene;
+    options.variant.clone_from(&flags.variant);
     options.memory_budget = flags.memory_budget.map(|mebibytes| u64::from(mebibytes) << 20);
     let bar = Bar::new(format!("loading {}", path.display()))?;
     let model =

@@ -1,5 +1,7 @@
 //! A camera and lights that show any model.
 
+use std::f32::consts::FRAC_PI_2;
+
 use rastrum::glam::DVec3;
 use rastrum::prelude::*;
 
@@ -14,8 +16,15 @@ pub struct Studio {
 /// Spawns the model, lights, and a camera with orbit controls.
 pub fn set_up(world: &mut World, model: &Model, options: &ViewOptions) -> Result<Studio> {
     let bounds = model.bounds();
-    // Halfway between black and white, so that a model of either colour stands out.
-    let mut camera = Camera::default().with_background(Color::srgb_u8(84, 92, 106));
+    let mut camera = Camera::default()
+        .with_background(options.background.clone())
+        .with_tonemapping(options.tone_map.into())
+        .with_refraction(true);
+    if let (Some(wanted), Projection::Perspective { fov_y, .. }) =
+        (options.fov, &mut camera.projection)
+    {
+        *fov_y = wanted;
+    }
     let mut transform =
         camera.fit(bounds, options.from.as_vec3(), options.size.x as f32 / options.size.y as f32);
     // Zooming in, or an eye inside the model, comes far closer than a fitted camera does.
@@ -31,32 +40,41 @@ pub fn set_up(world: &mut World, model: &Model, options: &ViewOptions) -> Result
         }
         transform = Transform::from_translation(eye).looking_at(target, Vec3::Y);
         // Indoors, most surfaces are in the key light's shadow.
-        if eye.cmpgt(bounds.min).all() && eye.cmplt(bounds.max).all() {
+        let is_indoors = eye.cmpgt(bounds.min).all() && eye.cmplt(bounds.max).all();
+        if is_indoors && options.environment.is_none() {
             camera.exposure = 1.6;
         }
     }
 
     let model = model.spawn(&mut world.commands()).id();
     world.flush();
+    let camera = world.spawn((camera, transform, OrbitControls::around(target))).id();
+    match &options.environment {
+        None => light_as_studio(world, camera),
+        Some(path) if path.as_os_str() == "none" => {
+            _ = world.spawn(Light::ambient(Color::BLACK, 0.0))
+        }
+        Some(path) => {
+            // As in three.js and Blender, the middle of the panorama is towards +X.
+            let turned = Transform::from_rotation(Quat::from_rotation_y(-FRAC_PI_2));
+            world.spawn((EnvironmentLight::panorama(Texture::load(path)?), turned));
+        }
+    }
+    if options.no_shadows {
+        world.query::<&mut Light>().iter_mut(world).for_each(|mut light| light.shadows = false);
+    }
+    Ok(Studio { model, camera })
+}
+
+/// Lights that move with the camera, so that no view is from the dark side.
+fn light_as_studio(world: &mut World, camera: Entity) {
     // A file's own lights may be of any strength, and would add to ours.
     let model_lights: Vec<_> = world.query_filtered::<Entity, With<Light>>().iter(world).collect();
     for entity in model_lights {
         world.entity_mut(entity).remove::<Light>();
     }
-    world.spawn(Light::hemisphere(Color::WHITE, Color::srgb(0.72, 0.68, 0.64), 0.3));
-    let camera =
-        world.spawn((camera, transform, OrbitControls::around(target), camera_lights())).id();
-    Ok(Studio { model, camera })
-}
-
-/// Lights that move with the camera, so that no view is from the dark side. Only the key light
-/// casts shadows: the other two reach into rooms, and give each wall there a shade of its own.
-fn camera_lights() -> impl Bundle {
-    let from = |x, y, z| Transform::IDENTITY.looking_to(-Vec3::new(x, y, z), Vec3::Y);
-    let fill = |color, intensity| Light::directional(color, intensity).with_shadows(false);
-    children![
-        (Light::directional(Color::srgb(1.0, 0.97, 0.92), 0.62), from(-0.55, 0.7, 0.8)),
-        (fill(Color::srgb(0.92, 0.96, 1.0), 0.32), from(0.9, 0.1, 0.5)),
-        (fill(Color::WHITE, 0.12), from(-0.4, 0.8, 0.5)),
-    ]
+    // An environment casts no shadows, so a lamp stands where the studio's brightest one is.
+    let key = Light::directional(Color::srgb(1.0, 0.97, 0.92), 0.3);
+    let aim = Transform::IDENTITY.looking_to(-Vec3::new(-0.6, 0.65, 0.75), Vec3::Y);
+    world.entity_mut(camera).insert(children![EnvironmentLight::studio(), (key, aim)]);
 }

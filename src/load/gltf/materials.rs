@@ -4,11 +4,11 @@ use glam::{Vec3, Vec4};
 use gltf_json::{self as json, Index};
 
 use super::document::{Document, check_finite, get, known};
+use super::material_extensions::{ExtensionValues, SPECULAR_GLOSSINESS};
 use super::textures::{Images, TextureUse};
 use crate::error::Error;
-use crate::load::glass::make_glass;
 use crate::load::report::{Report, quoted};
-use crate::scene::{AlphaMode, Material, Shading};
+use crate::scene::{AlphaMode, Material, PbrMap, Shading};
 
 pub(super) struct Materials {
     listed: Vec<ImportedMaterial>,
@@ -20,12 +20,15 @@ pub(super) struct ImportedMaterial {
     pub name: String,
     /// Which of a mesh's sets of UVs its textures use.
     pub uv_set: u32,
+    pub second_uv_set: Option<u32>,
 }
 
 impl Materials {
     pub fn read(document: &Document, report: &mut Report) -> Result<Self, Error> {
         let sources = &document.root.materials;
-        let images = Images::read(document, sources.iter().flat_map(maps).flatten(), report)?;
+        let uses =
+            sources.iter().flat_map(|source| maps(document, source, &ExtensionValues::new(source)));
+        let images = Images::read(document, uses.map(|(_, map)| map), report)?;
         let mut listed = Vec::new();
         for (index, source) in sources.iter().enumerate() {
             let imported = translate(document, source, &images, report);
@@ -33,7 +36,15 @@ impl Materials {
         }
         // The format's default is rough metal, which is dull with no surroundings to reflect.
         let material = Material::default().with_metallic_roughness(0.0, 1.0);
-        Ok(Self { listed, default: ImportedMaterial { material, name: String::new(), uv_set: 0 } })
+        Ok(Self {
+            listed,
+            default: ImportedMaterial {
+                material,
+                name: String::new(),
+                uv_set: 0,
+                second_uv_set: None,
+            },
+        })
     }
 
     pub fn get(&self, index: Option<Index<json::Material>>) -> Result<&ImportedMaterial, Error> {
@@ -43,15 +54,58 @@ impl Materials {
     }
 }
 
-/// The maps of colour, metal and roughness, normals and emission.
-fn maps(source: &json::Material) -> [Option<TextureUse>; 4] {
+/// Where in a material a map goes.
+#[derive(Clone, Copy)]
+enum Slot {
+    BaseColor,
+    MetallicRoughness,
+    Normal,
+    Emissive,
+    Occlusion,
+    Extension(PbrMap),
+}
+
+/// A material's maps, with that of its colour first.
+fn maps(
+    document: &Document,
+    source: &json::Material,
+    values: &ExtensionValues,
+) -> Vec<(Slot, TextureUse)> {
     let pbr = &source.pbr_metallic_roughness;
-    [
-        pbr.base_color_texture.as_ref().map(TextureUse::from_info),
-        pbr.metallic_roughness_texture.as_ref().map(TextureUse::from_info),
-        source.normal_texture.as_ref().map(TextureUse::from_normal_map),
-        source.emissive_texture.as_ref().map(TextureUse::from_info),
-    ]
+    let info = |info: &Option<json::texture::Info>| info.as_ref().map(TextureUse::from_info);
+    let is_metallic_roughness = !values.has(SPECULAR_GLOSSINESS);
+    let core = [
+        (Slot::BaseColor, info(&pbr.base_color_texture).filter(|_| is_metallic_roughness)),
+        (
+            Slot::MetallicRoughness,
+            info(&pbr.metallic_roughness_texture).filter(|_| is_metallic_roughness),
+        ),
+        (Slot::Normal, source.normal_texture.as_ref().map(TextureUse::from_normal_map)),
+        (Slot::Emissive, info(&source.emissive_texture)),
+    ];
+    let transmission = source.extensions.as_ref().and_then(|e| e.transmission.as_ref());
+    let optional = [
+        (Slot::BaseColor, values.texture(SPECULAR_GLOSSINESS, "diffuseTexture")),
+        (Slot::Occlusion, source.occlusion_texture.as_ref().map(TextureUse::from_occlusion_map)),
+        (
+            Slot::Extension(PbrMap::Transmission),
+            transmission.and_then(|it| info(&it.transmission_texture)),
+        ),
+    ];
+    let mut maps: Vec<_> = core.into_iter().filter_map(|(slot, map)| Some((slot, map?))).collect();
+    let optional = optional.into_iter().filter_map(|(slot, map)| Some((slot, map?)));
+    // A model still loads without one of these.
+    for (slot, map) in optional.chain(values.maps().map(|(slot, map)| (Slot::Extension(slot), map)))
+    {
+        if !map.is_sound(&document.root) {
+            values.malformed.borrow_mut().push("a map");
+        } else if matches!(slot, Slot::BaseColor) {
+            maps.insert(0, (slot, map));
+        } else {
+            maps.push((slot, map));
+        }
+    }
+    maps
 }
 
 fn translate(
@@ -61,43 +115,42 @@ fn translate(
     report: &mut Report,
 ) -> Result<ImportedMaterial, Error> {
     let name = source.name.clone().unwrap_or_default();
-    let mut material = factors(source)?;
-    let maps = maps(source);
-    let uv_set = maps.iter().flatten().next().map_or(0, |first| first.uv_set);
-    let properties = &mut *material;
-    let fields = [
-        &mut properties.texture,
-        &mut properties.metallic_roughness_texture,
-        &mut properties.normal_texture,
-        &mut properties.emissive_texture,
-    ];
-    for (field, map) in fields.into_iter().zip(&maps) {
-        match map {
-            Some(map) if map.uv_set == uv_set => *field = images.texture(document, map)?,
-            Some(_) => {
-                let message =
-                    format!("skipped a map of {} that uses a second set of UVs", quoted(&name));
-                document.warn(report, message);
-            }
-            None => {}
+    let values = ExtensionValues::new(source);
+    let mut material = factors(source, &values)?;
+    let maps = maps(document, source, &values);
+    let uv_set = maps.first().map_or(0, |(_, first)| first.uv_set);
+    let second_uv_set = maps.iter().map(|(_, map)| map.uv_set).find(|&set| set != uv_set);
+    for (slot, map) in maps {
+        let Some(mut texture) = images.texture(document, &map)? else { continue };
+        if Some(map.uv_set) == second_uv_set {
+            texture = texture.with_second_uvs();
+        } else if map.uv_set != uv_set {
+            let message =
+                format!("skipped a map of {} that uses a third set of UVs", quoted(&name));
+            document.warn(report, message);
+            continue;
+        }
+        match slot {
+            Slot::BaseColor => material.texture = Some(texture),
+            Slot::MetallicRoughness => material.metallic_roughness_texture = Some(texture),
+            Slot::Normal => material.normal_texture = Some(texture),
+            Slot::Emissive => material.emissive_texture = Some(texture),
+            Slot::Occlusion => material.occlusion_texture = Some(texture),
+            Slot::Extension(map) => material = material.with_pbr_texture(map, texture),
         }
     }
     // If the emission map was skipped, the factor alone would make the whole surface glow.
     if source.emissive_texture.is_some() && material.emissive_texture.is_none() {
         material.emissive = Vec3::ZERO.into();
     }
-    if source.occlusion_texture.is_some() {
-        document.warn(report, "skipped occlusion maps");
+    for key in values.malformed.into_inner() {
+        document.warn(report, format!("skipped {key} of {}, which is malformed", quoted(&name)));
     }
-    let transmission = source.extensions.as_ref().and_then(|e| e.transmission.as_ref());
-    if transmission.is_some_and(|transmission| transmission.transmission_texture.is_some()) {
-        document.warn(report, "skipped transmission maps");
-    }
-    Ok(ImportedMaterial { material, name, uv_set })
+    Ok(ImportedMaterial { material, name, uv_set, second_uv_set })
 }
 
 /// All of a material but its maps.
-fn factors(source: &json::Material) -> Result<Material, Error> {
+fn factors(source: &json::Material, values: &ExtensionValues) -> Result<Material, Error> {
     let pbr = &source.pbr_metallic_roughness;
     let extensions = source.extensions.clone().unwrap_or_default();
     let color = Vec4::from(pbr.base_color_factor.0);
@@ -124,6 +177,8 @@ fn factors(source: &json::Material) -> Result<Material, Error> {
             json::material::AlphaMode::Blend => AlphaMode::Blend,
         });
     material.normal_strength = normal_strength;
+    let occlusion = source.occlusion_texture.as_ref().map(|map| map.strength.0);
+    material.occlusion_strength = occlusion.filter(|strength| strength.is_finite()).unwrap_or(1.0);
     material.ior = ior.max(1.0);
     if extensions.unlit.is_some() {
         return Ok(material.with_shading(Shading::Unlit).with_emissive(Vec3::ZERO.into()));
@@ -131,6 +186,7 @@ fn factors(source: &json::Material) -> Result<Material, Error> {
     // Metal lets no light through. Where a map decides what is metal, the factor is only an upper
     // bound.
     let known_metal = if pbr.metallic_roughness_texture.is_some() { 0.0 } else { metallic };
-    make_glass(&mut material, transmission.clamp(0.0, 1.0) * (1.0 - known_metal));
-    Ok(material)
+    let transmission = transmission.clamp(0.0, 1.0);
+    material.transmission = if known_metal < 1.0 { transmission } else { 0.0 };
+    Ok(values.apply(material).with_fallback_blending(transmission * (1.0 - known_metal)))
 }

@@ -63,6 +63,7 @@ pub(super) fn read<'a>(
     let mesh = join(mode, vertices.gather(&positions, [0.0; 3], Vec3::from), &indices, elements)?;
     let material = materials.get(primitive.material)?;
     let mesh = vertices.add_attributes(mesh, material.uv_set)?;
+    let mesh = vertices.add_optional_attributes(mesh, material, report)?;
     if material.material.maps().next().is_some() && mesh.uvs().is_none() {
         document.warn(report, "a primitive lacks the UVs that its material's maps need");
     }

@@ -11,6 +11,7 @@ mod document;
 mod draco;
 mod instances;
 mod json_text;
+mod material_extensions;
 mod materials;
 mod meshes;
 #[cfg(feature = "meshopt")]
@@ -23,6 +24,7 @@ mod recenter;
 mod scene;
 mod skins;
 mod textures;
+mod variants;
 mod vertices;
 
 use std::path::Path;
@@ -48,6 +50,7 @@ pub(super) fn read(
 ) -> Result<Model, Error> {
     let mut document = Document::read(path, bytes, files, report)?;
     let scene = Scene::read(&document, options.scene, report)?;
+    variants::choose(&mut document.root, options.variant.as_deref())?;
     scene.clear_unused_materials(&mut document.root);
     textures::choose_sources(&mut document.root);
     #[cfg(feature = "draco")]

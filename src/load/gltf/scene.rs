@@ -51,15 +51,11 @@ impl Scene {
         Ok(scene)
     }
 
-    /// Empties the materials that no mesh of the scene can have, so that their images are not read.
+    /// Empties the materials that no mesh of the scene has, so that their images are not read.
     pub fn clear_unused_materials(&self, root: &mut json::Root) {
         let mut used = BTreeSet::new();
         for primitive in self.meshes.iter().flat_map(|mesh| &root.meshes[mesh.value()].primitives) {
             used.extend(primitive.material.map(|index| index.value() as u64));
-            let extensions = primitive.extensions.as_ref();
-            let variants = extensions.and_then(|e| e.others.get("KHR_materials_variants"));
-            let mappings = variants.and_then(|variants| variants["mappings"].as_array());
-            used.extend(mappings.into_iter().flatten().filter_map(|m| m["material"].as_u64()));
         }
         for (index, material) in (0..).zip(&mut root.materials) {
             if !used.contains(&index) {

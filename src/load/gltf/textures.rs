@@ -17,7 +17,10 @@ use crate::load::images::decode_all;
 use crate::load::report::{Report, quoted};
 use crate::scene::{Filter, Texture, Wrap};
 
+const TRANSFORM: &str = "KHR_texture_transform";
+
 /// A material's use of a texture.
+#[derive(Clone)]
 pub(super) struct TextureUse {
     index: Index<json::Texture>,
     pub uv_set: u32,
@@ -30,10 +33,38 @@ impl TextureUse {
         Self::new(info.index, info.tex_coord, transform)
     }
 
+    pub fn from_value(info: &json::Value) -> Option<Self> {
+        let number = |value: &json::Value| u32::try_from(value.as_u64()?).ok();
+        let uv_set = info.get("texCoord").map_or(Some(0), number)?;
+        let transform = info["extensions"].get(TRANSFORM);
+        Some(Self::with_raw_transform(Index::new(number(&info["index"])?), uv_set, transform))
+    }
+
     pub fn from_normal_map(info: &json::material::NormalTexture) -> Self {
-        let raw = info.extensions.as_ref().and_then(|e| e.others.get("KHR_texture_transform"));
+        let transform = info.extensions.as_ref().and_then(|e| e.others.get(TRANSFORM));
+        Self::with_raw_transform(info.index, info.tex_coord, transform)
+    }
+
+    pub fn from_occlusion_map(info: &json::material::OcclusionTexture) -> Self {
+        let transform = info.extensions.as_ref().and_then(|e| e.others.get(TRANSFORM));
+        Self::with_raw_transform(info.index, info.tex_coord, transform)
+    }
+
+    /// Whether the file has its texture and sampler, and its numbers are finite.
+    pub fn is_sound(&self, root: &json::Root) -> bool {
+        let has_sampler =
+            |it: &json::Texture| it.sampler.is_none_or(|it| it.value() < root.samplers.len());
+        root.textures.get(self.index.value()).is_some_and(has_sampler)
+            && self.uv_transform.is_finite()
+    }
+
+    fn with_raw_transform(
+        index: Index<json::Texture>,
+        uv_set: u32,
+        raw: Option<&json::Value>,
+    ) -> Self {
         let transform = raw.and_then(|raw| json::deserialize::from_value(raw.clone()).ok());
-        Self::new(info.index, info.tex_coord, transform.as_ref())
+        Self::new(index, uv_set, transform.as_ref())
     }
 
     fn new(index: Index<json::Texture>, uv_set: u32, transform: Option<&TextureTransform>) -> Self {

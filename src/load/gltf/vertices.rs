@@ -1,6 +1,6 @@
 //! The attributes of a primitive's vertices.
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 use gltf_json::accessor::Type;
 use gltf_json::mesh::{Primitive, Semantic};
 use gltf_json::validation::Checked;
@@ -8,8 +8,10 @@ use gltf_json::{self as json, Index};
 
 use super::accessor::Accessor;
 use super::document::Document;
+use super::materials::ImportedMaterial;
 use crate::error::Error;
 use crate::load::errors::malformed;
+use crate::load::report::Report;
 use crate::scene::{Color, Mesh};
 
 /// The vertices that a primitive's indices use. Primitives often share one large array.
@@ -86,6 +88,45 @@ impl<'a> Vertices<'a> {
                 Color::from(Vec4::from(color.map(or_zero)).clamp(Vec4::ZERO, Vec4::ONE))
             };
             mesh = mesh.with_colors(self.gather(&colors.into_normalized(), [1.0; 4], color))?;
+        }
+        Ok(mesh)
+    }
+
+    /// Adds the second UVs and the tangents, if the material needs them. A mesh can be drawn without
+    /// them, so malformed ones are only a warning.
+    pub fn add_optional_attributes(
+        &self,
+        mut mesh: Mesh,
+        material: &ImportedMaterial,
+        report: &mut Report,
+    ) -> Result<Mesh, Error> {
+        let mut read = |semantic, shape, what| {
+            let accessor = Accessor::open(self.document, self.attribute(semantic)?, &[shape]);
+            let values =
+                accessor.and_then(|accessor| self.complete(accessor, what)).and_then(|accessor| {
+                    let values = self.gather(&accessor, [0.0; 4], Vec4::from);
+                    let is_sound = |it: &Vec4| {
+                        it.is_finite() && (shape == Type::Vec2 || it.xyz() != Vec3::ZERO)
+                    };
+                    let is_sound = values.iter().all(is_sound);
+                    is_sound.then_some(values).ok_or_else(|| malformed("one is zero or not finite"))
+                });
+            let warn = |error| {
+                self.document.warn(report, format!("skipped a primitive's {what}: {error}"))
+            };
+            values.map_err(warn).ok()
+        };
+        if let Some(set) = material.second_uv_set
+            && let Some(uvs) = read(Semantic::TexCoords(set), Type::Vec2, "second UVs")
+        {
+            mesh = mesh.with_second_uvs(uvs.into_iter().map(Vec4::xy).collect::<Vec<_>>())?;
+        }
+        // The format says to ignore tangents that come without normals.
+        if material.material.needs_tangents()
+            && self.attribute(Semantic::Normals).is_some()
+            && let Some(tangents) = read(Semantic::Tangents, Type::Vec4, "tangents")
+        {
+            mesh = mesh.with_tangents(tangents)?;
         }
         Ok(mesh)
     }

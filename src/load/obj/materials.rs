@@ -9,7 +9,6 @@ use super::mtl::{Definition, Library};
 use super::textures::{ALPHA, Channel, Conversion, MapImages, is_cut_out, is_normal_map};
 use crate::error::Error;
 use crate::load::files::Files;
-use crate::load::glass::make_glass;
 use crate::load::polygons::plain_material;
 use crate::load::report::{Report, quoted};
 use crate::load::syntax::{FileLine, finite};
@@ -235,4 +234,10 @@ impl<'a> Builder<'a, '_> {
         let image = self.images.image_index(self.index, kind)?;
         Some((map, Channel { image, channel: map.channel.unwrap_or(0) }))
     }
+}
+
+/// Makes a material refract for the cameras that can, and see-through for the others.
+fn make_glass(material: &mut Material, transmission: f32) {
+    material.transmission = transmission;
+    *material = material.clone().with_fallback_blending(transmission);
 }

@@ -14,6 +14,7 @@ use super::shade::color_buffer::ColorBuffer;
 use super::shade::tile_shader;
 use super::shadow::Shadows;
 use super::trace::views::TracedViews;
+use crate::composite::backdrop::BackdropBuffer;
 use crate::composite::surface_depths::measure_surfaces;
 use crate::composite::tile::{CompositeTile, apply_fog};
 use crate::composite::transparent::{TransparencyScratch, TransparentPass};
@@ -24,7 +25,9 @@ use crate::raster::unshaded::UnshadedPixels;
 use crate::scene::{Camera, Fog};
 use crate::shading::light::list::LightList;
 use crate::shading::light::punctual::PunctualLight;
+use crate::shading::shader::Shader;
 use crate::shading::shadow::light_shadow::LightShadow;
+use crate::shading::transmission::Backdrop;
 use crate::simd::Simd;
 use crate::trace::view::TracedView;
 use crate::view::draw_list::Pass;
@@ -51,6 +54,7 @@ pub(super) fn blend(
     )>,
     tracing: Res<TracedViews>,
     mut scratch: Local<Vec<Scratch>>,
+    mut backdrop: Local<BackdropBuffer>,
 ) {
     for (entity, camera, triangles, strokes, shadows, mut colors, mut unshaded) in &mut cameras {
         let ColorBuffer { visibility, tiles, light_list, .. } = &mut *colors;
@@ -63,7 +67,14 @@ pub(super) fn blend(
         let shadows = &shadows.0;
         let traced = tracing.get(entity, view);
         let brightest = camera.brightest() * view.light_scale;
+        if view.refracts {
+            let behind = camera.background.exact_color().unwrap_or_default() * view.light_scale;
+            backdrop.capture(&cpu, view, tiles, behind);
+        }
+        let backdrop =
+            Backdrop { map: &backdrop.map, projection: &view.projection, size: view.grid.size };
         let compositor = Compositor {
+            backdrop: view.refracts.then_some(backdrop),
             visibility,
             triangles,
             strokes,
@@ -93,6 +104,7 @@ struct Compositor<'a> {
     traced: Option<&'a TracedView>,
     fog: Option<&'a Fog>,
     brightest: f32,
+    backdrop: Option<Backdrop<'a>>,
 }
 
 impl Compositor<'_> {
@@ -113,8 +125,17 @@ impl Compositor<'_> {
         unshaded: &mut UnshadedPixels,
         Scratch { lights, transparent, samples }: &mut Scratch,
     ) {
-        let Self { visibility, triangles, strokes, light_list, shadows, traced, fog, brightest } =
-            *self;
+        let Self {
+            visibility,
+            triangles,
+            strokes,
+            light_list,
+            shadows,
+            traced,
+            fog,
+            brightest,
+            backdrop,
+        } = *self;
         let view = &*visibility.view;
         let fragments = &visibility.tiles[tile.index];
         if let Some(fog) = fog {
@@ -132,6 +153,7 @@ impl Compositor<'_> {
         }
         if fragments.blended_z.is_some() {
             let shader = tile_shader(visibility, light_list, tile, fragments.blended_z, lights);
+            let shader = Shader { backdrop, ..shader };
             let pass = TransparentPass { view, shader, shadows, traced, fog, brightest };
             let bins = triangles.projector.bins(Pass::Blended);
             pass.blend_tile(simd, bins, tile, behind, transparent, samples);

@@ -62,8 +62,12 @@ pub(super) fn encode(
         let exposure = exposure / colors.visibility.view.light_scale;
         let is_opaque = is_opaque(&camera.background);
         let overlaps = captures.iter().any(|earlier| earlier.overlaps(view));
-        let output =
-            OutputTransform { exposure, tonemapping: camera.tonemapping, over_others: overlaps };
+        let output = OutputTransform {
+            exposure,
+            tonemapping: camera.tonemapping,
+            exact_background: camera.background.exact_color(),
+            over_others: overlaps,
+        };
         let debug_painter = camera
             .debug_view
             .map(|kind| DebugPainter::new(kind, &colors.visibility, triangles, shadows));
@@ -95,5 +99,6 @@ fn is_opaque(background: &Background) -> bool {
             [zenith, horizon, nadir].iter().all(|color| color.a >= 1.0)
         }
         Background::Panorama(texture) => texture.is_opaque(),
+        Background::Environment { .. } | Background::Exact(_) => true,
     }
 }

@@ -2,11 +2,14 @@
 
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
-use glam::Affine3;
+use glam::{Affine3, Mat3};
 
 use crate::limits::MAX_SHADOW_LIGHTS;
 use crate::scene::inherited::Inherited;
-use crate::scene::{Aabb3d, GlobalTransform, Light, LightKind, Material, Shading};
+use crate::scene::{
+    Aabb3d, EnvironmentLight, GlobalTransform, Light, LightKind, Material, Shading,
+};
+use crate::shading::light::environment::Environment;
 use crate::shading::light::list::LightList;
 use crate::view::draw_list::DrawList;
 use crate::view::extracted::ExtractedView;
@@ -27,14 +30,52 @@ pub(crate) struct Lights<'w, 's> {
             &'static Inherited,
         ),
     >,
+    environments: Query<
+        'w,
+        's,
+        (
+            Entity,
+            Option<&'static Name>,
+            &'static EnvironmentLight,
+            &'static GlobalTransform,
+            &'static Inherited,
+        ),
+    >,
     order: Local<'s, Vec<(bool, u32, Entity)>>,
     warnings: ResMut<'w, Warnings>,
 }
 
 impl Lights<'_, '_> {
+    /// The first environment that is not hidden.
+    fn environment(&mut self) -> Option<Environment> {
+        let shown = || self.environments.iter().filter(|(.., inherited)| !inherited.hidden);
+        let (entity, name, light, transform, _) =
+            shown().min_by_key(|(entity, ..)| entity.index_u32())?;
+        if shown().count() > 1 {
+            self.warnings.entity(entity, name, "environments", || {
+                "the scene has several environment lights, and only this one is used".into()
+            });
+        }
+        let (_, rotation, _) = transform.to_matrix().to_scale_rotation_translation();
+        if !(0.0..f32::INFINITY).contains(&light.intensity) || !rotation.is_finite() {
+            self.warnings.entity(entity, name, "light", || {
+                "the light is off, because its intensity or its transform makes no sense".into()
+            });
+            return None;
+        }
+        // Now, so that no tile has to wait for it.
+        light.panorama.prefiltered();
+        Some(Environment {
+            panorama: light.panorama.clone(),
+            local_from_world: Mat3::from_quat(rotation.normalize().inverse()),
+            intensity: light.intensity,
+        })
+    }
+
     /// Fills `list` with those that may light what a view shows.
     pub fn gather(&mut self, view: &ExtractedView, list: &mut LightList) {
         list.clear();
+        list.environment = self.environment();
         // Sums of floats depend on their order, so it is fixed. Suns come first, to get shadows.
         self.order.clear();
         let shown = self.lights.iter().filter(|(.., inherited)| !inherited.hidden);

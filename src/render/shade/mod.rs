@@ -13,7 +13,7 @@ use crate::cpu::{Cpu, dispatch};
 use crate::framebuffer::color_tile::ColorTile;
 use crate::framebuffer::packed::PackedColors;
 use crate::limits::check_frame_memory;
-use crate::scene::{Aabb3d, Background, Camera, Color};
+use crate::scene::{Aabb3d, Camera, Color};
 use crate::shading::light::list::LightList;
 use crate::shading::light::punctual::PunctualLight;
 use crate::shading::opaque::OpaqueTile;
@@ -46,6 +46,7 @@ pub(super) fn tile_shader<'a>(
         seconds: view.seconds,
         light_scale: view.light_scale,
         traces: view.traces,
+        backdrop: None,
     }
 }
 
@@ -66,21 +67,20 @@ pub(super) fn shade(
             .iter()
             .zip(&visibility.tiles)
             .filter(|(colors, _)| colors.packets.capacity() == 0);
-        let blank_packets =
-            if matches!(background, Background::Color(_)) { 0 } else { TILE_BLOCKS };
+        let blank_packets = if background.clear_color().is_some() { 0 } else { TILE_BLOCKS };
         let packets = new.map(|(_, fragments)| {
             blank_packets.max(fragments.len() * (1 + light_list.shadowed.len()))
         });
         check_frame_memory(view.grid.size, packets.sum::<usize>() * size_of::<PackedColors>())?;
-        let clear_color =
-            if let Background::Color(color) = background { *color } else { Color::NONE };
+        let clear_color = background.clear_color().unwrap_or(Color::NONE);
         let clear_color = PackedColors::splat(stored(clear_color, view));
         // Backwards, to start with the tiles that the last stage left in the cache.
         let rows = view.grid.in_rows(tiles).rev();
         cpu.for_each_in_rows(&mut scratch, rows, |lights, (tile, colors)| {
             let fragments = &visibility.tiles[tile.index];
             let shader = tile_shader(visibility, light_list, &tile, fragments.z_range, lights);
-            let opaque = OpaqueTile { background, view, tile: &tile, fragments };
+            let environment = light_list.environment.as_ref();
+            let opaque = OpaqueTile { background, environment, view, tile: &tile, fragments };
             colors.clear(clear_color);
             dispatch!(cpu.simd(), simd => opaque.shade(simd, &shader, colors));
         });

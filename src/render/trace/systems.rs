@@ -17,7 +17,6 @@ use crate::render::cull::VisibleEntities;
 use crate::render::shade::color_buffer::ColorBuffer;
 use crate::render::stats::FrameStats;
 use crate::scene::{Camera, RenderMethod};
-use crate::trace::accel::scene::make_specular_opaque;
 use crate::trace::integrators::whitted::{WhittedIntegrator, WhittedScratch};
 use crate::trace::view::TracedView;
 use crate::view::draw_list::Pass;
@@ -52,7 +51,7 @@ pub(crate) fn prepare_tracing(
         }
         let view = Arc::make_mut(&mut visible.view);
         view.traces = true;
-        make_specular_opaque(&mut view.draws);
+        view.draws.make_specular_opaque();
         if traces_everything {
             build_trees(&cpu, view);
         }

@@ -44,6 +44,9 @@ pub struct Camera {
     /// If it traces rays: the most reflections and refractions along one path. What lies past them
     /// is black. 8 by default; more than 32 is an error.
     pub ray_bounces: u32,
+    /// Whether glass bends, tints and blurs the opaque surfaces behind it, in place of being blended.
+    /// Off by default. Cameras that trace rays ignore it.
+    pub refraction: bool,
     /// The part of the frame that it draws in.
     pub viewport: Viewport,
     /// Cameras with a greater order draw later, over the others.
@@ -68,6 +71,7 @@ impl Default for Camera {
             msaa: Msaa::default(),
             method: RenderMethod::default(),
             ray_bounces: 8,
+            refraction: false,
             viewport: Viewport::FULL,
             order: 0,
             is_active: true,
@@ -103,6 +107,11 @@ impl Camera {
     /// Sets [`Camera::ray_bounces`].
     pub fn with_ray_bounces(self, ray_bounces: u32) -> Self {
         Self { ray_bounces, ..self }
+    }
+
+    /// Sets [`Camera::refraction`].
+    pub fn with_refraction(self, refraction: bool) -> Self {
+        Self { refraction, ..self }
     }
 
     /// Sets [`Camera::viewport`].

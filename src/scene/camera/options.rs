@@ -1,6 +1,6 @@
 //! A camera's choices of how to draw.
 
-use glam::{UVec2, Vec2};
+use glam::{UVec2, Vec2, Vec3};
 
 use crate::scene::{Color, Texture};
 
@@ -21,6 +21,32 @@ pub enum Background {
     },
     /// An equirectangular picture of everything around, whose middle is towards −Z.
     Panorama(Texture),
+    /// The scene's [`EnvironmentLight`](crate::EnvironmentLight), or black if it has none.
+    Environment {
+        /// From 0 for sharp to 1: the roughness of a mirror that would show it so.
+        blur: f32,
+    },
+    /// An opaque colour that shows exactly as it is, whatever the exposure and the tone mapping. It is
+    /// put behind the picture last, so it is transparent in the [`ColorBuffer`](crate::ColorBuffer).
+    Exact(Color),
+}
+
+impl Background {
+    /// What colour buffers hold where there is no surface, if that is the same all over.
+    #[inline]
+    pub(crate) fn clear_color(&self) -> Option<Color> {
+        match *self {
+            Self::Color(color) => Some(color),
+            Self::Exact(_) => Some(Color::NONE),
+            _ => None,
+        }
+    }
+
+    /// The colour of [`Background::Exact`], in the range of a screen.
+    pub(crate) fn exact_color(&self) -> Option<Vec3> {
+        let Self::Exact(color) = self else { return None };
+        Some(color.to_vec3().map(|channel| if channel > 0.0 { channel.min(1.0) } else { 0.0 }))
+    }
 }
 
 impl From<Color> for Background {
@@ -143,6 +169,10 @@ pub enum Tonemapping {
     Reinhard,
     /// Narkowicz's fit of the ACES film curve: more contrast, with soft highlights.
     Aces,
+    /// Khronos PBR Neutral: shows materials in their true colours, and softens only highlights.
+    Neutral,
+    /// AgX, as in Blender: low contrast, and bright colours fade to white as on film.
+    AgX,
 }
 
 /// A picture of the renderer's own data.

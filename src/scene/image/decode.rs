@@ -2,13 +2,14 @@
 
 use std::io::Cursor;
 
-use glam::UVec2;
+use glam::{UVec2, Vec3};
 use image::{ColorType, DynamicImage, ImageDecoder, ImageError, ImageFormat};
 
 #[cfg(feature = "ktx2")]
 use super::ktx2;
 use crate::error::{Error, ErrorKind, catch_decoder_panic};
 use crate::limits::{MAX_IMAGE_PIXELS, check_image_size};
+use crate::scene::Color;
 
 const KTX2_SIGNATURE: &[u8] = b"\xabKTX 20\xbb";
 
@@ -36,6 +37,8 @@ impl DecodeCost {
             let per_pixel = match format(file) {
                 // A progressive JPEG's coefficients, and a WebP's planes.
                 ImageFormat::Jpeg | ImageFormat::WebP => 6,
+                // A second copy of the floats.
+                ImageFormat::Hdr | ImageFormat::OpenExr => 12,
                 _ => 0,
             };
             Ok(Self { pixels: 4 * count, scratch: converted + per_pixel * count })
@@ -50,6 +53,11 @@ pub(super) fn decode(file: &[u8]) -> Result<(UVec2, Vec<u8>), Error> {
         if file.starts_with(KTX2_SIGNATURE) {
             return ktx2::decode(file);
         }
+        if let Some(decoded) = decode_high_range(file) {
+            let (size, light) = decoded?;
+            let pixels = light.into_iter().flat_map(|light| Color::from(light).to_srgba_u8());
+            return Ok((size, pixels.collect()));
+        }
         let decoder = open(file)?;
         let size = UVec2::from(decoder.dimensions());
         let mut bytes = read_rgba(decoder).map_err(|error| damaged(file, error))?;
@@ -58,6 +66,23 @@ pub(super) fn decode(file: &[u8]) -> Result<(UVec2, Vec<u8>), Error> {
         }
         Ok((size, bytes))
     })
+}
+
+/// The size and the linear light of a Radiance HDR or OpenEXR image. `None` for other formats.
+pub(crate) fn decode_high_range(file: &[u8]) -> Option<Result<(UVec2, Vec<Vec3>), Error>> {
+    let read = || {
+        let decoder = open(file)?;
+        let size = UVec2::from(decoder.dimensions());
+        // Run-length coding shrinks a row at most 64-fold, so a short file cannot claim much memory.
+        if format(file) == ImageFormat::Hdr && size.element_product() as usize / 64 > file.len() {
+            let message = format!("the file is too short for its {}×{} pixels", size.x, size.y);
+            return Err(Error::new(ErrorKind::Format, message));
+        }
+        let decoded = DynamicImage::from_decoder(decoder).map_err(|error| damaged(file, error))?;
+        Ok((size, bytemuck::pod_collect_to_vec(decoded.into_rgb32f().as_raw())))
+    };
+    matches!(format(file), ImageFormat::Hdr | ImageFormat::OpenExr)
+        .then(|| catch_decoder_panic(read))
 }
 
 /// Reads the header, and checks the size.
@@ -87,6 +112,9 @@ fn damaged(file: &[u8], error: ImageError) -> Error {
         _ if file.starts_with(KTX2_SIGNATURE) => Error::needs_feature("a KTX2 image", "ktx2"),
         ImageFormat::WebP if !ImageFormat::WebP.reading_enabled() => {
             Error::needs_feature("a WebP image", "webp")
+        }
+        ImageFormat::OpenExr if !ImageFormat::OpenExr.reading_enabled() => {
+            Error::needs_feature("an OpenEXR image", "exr")
         }
         ImageFormat::Tga => {
             Error::new(ErrorKind::Format, "not a PNG, JPEG, BMP, TGA, WebP or KTX2 image")

@@ -11,6 +11,7 @@ use glam::UVec2;
 use image::ImageEncoder;
 
 pub(crate) use self::decode::DecodeCost;
+pub(super) use self::decode::decode_high_range;
 use crate::error::Error;
 use crate::host::check_regular_file;
 use crate::limits::{check_image_size, out_of_memory};
@@ -24,6 +25,15 @@ pub struct Image {
     width: u32,
     height: u32,
     pixels: Vec<[u8; 4]>,
+}
+
+/// Reads a file and decodes it. An error names the file.
+pub(super) fn load_with<T>(path: &Path, decode: fn(&[u8]) -> Result<T, Error>) -> Result<T, Error> {
+    let read = || {
+        check_regular_file(path)?;
+        decode(&std::fs::read(path)?)
+    };
+    read().map_err(|error| error.at(path.display()))
 }
 
 impl Image {
@@ -76,12 +86,7 @@ impl Image {
 
     /// Reads a file of any format that [`Image::decode`] does.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
-        let read = || {
-            check_regular_file(path)?;
-            Self::decode(&std::fs::read(path)?)
-        };
-        read().map_err(|error| error.at(path.display()))
+        load_with(path.as_ref(), Self::decode)
     }
 
     /// Writes a PNG file.

@@ -2,6 +2,7 @@
 
 use glam::{Affine2, Vec4};
 
+use super::{Extensions, PbrMap};
 use crate::scene::texture::Encoding;
 use crate::scene::{AlphaMode, Color, LightingModel, MaterialProperties, Shading, Texture};
 
@@ -15,11 +16,12 @@ pub(crate) enum Map {
     MetallicRoughness,
     Normal,
     Bump,
+    Occlusion,
 }
 
 impl Map {
     /// In the order of their declaration.
-    const ALL: [Self; 7] = [
+    const ALL: [Self; 8] = [
         Self::BaseColor,
         Self::Alpha,
         Self::Specular,
@@ -27,6 +29,7 @@ impl Map {
         Self::MetallicRoughness,
         Self::Normal,
         Self::Bump,
+        Self::Occlusion,
     ];
 }
 
@@ -38,7 +41,8 @@ struct Fields<'a> {
     has_function: bool,
     models: (Shading, LightingModel),
     /// The other numbers that shading reads from the material, with the names of their fields.
-    numbers: [(&'static str, Vec4); 10],
+    numbers: [(&'static str, Vec4); 11],
+    extensions: Option<&'a Extensions>,
     /// Shading reads this from each triangle instead.
     color: Color,
     uv_transform: &'a Affine2,
@@ -66,6 +70,9 @@ impl MaterialProperties {
             normal_strength,
             bump_texture,
             bump_height,
+            occlusion_texture,
+            occlusion_strength,
+            extensions,
             uv_transform,
             reflectivity,
             transmission,
@@ -88,6 +95,7 @@ impl MaterialProperties {
                 metallic_roughness_texture,
                 normal_texture,
                 bump_texture,
+                occlusion_texture,
             ],
             has_function: surface_fn.is_some() || lighting_fn.is_some(),
             models: (*shading, *lighting_model),
@@ -99,10 +107,12 @@ impl MaterialProperties {
                 ("roughness", Vec4::splat(*roughness)),
                 ("normal_strength", Vec4::splat(*normal_strength)),
                 ("bump_height", Vec4::splat(*bump_height)),
+                ("occlusion_strength", Vec4::splat(*occlusion_strength)),
                 ("reflectivity", Vec4::splat(*reflectivity)),
                 ("transmission", Vec4::splat(*transmission)),
                 ("ior", Vec4::splat(*ior)),
             ],
+            extensions: extensions.as_deref(),
             color: *color,
             uv_transform,
         }
@@ -115,7 +125,7 @@ impl MaterialProperties {
         let encoding = match map {
             Map::BaseColor if self.alpha_mode != AlphaMode::Opaque => texture.color_encoding(),
             Map::BaseColor | Map::Specular | Map::Emissive => Encoding::Srgb,
-            Map::MetallicRoughness | Map::Normal | Map::Bump => Encoding::Linear,
+            Map::MetallicRoughness | Map::Normal | Map::Bump | Map::Occlusion => Encoding::Linear,
             Map::Alpha => Encoding::Opacity,
         };
         Some((texture, encoding))
@@ -123,25 +133,31 @@ impl MaterialProperties {
 
     /// Every map that it has.
     pub(crate) fn maps(&self) -> impl Iterator<Item = (&Texture, Encoding)> {
-        Map::ALL.into_iter().filter_map(|map| self.map(map))
+        let extensions = self.fields().extensions.into_iter();
+        let further =
+            extensions.flat_map(|it| PbrMap::ALL.into_iter().filter_map(|map| it.map(map)));
+        Map::ALL.into_iter().filter_map(|map| self.map(map)).chain(further)
     }
 
     #[inline]
     pub(crate) fn reads_uvs(&self) -> bool {
-        self.fields().maps.iter().any(|texture| texture.is_some()) || self.surface_fn.is_some()
+        self.texture.is_some() || self.alpha_texture.is_some() || self.has_details()
     }
 
     #[inline]
     pub(crate) fn needs_tangents(&self) -> bool {
-        self.shading == Shading::Phong
-            && (self.map(Map::Normal).is_some() || self.map(Map::Bump).is_some())
+        let is_bumpy = self.map(Map::Normal).is_some() || self.map(Map::Bump).is_some();
+        self.shading == Shading::Phong && is_bumpy
+            || self.fields().extensions.is_some_and(Extensions::needs_tangents)
     }
 
     /// Whether anything but the colour and the opacity varies over it.
     #[inline]
     pub(crate) fn has_details(&self) -> bool {
         let [_base_color, _alpha, details @ ..] = self.fields().maps;
-        details.iter().any(|texture| texture.is_some()) || self.surface_fn.is_some()
+        details.iter().any(|texture| texture.is_some())
+            || self.surface_fn.is_some()
+            || self.extensions.is_some()
     }
 
     /// Whether the two are sure to be shaded alike, but for their colours and alpha maps.
@@ -160,9 +176,11 @@ impl MaterialProperties {
 
     /// The name of a field that holds a NaN, if any does.
     pub(crate) fn field_with_nan(&self) -> Option<&'static str> {
-        let Fields { color, numbers, uv_transform, .. } = self.fields();
+        let Fields { color, numbers, uv_transform, extensions, .. } = self.fields();
         let mut numbers = [("color", color.to_vec4())].into_iter().chain(numbers);
         let found = numbers.find(|(_, number)| number.is_nan()).map(|(name, _)| name);
-        found.or(uv_transform.is_nan().then_some("uv_transform"))
+        found
+            .or_else(|| extensions?.setting_with_nan())
+            .or(uv_transform.is_nan().then_some("uv_transform"))
     }
 }

@@ -1,6 +1,7 @@
 //! What surfaces look like.
 
 mod custom;
+mod extensions;
 mod fields;
 mod properties;
 
@@ -12,6 +13,8 @@ use glam::Affine2;
 
 pub use self::custom::{IncomingLight, Surface, SurfacePoint};
 pub(crate) use self::custom::{LightingFn, SurfaceFn};
+pub use self::extensions::PbrMap;
+pub(crate) use self::extensions::{DIELECTRIC_F0, Extensions};
 pub(crate) use self::fields::Map;
 pub use self::properties::{AlphaMode, LightingModel, MaterialProperties, Shading};
 use crate::scene::{Color, Texture};
@@ -111,6 +114,13 @@ impl Material {
     pub fn with_bump_texture(self, texture: Texture, height: f32) -> Self {
         self.with(|material| {
             (material.bump_texture, material.bump_height) = (Some(texture), height)
+        })
+    }
+
+    /// Sets [`MaterialProperties::occlusion_texture`] and its strength, which is usually 1.
+    pub fn with_occlusion_texture(self, texture: Texture, strength: f32) -> Self {
+        self.with(|material| {
+            (material.occlusion_texture, material.occlusion_strength) = (Some(texture), strength)
         })
     }
 

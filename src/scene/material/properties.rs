@@ -1,8 +1,10 @@
 //! The settings inside a material.
 
+use std::sync::Arc;
+
 use glam::{Affine2, Vec3};
 
-use super::{LightingFn, SurfaceFn};
+use super::{Extensions, LightingFn, SurfaceFn};
 
 use crate::scene::{Color, Texture};
 
@@ -48,12 +50,16 @@ pub struct MaterialProperties {
     pub bump_texture: Option<Texture>,
     /// The height of white in `bump_texture`, as a fraction of the width that the texture covers.
     pub bump_height: f32,
+    /// Its red channel says how much of the ambient and environment light reaches the surface.
+    pub occlusion_texture: Option<Texture>,
+    /// How much `occlusion_texture` counts, from 0 to 1.
+    pub occlusion_strength: f32,
     /// Applied to the mesh's UVs before any texture is read.
     pub uv_transform: Affine2,
     /// How much of a mirror it is, from 0 to 1, for cameras that trace rays.
     pub reflectivity: f32,
-    /// How much of a clear, refracting solid it is, from 0 to 1, for cameras that trace rays.
-    /// The colour tints what passes. Those cameras ignore its opacity, which can therefore be set
+    /// How much of a clear, refracting solid it is, from 0 to 1, for cameras that trace rays or
+    /// [refract](crate::Camera::refraction). The colour tints what passes. Those cameras ignore its opacity, which can therefore be set
     /// to make it look like glass to the others.
     pub transmission: f32,
     /// The index of refraction: 1 for air, 1.33 for water, 1.5 for glass.
@@ -65,6 +71,7 @@ pub struct MaterialProperties {
     pub line_pattern: u16,
     /// The width of a point mesh's points, in pixels.
     pub point_size: f32,
+    pub(crate) extensions: Option<Arc<Extensions>>,
     pub(crate) surface_fn: Option<SurfaceFn>,
     pub(crate) lighting_fn: Option<LightingFn>,
 }
@@ -126,6 +133,12 @@ pub(crate) struct Optics {
 }
 
 impl MaterialProperties {
+    #[inline]
+    pub(crate) fn extensions(&self) -> &Extensions {
+        static NONE: Extensions = Extensions::NONE;
+        self.extensions.as_deref().unwrap_or(&NONE)
+    }
+
     /// `None` if it is neither a mirror nor glass, as a glow never is.
     #[inline]
     pub(crate) fn optics(&self) -> Option<Optics> {
@@ -199,6 +212,9 @@ impl Default for MaterialProperties {
             line_width: 1.0,
             line_pattern: u16::MAX,
             point_size: 2.0,
+            occlusion_texture: None,
+            occlusion_strength: 1.0,
+            extensions: None,
             surface_fn: None,
             lighting_fn: None,
         }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec4};
 
 use crate::scene::Color;
 
@@ -25,6 +25,9 @@ pub(crate) struct MeshData {
     pub positions: Vec<Vec3>,
     pub normals: Option<Vec<Vec3>>,
     pub uvs: Option<Vec<Vec2>>,
+    pub second_uvs: Option<Vec<Vec2>>,
+    /// As in glTF.
+    pub tangents: Option<Vec<Vec4>>,
     pub colors: Option<Vec<Color>>,
     pub indices: Arc<[u32]>,
 }

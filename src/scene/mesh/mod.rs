@@ -11,7 +11,7 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use bevy_ecs::prelude::*;
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec4};
 
 pub(crate) use self::clusters::{CLUSTER_TRIANGLES, Clusters, TrianglePack};
 pub(crate) use self::data::MeshData;
@@ -122,6 +122,8 @@ impl Mesh {
             topology,
             positions,
             normals: None,
+            second_uvs: None,
+            tangents: None,
             uvs: None,
             colors: None,
             indices: indices.into(),
@@ -146,6 +148,25 @@ impl Mesh {
         let uvs = uvs.into();
         check_values("UV", &uvs, self.0.data.positions.len(), |uv| uv.is_finite())?;
         self.edit().uvs = Some(uvs);
+        Ok(self)
+    }
+
+    /// Gives each vertex a second UV, for the maps that ask for it with
+    /// [`Texture::with_second_uvs`](crate::Texture::with_second_uvs).
+    pub fn with_second_uvs(mut self, uvs: impl Into<Vec<Vec2>>) -> Result<Self, Error> {
+        let uvs = uvs.into();
+        check_values("second UV", &uvs, self.0.data.positions.len(), |uv| uv.is_finite())?;
+        self.edit().second_uvs = Some(uvs);
+        Ok(self)
+    }
+
+    /// Gives each vertex the tangent that its normal map was baked against, as in glTF: the direction
+    /// in which U rises, and a `w` of ±1 such that `normal × tangent × w` points up the image.
+    /// [`Mesh::positions_mut`] drops them, and they are then worked out from the UVs, as by default.
+    pub fn with_tangents(mut self, tangents: impl Into<Vec<Vec4>>) -> Result<Self, Error> {
+        let tangents = tangents.into();
+        check_values("tangent", &tangents, self.0.data.positions.len(), |it| it.is_finite())?;
+        self.edit().tangents = Some(tangents);
         Ok(self)
     }
 
@@ -209,7 +230,9 @@ impl Mesh {
     pub fn positions_mut(&mut self) -> &mut [Vec3] {
         // Clones share the order, so it must come from the positions that they all began with.
         self.spatial_order();
-        &mut self.edit().positions
+        let data = self.edit();
+        data.tangents = None;
+        &mut data.positions
     }
 
     /// The normals, for editing.
@@ -281,7 +304,10 @@ impl Mesh {
     /// The tangents of each triangle, in the order of the clusters.
     #[inline]
     pub(crate) fn tangents(&self) -> &[TriangleTangents] {
-        self.0.derived.tangents.get_or_init(|| tangents::tangents(self.clusters()))
+        self.0.derived.tangents.get_or_init(|| match &self.0.data.tangents {
+            Some(given) => tangents::by_corner(self.clusters(), given),
+            None => tangents::tangents(self.clusters()),
+        })
     }
 
     pub(crate) fn has_tree(&self) -> bool {

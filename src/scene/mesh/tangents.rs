@@ -67,6 +67,16 @@ pub(super) fn tangents(clusters: &Clusters) -> Vec<TriangleTangents> {
         .collect()
 }
 
+/// The same, from a tangent for each of the mesh's vertices, whose `w` is glTF's.
+pub(super) fn by_corner(clusters: &Clusters, given: &[Vec4]) -> Vec<TriangleTangents> {
+    let tangent = |vertex: u32| {
+        let given = given[clusters.mesh_indices[vertex as usize] as usize];
+        // V runs down the image.
+        given.truncate().normalize_or_zero().extend(-given.w.signum()).to_array()
+    };
+    clusters.triangles.iter().map(|triangle| triangle.map(tangent)).collect()
+}
+
 /// How a triangle's position changes with its UVs.
 struct Slopes {
     /// Of unit length.

@@ -1,15 +1,22 @@
 //! Images that materials wrap around meshes.
 
 mod detail;
+mod high_range;
 mod mipmap;
+pub(crate) mod prefilter;
+pub(crate) mod radiance_map;
 
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use glam::{Affine2, Vec2};
+use glam::{Affine2, UVec2, Vec2};
 
+pub(crate) use self::high_range::HighRangeImage;
 pub(crate) use self::mipmap::{Encoding, GREEN, Mipmaps};
+use self::radiance_map::RadianceMap;
+use super::image::{decode_high_range, load_with};
 use crate::error::Error;
+use crate::limits::check_image_size;
 use crate::scene::{Color, Image};
 
 /// An image of any size and the way it is sampled. Clones share the pixels.
@@ -31,6 +38,7 @@ pub struct Texture {
     pub(crate) wrap: [Wrap; 2],
     /// Applied after the material's. Model files give each map its own.
     pub(crate) uv_transform: Affine2,
+    pub(crate) uses_second_uvs: bool,
 }
 
 #[derive(Debug)]
@@ -39,6 +47,10 @@ struct Texels {
     opaque: bool,
     /// By [`Encoding`], each built when it is first sampled.
     mipmaps: [OnceLock<Mipmaps>; 4],
+    /// The light that `image` is cut off from, if it has any that is brighter than white.
+    high_range: Option<HighRangeImage>,
+    /// Built when it is first used as an environment.
+    prefiltered: OnceLock<RadianceMap>,
 }
 
 /// How a colour is taken from between and across texels.
@@ -69,14 +81,21 @@ pub enum Wrap {
 
 impl Texture {
     /// Reads a file of any format that [`Image::decode`] does.
+    ///
+    /// Radiance HDR files, and OpenEXR ones with the `exr` feature, give a texture of *high range*. It
+    /// keeps light that is brighter than white for an [`EnvironmentLight`](crate::EnvironmentLight) or a
+    /// panorama. As a material's map, and in [`Texture::image`], it is cut off at white.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Image::load(path).map(Self::from)
+        load_with(path.as_ref(), Self::decode)
     }
 
     /// Decodes the contents of such a file, as from `include_bytes!`. For raw pixels, convert an
     /// [`Image::from_rgba`].
     pub fn decode(file: &[u8]) -> Result<Self, Error> {
-        Image::decode(file).map(Self::from)
+        match decode_high_range(file).transpose()? {
+            Some((size, light)) => Ok(Self::from_high_range(HighRangeImage::new(size, light))),
+            None => Image::decode(file).map(Self::from),
+        }
     }
 
     /// A texture whose texels are `color(uv)` at their centres.
@@ -91,6 +110,51 @@ impl Texture {
         let size = Vec2::new(width as f32, height as f32);
         Image::from_fn(width, height, |x, y| color((Vec2::new(x as f32, y as f32) + 0.5) / size))
             .map(Self::from)
+    }
+
+    /// As [`Texture::from_fn`], but of [high range](Texture::load) and opaque. Negative and NaN light
+    /// counts as none, and infinite light as the brightest that is not.
+    pub fn high_range_from_fn(
+        width: u32,
+        height: u32,
+        mut light: impl FnMut(Vec2) -> Color,
+    ) -> Result<Self, Error> {
+        check_image_size("a texture", width, height)?;
+        let size = UVec2::new(width, height);
+        Ok(Self::from_high_range(HighRangeImage::from_fn(size, |uv| light(uv).to_vec3())))
+    }
+
+    pub(crate) fn from_high_range(light: HighRangeImage) -> Self {
+        Self::new(light.to_image(), Some(light))
+    }
+
+    fn new(image: Image, high_range: Option<HighRangeImage>) -> Self {
+        let opaque = image.pixels().iter().fold(255, |all, pixel| all & pixel[3]) == 255;
+        let texels = Texels {
+            image,
+            opaque,
+            mipmaps: Default::default(),
+            high_range,
+            prefiltered: OnceLock::new(),
+        };
+        Self {
+            shared: Arc::new(texels),
+            filter: Filter::default(),
+            wrap: [Wrap::default(); 2],
+            uv_transform: Affine2::IDENTITY,
+            uses_second_uvs: false,
+        }
+    }
+
+    /// The same pixels, with a transform of their own, which follows the material's.
+    pub fn with_uv_transform(self, uv_transform: Affine2) -> Self {
+        Self { uv_transform, ..self }
+    }
+
+    /// The same pixels, placed by [`Mesh::with_second_uvs`](crate::Mesh::with_second_uvs). The colour
+    /// and opacity maps always use the first set.
+    pub fn with_second_uvs(self) -> Self {
+        Self { uses_second_uvs: true, ..self }
     }
 
     /// The same pixels with another filter.
@@ -119,6 +183,20 @@ impl Texture {
         if mixes_opacities { Encoding::PremultipliedSrgb } else { Encoding::Srgb }
     }
 
+    #[inline]
+    pub(crate) fn is_high_range(&self) -> bool {
+        self.shared.high_range.is_some()
+    }
+
+    /// Its light as a panorama, blurred for each roughness.
+    #[inline]
+    pub(crate) fn prefiltered(&self) -> &RadianceMap {
+        self.shared.prefiltered.get_or_init(|| match &self.shared.high_range {
+            Some(light) => prefilter::prefilter(light),
+            None => prefilter::prefilter(&HighRangeImage::from_srgb(self.image())),
+        })
+    }
+
     pub(crate) fn has_mipmaps(&self, encoding: Encoding) -> bool {
         self.shared.mipmaps[encoding as usize].get().is_some()
     }
@@ -132,12 +210,6 @@ impl Texture {
 
 impl From<Image> for Texture {
     fn from(image: Image) -> Self {
-        let opaque = image.pixels().iter().fold(255, |all, pixel| all & pixel[3]) == 255;
-        Self {
-            shared: Arc::new(Texels { image, opaque, mipmaps: Default::default() }),
-            filter: Filter::default(),
-            wrap: [Wrap::default(); 2],
-            uv_transform: Affine2::IDENTITY,
-        }
+        Self::new(image, None)
     }
 }

@@ -25,3 +25,11 @@ pub(super) fn fresnel<S: Simd>(cosine: Floats<S>, eta: Floats<S>) -> Boundary<S>
         cosine: cos_t,
     }
 }
+
+/// Schlick's approximation: how far the reflectance at this `cosine` is from its value head on towards
+/// its value edge on.
+#[inline(always)]
+pub(super) fn schlick_weight<S: Simd>(cosine: Floats<S>) -> Floats<S> {
+    let rest = (1.0 - cosine).max(0.0);
+    (rest * rest) * (rest * rest) * rest
+}

@@ -3,9 +3,10 @@
 use glam::Vec3;
 
 use super::fresnel::fresnel;
+use crate::scene::material::Extensions;
 use crate::scene::{AlphaMode, LightingModel, Material};
 use crate::shading::geometry::interaction::SurfaceInteraction;
-use crate::shading::material::evaluate::evaluate_one;
+use crate::shading::material::evaluate::{EvaluatedMaterial, MaterialGroup};
 use crate::shading::material::opacity::apply_alpha_map;
 use crate::simd::{Floats, Mask, Simd, Vec3s, apply, kernel};
 use crate::view::draw_list::flag;
@@ -20,6 +21,8 @@ pub(crate) struct SpecularBsdf<S: Simd> {
     glass: Floats<S>,
     tint: Vec3s<S>,
     ior: Floats<S>,
+    /// Where the glass is a thin wall, which bends no light.
+    is_thin: Mask<S>,
     /// Less than 1 for a transparent mirror, through which the rest passes straight.
     pub opacity: Floats<S>,
 }
@@ -58,13 +61,17 @@ impl<S: Simd> SpecularBsdf<S> {
             glass: one * 0.0,
             tint: white,
             ior: one,
+            is_thin: Mask::splat(simd, false),
             opacity: one,
         };
         let mut pending = lanes;
         while let Some((material, group)) = pending.take_group(hits.materials()) {
             let material = &materials[material as usize];
             let Some(optics) = material.optics() else { continue };
-            let (inputs, params) = evaluate_one(simd, material, hits, group, seconds);
+            let mut evaluated = EvaluatedMaterial::new();
+            evaluated.evaluate(simd, material, &[MaterialGroup::alone(hits, group)], seconds);
+            let inputs = &evaluated.inputs[0];
+            let params = &evaluated.params[0];
             // A colour brighter than white would give out more light than comes in.
             let tint = inputs.color.rgb.clamp_light(1.0);
             let mut mirror = white;
@@ -72,7 +79,22 @@ impl<S: Simd> SpecularBsdf<S> {
                 mirror = white.lerp(tint, params.metallic.clamp(0.0, 1.0));
             }
             if optics.glass > 0.0 {
-                bsdf.glass = group.select(Floats::splat(simd, optics.glass), bsdf.glass);
+                let mut glass = Floats::splat(simd, optics.glass);
+                let mut tint = tint;
+                if let Some(layers) = evaluated.layers.first() {
+                    glass = glass * layers.transmission;
+                    // All of it is absorbed on the way in.
+                    let thickness = hits.glass_thickness() * layers.thickness;
+                    tint = tint
+                        * attenuation(
+                            material.extensions(),
+                            thickness.only(!hits.has(flag::BACK_FACING)),
+                        );
+                }
+                if material.extensions().thickness == Some(0.0) {
+                    bsdf.is_thin = bsdf.is_thin | group;
+                }
+                bsdf.glass = group.select(glass, bsdf.glass);
                 bsdf.tint = group.select(tint, bsdf.tint);
                 bsdf.ior = group.select(Floats::splat(simd, optics.ior), bsdf.ior);
             } else if matches!(material.alpha_mode, AlphaMode::Auto | AlphaMode::Blend) {
@@ -93,7 +115,7 @@ impl<S: Simd> SpecularBsdf<S> {
         let normal = self.normal.dot(incoming).lt(0.0).select(self.normal, face);
         let cosine = -normal.dot(incoming);
         // Glass is left through the backs of its triangles.
-        let ratio = hits.has(flag::BACK_FACING).select(self.ior, 1.0 / self.ior);
+        let ratio = (hits.has(flag::BACK_FACING) & !self.is_thin).select(self.ior, 1.0 / self.ior);
         let boundary = fresnel(cosine, ratio);
         let off_glass = Vec3s::splat(cosine.simd(), Vec3::ONE) * (self.glass * boundary.reflected);
         let refracted = incoming * ratio + normal * (ratio * cosine - boundary.cosine);
@@ -105,11 +127,11 @@ impl<S: Simd> SpecularBsdf<S> {
                 fraction: self.opacity,
             },
             transmitted: SpecularSample {
-                direction: keep_on_side(-face, refracted),
+                direction: self.is_thin.select(incoming, keep_on_side(-face, refracted)),
                 color: self.tint,
                 fraction: self.glass * (1.0 - boundary.reflected) + (1.0 - self.opacity),
             },
-            ior_ratio: ratio,
+            ior_ratio: (!self.is_thin).select(ratio, 1.0),
         }
     }
 
@@ -120,6 +142,16 @@ impl<S: Simd> SpecularBsdf<S> {
         let reflected = fresnel(self.normal.dot(direction).abs(), 1.0 / self.ior).reflected;
         self.tint * ((1.0 - reflected) * self.glass)
     }
+}
+
+/// Beer and Lambert's law: the share of light that goes this `distance` through a material's volume.
+#[inline(always)]
+pub(crate) fn attenuation<S: Simd>(extensions: &Extensions, distance: Floats<S>) -> Vec3s<S> {
+    let color = extensions.attenuation_color.clamp(Vec3::splat(1e-20), Vec3::ONE);
+    let stops = color.map(crate::math::log2);
+    let lengths = distance * (1.0 / extensions.attenuation_distance.max(1e-20));
+    let Vec3s { x, y, z } = Vec3s::grey(lengths) * stops;
+    Vec3s::new(x.exp2(), y.exp2(), z.exp2())
 }
 
 /// A unit direction on the `side` of a triangle. A tilted normal can send a ray to the other.

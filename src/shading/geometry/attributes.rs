@@ -20,6 +20,10 @@ pub(crate) struct TriangleAttributes<S: Simd> {
     /// The unit normals, if every triangle has the same one at all three corners.
     pub uniform_normals: Option<Vec3s<S>>,
     pub uvs: Varying<Vec2s<S>>,
+    /// Stale unless an instance has [`flag::SECOND_UVS`].
+    pub second_uvs: Option<Varying<Vec2s<S>>>,
+    /// How far light goes through the glass, in the world. Stale unless one has [`flag::GLASS`].
+    pub glass_thickness: Floats<S>,
     /// The directions in which U and V rise. Stale unless an instance has [`flag::TANGENTS`].
     pub tangents: Option<[Varying<Vec3s<S>>; 2]>,
     /// Stale unless some mesh has vertex colours. White for those that have none.
@@ -57,6 +61,8 @@ impl<S: Simd> TriangleAttributes<S> {
             colors: Varying::new([zero; 3]),
             uniform_normals: None,
             tangents: None,
+            second_uvs: None,
+            glass_thickness: zero.alpha,
             count: 0,
             only_shaded_as: None,
             shaded_as: none,
@@ -132,6 +138,9 @@ impl<S: Simd> TriangleAttributes<S> {
             Vertices::new(simd, &vertices[2]),
         ];
         self.uvs = Varying::new([a.uv, b.uv, c.uv]);
+        if self.any_has(flag::SECOND_UVS | flag::GLASS) {
+            self.fetch_rare_values(simd, draws, triangles);
+        }
         let mut rows = [[Floats::splat(simd, 0.0); 4]; 3];
         if instances == 1 {
             for (lanes, &value) in
@@ -253,6 +262,31 @@ impl<S: Simd> TriangleAttributes<S> {
         if !(self.shaded_as.eq(shaded_as[0]) | unused).all() {
             self.only_shaded_as = None;
         }
+    }
+
+    /// The second UVs and the thickness of glass.
+    #[apply(kernel)]
+    fn fetch_rare_values(&mut self, simd: S, draws: &DrawList, triangles: &[TriangleRef]) {
+        let mut corners = [Vec2s::splat(simd, 0.0, 0.0); 3];
+        for (lane, used) in triangles.iter().take(LANES).enumerate() {
+            let instance = &draws.instances[used.instance as usize];
+            let mesh = &draws.meshes[instance.mesh as usize];
+            if instance.has(flag::GLASS) {
+                let given = draws.materials[instance.material as usize].extensions().thickness;
+                let local = given.unwrap_or_else(|| mesh.bounds().size().min_element() / 2.0);
+                self.glass_thickness.set_lane(lane, local.max(0.0) * instance.mean_scale());
+            }
+            let Some(uvs) = &mesh.data().second_uvs else { continue };
+            let clusters = mesh.clusters();
+            for (corner, vertex) in
+                corners.iter_mut().zip(clusters.triangles[used.triangle as usize])
+            {
+                let uv = uvs[clusters.mesh_indices[vertex as usize] as usize];
+                corner.x.set_lane(lane, uv.x);
+                corner.y.set_lane(lane, uv.y);
+            }
+        }
+        self.second_uvs = Some(Varying::new(corners));
     }
 
     #[apply(kernel)]

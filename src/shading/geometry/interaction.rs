@@ -7,7 +7,7 @@ use super::planes::InterpolationPlanes;
 use super::varying::Varying;
 use crate::shading::texture::footprint::Footprint;
 use crate::simd::{
-    Aligned, Ints, Mask, Pick, Rgbas, Simd, Vec2s, Vec3s, apply, kernel, with_picker,
+    Aligned, Floats, Ints, Mask, Pick, Rgbas, Simd, Vec2s, Vec3s, apply, kernel, with_picker,
 };
 use crate::view::draw_list::flag;
 use crate::view::projection::PixelProjection;
@@ -174,6 +174,44 @@ impl<'a, S: Simd> SurfaceInteraction<'a, S> {
                 Footprint { uv: uvs.at(*weights), across, down }
             }
         }
+    }
+
+    /// The same in the second set of UVs, or in the first for a mesh that has no other.
+    #[apply(kernel)]
+    pub fn second_footprint(&self, simd: S) -> Footprint<S> {
+        let second = self.attributes.second_uvs.as_ref();
+        let second = second.filter(|_| self.attributes.any_has(flag::SECOND_UVS));
+        let Some(uvs) = second else { return self.footprint() };
+        let uvs = uvs.pick(self.slots);
+        let HitPoints { weights, weight_steps: [across, down], .. } = self.points(simd);
+        let second =
+            Footprint { uv: uvs.at(weights), across: uvs.change(across), down: uvs.change(down) };
+        // The first set must not depend on which other triangles share the packet.
+        let first = self.footprint();
+        let has_second = self.has(flag::SECOND_UVS);
+        Footprint {
+            uv: has_second.select(second.uv, first.uv),
+            across: has_second.select(second.across, first.across),
+            down: has_second.select(second.down, first.down),
+        }
+    }
+
+    /// About how far a mirrored line of sight turns from one pixel to the next, for the mesh's curvature.
+    #[apply(kernel)]
+    pub fn reflected_pixel_angle(&self, simd: S) -> Floats<S> {
+        if self.attributes.uniform_normals.is_some() {
+            return Floats::splat(simd, 0.0);
+        }
+        let normals = self.normals();
+        let [across, down] = self.points(simd).weight_steps;
+        let across = normals.change(across);
+        let down = normals.change(down);
+        (across.dot(across).max(down.dot(down)) / normals.first.dot(normals.first)).sqrt() * 2.0
+    }
+
+    #[inline(always)]
+    pub fn glass_thickness(&self) -> Floats<S> {
+        self.attributes.glass_thickness.pick(self.slots)
     }
 
     /// Indices in the draw list's materials.

@@ -3,6 +3,7 @@
 use glam::Vec3;
 
 use super::ambient::AmbientLight;
+use super::environment::Environment;
 use super::punctual::PunctualLight;
 use crate::limits::MAX_SHADOW_LIGHTS;
 use crate::scene::{Aabb3d, Color, GlobalTransform, Light, LightKind};
@@ -12,6 +13,7 @@ use crate::scene::{Aabb3d, Color, GlobalTransform, Light, LightKind};
 pub(crate) struct LightList {
     /// `None` until a light gives some.
     ambient: Option<AmbientLight>,
+    pub environment: Option<Environment>,
     pub punctual: Vec<PunctualLight>,
     /// Indices in `punctual` of those that cast shadows, by [`PunctualLight::shadow_index`].
     pub shadowed: Vec<usize>,
@@ -20,6 +22,7 @@ pub(crate) struct LightList {
 impl LightList {
     pub fn clear(&mut self) {
         self.ambient = None;
+        self.environment = None;
         self.punctual.clear();
         self.shadowed.clear();
     }
@@ -62,7 +65,12 @@ impl LightList {
 
     #[inline(always)]
     pub fn ambient(&self) -> AmbientLight {
-        self.ambient.unwrap_or(AmbientLight::DEFAULT)
+        let default = if self.environment.is_some() {
+            AmbientLight::default()
+        } else {
+            AmbientLight::DEFAULT
+        };
+        self.ambient.unwrap_or(default)
     }
 
     /// The light with a [`PunctualLight::shadow_index`].

@@ -1,6 +1,7 @@
-//! Light sources, as shading needs them: [`punctual`] and [`ambient`] ones, and a view's [`list`]
-//! of them.
+//! Light sources, as shading needs them: [`punctual`] and [`ambient`] ones, the [`environment`], and
+//! a view's [`list`] of them.
 
 pub(crate) mod ambient;
+pub(crate) mod environment;
 pub(crate) mod list;
 pub(crate) mod punctual;

@@ -1,7 +1,8 @@
 //! Evaluating a material at points: its colours, textures and the user's own function.
 
-use super::inputs::{BrdfParams, ShadingInputs};
-use super::maps::{base_color_transform, material_footprint, sample_map};
+use super::inputs::{BrdfParams, Layers, ShadingInputs};
+use super::layers::evaluate_layers;
+use super::maps::{MapReader, base_color_transform, material_footprint};
 use super::normal_map::perturb_normal;
 use super::surface_fn::{SurfacePoints, run_surface_fn};
 use crate::scene::material::Map;
@@ -36,6 +37,8 @@ pub(crate) struct EvaluatedMaterial<S: Simd> {
     pub inputs: Wave<ShadingInputs<S>>,
     /// One for each group, or one for all.
     pub params: Wave<BrdfParams<S>>,
+    /// One for each group if the material has extensions, and otherwise none.
+    pub layers: Wave<Layers<S>>,
     /// For the alpha test of one group: stands in for the filtered opacity of the base colour's map.
     pub texture_opacity: Option<Floats<S>>,
 }
@@ -43,7 +46,12 @@ pub(crate) struct EvaluatedMaterial<S: Simd> {
 impl<S: Simd> EvaluatedMaterial<S> {
     #[inline(always)]
     pub fn new() -> Self {
-        Self { inputs: Wave::new(), params: Wave::new(), texture_opacity: None }
+        Self {
+            inputs: Wave::new(),
+            params: Wave::new(),
+            layers: Wave::new(),
+            texture_opacity: None,
+        }
     }
 
     /// Fills it, which must be empty. The colour is that of each triangle's own material, and
@@ -93,6 +101,7 @@ impl<S: Simd> EvaluatedMaterial<S> {
             metallic: Floats::splat(simd, material.metallic),
             roughness: Floats::splat(simd, material.roughness),
             emissive: Vec3s::splat(simd, material.emissive.to_vec3()),
+            occlusion: Floats::splat(simd, 1.0),
         });
         if material.has_details() {
             self.add_details(simd, material, groups, seconds);
@@ -120,25 +129,40 @@ impl<S: Simd> EvaluatedMaterial<S> {
     ) {
         let Some(plain) = self.params.pop() else { return };
         for (&MaterialGroup { hits, lanes, .. }, inputs) in groups.iter().zip(&mut self.inputs) {
-            let at = material_footprint(material, hits);
+            let maps =
+                MapReader { material, hits, lanes, footprint: material_footprint(material, hits) };
             let mesh_normal = inputs.normal;
             let mut params = plain;
-            if let Some(texel) = sample_map(material, Map::Specular, &at, lanes) {
+            if let Some(texel) = maps.get(Map::Specular) {
                 params.specular = params.specular * texel.rgb;
             }
-            if let Some(texel) = sample_map(material, Map::Emissive, &at, lanes) {
+            if let Some(texel) = maps.get(Map::Emissive) {
                 params.emissive = params.emissive * texel.rgb;
             }
-            if let Some(texel) = sample_map(material, Map::MetallicRoughness, &at, lanes) {
+            if let Some(texel) = maps.get(Map::MetallicRoughness) {
                 params.roughness = params.roughness * texel.rgb.y;
                 params.metallic = params.metallic * texel.rgb.z;
             }
+            if let Some(texel) = maps.get(Map::Occlusion) {
+                params.occlusion =
+                    1.0 - (1.0 - texel.rgb.x) * material.occlusion_strength.clamp(0.0, 1.0);
+            }
             if material.shading == Shading::Phong {
-                inputs.normal = perturb_normal(simd, material, hits, &at, mesh_normal, lanes);
+                inputs.normal = perturb_normal(simd, &maps, mesh_normal);
             }
             if let Some(function) = &material.surface_fn {
-                let point = SurfacePoints { hits, mesh_normal, uv: at.uv, seconds };
+                let point = SurfacePoints { hits, mesh_normal, uv: maps.footprint.uv, seconds };
                 run_surface_fn(function, &point, lanes, inputs, &mut params);
+            }
+            if let Some(extensions) = &material.extensions {
+                self.layers.push(evaluate_layers(
+                    simd,
+                    extensions,
+                    &maps,
+                    &mesh_normal,
+                    inputs,
+                    &mut params,
+                ));
             }
             self.params.push(params);
         }
@@ -162,18 +186,4 @@ fn restore_clear_colors<S: Simd>(
             texel.rgb = is_clear.select(straight[0].rgb, texel.rgb);
         }
     }
-}
-
-/// One material at some lanes of `hits`, for callers that do not light it.
-#[inline(always)]
-pub(crate) fn evaluate_one<S: Simd>(
-    simd: S,
-    material: &MaterialProperties,
-    hits: &SurfaceInteraction<'_, S>,
-    lanes: Mask<S>,
-    seconds: f32,
-) -> (ShadingInputs<S>, BrdfParams<S>) {
-    let mut evaluated = EvaluatedMaterial::new();
-    evaluated.evaluate(simd, material, &[MaterialGroup::alone(hits, lanes)], seconds);
-    (evaluated.inputs[0], evaluated.params[0])
 }

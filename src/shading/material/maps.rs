@@ -3,11 +3,12 @@
 use glam::Affine2;
 
 use crate::scene::material::Map;
+use crate::scene::texture::Encoding;
 use crate::scene::{MaterialProperties, Texture};
 use crate::shading::geometry::interaction::SurfaceInteraction;
 use crate::shading::texture::footprint::{Footprint, unless_identity};
 use crate::shading::texture::sampler::Sampler;
-use crate::simd::{Mask, Rgbas, Simd};
+use crate::simd::{Mask, Rgbas, Simd, apply, kernel};
 
 /// The footprints of some points, after the material's UV transform.
 #[inline(always)]
@@ -34,14 +35,35 @@ pub(super) fn in_texture<S: Simd>(texture: &Texture, at: &Footprint<S>) -> Footp
     at.transformed(unless_identity(texture.uv_transform).as_ref())
 }
 
-/// A map's values in some lanes, if the material has that map.
-#[inline(always)]
-pub(super) fn sample_map<S: Simd>(
-    material: &MaterialProperties,
-    map: Map,
-    at: &Footprint<S>,
-    lanes: Mask<S>,
-) -> Option<Rgbas<S>> {
-    let (texture, encoding) = material.map(map)?;
-    Some(Sampler::new(texture, encoding).sample(lanes.simd(), &in_texture(texture, at), lanes))
+/// Reads a material's maps in some lanes.
+pub(super) struct MapReader<'a, S: Simd> {
+    pub material: &'a MaterialProperties,
+    pub hits: &'a SurfaceInteraction<'a, S>,
+    pub lanes: Mask<S>,
+    /// In the first set of UVs, by [`material_footprint`].
+    pub footprint: Footprint<S>,
+}
+
+impl<S: Simd> MapReader<'_, S> {
+    /// A map's values, if the material has that map.
+    #[inline(always)]
+    pub fn get(&self, map: Map) -> Option<Rgbas<S>> {
+        Some(self.sample(self.lanes.simd(), self.material.map(map)?))
+    }
+
+    #[apply(kernel)]
+    pub fn sample(&self, simd: S, map: (&Texture, Encoding)) -> Rgbas<S> {
+        let (texture, encoding) = map;
+        Sampler::new(texture, encoding).sample(simd, &self.footprint_in(texture), self.lanes)
+    }
+
+    /// The points' footprints in one of the maps.
+    #[inline(always)]
+    pub fn footprint_in(&self, texture: &Texture) -> Footprint<S> {
+        if !texture.uses_second_uvs {
+            return in_texture(texture, &self.footprint);
+        }
+        let transform = texture.uv_transform * self.material.uv_transform;
+        self.hits.second_footprint(self.lanes.simd()).transformed(Some(&transform))
+    }
 }

@@ -4,39 +4,33 @@
 
 use glam::{Affine2, Mat2, Vec3};
 
-use super::maps::in_texture;
-use crate::scene::MaterialProperties;
+use super::maps::MapReader;
+use crate::scene::Texture;
 use crate::scene::material::Map;
+use crate::scene::texture::Encoding;
 use crate::shading::geometry::interaction::SurfaceInteraction;
 use crate::shading::texture::footprint::Footprint;
 use crate::shading::texture::sampler::Sampler;
-use crate::simd::{Floats, Mask, Pick, Simd, Vec2s, Vec3s, Wave, apply, kernel};
+use crate::simd::{Floats, Pick, Simd, Vec2s, Vec3s, Wave, apply, kernel};
 use crate::view::draw_list::flag;
 
 /// The unit `normal` after the material's normal and bump maps, if it has any.
 #[apply(kernel)]
 pub(super) fn perturb_normal<S: Simd>(
     simd: S,
-    material: &MaterialProperties,
-    hits: &SurfaceInteraction<'_, S>,
-    at: &Footprint<S>,
+    maps: &MapReader<'_, S>,
     mesh_normal: Vec3s<S>,
-    lanes: Mask<S>,
 ) -> Vec3s<S> {
+    let MapReader { material, hits, lanes, .. } = *maps;
     let mut normal = mesh_normal;
-    if let Some((texture, encoding)) = material.map(Map::Normal) {
-        let [right, down] =
-            image_axes(simd, hits, &normal, &(texture.uv_transform * material.uv_transform));
-        let texel = Sampler::new(texture, encoding).sample(simd, &in_texture(texture, at), lanes);
-        let texel = texel.rgb * 2.0 - Vec3::ONE;
-        let sideways = (right * texel.x - down * texel.y) * material.normal_strength;
-        normal = (normal * texel.z + sideways).normalize();
+    if let Some(map) = material.map(Map::Normal) {
+        normal = apply_normal_map(simd, maps, map, material.normal_strength, &normal);
     }
     if let Some((texture, encoding)) = material.map(Map::Bump) {
         let [right, down] =
             image_axes(simd, hits, &normal, &(texture.uv_transform * material.uv_transform));
         // Slopes over a texel or over the pixel, whichever is wider, so that they fade with distance.
-        let at = at.transformed(Some(&texture.uv_transform));
+        let at = maps.footprint_in(texture);
         let size = texture.image().size().as_vec2();
         let step_u = at.across.x.abs().max(at.down.x.abs()).max(1.0 / size.x);
         let step_v = at.across.y.abs().max(at.down.y.abs()).max(1.0 / size.y);
@@ -62,10 +56,26 @@ pub(super) fn perturb_normal<S: Simd>(
     normal
 }
 
+/// The unit `normal` after one normal map.
+#[apply(kernel)]
+pub(super) fn apply_normal_map<S: Simd>(
+    simd: S,
+    maps: &MapReader<'_, S>,
+    map: (&Texture, Encoding),
+    strength: f32,
+    normal: &Vec3s<S>,
+) -> Vec3s<S> {
+    let image_from_uv = map.0.uv_transform * maps.material.uv_transform;
+    let [right, down] = image_axes(simd, maps.hits, normal, &image_from_uv);
+    let texel = maps.sample(simd, map).rgb * 2.0 - Vec3::ONE;
+    let sideways = (right * texel.x - down * texel.y) * strength;
+    (*normal * texel.z + sideways).normalize()
+}
+
 /// Unit vectors perpendicular to `normal` and to each other, along which an image runs right and
 /// down. They are zero where the UVs do not change.
 #[apply(kernel)]
-fn image_axes<S: Simd>(
+pub(super) fn image_axes<S: Simd>(
     simd: S,
     hits: &SurfaceInteraction<'_, S>,
     normal: &Vec3s<S>,

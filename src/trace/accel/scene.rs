@@ -51,20 +51,6 @@ pub(crate) struct InstanceTransform {
     pub flattened: Option<Box<TriangleTree>>,
 }
 
-/// Changes how mirrors and glass are drawn, for a camera that traces rays from them: they go in
-/// the z-buffer even if they are transparent, and glass can be seen from within.
-pub(crate) fn make_specular_opaque(draws: &mut DrawList) {
-    for instance in &mut draws.instances {
-        let optics = draws.materials[instance.material as usize].optics();
-        if optics.is_some() && instance.pass == Pass::Blended {
-            instance.pass = Pass::Opaque;
-        }
-        if optics.is_some_and(|optics| optics.glass > 0.0) {
-            instance.flags |= flag::DOUBLE_SIDED;
-        }
-    }
-}
-
 impl TracedScene {
     pub fn new<'a>(drawables: impl Iterator<Item = (Drawable<'a>, &'a Inherited)>) -> Self {
         let mut scene = Self::default();
@@ -87,7 +73,7 @@ impl TracedScene {
             scene.has_surface.push(!inherited.has_no_surface);
             scene.draws.push(drawable);
         }
-        make_specular_opaque(&mut scene.draws);
+        scene.draws.make_specular_opaque();
         scene
     }
 

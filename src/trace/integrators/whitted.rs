@@ -192,6 +192,7 @@ impl WhittedIntegrator<'_> {
             seconds,
             light_scale: self.view.light_scale,
             traces: true,
+            backdrop: None,
         };
         let far = Floats::splat(simd, f32::INFINITY);
         let wanted = &|instance: usize| scene.has_surface[instance];
@@ -297,13 +298,16 @@ impl WhittedIntegrator<'_> {
         let simd = lanes.simd();
         let direction = &segments.rays.direction;
         // To within half an octave, so that few differ. Only a panorama has any use for them.
-        let is_picture = matches!(self.background, Background::Panorama(_));
+        let is_picture =
+            matches!(self.background, Background::Panorama(_) | Background::Environment { .. });
         let angles =
             segments.cones.spread.max(1e-6).to_bits() & if is_picture { !0 << 22 } else { 0 };
         let mut light = Vec3s::splat(simd, Vec3::ZERO);
         while let Some((angle, group)) = lanes.take_group(angles) {
             let angle = f32::from_bits(angle as u32);
-            let color = background::towards(simd, self.background, direction, angle, group);
+            let environment = self.light_list.environment.as_ref();
+            let color =
+                background::towards(simd, self.background, environment, direction, angle, group);
             light = group.select(color.rgb, light);
         }
         light * self.view.light_scale

@@ -1,0 +1,116 @@
+//! Copying the opaque picture, and shrinking it, for glass to show.
+
+use glam::{UVec2, Vec3};
+
+use crate::cpu::{Cpu, dispatch};
+use crate::framebuffer::color_tile::ColorTile;
+use crate::scene::texture::radiance_map::{MAX_LEVELS, RadianceMap, encode};
+use crate::shading::texture::radiance::RadianceSampler;
+use crate::simd::{Aligned, Ints, LANES, Rgbas, Simd, Vec2s, Vec3s, apply, kernel};
+use crate::view::extracted::ExtractedView;
+use crate::view::tiles::{BLOCK_SIDE, TILE_BLOCKS, TILE_SIDE, Tile};
+
+/// The memory of a [`Backdrop`](crate::shading::transmission::Backdrop).
+#[derive(Default)]
+pub(crate) struct BackdropBuffer {
+    pub map: RadianceMap,
+    /// The level that is being made.
+    level: Vec<i32>,
+}
+
+impl BackdropBuffer {
+    /// Copies a view's tiles, over the colour that is `behind` whatever in them is not opaque.
+    pub fn capture(&mut self, cpu: &Cpu, view: &ExtractedView, tiles: &[ColorTile], behind: Vec3) {
+        let halve = |size: &UVec2| (*size != UVec2::ONE).then(|| (*size + 1) / 2);
+        let sizes: Vec<_> =
+            std::iter::successors(Some(view.grid.size), halve).take(MAX_LEVELS).collect();
+        self.map.lay_out(&sizes, 1.0 / view.light_scale);
+        let stride = self.map.stride;
+        let first_level = &mut self.map.texels[..stride * view.grid.size.y as usize];
+        let bands = first_level.chunks_mut(stride * TILE_SIDE as usize);
+        let columns = view.grid.columns as usize;
+        cpu.for_each(bands.enumerate(), |(row, band)| {
+            for index in row * columns..(row + 1) * columns {
+                let tile = view.grid.tile(index);
+                let colors = &tiles[index];
+                dispatch!(cpu.simd(), simd => copy_tile(simd, &tile, colors, behind, band, stride));
+            }
+        });
+        for (level, size) in sizes.iter().enumerate().skip(1) {
+            let width = size.x as usize;
+            self.level.resize(size.element_product() as usize, 0);
+            let map = &self.map;
+            cpu.for_each(self.level.chunks_mut(width * LANES).enumerate(), |(band, rows)| {
+                dispatch!(cpu.simd(), simd => shrink(simd, map, level, band * LANES, rows));
+            });
+            let targets = self.map.texels[self.map.starts[level] as usize..].chunks_mut(stride);
+            for (target, row) in targets.zip(self.level.chunks(width)) {
+                target[..width].copy_from_slice(row);
+            }
+        }
+    }
+}
+
+/// `band` starts at the left of the tile's top row.
+#[apply(kernel)]
+fn copy_tile<S: Simd>(
+    simd: S,
+    tile: &Tile,
+    colors: &ColorTile,
+    behind: Vec3,
+    band: &mut [i32],
+    stride: usize,
+) {
+    for block in 0..TILE_BLOCKS {
+        let offset = Tile::block_offset(block);
+        let size = tile.size.saturating_sub(offset).min(UVec2::splat(BLOCK_SIDE));
+        if size.min_element() == 0 {
+            continue;
+        }
+        let Rgbas { rgb, alpha } =
+            colors.packets.get(block).unwrap_or(&colors.clear_color).load(simd);
+        let texels = encode_lanes(rgb + Vec3s::splat(simd, behind) * (1.0 - alpha));
+        let start = offset.y as usize * stride + (tile.origin.x + offset.x) as usize;
+        for (y, row) in texels.as_chunks::<4>().0.iter().take(size.y as usize).enumerate() {
+            let target = &mut band[start + y * stride..];
+            match target.first_chunk_mut() {
+                Some(whole) if size.x == BLOCK_SIDE => *whole = *row,
+                _ => target[..size.x as usize].copy_from_slice(&row[..size.x as usize]),
+            }
+        }
+    }
+}
+
+/// Makes some `rows` of a level, from `top` down, out of the level before it.
+#[apply(kernel)]
+fn shrink<S: Simd>(simd: S, map: &RadianceMap, level: usize, top: usize, rows: &mut [i32]) {
+    // A plain mean of four would look like squares when it is enlarged again, so all but the
+    // largest level reach a little farther.
+    const WIDE: [[f32; 2]; 4] = [[0.15, 0.15], [0.85, 0.15], [0.15, 0.85], [0.85, 0.85]];
+    let taps: &[[f32; 2]] = if level == 1 { &[[0.5; 2]] } else { &WIDE };
+    let sampler = RadianceSampler { map, wraps: false };
+    let per_texel = Vec2s::splat(simd, 1.0 / map.widths[level], 1.0 / map.heights[level]);
+    for (y, row) in (top..).zip(rows.chunks_mut(map.widths[level] as usize)) {
+        for (left, texels) in (0..).step_by(LANES).zip(row.chunks_mut(LANES)) {
+            let mut sum = Vec3s::splat(simd, Vec3::ZERO);
+            for [across, down] in taps {
+                let mut texel = Vec2s::splat(simd, left as f32 + across, y as f32 + down);
+                texel.x += Ints::lane_numbers(simd).to_floats();
+                sum += sampler.bilinear(simd, &(texel * per_texel), level - 1);
+            }
+            let mean = encode_lanes(sum * (1.0 / (taps.len() as f32 * map.scale)));
+            texels.copy_from_slice(&mean[..texels.len()]);
+        }
+    }
+}
+
+#[inline(always)]
+fn encode_lanes<S: Simd>(light: Vec3s<S>) -> Aligned<i32> {
+    let light = light.clamp_light(1e6).abs();
+    let [red, green, blue] = [light.x.store(), light.y.store(), light.z.store()];
+    let mut texels = Aligned::<i32>::default();
+    for lane in 0..LANES {
+        texels[lane] = encode(Vec3::new(red[lane], green[lane], blue[lane]));
+    }
+    texels
+}
