@@ -48,11 +48,14 @@ fn render_shows_the_side_that_the_camera_is_on_brightly_lit() {
     let folder = ModelFolder::new();
     let middle =
         |camera: &str| folder.render(&format!("cards.obj {camera}")).pixel(24, 16).unwrap();
-    assert!(matches!(middle("--from 0,0,1"), [200..=255, 0, 0, 255]));
-    assert!(matches!(middle("--from -0.1,0,-1"), [0, 0, 200..=255, 255]));
-    assert!(matches!(middle("--eye 0.5,0.5,3"), [200..=255, 0, 0, 255]));
+    assert!(matches!(middle("--from 0,0,1"), [200..=255, 0..=60, 0..=60, 255]));
+    assert!(matches!(middle("--from -0.1,0,-1"), [0..=60, 0..=60, 200..=255, 255]));
+    assert!(matches!(middle("--eye 0.5,0.5,3"), [200..=255, 0..=60, 0..=60, 255]));
     // Between the two, the red card shades the blue one from the key light.
-    assert!(matches!(middle("--eye 0.5,0.5,0.5 --target 0.5,0.5,-1"), [0, 0, 150..=255, 255]));
+    assert!(matches!(
+        middle("--eye 0.5,0.5,0.5 --target 0.5,0.5,-1"),
+        [0..=60, 0..=60, 150..=255, 255]
+    ));
 }
 
 #[test]
@@ -86,6 +89,21 @@ fn info_prints_counts_bounds_materials_and_warnings() {
 }
 
 #[test]
+fn with_an_environment_the_command_adds_no_light_of_its_own() {
+    let folder = ModelFolder::new();
+    Image::new(4, 2, Color::srgb_u8(100, 0, 0))
+        .unwrap()
+        .save_png(folder.0.path().join("dim.png"))
+        .unwrap();
+    for (environment, red) in [("none", 0), ("dim.png", 100)] {
+        let flags = "--from 0,0,1 --fov 20 --background #8090a0 --tone-map none --no-shadows";
+        let picture = folder.render(&format!("cards.obj --environment {environment} {flags}"));
+        assert_eq!(picture.pixel(24, 16), Some([red, 0, 0, 255]));
+        assert_eq!(picture.pixel(0, 0), Some([0x80, 0x90, 0xa0, 255]));
+    }
+}
+
+#[test]
 fn bad_arguments_are_refused_with_the_reason_and_no_picture() {
     let folder = ModelFolder::new();
     let cases = [
@@ -97,6 +115,10 @@ fn bad_arguments_are_refused_with_the_reason_and_no_picture() {
         ("cards.obj -o out.png --from 0,0,0", "cannot be zero"),
         ("cards.obj -o out.png --from 1,nan,0", "three finite numbers"),
         ("cards.obj -o out.png --from 1,0,0 --eye 1,2,3", "cannot be used with"),
+        ("cards.obj -o out.png --fov 180", "between 0 and 180"),
+        ("cards.obj -o out.png --background #12345", "#808080"),
+        ("cards.obj -o out.png --environment gone.hdr", "gone.hdr"),
+        ("cards.obj -o out.png --variant red", "no variant"),
         ("cards.obj -o out.png --target 1,2,3", "--eye"),
         ("cards.obj -o out.png --eye 1,2,3 --target 1,2,3", "another --target"),
     ];

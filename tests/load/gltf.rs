@@ -200,8 +200,8 @@ fn a_mesh_takes_the_set_of_uvs_that_its_colour_map_uses() {
     gltf.attribute("TEXCOORD_1", "VEC2", FLOAT, &[Vec2::ONE; 3]);
     let model = gltf.load();
     assert_eq!(model.parts()[0].mesh.uvs().unwrap(), [Vec2::ONE; 3]);
-    assert!(model.parts()[0].material.normal_texture.is_none());
-    assert_says(&model.warnings()[0], &["second set of UVs"]);
+    assert!(model.parts()[0].material.normal_texture.is_some());
+    assert_eq!(model.warnings(), [""; 0]);
 }
 
 #[test]
@@ -250,15 +250,12 @@ fn what_is_skipped_is_a_warning() {
     );
     gltf.json["images"][0] = json!({ "uri": "gone.png" });
     gltf.json["extensionsUsed"] =
-        json!(["KHR_materials_sheen", "KHR_animation_pointer", "KHR_materials_unlit"]);
+        json!(["VENDOR_glitter", "KHR_animation_pointer", "KHR_materials_unlit"]);
     gltf.primitive()["targets"] = json!([{ "POSITION": 0 }]);
     gltf.push("scenes", json!({}));
     gltf.clip("glow", (0, "pointer"), "STEP", &[0.0], &[[0.0; 3]]);
     gltf.json["animations"][0]["channels"][0]["target"] = json!({ "path": "pointer" });
     let warnings = gltf.load().warnings().concat();
-    assert_says(
-        &warnings,
-        &["model.glb", "gone.png", "sheen", "pointer", "occlusion", "morph", "2 scenes"],
-    );
+    assert_says(&warnings, &["model.glb", "gone.png", "glitter", "pointer", "morph", "2 scenes"]);
     assert!(!warnings.contains("unlit"));
 }

@@ -16,6 +16,8 @@ mod gltf_builder;
 #[cfg(feature = "gltf")]
 mod gltf_errors;
 #[cfg(feature = "gltf")]
+mod gltf_materials;
+#[cfg(feature = "gltf")]
 mod gltf_scenes;
 mod mtl;
 mod mutations;

@@ -67,7 +67,7 @@ pub struct ViewOptions {
     /// A panorama, or `none`, that lights the model together with its own lights [default: a studio]
     #[arg(long, value_name = "FILE|none")]
     pub environment: Option<PathBuf>,
-    /// A colour such as '#808080', `transparent`, or `environment`
+    /// A colour such as '#808080', or `environment`
     #[arg(long, value_name = "COLOUR", default_value = "#545c6a", value_parser = background)]
     pub background: Background,
     /// What becomes of light that is brighter than white
@@ -111,10 +111,9 @@ fn background(text: &str) -> Result<Background, &'static str> {
     let digits = text.strip_prefix('#').unwrap_or(text);
     let is_hex = digits.len() == 6 && digits.bytes().all(|byte| byte.is_ascii_hexdigit());
     match (text, u32::from_str_radix(digits, 16).map(u32::to_be_bytes)) {
-        ("transparent", _) => Ok(Color::NONE.into()),
         ("environment", _) => Ok(Background::Environment { blur: 0.0 }),
         (_, Ok([_, r, g, b])) if is_hex => Ok(Background::Exact(Color::srgb_u8(r, g, b))),
-        _ => Err("expected a colour such as '#808080', `transparent` or `environment`"),
+        _ => Err("expected a colour such as '#808080', or `environment`"),
     }
 }
 

@@ -7,6 +7,7 @@
 
 #[cfg(all(feature = "draco", feature = "meshopt", feature = "ktx2", feature = "webp"))]
 mod decoders;
+mod physical;
 mod released;
 #[path = "../../canvas/sampler.rs"]
 mod sampler;
@@ -50,6 +51,8 @@ reference_scenes! {
     scenes::hidden_surfaces,
     scenes::cameras,
     scenes::debug_views,
+    physical::environment,
+    physical::traced_environment,
     traced::ray_traced,
     traced::hybrid,
     traced::ray_casts,
