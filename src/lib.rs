@@ -104,6 +104,8 @@ mod manual {
     struct Readme;
     #[doc = include_str!("../docs/scenes.md")]
     struct Scenes;
+    #[doc = include_str!("../docs/environment.md")]
+    struct Environment;
     #[doc = include_str!("../docs/from-bevy.md")]
     struct FromBevy;
     #[doc = include_str!("../docs/app.md")]

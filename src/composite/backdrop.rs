@@ -28,11 +28,10 @@ impl BackdropBuffer {
         let stride = self.map.stride;
         let first_level = &mut self.map.texels[..stride * view.grid.size.y as usize];
         let bands = first_level.chunks_mut(stride * TILE_SIDE as usize);
-        let columns = view.grid.columns as usize;
+        let columns = view.grid.columns;
         cpu.for_each(bands.enumerate(), |(row, band)| {
-            for index in row * columns..(row + 1) * columns {
+            for (index, colors) in tiles.iter().enumerate().skip(row * columns).take(columns) {
                 let tile = view.grid.tile(index);
-                let colors = &tiles[index];
                 dispatch!(cpu.simd(), simd => copy_tile(simd, &tile, colors, behind, band, stride));
             }
         });

@@ -73,8 +73,8 @@ fn mean_of<S: Simd>(simd: S, planes: &[SampleRgba], channel: usize, brightest: f
     let mut least = first;
     for plane in &planes[1..] {
         let value = plane[channel].load(simd);
-        sum = sum + value;
-        clamped_sum = clamped_sum + value.min(brightest);
+        sum += value;
+        clamped_sum += value.min(brightest);
         least = least.min(value);
     }
     least.ge(brightest).select(sum, clamped_sum) * (1.0 / planes.len() as f32)

@@ -106,7 +106,7 @@ impl Bins {
         if self.open_lanes >= LANES {
             self.bin_open_pack(simd, LANES);
             self.open = ScreenPack::new(moved);
-            self.open_lanes = self.open_lanes - LANES;
+            self.open_lanes -= LANES;
         }
     }
 

@@ -232,6 +232,6 @@ fn clip_and_emit<S: Simd>(
         // However many pieces show, they count as one triangle.
         let shows = usize::from(bins.counts.drawn > before);
         bins.counts.drawn = before + shows;
-        bins.counts.clipped = bins.counts.clipped + shows;
+        bins.counts.clipped += shows;
     }
 }

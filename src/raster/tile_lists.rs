@@ -65,7 +65,7 @@ impl TileLists {
                 }
                 if len < CHUNK_ENTRIES {
                     chunk.entries[len] = entry;
-                    chunk.len = chunk.len + 1;
+                    chunk.len += 1;
                     return;
                 }
                 chunk.next = new;

@@ -172,9 +172,9 @@ impl<'a, S: Simd> BlockTraversal<'a, S> {
             for (start, edge) in row_start.iter_mut().zip(edges) {
                 *start += edge.per_row << BLOCK_BITS;
             }
-            first = first + BLOCKS_ACROSS as i32;
+            first += BLOCKS_ACROSS as i32;
             in_row = in_row & height.gt(row);
-            row = row + 1;
+            row += 1;
         }
     }
 

@@ -55,7 +55,7 @@ impl<S: Simd> Floats<S> {
         let mut bit = 1 << (power | 1).ilog2();
         while bit > 1 {
             result = result * result;
-            bit = bit >> 1;
+            bit >>= 1;
             if power & bit != 0 {
                 result = result * self;
             }

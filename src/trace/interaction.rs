@@ -51,7 +51,7 @@ impl TracedScene {
             slots = group.select(Ints::splat(simd, count as i32), slots);
             back_facing |= is_back << count;
             pending = pending ^ group;
-            count = count + 1;
+            count += 1;
         }
         attributes.fetch(simd, &self.draws, &triangles[..count]);
         attributes.flip_normals(Mask::from_bits(simd, back_facing));

@@ -1,5 +1,10 @@
 //! Environment light, against the furnace test and slow integrals.
 
+#![allow(
+    clippy::disallowed_methods,
+    reason = "expected values need not be the same bits everywhere"
+)]
+
 use std::f64::consts::{PI, TAU};
 
 use rastrum::prelude::*;

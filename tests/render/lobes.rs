@@ -1,5 +1,10 @@
 //! Each lobe of a physically based material: reciprocity, energy, and the specification's values.
 
+#![allow(
+    clippy::disallowed_methods,
+    reason = "expected values need not be the same bits everywhere"
+)]
+
 use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
 use rastrum::prelude::*;

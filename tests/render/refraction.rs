@@ -1,5 +1,10 @@
 //! Glass under a camera that refracts.
 
+#![allow(
+    clippy::disallowed_methods,
+    reason = "expected values need not be the same bits everywhere"
+)]
+
 use rastrum::prelude::*;
 
 use crate::environment::light_at;

@@ -162,12 +162,16 @@ fn over_an_earlier_camera_a_glow_hides_only_as_much_as_it_is_bright() {
 fn hundreds_of_layers_are_blended_in_order_whether_or_not_they_cross() {
     const LAYERS: u32 = 150;
     let color = |layer: u32| {
-        Vec3::new(f32::from(layer % 3 == 0), f32::from(layer % 5 < 2), layer as f32 / 150.0)
+        Vec3::new(
+            f32::from(layer.is_multiple_of(3)),
+            f32::from(layer % 5 < 2),
+            layer as f32 / 150.0,
+        )
     };
     // No two have the same depth at the centre of a pixel.
     let depth = |layer: u32, slope: f32, x: f32| {
         20.0 + (layer * 37 % LAYERS) as f32 * 0.5
-            + if layer % 2 == 0 { slope * (x - 20.1) } else { 0.0 }
+            + if layer.is_multiple_of(2) { slope * (x - 20.1) } else { 0.0 }
     };
     for (slope, msaa) in
         [(0.0, Msaa::Off), (0.5, Msaa::Off), (0.0, Msaa::Sample4), (0.5, Msaa::Sample4)]

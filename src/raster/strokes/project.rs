@@ -195,11 +195,10 @@ fn by_axis<S: Simd>(simd: S, positions: &[Vec3; LANES]) -> Vec3s<S> {
     let middle = Floats::load(simd, middle);
     let high = Floats::load(simd, high);
     let mut axes = [low; 3];
-    let mut indices = Ints::lane_numbers(simd) * 3;
-    for axis in &mut axes {
+    for (offset, axis) in (0..).zip(&mut axes) {
+        let indices = Ints::lane_numbers(simd) * 3 + offset;
         let upper = indices.lt(2 * LANES as i32).select(middle.pick(indices), high.pick(indices));
         *axis = indices.lt(LANES as i32).select(low.pick(indices), upper);
-        indices += 1;
     }
     Vec3s::new(axes[0], axes[1], axes[2])
 }

@@ -44,7 +44,7 @@ fn balls(app: &mut App) -> Result {
         pbr(250.0, 0.0, 0.9).with_sheen(Color::WHITE, 0.4).with_shading(Shading::Gouraud),
         pbr(200.0, 1.0, 0.2).with_iridescence(1.0, 1.6, [0.0, 420.0]),
         Material::color(Color::GREEN).with_specular(Color::WHITE, 80.0),
-        glass(0.0).with_volume(0.8, Color::YELLOW, 2.0).with_dispersion(3.0),
+        glass(0.0).with_volume(0.8, Color::RED, 2.0).with_dispersion(3.0),
         glass(0.4).with_volume(0.0, Color::WHITE, 1.0).with_reflectance(2.0, Color::RED, 1.0),
     ];
     for (index, material) in materials.into_iter().enumerate() {
