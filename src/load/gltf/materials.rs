@@ -35,7 +35,9 @@ impl Materials {
             listed.push(imported.map_err(|error| error.at(format!("material {index}")))?);
         }
         // The format's default is rough metal, which is dull with no surroundings to reflect.
-        let material = Material::default().with_metallic_roughness(0.0, 1.0);
+        let material = Material::default()
+            .with_metallic_roughness(0.0, 1.0)
+            .with_alpha_mode(AlphaMode::Opaque);
         Ok(Self {
             listed,
             default: ImportedMaterial {

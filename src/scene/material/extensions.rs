@@ -97,6 +97,8 @@ pub(crate) struct Extensions {
     /// For glass that is blended as well as transmissive: the factor by which a loader has lowered its
     /// opacity for the cameras that do not refract.
     pub fallback_opacity: Option<f32>,
+    /// For glass that is blended only for those cameras: its texture and vertices have no opacity.
+    pub has_uniform_opacity: bool,
 }
 
 impl Extensions {
@@ -119,6 +121,7 @@ impl Extensions {
         attenuation_distance: f32::INFINITY,
         dispersion: 0.0,
         fallback_opacity: None,
+        has_uniform_opacity: false,
     };
 
     #[inline(always)]
@@ -226,8 +229,12 @@ impl Material {
         }
         let opacity = 1.0 - transmission * (1.0 - CLEAR_GLASS_OPACITY);
         let own = if self.alpha_mode == AlphaMode::Opaque { 1.0 } else { self.color.a };
-        if self.alpha_mode == AlphaMode::Blend && self.extensions.is_some() {
-            self = self.extend(|it| it.fallback_opacity = Some(opacity));
+        if self.extensions.is_some() {
+            let mode = self.alpha_mode;
+            self = self.extend(|it| {
+                it.fallback_opacity = (mode == AlphaMode::Blend).then_some(opacity);
+                it.has_uniform_opacity = mode == AlphaMode::Opaque;
+            });
         }
         self.color.a = own * opacity;
         self.with_alpha_mode(AlphaMode::Blend)

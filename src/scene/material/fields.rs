@@ -123,7 +123,12 @@ impl MaterialProperties {
     pub(crate) fn map(&self, map: Map) -> Option<(&Texture, Encoding)> {
         let texture = self.fields().maps[map as usize].as_ref()?;
         let encoding = match map {
-            Map::BaseColor if self.alpha_mode != AlphaMode::Opaque => texture.color_encoding(),
+            Map::BaseColor
+                if self.alpha_mode != AlphaMode::Opaque
+                    && !self.extensions().has_uniform_opacity =>
+            {
+                texture.color_encoding()
+            }
             Map::BaseColor | Map::Specular | Map::Emissive => Encoding::Srgb,
             Map::MetallicRoughness | Map::Normal | Map::Bump | Map::Occlusion => Encoding::Linear,
             Map::Alpha => Encoding::Opacity,

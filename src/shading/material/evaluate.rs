@@ -131,6 +131,9 @@ impl<S: Simd> EvaluatedMaterial<S> {
         for (&MaterialGroup { hits, lanes, .. }, inputs) in groups.iter().zip(&mut self.inputs) {
             let maps =
                 MapReader { material, hits, lanes, footprint: material_footprint(material, hits) };
+            if material.extensions().has_uniform_opacity {
+                inputs.color.alpha = hits.color().alpha;
+            }
             let mesh_normal = inputs.normal;
             let mut params = plain;
             if let Some(texel) = maps.get(Map::Specular) {
