@@ -66,7 +66,8 @@ impl OutputTransform {
                     self.write_pixel_by_pixel(rows, width - left, &mut pixels[start..], stride);
                     continue;
                 }
-                for (line, bytes) in rows.into_iter().enumerate() {
+                // By reference: iterating by value copies the vectors through memory at each turn.
+                for (line, bytes) in rows.iter().enumerate() {
                     let start = start + line * stride;
                     prefetch(pixels, start + 2 * TILE..start + 2 * TILE + 1);
                     if let Some(row) = pixels[start..].first_chunk_mut::<LANES>() {

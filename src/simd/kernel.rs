@@ -8,8 +8,9 @@ use super::Simd;
 /// The first argument after any `self` must be `simd: S`. Arguments are plain names: no `mut`, and
 /// no patterns.
 ///
-/// fearless_simd's own `#[simd]` attribute is not used, because it makes the compiler optimise six
-/// copies of the body for each instruction set before it finds that five are dead.
+/// fearless_simd's own `#[simd]` attribute is not used, because it expands each body into a match
+/// over six instruction sets, of which five are dead. A profiler shows kernels' names only with
+/// `RUSTFLAGS=-Csymbol-mangling-version=v0`.
 macro_rules! kernel {
     (
         $(#[$attribute:meta])*

@@ -19,6 +19,8 @@ pub(crate) struct PixelProjection {
     corner: Vec3,
     pub across: Vec3,
     pub down: Vec3,
+    /// The shorter of those two. glam's square root is an SSE instruction, which stalls an AVX kernel.
+    unit_pixel_width: f32,
     /// Towards the viewer: at the viewport's corner, and the change per pixel across and down.
     to_eye: [Vec3; 3],
     /// The rows of a matrix and its translation, which take a point relative to the eye to
@@ -51,6 +53,7 @@ impl PixelProjection {
             corner,
             across,
             down,
+            unit_pixel_width: across.length().min(down.length()),
             to_eye: [corner * divergence - gaze, across * divergence, down * divergence],
             pixel_rows: [right / step.x + w * centre.x, up / step.y + w * centre.y, w],
             pixel_translation: if view.perspective { Vec3::ZERO } else { centre.extend(1.0) },
@@ -110,8 +113,9 @@ impl PixelProjection {
     }
 
     /// The width in the world of a pixel at this depth.
+    #[inline(always)]
     pub fn pixel_width(&self, depth: f32) -> f32 {
-        self.across.length().min(self.down.length()) * if self.perspective { depth } else { 1.0 }
+        self.unit_pixel_width * if self.perspective { depth } else { 1.0 }
     }
 
     /// The ray through a point of a perspective picture, as far as depth 1.

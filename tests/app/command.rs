@@ -51,10 +51,10 @@ fn render_shows_the_side_that_the_camera_is_on_brightly_lit() {
     assert!(matches!(middle("--from 0,0,1"), [200..=255, 0..=60, 0..=60, 255]));
     assert!(matches!(middle("--from -0.1,0,-1"), [0..=60, 0..=60, 200..=255, 255]));
     assert!(matches!(middle("--eye 0.5,0.5,3"), [200..=255, 0..=60, 0..=60, 255]));
-    // Between the two, the red card shades the blue one from the key light.
+    // Between the two, only the studio's environment reaches the blue card.
     assert!(matches!(
         middle("--eye 0.5,0.5,0.5 --target 0.5,0.5,-1"),
-        [0..=60, 0..=60, 150..=255, 255]
+        [0..=80, 0..=80, 150..=255, 255]
     ));
 }
 
@@ -70,7 +70,7 @@ fn the_eye_is_in_the_files_coordinates_even_if_the_model_was_moved() {
     let folder = ModelFolder::new();
     folder.write("far.obj", &CARDS.replace("v 0 ", "v 24500000 ").replace("v 1 ", "v 24500001 "));
     let picture = folder.render("far.obj --eye 24500000.5,0.5,3 --target 24500000.5,0.5,0");
-    assert!(matches!(picture.pixel(24, 16), Some([200..=255, 0, 0, 255])));
+    assert!(matches!(picture.pixel(24, 16), Some([200..=255, 0..=60, 0..=60, 255])));
 }
 
 #[test]

@@ -22,7 +22,7 @@ fn picture(mesh: &Mesh, material: &Material) -> Vec<[u8; 4]> {
     let mut app = App::headless(12, 12);
     let mut camera = Camera::default().with_refraction(true).with_background(Color::WHITE * 0.5);
     let place = camera.fit(mesh.bounds(), Vec3::new(1.0, 0.3, 1.0), 1.0);
-    let sun = Transform::IDENTITY.looking_to(Vec3::new(0.6, 0.5, -1.0), Vec3::Y);
+    let sun = Transform::IDENTITY.looking_to(Vec3::new(0.2, 0.3, -1.0), Vec3::Y);
     app.world_mut().spawn((camera, place));
     app.world_mut().spawn((Light::directional(Color::WHITE, 0.6), sun));
     app.world_mut().spawn((mesh.clone(), material.clone()));

@@ -88,7 +88,12 @@ fn each_lobe_reflects_an_even_environment_as_it_does_a_dome_of_lamps() {
             let expected = albedo(&material, to_eye);
             let found = floor_light(&material, to_eye, |app| _ = app.spawn(environment.clone()));
             // A film's colour is taken at the angle of a mirror, not over the whole lobe.
-            let tolerance = if name == "iridescence" { 0.07 } else { 0.022 };
+            // Under a lamp, sheen also dims the base on the light's way in.
+            let tolerance = match name {
+                "iridescence" => 0.07,
+                "sheen" => 0.035,
+                _ => 0.022,
+            };
             assert!(found.abs_diff_eq(expected, tolerance), "{name}: {found}, not {expected}");
         }
     }

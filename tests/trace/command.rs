@@ -19,8 +19,7 @@ fn ray_trace_shows_a_models_mirror_and_glass() -> Result {
     let folder = tempfile::tempdir()?;
     std::fs::write(folder.path().join("room.obj"), ROOM)?;
     std::fs::write(folder.path().join("room.mtl"), MATERIALS)?;
-    let arguments =
-        "render room.obj -o out.png --size 32x32 --eye 0,0,3 --target 0,0,0 --ray-trace";
+    let arguments = "render room.obj -o out.png --size 32x32 --eye 0,0,3 --target 0,0,0 --ray-trace --tone-map none";
     let mut command = Command::new(env!("CARGO_BIN_EXE_rastrum"));
     assert!(command.current_dir(&folder).args(arguments.split(' ')).status()?.success());
     let picture = Image::load(folder.path().join("out.png"))?;

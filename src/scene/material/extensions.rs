@@ -1,23 +1,21 @@
 //! What glTF's material extensions add to the metallic-roughness model.
 
-use std::sync::Arc;
-
 use glam::{Vec3, Vec4};
 
+use crate::scene::Texture;
 use crate::scene::texture::Encoding;
-use crate::scene::{AlphaMode, Color, LightingModel, Material, Texture};
 
 /// What paint and plastic reflect when seen head on, at an index of refraction of 1.5.
 pub(crate) const DIELECTRIC_F0: f32 = 0.04;
 
 /// A texture that varies one of a physically based material's further settings over its surface. Each
-/// reads the channels that glTF gives it. See [`Material::with_pbr_texture`].
+/// reads the channels that glTF gives it. See [`Material::with_pbr_texture`](crate::Material::with_pbr_texture).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum PbrMap {
-    /// Alpha multiplies the strength of [`Material::with_reflectance`].
+    /// Alpha multiplies the strength of [`Material::with_reflectance`](crate::Material::with_reflectance).
     Reflectance,
-    /// Multiplies the tint of [`Material::with_reflectance`].
+    /// Multiplies the tint of [`Material::with_reflectance`](crate::Material::with_reflectance).
     ReflectanceTint,
     /// Alpha multiplies the smoothness, which is 1 less the roughness.
     Glossiness,
@@ -39,7 +37,7 @@ pub enum PbrMap {
     IridescenceThickness,
     /// Red multiplies the transmission.
     Transmission,
-    /// Green multiplies the thickness of [`Material::with_volume`].
+    /// Green multiplies the thickness of [`Material::with_volume`](crate::Material::with_volume).
     Thickness,
 }
 
@@ -147,96 +145,5 @@ impl Extensions {
             ("dispersion", Vec4::splat(self.dispersion)),
         ];
         numbers.into_iter().find(|(_, number)| number.is_nan()).map(|(name, _)| name)
-    }
-}
-
-/// glTF's material extensions. Those that change how a surface reflects switch it to
-/// [`LightingModel::MetallicRoughness`].
-impl Material {
-    pub(crate) fn extend(mut self, change: impl FnOnce(&mut Extensions)) -> Self {
-        change(Arc::make_mut(self.extensions.get_or_insert_with(|| Arc::new(Extensions::NONE))));
-        self
-    }
-
-    fn extend_brdf(self, change: impl FnOnce(&mut Extensions)) -> Self {
-        self.with_lighting_model(LightingModel::MetallicRoughness).extend(change)
-    }
-
-    /// Sets how a non-metal reflects. Its index of refraction gives what it reflects head on, which
-    /// `tint` multiplies, and `strength` multiplies that at every angle. The defaults are 1.5, white
-    /// and 1.
-    pub fn with_reflectance(self, ior: f32, tint: Color, strength: f32) -> Self {
-        let amplitude = 1.0 - 2.0 / (ior + 1.0);
-        self.extend_brdf(|it| {
-            it.f0 = tint.to_vec3() * (amplitude * amplitude);
-            it.reflectance = strength;
-        })
-    }
-
-    /// Adds a coat of clear varnish, as on a car. Both numbers are from 0 to 1.
-    pub fn with_clearcoat(self, strength: f32, roughness: f32) -> Self {
-        self.extend_brdf(|it| (it.clearcoat, it.clearcoat_roughness) = (strength, roughness))
-    }
-
-    /// Adds the soft rim of light that cloth has. The lower the roughness, the narrower it is.
-    pub fn with_sheen(self, color: Color, roughness: f32) -> Self {
-        self.extend_brdf(|it| (it.sheen, it.sheen_roughness) = (color.to_vec3(), roughness))
-    }
-
-    /// Stretches highlights, as on brushed metal, by a strength from 0 to 1. They stretch along the
-    /// mesh's U, turned counter-clockwise by `rotation`.
-    pub fn with_anisotropy(self, strength: f32, rotation: f32) -> Self {
-        self.extend_brdf(|it| (it.anisotropy, it.anisotropy_rotation) = (strength, rotation))
-    }
-
-    /// Adds the colours of a thin film, such as soap or oil, by a strength from 0 to 1. It has the
-    /// second of the two thicknesses, unless [`PbrMap::IridescenceThickness`] chooses between them.
-    pub fn with_iridescence(self, strength: f32, ior: f32, nanometres: [f32; 2]) -> Self {
-        self.extend_brdf(|it| {
-            it.iridescence = strength;
-            it.film_ior = ior;
-            it.film_thickness = nanometres;
-        })
-    }
-
-    /// Says how thick glass is, in its mesh's units: 0 for a thin wall, which bends no light. White
-    /// light has the given `color` once it has gone `distance` through it, in the world's units.
-    pub fn with_volume(self, thickness: f32, color: Color, distance: f32) -> Self {
-        self.extend(|it| {
-            it.thickness = Some(thickness);
-            it.attenuation_color = color.to_vec3();
-            it.attenuation_distance = distance;
-        })
-    }
-
-    /// Makes glass split light into colours. It is 20 over the Abbe number: 0.36 for diamond.
-    pub fn with_dispersion(self, dispersion: f32) -> Self {
-        self.extend(|it| it.dispersion = dispersion)
-    }
-
-    /// Varies one of those settings over the surface.
-    pub fn with_pbr_texture(self, map: PbrMap, texture: Texture) -> Self {
-        self.extend_brdf(|it| it.maps[map as usize] = Some(texture))
-    }
-
-    /// Makes it glass that the cameras which do not refract can see through too, by blending.
-    pub(crate) fn with_fallback_blending(mut self, transmission: f32) -> Self {
-        /// The opacity of fully transmissive glass: enough for its shape and highlights to show.
-        const CLEAR_GLASS_OPACITY: f32 = 0.25;
-        // Blending would fill a cut-out's holes.
-        if transmission <= 0.0 || matches!(self.alpha_mode, AlphaMode::Mask(_)) {
-            return self;
-        }
-        let opacity = 1.0 - transmission * (1.0 - CLEAR_GLASS_OPACITY);
-        let own = if self.alpha_mode == AlphaMode::Opaque { 1.0 } else { self.color.a };
-        if self.extensions.is_some() {
-            let mode = self.alpha_mode;
-            self = self.extend(|it| {
-                it.fallback_opacity = (mode == AlphaMode::Blend).then_some(opacity);
-                it.has_uniform_opacity = mode == AlphaMode::Opaque;
-            });
-        }
-        self.color.a = own * opacity;
-        self.with_alpha_mode(AlphaMode::Blend)
     }
 }

@@ -4,6 +4,7 @@ mod custom;
 mod extensions;
 mod fields;
 mod properties;
+mod with_extensions;
 
 use std::ops::{Deref, DerefMut};
 use std::sync::{Arc, LazyLock};

@@ -20,12 +20,12 @@ pub(crate) const IRRADIANCE_LEVEL: usize = ROUGHNESS_STEPS + 2;
 /// Of the levels after the first.
 const WIDTHS: [u32; IRRADIANCE_LEVEL] = [512, 256, 256, 128, 128, 64, 64, 64, 64, 64];
 /// The copy that the outermost ring reads.
-const COARSEST_WIDTH: u32 = 32;
+const COARSEST_WIDTH: u32 = 64;
 /// The outer radius of a ring, in texels of the copy that it reads.
-const RING_TEXELS: f32 = 6.0;
+const RING_TEXELS: f32 = 10.0;
 
 pub(super) fn prefilter(panorama: &HighRangeImage) -> RadianceMap {
-    let finest = panorama.size.x.next_power_of_two().clamp(2 * COARSEST_WIDTH, WIDTHS[0]);
+    let finest = panorama.size.x.next_power_of_two().clamp(COARSEST_WIDTH, WIDTHS[0]);
     let mut pyramid = vec![Grid::resample(panorama.size, finest, |sums, y| {
         // Rows near the poles cover less of the sphere.
         let area = math::sin((y as f32 + 0.5) / panorama.size.y as f32 * PI);
@@ -69,9 +69,10 @@ fn ggx_lobe(alpha: f32, chord: f32) -> f32 {
 
 /// Blurs the first of some ever smaller copies of a panorama by a GGX lobe.
 fn convolve(copies: &[Grid], alpha: f32) -> Grid {
-    // Rings fade into each other, and their weights add up to 1 everywhere.
+    // The rings' weights add up to 1 everywhere. They fade into each other over several texels,
+    // since a sharp edge would not match between a fine copy and a coarse one.
     let within = |index: usize, chord: f32| {
-        let fade = (2.0 - 2.0 * chord / copies[index].ring_radius()).clamp(0.0, 1.0);
+        let fade = (1.25 - 1.25 * chord / copies[index].ring_radius()).clamp(0.0, 1.0);
         fade * fade * (3.0 - 2.0 * fade)
     };
     let coarsest = copies.len() - 1;

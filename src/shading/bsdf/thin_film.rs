@@ -36,7 +36,7 @@ pub(super) fn thin_film<S: Simd>(
         let amplitude = channel.clamp(0.0, 0.9999).sqrt();
         let base_ior = (amplitude + 1.0) / (1.0 - amplitude);
         let bottom = schlick((base_ior - ior) / (base_ior + ior), cos_inside);
-        let round_trip = (top * bottom).clamp(1e-5, 0.9999);
+        let round_trip = (top * bottom).clamp(0.0, 0.9999);
         let returned = (1.0 - top) * (1.0 - top) * bottom / (1.0 - round_trip);
         // Reflection off a denser medium turns the phase by half a cycle.
         let first = base_ior.lt(ior).select(first, -first);
