@@ -118,6 +118,7 @@ fn bad_arguments_are_refused_with_the_reason_and_no_picture() {
         ("cards.obj -o out.png --fov 180", "between 0 and 180"),
         ("cards.obj -o out.png --background #12345", "#808080"),
         ("cards.obj -o out.png --environment gone.hdr", "gone.hdr"),
+        ("cards.obj -o out.png --time 1 --animation Run", "no clip `Run`"),
         ("cards.obj -o out.png --variant red", "no variant"),
         ("cards.obj -o out.png --target 1,2,3", "--eye"),
         ("cards.obj -o out.png --eye 1,2,3 --target 1,2,3", "another --target"),

@@ -30,6 +30,12 @@ pub enum Command {
         /// Trace rays, for mirrors, glass and exact shadows
         #[arg(long)]
         ray_trace: bool,
+        /// Pose the model as it is this far into its animation
+        #[arg(long, value_name = "SECONDS")]
+        time: Option<f32>,
+        /// The animation that `--time` poses [default: the first]
+        #[arg(long, value_name = "NAME", requires = "time")]
+        animation: Option<String>,
         #[command(flatten)]
         options: ViewOptions,
     },

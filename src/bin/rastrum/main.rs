@@ -32,10 +32,16 @@ fn run(command: Command) -> Result {
         Command::View(options) => {
             viewer::run(&loading::load(&options.model, &options.loading)?, &options)
         }
-        Command::Render { options, output, ray_trace } => {
+        Command::Render { options, output, ray_trace, time, animation } => {
             let model = loading::load(&options.model, &options.loading)?;
             let mut app = App::headless(options.size.x, options.size.y);
             let studio = studio::set_up(app.world_mut(), &model, &options)?;
+            if let Some(time) = time {
+                let mut player = AnimationPlayer::default().with_speed(0.0).with_looping(false);
+                player.clip = animation;
+                player.time = time;
+                app.world_mut().entity_mut(studio.model).insert(player);
+            }
             if ray_trace && let Some(mut camera) = app.world_mut().get_mut::<Camera>(studio.camera)
             {
                 camera.method = RenderMethod::RayTraced;

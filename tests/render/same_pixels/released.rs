@@ -18,8 +18,8 @@ const PICTURES: usize = 18;
 /// The pixels of one scene that a correction has moved. A failure gives the numbers to enter.
 struct Correction {
     scene: &'static str,
-    /// The first cell of its line in the table "Corrections" of docs/compatibility.md.
-    name: &'static str,
+    /// The first cells of its lines in the table "Corrections" of docs/compatibility.md.
+    names: &'static [&'static str],
     /// The rectangle outside which it moves nothing.
     columns: RangeInclusive<u32>,
     rows: RangeInclusive<u32>,
@@ -27,7 +27,40 @@ struct Correction {
     pixels: usize,
 }
 
-const CORRECTIONS: &[Correction] = &[];
+const CUT_OUTS: &[&str] =
+    &["Cut-outs keep their coverage", "Clear texels do not tint their neighbours"];
+/// A lattice, a bumpy ball and smooth shapes, which all show in each other's reflections.
+const OPTICS: &[&str] = &[
+    CUT_OUTS[0],
+    CUT_OUTS[1],
+    "Normal maps do not show facets",
+    "No dark wedges at the terminator",
+];
+
+const CORRECTIONS: &[Correction] = &[
+    Correction {
+        scene: "surface_maps",
+        names: CUT_OUTS,
+        columns: 0..=61,
+        rows: 71..=126,
+        pixels: 832,
+    },
+    Correction {
+        scene: "ray_traced",
+        names: OPTICS,
+        columns: 18..=185,
+        rows: 26..=134,
+        pixels: 1981,
+    },
+    Correction { scene: "hybrid", names: OPTICS, columns: 58..=179, rows: 28..=137, pixels: 1747 },
+    Correction {
+        scene: "ray_casts",
+        names: OPTICS,
+        columns: 53..=213,
+        rows: 0..=132,
+        pixels: 2320,
+    },
+];
 
 /// Compares a scene's picture with that of 0.1.0, unless the scene is newer.
 pub fn check(scene: &str, picture: &Image) -> Result {
@@ -107,8 +140,10 @@ fn compare(released: &Image, picture: &Image, corrections: &[&Correction]) -> Re
 fn each_correction_has_a_scene_of_0_1_0_and_a_line_in_the_manual() -> Result {
     let manual = fs::read_to_string(root().join("docs/compatibility.md"))?;
     let (_, table) = manual.split_once("## Corrections").ok_or("the section is missing")?;
-    for Correction { scene, name, .. } in CORRECTIONS {
-        assert!(table.contains(&format!("| {name} |")), "no line begins with `{name}`");
+    for Correction { scene, names, .. } in CORRECTIONS {
+        for name in *names {
+            assert!(table.contains(&format!("| {name} |")), "no line begins with `{name}`");
+        }
         let has_picture = folder().join(format!("{scene}.png")).exists();
         assert!(has_picture || !folder().exists(), "0.1.0 had no scene `{scene}`");
     }
@@ -118,7 +153,7 @@ fn each_correction_has_a_scene_of_0_1_0_and_a_line_in_the_manual() -> Result {
 #[test]
 fn a_correction_excuses_only_its_own_pixels() -> Result {
     let released = Image::new(8, 1, Color::BLACK)?;
-    let correction = Correction { scene: "", name: "", columns: 2..=5, rows: 0..=0, pixels: 2 };
+    let correction = Correction { scene: "", names: &[], columns: 2..=5, rows: 0..=0, pixels: 2 };
     let passes = |reds: [u8; 8], corrections: &[&Correction]| {
         let picture = Image::from_rgba(8, 1, reds.map(|red| [red, 0, 0, 255]).concat()).unwrap();
         compare(&released, &picture, corrections).is_ok()
