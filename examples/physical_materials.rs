@@ -41,14 +41,14 @@ fn setup(mut commands: Commands) -> Result {
     let velvet =
         paint(Color::srgb(0.04, 0.1, 0.38), 1.0).with_sheen(Color::srgb(0.5, 0.7, 1.0), 0.5);
     let glass = |roughness, tint| {
-        paint(Color::WHITE, roughness).with_transmission(1.0, 1.5).with_volume(1.5, tint, 1.0)
+        paint(Color::WHITE, roughness).with_transmission(1.0, 1.5).with_volume(0.55, tint, 1.0)
     };
     ball(metal(Color::srgb(1.0, 0.86, 0.57), 0.14), 0.85, -1.95, -0.7);
     ball(car_paint, 0.95, 0.0, -1.1);
     ball(velvet, 0.85, 1.95, -0.7);
     ball(metal(Color::srgb(0.98, 0.74, 0.62), 0.28), 0.42, -2.0, 1.2);
     ball(glass(0.0, Color::WHITE).with_dispersion(1.0), 0.58, -0.7, 1.3);
-    ball(glass(0.28, Color::srgb(0.6, 0.95, 0.85)), 0.5, 0.75, 1.4);
+    ball(glass(0.28, Color::srgb(0.45, 0.92, 0.8)), 0.5, 0.75, 1.4);
     let tempered =
         metal(Color::srgb(0.7, 0.7, 0.72), 0.15).with_iridescence(1.0, 1.9, [0.0, 330.0]);
     ball(tempered, 0.42, 2.0, 1.2);

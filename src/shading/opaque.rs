@@ -64,6 +64,9 @@ impl OpaqueTile<'_> {
                 ));
             }
             shader.shade(simd, &hits, &mut radiance);
+            // A wave's packets mostly share a batch of triangles, so this is seldom worked out twice.
+            let mut grazing = None;
+            let mut grazing_is_for = None;
             for (packet, (hits, radiance)) in wave.iter().zip(hits.iter().zip(&radiance)) {
                 for shadow_index in SetBits(radiance.unshadowed_bits) {
                     let held = &mut colors.unshadowed[shadow_index];
@@ -73,9 +76,14 @@ impl OpaqueTile<'_> {
                         radiance.unshadowed[shadow_index],
                         hits.packed_face_normal(),
                     ));
-                    let light = shader.light_list.shadowed_light(shadow_index);
-                    if let Some(grazing) = grazing_triangles(light, hits.attributes) {
-                        record_offsets(simd, &view.projection, hits, &grazing, held);
+                    let batch_and_light = Some((std::ptr::from_ref(hits.attributes), shadow_index));
+                    if grazing_is_for != batch_and_light {
+                        grazing_is_for = batch_and_light;
+                        let light = shader.light_list.shadowed_light(shadow_index);
+                        grazing = grazing_triangles(light, hits.attributes);
+                    }
+                    if let Some(grazing) = &grazing {
+                        record_offsets(simd, &view.projection, hits, grazing, held);
                     }
                 }
                 let mut color = PackedColors::opaque(radiance.color.rgb);

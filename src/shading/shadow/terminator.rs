@@ -46,11 +46,13 @@ pub(crate) fn grazing_triangles<S: Simd>(
         }
         None => attributes.face_normal.along(-light.forward),
     };
+    let normals = &attributes.normals;
+    let is_curved = normals.to_second.max_abs().max(normals.to_third.max_abs()).gt(0.0);
     let is_used = Ints::lane_numbers(cosine.simd()).lt(attributes.count as i32);
-    if !(is_used & cosine.lt(GRAZING)).any() {
+    if !(is_used & is_curved & cosine.lt(GRAZING)).any() {
         return None;
     }
-    Some((1.0 - cosine * (1.0 / GRAZING)).clamp(0.0, 1.0))
+    Some((1.0 - cosine * (1.0 / GRAZING)).clamp(0.0, 1.0).only(is_curved))
 }
 
 /// Records the offsets of the packet that was last added to `held`, if any of its lit points needs one.
@@ -64,9 +66,7 @@ pub(crate) fn record_offsets<S: Simd>(
     held: &mut UnshadowedLight,
 ) {
     let index = held.light.len() - 1;
-    let normals = &hits.attributes.normals;
-    let is_curved = normals.to_second.max_abs().max(normals.to_third.max_abs()).gt(0.0);
-    let weight = grazing.only(is_curved).pick(hits.slots);
+    let weight = grazing.pick(hits.slots);
     let lanes = hits.lanes & held.light[index].is_lit(simd) & weight.gt(0.0);
     if !lanes.any() {
         return;
