@@ -12,14 +12,15 @@ v -9 -9 4\nv 9 -9 4\nv 9 9 4\nv -9 9 4\nusemtl red\nf -4 -3 -2 -1
 v -9 -9 -4\nv 9 -9 -4\nv 9 9 -4\nv -9 9 -4\nusemtl green\nf -4 -3 -2 -1\n";
 const MATERIALS: &str = "newmtl mirror\nKd 0 0 0\nKs 1 1 1\nNs 1000\nillum 3
 newmtl pane\nKd 0 0 0\nNi 3\nillum 7
-newmtl red\nKd 0.4 0 0\nillum 0\nnewmtl green\nKd 0 0.4 0\nillum 0\n";
+newmtl red\nKe 0.4 0 0\nnewmtl green\nKe 0 0.4 0\n";
 
 #[test]
 fn ray_trace_shows_a_models_mirror_and_glass() -> Result {
     let folder = tempfile::tempdir()?;
     std::fs::write(folder.path().join("room.obj"), ROOM)?;
     std::fs::write(folder.path().join("room.mtl"), MATERIALS)?;
-    let arguments = "render room.obj -o out.png --size 32x32 --eye 0,0,3 --target 0,0,0 --ray-trace --tone-map none";
+    let arguments = "render room.obj -o out.png --size 32x32 --eye 0,0,3 --target 0,0,0 --ray-trace \
+        --tone-map none --environment none";
     let mut command = Command::new(env!("CARGO_BIN_EXE_rastrum"));
     assert!(command.current_dir(&folder).args(arguments.split(' ')).status()?.success());
     let picture = Image::load(folder.path().join("out.png"))?;
