@@ -107,7 +107,9 @@ fn each_extension_and_its_maps_are_read() -> Result {
 fn a_files_tangents_steer_its_normal_map() -> Result {
     let draw = |tangent: Option<Vec4>| {
         let mut gltf = triangle(json!({ "normalTexture": { "index": 0 } }));
-        tangent.inspect(|&it| _ = gltf.attribute("TANGENT", "VEC4", FLOAT, &[it; 3]));
+        if let Some(tangent) = tangent {
+            gltf.attribute("TANGENT", "VEC4", FLOAT, &[tangent; 3]);
+        }
         let model = gltf.load();
         (picture(&model.parts()[0].mesh, &model.parts()[0].material), model.warnings().concat())
     };
@@ -126,7 +128,7 @@ fn malformed_extensions_and_their_maps_are_only_warnings() {
         "KHR_materials_sheen": { "sheenColorFactor": "red", "sheenColorTexture": { "index": -1 } },
     } }));
     assert_says(
-        &gltf.load().warnings().concat(),
+        gltf.load().warnings().concat(),
         &["sheenColorFactor", "sheenColorTexture", "a map"],
     );
 }
@@ -144,6 +146,6 @@ fn a_variant_is_chosen_by_name() -> Result {
     let load = |name| LoadOptions::default().with_variant(name).load(&path);
     assert_eq!(load("day")?.parts()[0].material.emissive, Color::BLACK);
     assert_eq!(load("night")?.parts()[0].material.emissive, Color::RED);
-    assert_says(&load("dusk").unwrap_err().to_string(), &["lamp.glb", "dusk", "day", "night"]);
+    assert_says(load("dusk").unwrap_err().to_string(), &["lamp.glb", "dusk", "day", "night"]);
     Ok(())
 }
