@@ -9,7 +9,7 @@ use glam::{Affine3, Mat4};
 use super::frustum::{Containment, Frustum};
 use super::table::Table;
 use crate::scene::mesh::CLUSTER_TRIANGLES;
-use crate::scene::{AlphaMode, Material, Mesh};
+use crate::scene::{AlphaMode, Material, Mesh, Shading};
 
 /// The id at samples that no triangle covers.
 pub(crate) const BACKGROUND: i32 = -1;
@@ -59,6 +59,7 @@ pub(crate) mod flag {
     pub const SECOND_UVS: i32 = 1024;
     /// It is glass, and the camera refracts or traces rays.
     pub const GLASS: i32 = 2048;
+    pub const FLAT_SHADED: i32 = 4096;
 }
 
 /// One entity's use of a mesh and a material.
@@ -263,6 +264,7 @@ fn flags_of(mesh: &Mesh, material: &Material) -> i32 {
         (flag::ALPHA_TEXTURE, material.alpha_texture.is_some()),
         (flag::ADDITIVE, material.alpha_mode == AlphaMode::Add),
         (flag::CUT_OUT, matches!(material.alpha_mode, AlphaMode::Mask(_))),
+        (flag::FLAT_SHADED, material.shading == Shading::Flat),
         (flag::TANGENTS, material.needs_tangents()),
         (flag::SECOND_UVS, mesh.data().second_uvs.is_some()),
     ];

@@ -11,6 +11,7 @@ use crate::shading::geometry::attributes::TriangleAttributes;
 use crate::shading::geometry::interaction::SurfaceInteraction;
 use crate::shading::light::punctual::PunctualLight;
 use crate::simd::{Floats, Ints, Pick, Simd, Vec2s, Vec3s, apply, kernel};
+use crate::view::draw_list::flag;
 use crate::view::projection::PixelProjection;
 
 /// From points on flat triangles up to that curved surface.
@@ -26,7 +27,8 @@ pub(crate) fn terminator_offset<S: Simd>(simd: S, hits: &SurfaceInteraction<'_, 
         let normal = normals.at(corner).normalize();
         sum += normal * (positions.change(corner - weights).dot(normal).max(0.0) * weight);
     }
-    sum
+    // Flat shading ignores the normals, so its surface is not curved.
+    sum.only(!hits.has(flag::FLAT_SHADED))
 }
 
 /// How much of that offset the triangles of a batch need in a light's shadow map, if any does.
