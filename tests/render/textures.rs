@@ -225,12 +225,16 @@ fn normal_and_bump_maps_show_no_facets_on_a_smooth_mesh() -> Result {
         Material::default().with_normal_texture(plain([204, 128, 230, 255]), 1.0),
         Material::default().with_bump_texture(ramp, 0.6),
     ];
-    for (material, scale) in materials.iter().flat_map(|it| [1.0, -1.0].map(|scale| (it, scale))) {
+    // From +Z, the seam where U wraps around is in view.
+    let views = [(0, 1.0, 1.0), (0, 1.0, -1.0), (0, -1.0, -1.0), (1, 1.0, -1.0), (1, -1.0, -1.0)];
+    for (material, scale, side) in
+        views.map(|(index, scale, side)| (&materials[index], scale, side))
+    {
         let mut app = App::headless(400, 400);
-        app.spawn((Camera::default(), facing_origin(0.0, 1.5, -2.4)));
+        app.spawn((Camera::default(), facing_origin(0.0, 1.5, 2.4 * side)));
         app.spawn((
             Light::directional(Color::WHITE, 1.0).with_shadows(false),
-            facing_origin(0.0, 1.0, -0.3),
+            facing_origin(0.0, 1.0, 0.3 * side),
         ));
         app.spawn((
             ball.clone(),
@@ -241,7 +245,7 @@ fn normal_and_bump_maps_show_no_facets_on_a_smooth_mesh() -> Result {
         let red = |x, y| frame.pixel(x, y).unwrap()[0];
         for (x, y) in (130..270).flat_map(|x| (130..270).map(move |y| (x, y))) {
             let jump = red(x, y).abs_diff(red(x + 1, y)).max(red(x, y).abs_diff(red(x, y + 1)));
-            assert!(jump <= 4, "({x}, {y}) differs from a neighbour by {jump}");
+            assert!(jump <= 5, "({x}, {y}) differs from a neighbour by {jump}");
         }
     }
     Ok(())

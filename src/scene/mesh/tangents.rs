@@ -7,12 +7,12 @@
 //! others.
 //!
 //! It is written here because a mesh that is edited needs it again in every frame, for which the
-//! reference implementation is too slow. That differs in one case: it also keeps apart triangles
-//! that meet at a vertex with no chain of shared edges between them.
+//! reference implementation is too slow. That also keeps apart triangles that meet at a vertex with no
+//! chain of shared edges between them, and the two sides of a seam where the texture wraps around.
 
 use std::collections::HashMap;
 
-use glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
+use glam::{DVec2, DVec3, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::clusters::Clusters;
 use crate::math;
@@ -53,6 +53,7 @@ pub(super) fn tangents(clusters: &Clusters) -> Vec<TriangleTangents> {
             sum.lengths += slopes.lengths * angle;
         }
     }
+    join_wrapping_seams(&clusters.vertices, &mut sums);
     let tangent = |vertex: u32, orientation: Option<usize>| {
         let sums = &sums[welded[vertex as usize]];
         // A triangle with no area in the texture takes its neighbours' tangents.
@@ -98,6 +99,32 @@ impl Slopes {
         let lengths = DVec2::new(along_u.length(), along_v.length()).as_vec2();
         let along_u = along_u.try_normalize().filter(|_| second.cross(third) != DVec3::ZERO)?;
         Some(Self { along_u: along_u.as_vec3(), lengths, is_mirrored: determinant < 0.0 })
+    }
+}
+
+/// Where a texture wraps around a mesh, as on a ball, the UVs jump from 1 to 0 but the picture goes on.
+/// Adds up the two sides of such a seam, if they run much the same way.
+fn join_wrapping_seams(vertices: &[[[f32; 4]; 2]], sums: &mut [[Sum; 2]]) {
+    let records = || vertices.iter().map(|vertex| vertex.map(Vec4::from));
+    let extent = records().fold(0.0_f32, |most, [at, _]| most.max(at.xyz().abs().max_element()));
+    let mut firsts = HashMap::new();
+    for (index, [first, second]) in records().enumerate() {
+        let uv = Vec2::new(first.w, second.w).fract_gl();
+        if uv.min_element() != 0.0 {
+            continue;
+        }
+        // The two sides are often computed apart, and differ by rounding.
+        let place = [first.xyz() / extent, second.xyz(), uv.extend(0.0)];
+        let key = place.map(|part| (part * 65_536.0).round().as_ivec3());
+        let other = *firsts.entry(key).or_insert(index);
+        let Ok([own, its]) = sums.get_disjoint_mut([index, other]) else { continue };
+        for (own, its) in own.iter_mut().zip(its) {
+            if own.tangent.normalize_or_zero().dot(its.tangent.normalize_or_zero()) > 0.6 {
+                own.tangent += its.tangent;
+                own.lengths += its.lengths;
+                *its = *own;
+            }
+        }
     }
 }
 
@@ -168,9 +195,13 @@ mod tests {
             let found = tangents(clusters);
             let mut reference = Reference { clusters, tangents: vec![[[0.0; 4]; 3]; found.len()] };
             generate_tangents(&mut reference).unwrap();
-            for (found, expected) in
-                found.as_flattened().iter().zip(reference.tangents.as_flattened())
-            {
+            let corners = found.as_flattened().iter().zip(reference.tangents.as_flattened());
+            for ((found, expected), &vertex) in corners.zip(clusters.triangles.as_flattened()) {
+                let [[.., u], [.., v]] = clusters.vertices[vertex as usize];
+                // The sphere's seam is joined. The cuboid's corners have whole UVs both ways.
+                if mesh.triangle_count() > 12 && (u.fract() == 0.0 || v.fract() == 0.0) {
+                    continue;
+                }
                 let found = Vec4::from(*found).with_w(found[3].signum());
                 assert!(
                     found.abs_diff_eq((*expected).into(), 1e-3),
