@@ -58,7 +58,7 @@ const CORRECTIONS: &[Correction] = &[
         names: OPTICS,
         columns: 53..=213,
         rows: 0..=132,
-        pixels: 2320,
+        pixels: 2324,
     },
 ];
 
