@@ -109,6 +109,7 @@ mod tests {
         check!(0.0, 3.0, |x| x.powi(1), x, 1e-9);
         check!(-9.0, 9.0, |x| x.exp2(), libm::exp2(x), 1.1e-4 * libm::exp2(x));
         check!(0.001, 1.0, |x| (x.log2() * 200.0).exp2(), libm::pow(x, 200.0), 2e-4);
+        check!(-3.0, 3.0, |x| x.cos_turns(), libm::cos(x * std::f64::consts::TAU), 1e-4);
         check!(-3.0, 3.0, |x| x.atan2(x * x - 1.0), libm::atan2(x, x * x - 1.0), 3e-6);
     }
 }

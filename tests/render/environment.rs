@@ -161,6 +161,16 @@ fn the_middle_of_a_panorama_is_towards_minus_z() {
 }
 
 #[test]
+fn a_panorama_background_keeps_its_high_range() {
+    let sky = panorama(64, |to| 6.0 - 2.0 * to.z).panorama;
+    let mut app = App::headless(9, 9);
+    let camera = app.spawn(Camera::default().with_background(Background::Panorama(sky)));
+    app.draw();
+    let found = light_at(&app, camera, 4, 4);
+    assert!(found.abs_diff_eq(Vec3::splat(8.0), 0.1), "{found}");
+}
+
+#[test]
 fn bad_texels_do_not_spread() {
     for bad in [f64::NAN, f64::INFINITY, -1e30] {
         let environment = panorama(128, |to| if to.y > 0.999 { bad } else { 0.5 });

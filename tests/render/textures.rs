@@ -245,7 +245,7 @@ fn normal_and_bump_maps_show_no_facets_on_a_smooth_mesh() -> Result {
         let red = |x, y| frame.pixel(x, y).unwrap()[0];
         for (x, y) in (130..270).flat_map(|x| (130..270).map(move |y| (x, y))) {
             let jump = red(x, y).abs_diff(red(x + 1, y)).max(red(x, y).abs_diff(red(x, y + 1)));
-            assert!(jump <= 5, "({x}, {y}) differs from a neighbour by {jump}");
+            assert!(jump <= 4, "({x}, {y}) differs from a neighbour by {jump}");
         }
     }
     Ok(())
