@@ -66,8 +66,7 @@ fn copy_tile<S: Simd>(
         if size.min_element() == 0 {
             continue;
         }
-        let Rgbas { rgb, alpha } =
-            colors.packets.get(block).unwrap_or(&colors.clear_color).load(simd);
+        let Rgbas { rgb, alpha } = colors.block(block).load(simd);
         let texels = encode_lanes(rgb + Vec3s::splat(simd, behind) * (1.0 - alpha));
         let start = offset.y as usize * stride + (tile.origin.x + offset.x) as usize;
         for (y, row) in texels.as_chunks::<4>().0.iter().take(size.y as usize).enumerate() {

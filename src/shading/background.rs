@@ -2,9 +2,11 @@
 
 use std::f32::consts::{PI, TAU};
 
-use glam::{Mat3, Vec3};
+use glam::Vec3;
 
-use super::light::environment::{Environment, equirectangular};
+use super::light::environment::{
+    Environment, antialiasing_roughness, equirectangular, prefiltered_radiance,
+};
 use super::texture::footprint::{Footprint, unless_identity};
 use super::texture::sampler::Sampler;
 use crate::scene::{Background, Wrap};
@@ -61,14 +63,17 @@ pub(crate) fn towards<S: Simd>(
         }
         Background::Exact(color) => Rgbas::opaque(Vec3s::splat(simd, color.to_vec3())),
         Background::Environment { blur } => match environment {
-            Some(environment) => blurred(environment, direction, *blur, pixel_angle),
+            Some(environment) => {
+                let least =
+                    antialiasing_roughness(&environment.panorama, Floats::splat(simd, pixel_angle));
+                let roughness = Floats::splat(simd, *blur).max(0.0).max(least);
+                Rgbas::opaque(environment.radiance(simd, direction, &roughness))
+            }
             None => Rgbas::opaque(Vec3s::splat(simd, Vec3::ZERO)),
         },
         Background::Panorama(texture) if texture.is_high_range() => {
-            let panorama = texture.clone();
-            let environment =
-                Environment { panorama, local_from_world: Mat3::IDENTITY, intensity: 1.0 };
-            blurred(&environment, direction, 0.0, pixel_angle)
+            let roughness = antialiasing_roughness(texture, Floats::splat(simd, pixel_angle));
+            Rgbas::opaque(prefiltered_radiance(simd, texture, *direction, roughness))
         }
         Background::Panorama(texture) => {
             let uv = equirectangular(*direction);
@@ -82,17 +87,4 @@ pub(crate) fn towards<S: Simd>(
             sampler.sample(simd, &at, lanes).premultiplied()
         }
     }
-}
-
-#[inline(always)]
-fn blurred<S: Simd>(
-    environment: &Environment,
-    direction: &Vec3s<S>,
-    blur: f32,
-    pixel_angle: f32,
-) -> Rgbas<S> {
-    let simd = direction.x.simd();
-    let blur = Floats::splat(simd, blur).max(0.0);
-    let roughness = environment.antialiased(blur, Floats::splat(simd, pixel_angle));
-    Rgbas::opaque(environment.radiance(simd, direction, &roughness))
 }

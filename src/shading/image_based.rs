@@ -7,7 +7,7 @@ use super::accumulate::LitPoints;
 use super::bsdf::albedo::sheen_albedo;
 use super::bsdf::brdf::Brdf;
 use super::bsdf::layered::BaseAlbedo;
-use super::light::environment::Environment;
+use super::light::environment::{Environment, antialiasing_roughness};
 use super::material::evaluate::MaterialGroup;
 use super::material::inputs::{Anisotropy, BrdfParams, Layers, ShadingInputs};
 use super::radiance::Radiance;
@@ -85,7 +85,7 @@ impl<S: Simd> EnvironmentLit<'_, S> {
         let mut roughness = roughness.clamp(0.0, 1.0);
         if (self.group.lanes & roughness.lt(POLISHED)).any() {
             let angle = self.group.hits.reflected_pixel_angle(simd);
-            let widened = self.environment.antialiased(roughness, angle);
+            let widened = roughness.max(antialiasing_roughness(&self.environment.panorama, angle));
             roughness = roughness.max(widened.min(POLISHED));
         }
         // The rougher the surface, the more its lobe leans from the mirror's direction to the normal.

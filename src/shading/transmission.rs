@@ -1,7 +1,5 @@
 //! Glass in the rasterizer: it shows a displaced and blurred copy of the opaque picture.
 
-use glam::{UVec2, Vec3};
-
 use super::accumulate::LitPoints;
 use super::bsdf::layered::BaseAlbedo;
 use super::bsdf::specular::attenuation;
@@ -19,7 +17,6 @@ use crate::view::projection::PixelProjection;
 pub(crate) struct Backdrop<'a> {
     pub map: &'a RadianceMap,
     pub projection: &'a PixelProjection,
-    pub size: UVec2,
 }
 
 impl Backdrop<'_> {
@@ -37,11 +34,14 @@ impl Backdrop<'_> {
         let extensions = material.extensions();
         let ior = material.optics().map_or(1.0, |optics| optics.ior);
         let plain = Layers::plain(simd);
+        let zero = Floats::splat(simd, 0.0);
+        let one = Floats::splat(simd, 1.0);
         for (index, (group, inputs)) in points.groups.iter().zip(points.inputs).enumerate() {
             let layers = points.layers.get(index).unwrap_or(&plain);
-            let mut params = BrdfParams { metallic: plain.f90 * 0.0, ..*points.params(index) };
+            // The share that is metal has been taken out of the tint already.
+            let mut params = BrdfParams { metallic: zero, ..*points.params(index) };
             if material.lighting_model != LightingModel::MetallicRoughness {
-                params.roughness = params.metallic;
+                params.roughness = zero;
             }
             let thickness = group.hits.glass_thickness() * layers.thickness;
             let entry = Entry { position: group.hits.position(), inputs, thickness };
@@ -60,9 +60,9 @@ impl Backdrop<'_> {
             color.rgb += light.only(group.lanes);
             // The light from behind is in the colour now, so opacity is only for coverage.
             let alpha = match (material.alpha_mode, extensions.fallback_opacity) {
-                (AlphaMode::Mask(threshold), _) => plain.f90.only(color.alpha.ge(threshold)),
+                (AlphaMode::Mask(threshold), _) => one.only(color.alpha.ge(threshold)),
                 (_, Some(opacity)) => color.alpha * (1.0 / opacity),
-                (_, None) => plain.f90,
+                (_, None) => one,
             };
             color.alpha = group.lanes.select(alpha, color.alpha);
         }
@@ -83,11 +83,12 @@ impl Backdrop<'_> {
         let cos_t = (1.0 - (1.0 - cos_i * cos_i) * (eta * eta)).max(0.0).sqrt();
         let refracted = normal * (cos_i * eta - cos_t) - to_eye * eta;
         let exit = self.projection.homogeneous(entry.position + refracted * entry.thickness);
-        let size = Vec3::from((self.size.as_vec2(), 0.0));
+        let width = self.map.widths[0];
+        let height = self.map.heights[0];
         let w = exit.z.max(1e-20);
-        let uv = Vec2s { x: exit.x / (w * size.x), y: exit.y / (w * size.y) };
+        let uv = Vec2s { x: exit.x / (w * width), y: exit.y / (w * height) };
         // Fully rough glass blurs the whole picture, unless it hardly bends light.
-        let levels = math::log2(size.x) * (2.0 * ior - 2.0).clamp(0.0, 1.0);
+        let levels = math::log2(width) * (2.0 * ior - 2.0).clamp(0.0, 1.0);
         let level = roughness.clamp(0.0, 1.0) * levels;
         RadianceSampler { map: self.map, wraps: false }.trilinear(simd, &uv, &level)
     }

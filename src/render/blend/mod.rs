@@ -71,8 +71,7 @@ pub(super) fn blend(
             let behind = camera.background.exact_color().unwrap_or_default() * view.light_scale;
             backdrop.capture(&cpu, view, tiles, behind);
         }
-        let backdrop =
-            Backdrop { map: &backdrop.map, projection: &view.projection, size: view.grid.size };
+        let backdrop = Backdrop { map: &backdrop.map, projection: &view.projection };
         let compositor = Compositor {
             backdrop: view.refracts.then_some(backdrop),
             visibility,

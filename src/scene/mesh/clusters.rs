@@ -36,6 +36,12 @@ pub(crate) struct Clusters {
 }
 
 impl Clusters {
+    /// The corners of one of its triangles, as indices into the mesh's own lists.
+    #[inline(always)]
+    pub fn mesh_corners(&self, triangle: usize) -> [usize; 3] {
+        self.triangles[triangle].map(|vertex| self.mesh_indices[vertex as usize] as usize)
+    }
+
     pub(super) fn new(mesh: &MeshData, order: &[u32]) -> Self {
         let positions = &mesh.positions;
         let mut triangles: Vec<[u32; 3]> =

@@ -70,12 +70,14 @@ pub(super) fn tangents(clusters: &Clusters) -> Vec<TriangleTangents> {
 
 /// The same, from a tangent for each of the mesh's vertices, whose `w` is glTF's.
 pub(super) fn by_corner(clusters: &Clusters, given: &[Vec4]) -> Vec<TriangleTangents> {
-    let tangent = |vertex: u32| {
-        let given = given[clusters.mesh_indices[vertex as usize] as usize];
+    let tangent = |vertex: usize| {
+        let given = given[vertex];
         // V runs down the image.
         given.truncate().normalize_or_zero().extend(-given.w.signum()).to_array()
     };
-    clusters.triangles.iter().map(|triangle| triangle.map(tangent)).collect()
+    (0..clusters.triangles.len())
+        .map(|triangle| clusters.mesh_corners(triangle).map(tangent))
+        .collect()
 }
 
 /// How a triangle's position changes with its UVs.

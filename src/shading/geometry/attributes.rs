@@ -277,11 +277,10 @@ impl<S: Simd> TriangleAttributes<S> {
                 self.glass_thickness.set_lane(lane, local.max(0.0) * instance.mean_scale());
             }
             let Some(uvs) = &mesh.data().second_uvs else { continue };
-            let clusters = mesh.clusters();
             for (corner, vertex) in
-                corners.iter_mut().zip(clusters.triangles[used.triangle as usize])
+                corners.iter_mut().zip(mesh.clusters().mesh_corners(used.triangle as usize))
             {
-                let uv = uvs[clusters.mesh_indices[vertex as usize] as usize];
+                let uv = uvs[vertex];
                 corner.x.set_lane(lane, uv.x);
                 corner.y.set_lane(lane, uv.y);
             }
@@ -296,9 +295,9 @@ impl<S: Simd> TriangleAttributes<S> {
             let mesh = &draws.meshes[draws.instances[used.instance as usize].mesh as usize];
             let Some(of_mesh) = mesh.colors() else { continue };
             for (corner, vertex) in
-                colors.iter_mut().zip(mesh.clusters().triangles[used.triangle as usize])
+                colors.iter_mut().zip(mesh.clusters().mesh_corners(used.triangle as usize))
             {
-                let color = of_mesh[mesh.clusters().mesh_indices[vertex as usize] as usize];
+                let color = of_mesh[vertex];
                 corner.rgb.set_lane(lane, color.to_vec3());
                 corner.alpha.set_lane(lane, color.a);
             }

@@ -18,7 +18,7 @@ pub(crate) struct Environment {
 }
 
 impl Environment {
-    /// The mean light in GGX lobes around some directions, which need not be of unit length.
+    /// [`prefiltered_radiance`], for directions in the world.
     #[apply(kernel)]
     pub fn radiance<S: Simd>(
         &self,
@@ -26,34 +26,45 @@ impl Environment {
         direction: &Vec3s<S>,
         roughness: &Floats<S>,
     ) -> Vec3s<S> {
-        let uv = equirectangular(direction.transformed(&self.local_from_world));
-        let steps = roughness.clamp(0.0, 1.0) * ROUGHNESS_STEPS as f32;
-        // The first step has an extra level in its middle.
-        let level = steps + steps.min(1.0);
-        self.sampler().trilinear(simd, &uv, &level) * self.intensity
+        let direction = direction.transformed(&self.local_from_world);
+        prefiltered_radiance(simd, &self.panorama, direction, *roughness) * self.intensity
     }
 
     /// What white, matte surfaces with these normals reflect.
     #[apply(kernel)]
     pub fn irradiance<S: Simd>(&self, simd: S, normal: &Vec3s<S>) -> Vec3s<S> {
         let uv = equirectangular(normal.transformed(&self.local_from_world));
-        self.sampler().bilinear(simd, &uv, IRRADIANCE_LEVEL) * self.intensity
+        sampler(&self.panorama).bilinear(simd, &uv, IRRADIANCE_LEVEL) * self.intensity
     }
+}
 
-    /// Raises a roughness until its lobe covers a pixel that spans this `angle` of the panorama, so
-    /// that small details do not flicker.
-    #[inline(always)]
-    pub fn antialiased<S: Simd>(&self, roughness: Floats<S>, angle: Floats<S>) -> Floats<S> {
-        let texel = TAU / self.panorama.image().width() as f32;
-        // A lobe is about 2.5 α wide, and bilinear filtering covers a texel or two already.
-        let alpha = (angle - 1.5 * texel).max(0.0) * 0.4;
-        roughness.max(alpha.sqrt())
-    }
+/// A panorama's mean light in GGX lobes around some directions, which need not be of unit length.
+#[inline(always)]
+pub(crate) fn prefiltered_radiance<S: Simd>(
+    simd: S,
+    panorama: &Texture,
+    direction: Vec3s<S>,
+    roughness: Floats<S>,
+) -> Vec3s<S> {
+    let steps = roughness.clamp(0.0, 1.0) * ROUGHNESS_STEPS as f32;
+    // The first step has an extra level in its middle.
+    let level = steps + steps.min(1.0);
+    sampler(panorama).trilinear(simd, &equirectangular(direction), &level)
+}
 
-    #[inline(always)]
-    fn sampler(&self) -> RadianceSampler<'_> {
-        RadianceSampler { map: self.panorama.prefiltered(), wraps: true }
-    }
+/// The least roughness whose lobe covers a pixel that spans this `angle` of a panorama. With less,
+/// small details flicker.
+#[inline(always)]
+pub(crate) fn antialiasing_roughness<S: Simd>(panorama: &Texture, angle: Floats<S>) -> Floats<S> {
+    let texel = TAU / panorama.image().width() as f32;
+    // A lobe is about 2.5 α wide, and bilinear filtering covers a texel or two already.
+    let alpha = (angle - 1.5 * texel).max(0.0) * 0.4;
+    alpha.sqrt()
+}
+
+#[inline(always)]
+fn sampler(panorama: &Texture) -> RadianceSampler<'_> {
+    RadianceSampler { map: panorama.prefiltered(), wraps: true }
 }
 
 /// Where directions lie in a panorama whose middle is towards −Z.
