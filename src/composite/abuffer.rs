@@ -6,7 +6,7 @@
 
 use crate::framebuffer::samples::{OpaqueColors, SampleColors};
 use crate::raster::strokes::screen::ScreenPoint;
-use crate::simd::{Aligned, Floats, Ints, LANES, Rgbas, SetBits, Simd, Vec3s, apply, kernel};
+use crate::simd::{Aligned, Floats, Ints, LANES, Rgbas, SetBits, Simd, Vec3s, simd};
 use crate::view::tiles::TILE_BLOCKS;
 
 /// How many of a pixel's latest fragments are searched for lines that a new one joins.
@@ -105,7 +105,7 @@ impl ABuffer {
     }
 
     /// Blends all that are left, which leaves it ready for another tile.
-    #[apply(kernel)]
+    #[simd]
     pub fn finish<S: Simd>(
         &mut self,
         simd: S,
@@ -118,7 +118,7 @@ impl ABuffer {
         self.waiting.clear();
     }
 
-    #[apply(kernel)]
+    #[simd]
     fn blend_block<S: Simd>(
         &mut self,
         simd: S,

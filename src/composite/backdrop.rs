@@ -5,8 +5,8 @@ use glam::{UVec2, Vec3};
 use crate::cpu::{Cpu, dispatch};
 use crate::framebuffer::color_tile::ColorTile;
 use crate::scene::texture::radiance_map::{MAX_LEVELS, RadianceMap, encode};
-use crate::shading::texture::radiance::RadianceSampler;
-use crate::simd::{Aligned, Ints, LANES, Rgbas, Simd, Vec2s, Vec3s, apply, kernel};
+use crate::shading::texture::radiance::{RadianceLookup, RadianceSampler};
+use crate::simd::{Aligned, Floats, Ints, LANES, Rgbas, Simd, Vec2s, Vec3s, Wave, simd};
 use crate::view::extracted::ExtractedView;
 use crate::view::tiles::{BLOCK_SIDE, TILE_BLOCKS, TILE_SIDE, Tile};
 
@@ -51,7 +51,7 @@ impl BackdropBuffer {
 }
 
 /// `band` starts at the left of the tile's top row.
-#[apply(kernel)]
+#[simd]
 fn copy_tile<S: Simd>(
     simd: S,
     tile: &Tile,
@@ -80,21 +80,28 @@ fn copy_tile<S: Simd>(
 }
 
 /// Makes some `rows` of a level, from `top` down, out of the level before it.
-#[apply(kernel)]
+#[simd]
 fn shrink<S: Simd>(simd: S, map: &RadianceMap, level: usize, top: usize, rows: &mut [i32]) {
     // A plain mean of four would look like squares when it is enlarged again, so all but the
     // largest level reach a little farther.
     const WIDE: [[f32; 2]; 4] = [[0.15, 0.15], [0.85, 0.15], [0.15, 0.85], [0.85, 0.85]];
     let taps: &[[f32; 2]] = if level == 1 { &[[0.5; 2]] } else { &WIDE };
-    let sampler = RadianceSampler { map, wraps: false };
+    let sampler = RadianceSampler { map, wraps: false, intensity: 1.0 };
+    let source = Floats::splat(simd, (level - 1) as f32);
     let per_texel = Vec2s::splat(simd, 1.0 / map.widths[level], 1.0 / map.heights[level]);
     for (y, row) in (top..).zip(rows.chunks_mut(map.widths[level] as usize)) {
         for (left, texels) in (0..).step_by(LANES).zip(row.chunks_mut(LANES)) {
-            let mut sum = Vec3s::splat(simd, Vec3::ZERO);
+            let mut lookups = Wave::new();
             for [across, down] in taps {
                 let mut texel = Vec2s::splat(simd, left as f32 + across, y as f32 + down);
                 texel.x += Ints::lane_numbers(simd).to_floats();
-                sum += sampler.bilinear(simd, &(texel * per_texel), level - 1);
+                lookups.push(RadianceLookup { uv: texel * per_texel, level: source });
+            }
+            let mut light = Wave::new();
+            sampler.sample_all(simd, &lookups, &mut light);
+            let mut sum = Vec3s::splat(simd, Vec3::ZERO);
+            for light in &light {
+                sum += *light;
             }
             let mean = encode_lanes(sum * (1.0 / (taps.len() as f32 * map.scale)));
             texels.copy_from_slice(&mean[..texels.len()]);

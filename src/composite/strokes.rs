@@ -14,7 +14,7 @@ use crate::raster::strokes::small_points::SmallPointBuffer;
 use crate::raster::strokes::style::StrokeStyle;
 use crate::raster::unshaded::UnshadedPixels;
 use crate::scene::AlphaMode;
-use crate::simd::{Aligned, Floats, Ints, Rgbas, Simd, Vec3s, apply, kernel};
+use crate::simd::{Aligned, Floats, Ints, Rgbas, Simd, Vec3s, simd};
 use crate::view::draw_list::BACKGROUND;
 use crate::view::tiles::{TILE_BLOCKS, Tile};
 
@@ -66,7 +66,7 @@ impl StrokeScratch {
         }
     }
 
-    #[apply(kernel)]
+    #[simd]
     fn draw_with<S: Simd, const SAMPLES: usize>(
         &mut self,
         simd: S,
@@ -96,7 +96,7 @@ impl StrokeScratch {
     }
 
     /// Draws the opaque ones of some strokes into their z-buffer, in order.
-    #[apply(kernel)]
+    #[simd]
     fn draw_opaque<S: Simd, const SAMPLES: usize>(
         &mut self,
         simd: S,
@@ -136,7 +136,7 @@ impl StrokeScratch {
     }
 
     /// Records whose opaque stroke shows at each pixel's first sample.
-    #[apply(kernel)]
+    #[simd]
     fn record_owners<S: Simd>(&self, simd: S, samples: usize, unshaded: &mut UnshadedPixels) {
         for block in 0..TILE_BLOCKS {
             let index = block * samples;
@@ -156,7 +156,7 @@ impl StrokeScratch {
     }
 
     /// Paints the nearest opaque strokes where they show.
-    #[apply(kernel)]
+    #[simd]
     fn paint<S: Simd>(
         &mut self,
         simd: S,

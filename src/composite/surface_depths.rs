@@ -5,7 +5,7 @@ use crate::raster::strokes::slopes;
 use crate::raster::strokes::slopes::{SlopeSource, biased_z};
 use crate::raster::zbuffer::ZBuffer;
 use crate::shading::material::alpha_test::TileAlphaTest;
-use crate::simd::{Aligned, Floats, Mask, Simd, apply, kernel};
+use crate::simd::{Aligned, Floats, Mask, Simd, simd};
 use crate::view::draw_list::Pass;
 use crate::view::extracted::ExtractedView;
 use crate::view::tiles::{TILE_BLOCKS, Tile};
@@ -49,7 +49,7 @@ impl SurfaceDepths {
 
 /// Draws a tile's triangles again, for their depth and slope at every sample. Keeping those from
 /// [`Stage::Rasterize`](crate::Stage) would cost every tile what only tiles with strokes need.
-#[apply(kernel)]
+#[simd]
 pub(crate) fn measure_surfaces<S: Simd>(
     simd: S,
     view: &ExtractedView,

@@ -7,7 +7,7 @@ use crate::raster::fragments::Fragments;
 use crate::scene::Fog;
 use crate::shading::blend::{BlendSource, MAX_LIGHT};
 use crate::shading::fog::FogSample;
-use crate::simd::{Floats, Mask, Rgbas, Simd, apply, kernel};
+use crate::simd::{Floats, Mask, Rgbas, Simd, simd};
 use crate::view::draw_list::BACKGROUND;
 use crate::view::extracted::ExtractedView;
 use crate::view::tiles::Tile;
@@ -46,7 +46,7 @@ impl CompositeTile<'_> {
 }
 
 /// Fades each opaque fragment by its own distance, so that fogged edges stay smooth.
-#[apply(kernel)]
+#[simd]
 pub(crate) fn apply_fog<S: Simd>(
     simd: S,
     fog: &Fog,

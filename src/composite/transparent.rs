@@ -14,9 +14,7 @@ use crate::shading::radiance::Radiance;
 use crate::shading::shader::Shader;
 use crate::shading::shadow::light_shadow::LightShadow;
 use crate::shading::shadow::points::ShadowPoints;
-use crate::simd::{
-    Aligned, Floats, LANES, Rgbas, SetBits, Simd, WAVE, Wave, apply, kernel, prefetch,
-};
+use crate::simd::{Aligned, Floats, LANES, Rgbas, SetBits, Simd, WAVE, Wave, prefetch, simd};
 use crate::trace::view::TracedView;
 use crate::view::draw_list::flag;
 use crate::view::extracted::ExtractedView;
@@ -50,7 +48,7 @@ pub(crate) struct TransparencyScratch {
 impl TransparencyScratch {
     /// Lists the layers so that each block's run from far to near, and those that follow each other
     /// tend to show the same triangles: a square of blocks at a time, and a layer at a time.
-    #[apply(kernel)]
+    #[simd]
     fn list_layers<S: Simd>(&mut self, simd: S) {
         const SIDE: usize = 4;
         self.ids.clear();
@@ -76,7 +74,7 @@ impl TransparencyScratch {
 
 impl TransparentPass<'_> {
     /// Blends the triangles that `bins` hold for a tile into `samples`.
-    #[apply(kernel)]
+    #[simd]
     pub fn blend_tile<S: Simd>(
         &self,
         simd: S,
@@ -207,7 +205,7 @@ impl TransparentPass<'_> {
         }
     }
 
-    #[apply(kernel)]
+    #[simd]
     fn apply_alpha_maps<S: Simd>(
         &self,
         simd: S,

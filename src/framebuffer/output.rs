@@ -8,9 +8,7 @@ use super::srgb::SrgbCurve;
 use super::tone_map::tone_map;
 use crate::draw::over;
 use crate::scene::Tonemapping;
-use crate::simd::{
-    Aligned, Ints, LANES, Rgbas, Simd, Vec3s, apply, kernel, prefetch, rows_of_blocks,
-};
+use crate::simd::{Aligned, Ints, LANES, Rgbas, Simd, Vec3s, prefetch, rows_of_blocks, simd};
 use crate::view::tiles::{BLOCK_SIDE, BLOCKS_ACROSS, TILE_SIDE};
 
 const SIDE: usize = BLOCK_SIDE as usize;
@@ -31,7 +29,7 @@ impl OutputTransform {
     /// Writes a row of tiles, `size` pixels in all, into `pixels`, whose rows are `stride` apart.
     ///
     /// It goes right across one row of blocks at a time, so that memory is written in order.
-    #[apply(kernel)]
+    #[simd]
     pub fn encode<S: Simd>(
         &self,
         simd: S,
@@ -103,7 +101,7 @@ impl OutputTransform {
         self.adjusted_bytes(simd, curve, packed)
     }
 
-    #[apply(kernel)]
+    #[simd]
     fn adjusted_bytes<S: Simd>(
         &self,
         simd: S,

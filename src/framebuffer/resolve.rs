@@ -4,13 +4,13 @@ use super::color_tile::ColorTile;
 use super::packed::PackedColors;
 use super::samples::{OpaqueColors, SampleColors, SampleRgba, load_plane};
 use crate::raster::fragments::Fragments;
-use crate::simd::{Floats, Mask, Rgbas, Simd, Vec3s, apply, kernel};
+use crate::simd::{Floats, Mask, Rgbas, Simd, Vec3s, simd};
 use crate::view::samples::SamplePattern;
 use crate::view::tiles::TILE_BLOCKS;
 
 impl SampleColors {
     /// Leaves one colour for each pixel in `colors`. Past `brightest`, the picture gets no brighter.
-    #[apply(kernel)]
+    #[simd]
     pub fn resolve<S: Simd>(
         &mut self,
         simd: S,

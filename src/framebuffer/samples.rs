@@ -3,7 +3,7 @@
 use super::color_tile::ColorTile;
 use super::packed::PackedColors;
 use crate::raster::fragments::{FragmentRun, Fragments};
-use crate::simd::{Aligned, Floats, Ints, Mask, Rgbas, Simd, Vec3s, apply, kernel};
+use crate::simd::{Aligned, Floats, Ints, Mask, Rgbas, Simd, Vec3s, simd};
 use crate::view::samples::SamplePattern;
 use crate::view::tiles::TILE_BLOCKS;
 
@@ -107,7 +107,7 @@ impl SampleColors {
         }
     }
 
-    #[apply(kernel)]
+    #[simd]
     pub(super) fn expand_block<S: Simd>(
         &mut self,
         simd: S,

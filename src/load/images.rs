@@ -11,7 +11,7 @@ use super::report::{Report, quoted};
 use super::syntax::FileLine;
 use crate::cpu::Cpu;
 use crate::error::Error;
-use crate::scene::{DecodeCost, Texture};
+use crate::scene::{DecodeCost, Image, Texture};
 
 /// Finds and decodes the textures that lines of text files name. Each comes with the spellings of
 /// its name to try. One that is missing or damaged is a warning and `None`; the others have a number
@@ -77,7 +77,7 @@ pub(super) fn decode_all(
         });
         let end = start + batch.count();
         Cpu::from_env()?.for_each(start..end, |index| {
-            let texture = Texture::decode(distinct.files[index].0);
+            let texture = Image::decode(distinct.files[index].0).map(Texture::from);
             let (decoded, report) = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
             decoded.insert(index, texture);
             let done = decoded.len() as f32 / count as f32;

@@ -7,7 +7,7 @@ use glam::IVec2;
 
 use super::screen::{PixelBounds, ScreenLanes, ScreenPack};
 use super::tile_lists::{Entry, TileLists};
-use crate::simd::{Ints, LANES, Mask, Simd, apply, kernel, prefetch};
+use crate::simd::{Ints, LANES, Mask, Simd, prefetch, simd};
 use crate::view::draw_list::{BACKGROUND, Pass};
 use crate::view::samples::SamplePattern;
 use crate::view::tiles::{TILE_SIDE, TileGrid};
@@ -120,7 +120,7 @@ impl Bins {
         }
     }
 
-    #[apply(kernel)]
+    #[simd]
     fn bin_open_pack<S: Simd>(&mut self, simd: S, used_lanes: usize) {
         const TILE_BITS: u32 = TILE_SIDE.ilog2();
         let pack = self.packs.len() as u32;

@@ -4,7 +4,7 @@
 //! that it fills. Both sorts return how many layers are left in use.
 
 use super::layer::Layer;
-use crate::simd::{Floats, Ints, Mask, Simd, apply, kernel};
+use crate::simd::{Floats, Ints, Mask, Simd, simd};
 use crate::view::draw_list::BACKGROUND;
 
 /// Insertion sort, for a few layers that lie `stride` apart.
@@ -35,7 +35,7 @@ pub(super) fn sort_few<S: Simd, const ONE_SAMPLE: bool>(
 
 /// Sorts any number of layers, in about `n log n` steps if they are sheets that do not cross, and
 /// otherwise in `n log² n`.
-#[apply(kernel)]
+#[simd]
 pub(super) fn sort_many<S: Simd, const ONE_SAMPLE: bool>(
     simd: S,
     layers: &mut [Layer],

@@ -13,7 +13,7 @@ use super::edges::{PackSetup, TriangleBlock};
 use super::layer::Layer;
 use super::layer_sort::{sort_few, sort_many};
 use super::traversal::{RasterTarget, rasterize};
-use crate::simd::{Aligned, Floats, Ints, Mask, Simd, apply, kernel};
+use crate::simd::{Aligned, Floats, Ints, Mask, Simd, simd};
 use crate::view::samples::SamplePattern;
 use crate::view::tiles::{BLOCK_SIDE, TILE_BLOCKS, Tile};
 
@@ -155,7 +155,7 @@ impl LayerBuffer {
 }
 
 /// Widens `range` by about the least and the greatest z that the triangles have in a tile.
-#[apply(kernel)]
+#[simd]
 pub(crate) fn widen_z_range<S: Simd>(
     simd: S,
     bins: &Bins,
@@ -184,7 +184,7 @@ struct LayerTarget<'a, const ONE_SAMPLE: bool> {
 }
 
 impl<const ONE_SAMPLE: bool> LayerTarget<'_, ONE_SAMPLE> {
-    #[apply(kernel)]
+    #[simd]
     fn gather<S: Simd>(mut self, simd: S, bins: PassBins<'_>, tile: &Tile) {
         for bins in bins.touching(tile.index) {
             rasterize(simd, bins, tile, &mut self);

@@ -12,7 +12,7 @@ use super::bins::PassBins;
 use super::clip_space::ClipSpace;
 use super::edges::PackSetup;
 use crate::scene::Aabb3d;
-use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, apply, kernel};
+use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, simd};
 use crate::view::draw_list::{DrawList, Pass};
 use crate::view::samples::{SUBPIXELS, SamplePattern};
 use crate::view::tiles::{BLOCK_SIDE, BLOCKS_ACROSS, TILE_SIDE, Tile, TileGrid};
@@ -58,7 +58,7 @@ pub(crate) fn find_occluders(
 }
 
 /// Fills a tile of the occlusion buffer from the triangles in `bins`.
-#[apply(kernel)]
+#[simd]
 pub(crate) fn draw_occluders<S: Simd>(
     simd: S,
     bins: PassBins<'_>,
@@ -112,7 +112,7 @@ pub(crate) struct OcclusionBuffer<'a> {
 
 impl OcclusionBuffer<'_> {
     /// Marks the hidden ones among some of a list's ordinary clusters.
-    #[apply(kernel)]
+    #[simd]
     pub fn find_hidden<S: Simd>(
         &self,
         simd: S,

@@ -15,11 +15,11 @@ use super::project::project;
 use super::screen::ScreenPack;
 use crate::scene::View;
 use crate::scene::mesh::CLUSTER_TRIANGLES;
-use crate::simd::{Aligned, Floats, LANES, Mask, Simd, apply, kernel};
+use crate::simd::{Aligned, Floats, LANES, Mask, Simd, simd};
 use crate::view::draw_list::{BACKGROUND, DrawList};
 
 /// Puts the triangles of `packs` into `sorted`, farthest first.
-#[apply(kernel)]
+#[simd]
 pub(crate) fn sort_by_depth<S: Simd>(
     simd: S,
     view: &View,
@@ -51,7 +51,7 @@ pub(crate) fn sort_by_depth<S: Simd>(
 }
 
 /// Puts those pieces of a tree whose triangles are in `draws` into `sorted`, farthest first.
-#[apply(kernel)]
+#[simd]
 pub(crate) fn sort_by_tree<S: Simd>(
     simd: S,
     tree: &BspTree,

@@ -14,7 +14,7 @@ use super::clip_space::{ClipSpace, GUARD_BAND, Windings};
 use super::occlusion::ClusterRole;
 use super::screen::ScreenLanes;
 use crate::scene::mesh::{CLUSTER_TRIANGLES, TrianglePack};
-use crate::simd::{Floats, Ints, LANES, Mask, Simd, Vec3s, WAVE, Wave, apply, kernel, prefetch};
+use crate::simd::{Floats, Ints, LANES, Mask, Simd, Vec3s, WAVE, Wave, prefetch, simd};
 use crate::view::draw_list::{DrawList, Pass};
 
 /// A corner of each of sixteen triangles in clip space, as `[x, y, z, w]`.
@@ -22,7 +22,7 @@ pub(crate) type ClipCorners<S> = [Floats<S>; 4];
 
 /// Projects the clusters whose role is `wanted` into the bins of their passes. `roles` are those of
 /// the list's clusters from `first` on.
-#[apply(kernel)]
+#[simd]
 pub(crate) fn project_clusters<S: Simd>(
     simd: S,
     clip_space: &ClipSpace,
@@ -151,7 +151,7 @@ fn divide<S: Simd>(
 }
 
 /// Empties a wave, binning what faces the right way and may cover a sample.
-#[apply(kernel)]
+#[simd]
 fn emit<S: Simd>(
     simd: S,
     clip_space: &ClipSpace,
@@ -183,7 +183,7 @@ fn emit<S: Simd>(
     wave.clear();
 }
 
-#[apply(kernel)]
+#[simd]
 fn clip_and_emit<S: Simd>(
     simd: S,
     clip_space: &ClipSpace,

@@ -2,7 +2,7 @@
 //! stroke, or the depth-only surface of a hidden-line wireframe.
 
 use super::zbuffer::ZBuffer;
-use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, apply, kernel};
+use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, simd};
 use crate::view::depth_only::DepthOnlyTriangles;
 use crate::view::draw_list::BACKGROUND;
 use crate::view::tiles::TILE_BLOCKS;
@@ -58,7 +58,7 @@ impl UnshadedPixels {
 
 /// Gives the samples of depth-only triangles the background's id, so that they keep their depth but
 /// are not shaded.
-#[apply(kernel)]
+#[simd]
 pub(crate) fn erase_depth_only<S: Simd>(
     simd: S,
     depth_only: &DepthOnlyTriangles,

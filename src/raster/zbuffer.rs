@@ -6,7 +6,7 @@
 use super::bins::Bins;
 use super::edges::{PackSetup, TriangleBlock};
 use super::traversal::{RasterTarget, rasterize};
-use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, apply, kernel};
+use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, simd};
 use crate::view::draw_list::BACKGROUND;
 use crate::view::samples::{MAX_SAMPLES, SamplePattern};
 use crate::view::tiles::{TILE_BLOCKS, Tile};
@@ -57,7 +57,7 @@ impl ZBuffer {
         }
     }
 
-    #[apply(kernel)]
+    #[simd]
     fn draw_with<S: Simd, const SAMPLES: usize>(&mut self, simd: S, bins: &Bins, tile: &Tile) {
         let z = self.z.as_chunks_mut().0.first_chunk_mut();
         let ids = self.ids.as_chunks_mut().0.first_chunk_mut();
@@ -67,7 +67,7 @@ impl ZBuffer {
     }
 
     /// Draws triangles that may have holes, by any [`Order`].
-    #[apply(kernel)]
+    #[simd]
     pub fn draw_alpha_tested<S: Simd>(
         &mut self,
         simd: S,
@@ -183,7 +183,7 @@ impl<S: Simd, H: AlphaTest<S>> RasterTarget<S> for AlphaTested<'_, H> {
 }
 
 /// Draws opaque triangles into a buffer of depths alone, as a shadow map needs.
-#[apply(kernel)]
+#[simd]
 pub(crate) fn draw_depths<S: Simd>(simd: S, bins: &Bins, tile: &Tile, z: &mut [Aligned<f32>]) {
     if let Some(z) = z.first_chunk_mut() {
         rasterize(
@@ -235,7 +235,7 @@ impl<S: Simd> RasterTarget<S> for ShadowDepthTarget<'_> {
 }
 
 /// Adds to each pixel the number of triangles that cover its centre.
-#[apply(kernel)]
+#[simd]
 pub(crate) fn count_overdraw<S: Simd>(
     simd: S,
     bins: &Bins,

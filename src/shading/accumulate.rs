@@ -6,7 +6,7 @@ use super::light::punctual::PunctualLight;
 use super::material::evaluate::MaterialGroup;
 use super::material::inputs::{BrdfParams, Layers, ShadingInputs};
 use super::radiance::Radiance;
-use crate::simd::{Floats, Simd, Vec3s, apply, kernel};
+use crate::simd::{Floats, Simd, Vec3s, simd};
 
 /// Up to a wave of packets at which one material is lit.
 #[derive(Clone, Copy)]
@@ -25,7 +25,7 @@ pub(super) struct LitPoints<'a, S: Simd> {
 }
 
 /// Adds to each packet's `radiance` what its points reflect of each light.
-#[apply(kernel)]
+#[simd]
 pub(super) fn accumulate_lights<S: Simd>(
     simd: S,
     points: LitPoints<'_, S>,

@@ -5,12 +5,12 @@ use std::f32::consts::{PI, TAU};
 use glam::Vec3;
 
 use super::light::environment::{
-    Environment, antialiasing_roughness, equirectangular, prefiltered_radiance,
+    Environment, Lobe, PanoramaSampler, antialiasing_roughness, equirectangular,
 };
 use super::texture::footprint::{Footprint, unless_identity};
 use super::texture::sampler::Sampler;
 use crate::scene::{Background, Wrap};
-use crate::simd::{Floats, Mask, Rgbas, Simd, Vec2s, Vec3s, apply, kernel};
+use crate::simd::{Floats, Mask, Rgbas, Simd, Vec2s, Vec3s, simd};
 use crate::view::extracted::ExtractedView;
 
 /// The background at pixels of a view, with its opacity multiplied in.
@@ -42,7 +42,7 @@ pub(crate) fn at_pixels<S: Simd>(
 }
 
 /// The background in unit directions, seen through pixels that each span `pixel_angle` radians.
-#[apply(kernel)]
+#[simd]
 pub(crate) fn towards<S: Simd>(
     simd: S,
     background: &Background,
@@ -67,13 +67,13 @@ pub(crate) fn towards<S: Simd>(
                 let least =
                     antialiasing_roughness(&environment.panorama, Floats::splat(simd, pixel_angle));
                 let roughness = Floats::splat(simd, *blur).max(0.0).max(least);
-                Rgbas::opaque(environment.radiance(simd, direction, &roughness))
+                Rgbas::opaque(environment.sampler().sample(Lobe::ggx(*direction, roughness)))
             }
             None => Rgbas::opaque(Vec3s::splat(simd, Vec3::ZERO)),
         },
         Background::Panorama(texture) if texture.is_high_range() => {
             let roughness = antialiasing_roughness(texture, Floats::splat(simd, pixel_angle));
-            Rgbas::opaque(prefiltered_radiance(simd, texture, *direction, roughness))
+            Rgbas::opaque(PanoramaSampler::new(texture).sample(Lobe::ggx(*direction, roughness)))
         }
         Background::Panorama(texture) => {
             let uv = equirectangular(*direction);

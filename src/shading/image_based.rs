@@ -4,21 +4,21 @@
 //! [prefiltered](crate::scene::texture::prefilter), times the lobe's [albedo](super::bsdf::albedo).
 
 use super::accumulate::LitPoints;
-use super::bsdf::albedo::sheen_albedo;
+use super::bsdf::albedo::{GgxAlbedo, sheen_albedo};
 use super::bsdf::brdf::Brdf;
 use super::bsdf::layered::BaseAlbedo;
-use super::light::environment::{Environment, antialiasing_roughness};
+use super::light::environment::{Environment, Lobe, antialiasing_roughness};
 use super::material::evaluate::MaterialGroup;
 use super::material::inputs::{Anisotropy, BrdfParams, Layers, ShadingInputs};
 use super::radiance::Radiance;
-use crate::simd::{Floats, Simd, Vec3s, apply, kernel};
+use crate::simd::{Floats, Simd, Vec3s, Wave, simd};
 
 /// Below this roughness, a reflection may have detail that is finer than a pixel.
 const POLISHED: f32 = 0.2;
 
 /// Adds to each packet's `radiance` what its points reflect of the environment. `specular_weight` is
 /// less than 1 where traced rays find the reflection instead.
-#[apply(kernel)]
+#[simd]
 pub(super) fn add_environment<S: Simd>(
     simd: S,
     environment: &Environment,
@@ -27,71 +27,142 @@ pub(super) fn add_environment<S: Simd>(
     specular_weight: f32,
     radiance: &mut [Radiance<S>],
 ) {
-    let plain = Layers::plain(simd);
+    let mut irradiance = Wave::new();
+    read_irradiance(simd, environment, points, &mut irradiance);
+    let mut mirrored = Wave::new();
+    let mut albedos = Wave::new();
+    if !matches!(brdf, Brdf::Lambert | Brdf::Custom(_)) {
+        let mut lobes = Wave::new();
+        for (index, (group, inputs)) in points.groups.iter().zip(points.inputs).enumerate() {
+            let roughness = brdf.roughness(points.params(index));
+            let normal = match points.layers.get(index).and_then(|it| it.anisotropy.as_ref()) {
+                Some(anisotropy) => bent_normal(anisotropy, inputs, roughness),
+                None => inputs.normal,
+            };
+            lobes.push(specular_lobe(environment, group, inputs.to_eye, normal, roughness));
+        }
+        environment.sampler().sample_all(simd, &mut lobes, &mut mirrored);
+        for (index, inputs) in points.inputs.iter().enumerate() {
+            albedos.push(GgxAlbedo::new(inputs, brdf.roughness(points.params(index))));
+        }
+    }
     for (index, (group, inputs)) in points.groups.iter().zip(points.inputs).enumerate() {
         let params = points.params(index);
-        let irradiance = environment.irradiance(simd, &inputs.normal);
-        let lit = EnvironmentLit { environment, group, inputs, irradiance, specular_weight };
-        let reflected = match brdf {
-            Brdf::Lambert | Brdf::Custom(_) => inputs.color.rgb * irradiance,
-            Brdf::Blinn(_) | Brdf::Phong => {
+        let irradiance = &irradiance[index];
+        let lit = mirrored.get(index).map(|mirrored| EnvironmentLit {
+            environment,
+            group,
+            inputs,
+            irradiance,
+            mirrored,
+            albedo: &albedos[index],
+            specular_weight,
+        });
+        let reflected = match (lit, brdf) {
+            (None, _) => inputs.color.rgb * *irradiance,
+            (Some(lit), Brdf::MetallicRoughness) => lit.reflect_base(params, &Layers::plain(simd)),
+            (Some(lit), Brdf::Layered) => lit.reflect_layers(simd, params, &points.layers[index]),
+            (Some(lit), _) => {
                 let (params, layers) = brdf.as_dielectric(params);
-                lit.reflect(simd, &params, &layers)
+                lit.reflect_layers(simd, &params, &layers)
             }
-            Brdf::MetallicRoughness => lit.reflect(simd, params, &plain),
-            Brdf::Layered => lit.reflect(simd, params, &points.layers[index]),
         };
         radiance[group.packet].color.rgb += (reflected * params.occlusion).only(group.lanes);
     }
 }
 
+/// Appends what a white, matte surface would reflect at each group's points.
+#[simd]
+fn read_irradiance<S: Simd>(
+    simd: S,
+    environment: &Environment,
+    points: &LitPoints<'_, S>,
+    irradiance: &mut Wave<Vec3s<S>>,
+) {
+    let mut lobes = Wave::new();
+    let mut lobe_of = Wave::new();
+    let mut last: Option<&Vec3s<S>> = None;
+    for (group, ShadingInputs { normal, .. }) in points.groups.iter().zip(points.inputs) {
+        // On a flat surface, each packet has the normals of the one before.
+        let repeats = match last {
+            Some(last) => (normal.x.eq(last.x) & normal.y.eq(last.y) & normal.z.eq(last.z)
+                | !group.lanes)
+                .all(),
+            None => false,
+        };
+        if !repeats {
+            lobes.push(Lobe::cosine(*normal));
+            last = Some(normal);
+        }
+        lobe_of.push(lobes.len() - 1);
+    }
+    let mut distinct = Wave::new();
+    environment.sampler().sample_all(simd, &mut lobes, &mut distinct);
+    for &lobe in &lobe_of {
+        irradiance.push(distinct[lobe]);
+    }
+}
+
+/// The lobe of a surface with some normal and roughness.
+#[inline(always)]
+fn specular_lobe<S: Simd>(
+    environment: &Environment,
+    group: &MaterialGroup<'_, S>,
+    to_eye: Vec3s<S>,
+    normal: Vec3s<S>,
+    roughness: Floats<S>,
+) -> Lobe<S> {
+    let mut roughness = roughness.clamp(0.0, 1.0);
+    if (group.lanes & roughness.lt(POLISHED)).any() {
+        let angle = group.hits.reflected_pixel_angle(roughness.simd());
+        let widened = roughness.max(antialiasing_roughness(&environment.panorama, angle));
+        roughness = roughness.max(widened.min(POLISHED));
+    }
+    // The rougher the surface, the more its lobe leans from the mirror's direction to the normal.
+    let alpha = roughness * roughness;
+    Lobe::ggx(to_eye.reflect_about(normal).lerp(normal, alpha * alpha), roughness)
+}
+
 /// Sixteen points under an environment.
+#[derive(Clone, Copy)]
 struct EnvironmentLit<'a, S: Simd> {
     environment: &'a Environment,
     group: &'a MaterialGroup<'a, S>,
     inputs: &'a ShadingInputs<S>,
-    irradiance: Vec3s<S>,
+    irradiance: &'a Vec3s<S>,
+    /// The mean light in the base's specular lobe.
+    mirrored: &'a Vec3s<S>,
+    albedo: &'a GgxAlbedo<S>,
     specular_weight: f32,
 }
 
 impl<S: Simd> EnvironmentLit<'_, S> {
-    #[apply(kernel)]
-    fn reflect(&self, simd: S, params: &BrdfParams<S>, layers: &Layers<S>) -> Vec3s<S> {
-        let ShadingInputs { color, normal, to_eye } = *self.inputs;
-        let BaseAlbedo { specular, entering } = BaseAlbedo::new(self.inputs, params, layers);
-        let mirror = match &layers.anisotropy {
-            Some(anisotropy) => bent_normal(anisotropy, self.inputs, params.roughness),
-            None => normal,
-        };
+    /// What the metal or non-metal under any sheen and coat reflects.
+    #[inline(always)]
+    fn reflect_base(self, params: &BrdfParams<S>, layers: &Layers<S>) -> Vec3s<S> {
+        let BaseAlbedo { specular, entering } =
+            BaseAlbedo::new(*self.albedo, self.inputs, params, layers);
         // Light that has bounced several times leaves in all directions, as diffuse light does.
-        let glossy = specular.once * self.mirrored(simd, &mirror, &params.roughness)
-            + specular.often * self.irradiance;
-        let mut light = glossy * self.specular_weight + color.rgb * self.irradiance * entering;
+        let glossy = specular.once * *self.mirrored + specular.often * *self.irradiance;
+        glossy * self.specular_weight + self.inputs.color.rgb * *self.irradiance * entering
+    }
+
+    #[simd]
+    fn reflect_layers(self, simd: S, params: &BrdfParams<S>, layers: &Layers<S>) -> Vec3s<S> {
+        let ShadingInputs { normal, to_eye, .. } = *self.inputs;
+        let mut light = self.reflect_base(params, layers);
         if let Some(sheen) = &layers.sheen {
             let albedo = sheen_albedo(normal.dot(to_eye).abs(), sheen.roughness).min(1.0);
             light = light * (1.0 - sheen.color.max_abs() * albedo)
-                + sheen.color * self.irradiance * albedo;
+                + sheen.color * *self.irradiance * albedo;
         }
         if let Some(coat) = &layers.clearcoat {
-            let mirrored = self.mirrored(simd, &coat.normal, &coat.roughness);
+            let lobe =
+                specular_lobe(self.environment, self.group, to_eye, coat.normal, coat.roughness);
+            let mirrored = self.environment.sampler().sample(lobe);
             light = mirrored.lerp(light, coat.transmittance(to_eye));
         }
         light
-    }
-
-    /// The mean light in the lobe of a surface with some normal and roughness.
-    #[apply(kernel)]
-    fn mirrored(&self, simd: S, normal: &Vec3s<S>, roughness: &Floats<S>) -> Vec3s<S> {
-        let mut roughness = roughness.clamp(0.0, 1.0);
-        if (self.group.lanes & roughness.lt(POLISHED)).any() {
-            let angle = self.group.hits.reflected_pixel_angle(simd);
-            let widened = roughness.max(antialiasing_roughness(&self.environment.panorama, angle));
-            roughness = roughness.max(widened.min(POLISHED));
-        }
-        // The rougher the surface, the more its lobe leans from the mirror's direction to the normal.
-        let alpha = roughness * roughness;
-        let direction = self.inputs.to_eye.reflect_about(*normal).lerp(*normal, alpha * alpha);
-        self.environment.radiance(simd, &direction, &roughness)
     }
 }
 

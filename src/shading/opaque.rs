@@ -10,7 +10,7 @@ use crate::framebuffer::color_tile::ColorTile;
 use crate::framebuffer::packed::PackedColors;
 use crate::raster::fragments::Fragments;
 use crate::scene::Background;
-use crate::simd::{SetBits, Simd, WAVE, Wave, apply, kernel, prefetch};
+use crate::simd::{SetBits, Simd, WAVE, Wave, prefetch, simd};
 use crate::view::extracted::ExtractedView;
 use crate::view::tiles::{TILE_BLOCKS, Tile};
 
@@ -35,7 +35,7 @@ impl OpaqueTile<'_> {
         }
     }
 
-    #[apply(kernel)]
+    #[simd]
     fn shade_fragments<S: Simd>(&self, simd: S, shader: &Shader<'_>, colors: &mut ColorTile) {
         let Self { view, tile, fragments, .. } = *self;
         prefetch(&fragments.packets.ids, 0..LOOK_AHEAD);
@@ -99,7 +99,7 @@ impl OpaqueTile<'_> {
     }
 
     /// Appends the background of packets until there are `count`.
-    #[apply(kernel)]
+    #[simd]
     fn fill_background<S: Simd>(&self, simd: S, count: usize, colors: &mut ColorTile) {
         for packet in colors.packets.len()..count {
             colors.packets.push(if self.background.clear_color().is_some() {

@@ -15,7 +15,7 @@ use super::material::evaluate::{EvaluatedMaterial, MaterialGroup};
 use super::radiance::Radiance;
 use super::transmission::Backdrop;
 use crate::scene::{Material, MaterialProperties, Shading};
-use crate::simd::{Floats, Pick, Rgbas, SetBits, Simd, Vec2s, Vec3s, WAVE, Wave, apply, kernel};
+use crate::simd::{Floats, Pick, Rgbas, SetBits, Simd, Vec2s, Vec3s, WAVE, Wave, simd};
 
 /// What shading needs besides the points.
 #[derive(Clone, Copy)]
@@ -35,7 +35,7 @@ pub(crate) struct Shader<'a> {
 
 impl Shader<'_> {
     /// Shades up to a wave of packets, none of them empty, each into its own [`Radiance`].
-    #[apply(kernel)]
+    #[simd]
     pub fn shade<S: Simd>(
         &self,
         simd: S,
@@ -79,7 +79,7 @@ impl Shader<'_> {
         }
     }
 
-    #[apply(kernel)]
+    #[simd]
     fn shade_groups<S: Simd>(
         &self,
         simd: S,
@@ -130,7 +130,7 @@ impl Shader<'_> {
 
     /// Takes out of the points' colours the part that rays or the backdrop stand in for. For glass,
     /// `tints` gets the part that light passes through.
-    #[apply(kernel)]
+    #[simd]
     fn split_colors<S: Simd>(
         &self,
         simd: S,
@@ -171,7 +171,11 @@ impl Shader<'_> {
             let color = Rgbas { rgb: reflected + params.emissive, ..inputs.color };
             let radiance = &mut radiance[group.packet];
             if group.follows_another {
-                radiance.color = group.lanes.select(color, radiance.color);
+                let Rgbas { rgb, alpha } = &mut radiance.color;
+                rgb.x.overwrite(color.rgb.x, group.lanes);
+                rgb.y.overwrite(color.rgb.y, group.lanes);
+                rgb.z.overwrite(color.rgb.z, group.lanes);
+                alpha.overwrite(color.alpha, group.lanes);
             } else {
                 radiance.color = color;
                 radiance.unshadowed_bits = 0;
@@ -181,7 +185,7 @@ impl Shader<'_> {
 
     /// Gouraud shading lights the three corners of one of the groups and blends the results; flat
     /// shading lights the centre. Those may be far from the pixel, so every light is tried.
-    #[apply(kernel)]
+    #[simd]
     fn light_at_vertices<S: Simd>(
         &self,
         simd: S,

@@ -1,15 +1,16 @@
 //! Glass in the rasterizer: it shows a displaced and blurred copy of the opaque picture.
 
 use super::accumulate::LitPoints;
+use super::bsdf::albedo::GgxAlbedo;
 use super::bsdf::layered::BaseAlbedo;
 use super::bsdf::specular::attenuation;
 use super::material::inputs::{BrdfParams, Layers, ShadingInputs};
 use super::radiance::Radiance;
-use super::texture::radiance::RadianceSampler;
+use super::texture::radiance::{RadianceLookup, RadianceSampler};
 use crate::math;
 use crate::scene::texture::radiance_map::RadianceMap;
 use crate::scene::{AlphaMode, LightingModel, MaterialProperties};
-use crate::simd::{Floats, Simd, Vec2s, Vec3s, apply, kernel};
+use crate::simd::{Floats, Simd, Vec2s, Vec3s, simd};
 use crate::view::projection::PixelProjection;
 
 /// A view's opaque surfaces and background, with ever smaller copies.
@@ -22,7 +23,7 @@ pub(crate) struct Backdrop<'a> {
 impl Backdrop<'_> {
     /// Adds what passes through a glass `material`. `tints` are the points' colours, each times the
     /// share of it that is glass.
-    #[apply(kernel)]
+    #[simd]
     pub(super) fn add_transmitted<S: Simd>(
         &self,
         simd: S,
@@ -51,7 +52,8 @@ impl Backdrop<'_> {
                 light.x = self.behind(simd, &entry, &params.roughness, ior - spread).x;
                 light.z = self.behind(simd, &entry, &params.roughness, ior + spread).z;
             }
-            let mut passing = BaseAlbedo::new(inputs, &params, layers).entering;
+            let albedo = GgxAlbedo::new(inputs, params.roughness);
+            let mut passing = BaseAlbedo::new(albedo, inputs, &params, layers).entering;
             if let Some(coat) = &layers.clearcoat {
                 passing = passing * coat.transmittance(inputs.to_eye);
             }
@@ -69,7 +71,7 @@ impl Backdrop<'_> {
     }
 
     /// The picture at the points where refracted rays leave the glass.
-    #[apply(kernel)]
+    #[simd]
     fn behind<S: Simd>(
         &self,
         simd: S,
@@ -90,7 +92,8 @@ impl Backdrop<'_> {
         // Fully rough glass blurs the whole picture, unless it hardly bends light.
         let levels = math::log2(width) * (2.0 * ior - 2.0).clamp(0.0, 1.0);
         let level = roughness.clamp(0.0, 1.0) * levels;
-        RadianceSampler { map: self.map, wraps: false }.trilinear(simd, &uv, &level)
+        RadianceSampler { map: self.map, wraps: false, intensity: 1.0 }
+            .sample(RadianceLookup { uv, level })
     }
 }
 

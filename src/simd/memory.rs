@@ -6,7 +6,7 @@ use fearless_simd::{f32x4, f32x16};
 
 use super::Simd;
 use super::aligned::{Aligned, LANES};
-use super::kernel::IsAvx2;
+use super::avx2::IsAvx2;
 use super::lanes::{Floats, Ints, Mask};
 
 impl Aligned<f32> {
@@ -18,7 +18,17 @@ impl Aligned<f32> {
     /// Replaces the lanes that `mask` chooses.
     #[inline(always)]
     pub fn overwrite<S: Simd>(&mut self, values: Floats<S>, mask: Mask<S>) {
-        *self = blend(values.to_bits(), mask, self.load(mask.simd()).to_bits()).as_floats().store();
+        let mut held = self.load(mask.simd());
+        held.overwrite(values, mask);
+        *self = held.store();
+    }
+}
+
+impl<S: Simd> Floats<S> {
+    /// Replaces the lanes that `mask` chooses, for a vector that lives in memory.
+    #[inline(always)]
+    pub fn overwrite(&mut self, values: Self, mask: Mask<S>) {
+        *self = blend(values.to_bits(), mask, self.to_bits()).as_floats();
     }
 }
 

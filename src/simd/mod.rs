@@ -5,14 +5,14 @@
 //! here offer only operations whose bits are the same on all of them. There is no fused
 //! multiply-add and no approximate reciprocal, and `min` and `max` have one rule for NaN.
 //!
-//! A function that uses them must be a [`kernel`] or be `#[inline(always)]`, and so must its
+//! A function that uses them must be marked `#[simd]` or `#[inline(always)]`, and so must its
 //! closures. Any other is compiled without the instruction set, and is many times slower.
 
 mod aligned;
+mod avx2;
 mod bits;
 mod functions;
 mod halves;
-mod kernel;
 mod lanes;
 mod memory;
 mod pick;
@@ -21,15 +21,14 @@ mod vector;
 mod wave;
 
 pub(crate) use fearless_simd::Simd;
-pub(crate) use macro_rules_attribute::apply;
+pub(crate) use fearless_simd_macros::simd;
 
 pub(crate) use self::aligned::{Aligned, LANES};
 pub(crate) use self::bits::SetBits;
 pub(crate) use self::halves::Halves;
-pub(crate) use self::kernel::kernel;
 pub(crate) use self::lanes::{Floats, Ints, Mask, Select};
 pub(crate) use self::memory::{prefetch, rows_of_blocks, transpose};
-pub(crate) use self::pick::{FirstEight, Pick, Picker, with_picker};
+pub(crate) use self::pick::{FirstEight, Pick, Picker, SameLane, with_picker};
 pub(crate) use self::quads::Quads;
 pub(crate) use self::vector::{Rgbas, Vec2s, Vec3s};
 pub(crate) use self::wave::{WAVE, Wave};

@@ -4,13 +4,20 @@
 //! only move bits, and give the same result.
 
 use super::Simd;
-use super::kernel::IsAvx2;
+use super::aligned::LANES;
+use super::avx2::IsAvx2;
 use super::lanes::{Floats, Ints, Mask};
 use super::vector::{Rgbas, Vec2s, Vec3s};
 
 /// Says for each lane which lane of a table it takes.
 pub(crate) trait Picker<S: Simd>: Copy {
     fn pick_from(self, table: Ints<S>) -> Ints<S>;
+
+    /// The one lane that they all take, if that is known.
+    #[inline(always)]
+    fn same_lane(self) -> Option<usize> {
+        None
+    }
 }
 
 /// Anything that is made of vectors.
@@ -32,7 +39,7 @@ impl<S: Simd> Picker<S> for Ints<S> {
             let picked = match simd.level() {
                 fearless_simd::Level::Avx512(avx512) => x86::pick_avx512(avx512, table, indices),
                 fearless_simd::Level::Avx2(avx2) => x86::pick_avx2(avx2, table, indices),
-                _ => indices.map(|index| table[index as usize % super::LANES]),
+                _ => indices.map(|index| table[index as usize % LANES]),
             };
             Self::load(simd, &picked)
         }
@@ -69,12 +76,42 @@ impl<S: Simd> Picker<S> for FirstEight<S> {
     }
 }
 
+/// Picks one lane for all, as a packet within one triangle does. That is a plain load, where AVX2's
+/// permutes are slow.
+#[derive(Clone, Copy)]
+pub(crate) struct SameLane(usize);
+
+impl SameLane {
+    /// `None` unless the indices are all equal, and there is something to gain.
+    #[inline(always)]
+    pub fn new<S: Simd>(indices: Ints<S>) -> Option<Self> {
+        let first = indices.lane(0);
+        (indices.simd().is_avx2() && indices.eq(first).all()).then_some(Self(first as usize))
+    }
+}
+
+impl<S: Simd> Picker<S> for SameLane {
+    #[inline(always)]
+    fn pick_from(self, table: Ints<S>) -> Ints<S> {
+        Ints::splat(table.simd(), table.lane(self.0))
+    }
+
+    #[inline(always)]
+    fn same_lane(self) -> Option<usize> {
+        Some(self.0)
+    }
+}
+
 /// Evaluates `$work` with the fastest [`Picker`] for `$indices` into a table of `$count` lanes.
 macro_rules! with_picker {
     ($indices:expr, $count:expr, |$picker:ident| $work:expr) => {
-        match ($crate::simd::FirstEight::new($indices, $count), $indices) {
-            (Some($picker), _) => $work,
-            (None, $picker) => $work,
+        if let Some($picker) = $crate::simd::SameLane::new($indices) {
+            $work
+        } else if let Some($picker) = $crate::simd::FirstEight::new($indices, $count) {
+            $work
+        } else {
+            let $picker = $indices;
+            $work
         }
     };
 }
@@ -90,9 +127,31 @@ impl<S: Simd> Pick<S> for Ints<S> {
 impl<S: Simd> Pick<S> for Floats<S> {
     #[inline(always)]
     fn pick(&self, picker: impl Picker<S>) -> Self {
-        picker.pick_from(self.to_bits()).as_floats()
+        // Reading the lane in place spares a copy of the table.
+        match picker.same_lane() {
+            Some(lane) => Self::splat(self.simd(), self.lane(lane)),
+            None => picker.pick_from(self.to_bits()).as_floats(),
+        }
     }
 }
+
+macro_rules! pick_in {
+    ($vector:ident, $element:ty) => {
+        impl<S: Simd> $vector<S> {
+            /// For each lane, the entry of `table` that `picker` names.
+            #[inline(always)]
+            pub fn pick_in(simd: S, table: &[$element; LANES], picker: impl Picker<S>) -> Self {
+                match picker.same_lane() {
+                    Some(lane) => Self::splat(simd, table[lane % LANES]),
+                    None => Self::load(simd, table).pick(picker),
+                }
+            }
+        }
+    };
+}
+
+pick_in!(Floats, f32);
+pick_in!(Ints, i32);
 
 impl<S: Simd> Mask<S> {
     /// Picks the chosen lanes, without gaps, into the lanes from `first_free` on. Any surplus wraps
@@ -167,12 +226,13 @@ mod x86 {
 mod tests {
     use super::*;
     use crate::cpu::{SimdLevel, dispatch};
-    use crate::simd::LANES;
 
     #[test]
     fn picking_equals_plain_indexing() {
         let table: [i32; LANES] = std::array::from_fn(|index| 1000 - 77 * index as i32);
-        for (level, count) in SimdLevel::available().into_iter().flat_map(|l| [(l, 8), (l, 16)]) {
+        for (level, count) in
+            SimdLevel::available().into_iter().flat_map(|l| [1, 8, 16].map(|n| (l, n)))
+        {
             let indices = [3, 15, 0, 8, 7, 7, 12, 1, 9, 2, 14, 5, 11, 4, 13, 6].map(|i| i % count);
             let picked = dispatch!(level, simd => {
                 let (table, indices) = (Ints::load(simd, &table), Ints::load(simd, &indices));

@@ -9,7 +9,7 @@ use super::accel::scene::TracedScene;
 use super::interaction::InteractionStorage;
 use super::ray::{RayCones, Rays};
 use crate::scene::Ray3d;
-use crate::simd::{Floats, Mask, Simd, Vec3s, apply, kernel};
+use crate::simd::{Floats, Mask, Simd, Vec3s, simd};
 
 /// Where a ray meets a surface.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,7 +34,7 @@ pub struct RayHit {
 impl TracedScene {
     /// Gives `visit` each hit on the entities that pass `filter`, nearest first, for as long as
     /// it returns true.
-    #[apply(kernel)]
+    #[simd]
     pub fn cast<S: Simd>(
         &self,
         simd: S,

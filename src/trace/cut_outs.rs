@@ -6,12 +6,12 @@ use super::accel::scene::TracedScene;
 use super::interaction::InteractionStorage;
 use super::ray::RayCones;
 use crate::shading::material::alpha_test::alpha_test;
-use crate::simd::{Mask, Simd, apply, kernel};
+use crate::simd::{Mask, Simd, simd};
 use crate::view::draw_list::Pass;
 
 impl TracedScene {
     /// As [`TracedScene::intersect`], but passing through the holes in cut-outs.
-    #[apply(kernel)]
+    #[simd]
     pub fn intersect_alpha_tested<S: Simd>(
         &self,
         simd: S,

@@ -6,7 +6,7 @@ use super::ray::{RayCones, Rays};
 use crate::shading::geometry::attributes::TriangleAttributes;
 use crate::shading::geometry::interaction::{HitLocation, HitPoints, SurfaceInteraction};
 use crate::shading::geometry::varying::Varying;
-use crate::simd::{Floats, Ints, LANES, Mask, Pick, Simd, Vec2s, Vec3s, apply, kernel};
+use crate::simd::{Floats, Ints, LANES, Mask, Pick, Simd, Vec2s, Vec3s, simd};
 use crate::view::draw_list::TriangleRef;
 
 /// Holds the data that the [`SurfaceInteraction`] of sixteen rays refers to.
@@ -24,7 +24,7 @@ impl<S: Simd> InteractionStorage<S> {
 
 impl TracedScene {
     /// The points that were found. Their triangles are looked up into `storage`.
-    #[apply(kernel)]
+    #[simd]
     pub fn hits<'a, S: Simd>(
         &self,
         simd: S,

@@ -4,7 +4,7 @@ use glam::{Mat3, Vec3};
 
 use super::accel::scene::TracedScene;
 use crate::shading::geometry::interaction::{HitPoints, SurfaceInteraction};
-use crate::simd::{Floats, Ints, Mask, Simd, Vec3s, apply, kernel};
+use crate::simd::{Floats, Ints, Mask, Simd, Vec3s, simd};
 
 /// Where rays leave a surface, so as not to meet it again.
 ///
@@ -19,7 +19,7 @@ pub(crate) struct SpawnPoints<S: Simd> {
 
 impl TracedScene {
     /// Where rays leave points on these `instances`, which were seen from `distance` away.
-    #[apply(kernel)]
+    #[simd]
     pub fn spawn_points<S: Simd>(
         &self,
         simd: S,

@@ -9,7 +9,7 @@ use glam::Vec3;
 
 use super::frustum::{Containment, Frustum};
 use crate::scene::Aabb3d;
-use crate::simd::{Aligned, Floats, LANES, Simd, Vec3s, apply, kernel};
+use crate::simd::{Aligned, Floats, LANES, Simd, Vec3s, simd};
 
 /// How many packs of sixteen entities make a group.
 const GROUP: usize = 16;
@@ -81,7 +81,7 @@ impl BoundsIndex {
     }
 
     /// Brings the boxes of the groups that have changed up to date.
-    #[apply(kernel)]
+    #[simd]
     pub fn update_groups<S: Simd>(&mut self, simd: S) {
         for (group, boxes) in self.groups.iter_mut().zip(self.boxes.chunks(GROUP)) {
             if group.is_none() {
@@ -91,7 +91,7 @@ impl BoundsIndex {
     }
 
     /// Lists the entities whose bounds may be in a frustum.
-    #[apply(kernel)]
+    #[simd]
     pub fn find<S: Simd>(&self, simd: S, frustum: &Frustum, found: &mut Vec<Entity>) {
         found.clear();
         let entries = self.entries.as_chunks::<LANES>().0.chunks(GROUP);

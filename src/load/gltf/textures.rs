@@ -15,7 +15,8 @@ use crate::error::Error;
 use crate::load::errors::malformed;
 use crate::load::images::decode_all;
 use crate::load::report::{Report, quoted};
-use crate::scene::{Filter, Texture, Wrap};
+use crate::scene::texture::{Blend, Filtering};
+use crate::scene::{Texture, Wrap};
 
 const TRANSFORM: &str = "KHR_texture_transform";
 
@@ -157,9 +158,8 @@ impl Images {
         let Some(mut texture) = self.0.get(&entry.source.value()).cloned() else { return Ok(None) };
         if let Some(sampler) = entry.sampler {
             let sampler = get(&root.samplers, sampler, "sampler")?;
-            texture = texture
-                .with_filter(filter(sampler))
-                .with_wrap(wrap(sampler.wrap_s), wrap(sampler.wrap_t));
+            texture.filtering = filtering(sampler);
+            texture = texture.with_wrap(wrap(sampler.wrap_s), wrap(sampler.wrap_t));
         }
         check_finite(usage.uv_transform.to_cols_array())?;
         texture.uv_transform = usage.uv_transform;
@@ -189,16 +189,25 @@ fn source<'a>(document: &Document, image: &'a json::Image) -> Result<Source<'a>,
     }
 }
 
-/// glTF has one filter for magnification and one for minification, and a [`Texture`] has one for
-/// both. Magnification takes priority, since it decides whether pixel art stays sharp.
-fn filter(sampler: &Sampler) -> Filter {
-    match (sampler.mag_filter, sampler.min_filter) {
-        (Some(Valid(MagFilter::Nearest)), _) | (None, Some(Valid(MinFilter::Nearest))) => {
-            Filter::Nearest
-        }
-        (_, Some(Valid(MinFilter::Nearest | MinFilter::Linear))) => Filter::Bilinear,
-        _ => Filter::Trilinear,
-    }
+/// A filter that the file leaves open follows the other, if that is nearest, so that pixel art stays
+/// sharp.
+fn filtering(sampler: &Sampler) -> Filtering {
+    use Blend::{Linear, Nearest};
+    let magnified = match (sampler.mag_filter, sampler.min_filter) {
+        (Some(Valid(MagFilter::Nearest)), _) | (None, Some(Valid(MinFilter::Nearest))) => Nearest,
+        _ => Linear,
+    };
+    let (minified, levels) = match sampler.min_filter {
+        Some(Valid(MinFilter::Nearest)) => (Nearest, None),
+        Some(Valid(MinFilter::Linear)) => (Linear, None),
+        Some(Valid(MinFilter::NearestMipmapNearest)) => (Nearest, Some(Nearest)),
+        Some(Valid(MinFilter::LinearMipmapNearest)) => (Linear, Some(Nearest)),
+        Some(Valid(MinFilter::NearestMipmapLinear)) => (Nearest, Some(Linear)),
+        Some(Valid(MinFilter::LinearMipmapLinear)) => (Linear, Some(Linear)),
+        _ if magnified == Nearest => (Nearest, None),
+        _ => (Linear, Some(Linear)),
+    };
+    Filtering { magnified, minified, levels }
 }
 
 fn wrap(mode: Checked<WrappingMode>) -> Wrap {

@@ -11,7 +11,7 @@ use super::mesh::{StrokeMesh, StrokeTopology};
 use super::screen::{ScreenLine, ScreenPoint};
 use crate::cpu::{SimdLevel, dispatch};
 use crate::raster::clip_space::ClipSpace;
-use crate::simd::{Floats, Ints, LANES, Pick, Simd, Vec2s, Vec3s, apply, kernel};
+use crate::simd::{Floats, Ints, LANES, Pick, Simd, Vec2s, Vec3s, simd};
 use crate::view::samples::SUBPIXELS;
 
 /// Takes one mesh to one screen.
@@ -59,7 +59,7 @@ impl<'a> StrokeProjector<'a> {
     }
 
     /// Points come by the million, so they go sixteen at a time.
-    #[apply(kernel)]
+    #[simd]
     fn points<S: Simd>(&self, simd: S, vertices: Range<usize>, bins: &mut StrokeBins) {
         let rows = self.clip_from_local.transpose().to_cols_array_2d().map(Vec4::from);
         let (whole, rest) = self.mesh.positions[vertices.clone()].as_chunks::<LANES>();

@@ -8,7 +8,7 @@ use super::coverage::Z_ROUNDING;
 use crate::raster::bins::Bins;
 use crate::raster::edges::TriangleBlock;
 use crate::raster::traversal::{RasterTarget, rasterize};
-use crate::simd::{Aligned, Floats, Simd, apply, kernel};
+use crate::simd::{Aligned, Floats, Simd, simd};
 use crate::view::samples::SamplePattern;
 use crate::view::tiles::{BLOCK_SIDE, Tile};
 
@@ -24,7 +24,7 @@ pub(crate) enum SlopeSource {
 }
 
 /// Records in `slopes` how much z changes in a pixel. It and `z` are laid out as in a z-buffer.
-#[apply(kernel)]
+#[simd]
 pub(crate) fn measure<S: Simd>(
     simd: S,
     bins: &Bins,

@@ -18,7 +18,7 @@ use crate::raster::layers::widen_z_range;
 use crate::raster::unshaded::erase_depth_only;
 use crate::raster::zbuffer::ZBuffer;
 use crate::shading::material::alpha_test::TileAlphaTest;
-use crate::simd::{Aligned, Simd, apply, kernel};
+use crate::simd::{Aligned, Simd, simd};
 use crate::trace::view::TracedView;
 use crate::view::draw_list::Pass;
 use crate::view::tiles::{TILE_BLOCKS, Tile};
@@ -70,7 +70,7 @@ fn new_bytes(triangles: &ScreenTriangles, is_traced: bool, tiles: &[Fragments]) 
 }
 
 /// With anti-aliasing, samples are drawn in `samples`, and only their fragments are kept.
-#[apply(kernel)]
+#[simd]
 fn rasterize_tile<S: Simd>(
     simd: S,
     triangles: &ScreenTriangles,

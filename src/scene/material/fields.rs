@@ -175,8 +175,9 @@ impl MaterialProperties {
             && is_uniform(other)
             && self.fields().models == other.fields().models
             && numbers(self) == numbers(other)
-            // This depends on the alpha mode too.
+            // Whether a surface is glass, and how glass is cut out, depend on the alpha mode.
             && self.diffuse_weight() == other.diffuse_weight()
+            && (self.optics().is_none() || self.alpha_mode == other.alpha_mode)
     }
 
     /// The name of a field that holds a NaN, if any does.

@@ -1,6 +1,7 @@
 //! Images that materials wrap around meshes.
 
 mod detail;
+mod filter;
 mod high_range;
 mod mipmap;
 pub(crate) mod prefilter;
@@ -11,6 +12,8 @@ use std::sync::{Arc, OnceLock};
 
 use glam::{Affine2, UVec2, Vec2};
 
+pub use self::filter::Filter;
+pub(crate) use self::filter::{Blend, Filtering};
 pub(crate) use self::high_range::HighRangeImage;
 pub(crate) use self::mipmap::{Encoding, GREEN, Mipmaps};
 use self::radiance_map::RadianceMap;
@@ -34,7 +37,7 @@ use crate::scene::{Color, Image};
 #[must_use]
 pub struct Texture {
     shared: Arc<Texels>,
-    pub(crate) filter: Filter,
+    pub(crate) filtering: Filtering,
     pub(crate) wrap: [Wrap; 2],
     /// Applied after the material's. Model files give each map its own.
     pub(crate) uv_transform: Affine2,
@@ -51,19 +54,6 @@ struct Texels {
     high_range: Option<HighRangeImage>,
     /// Built when it is first used as an environment.
     prefiltered: OnceLock<RadianceMap>,
-}
-
-/// How a colour is taken from between and across texels.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Filter {
-    /// The nearest texel: crisp squares.
-    Nearest,
-    /// A blend of the four nearest texels. Shimmers in the distance.
-    Bilinear,
-    /// Bilinear in the two shrunken copies (mipmaps) that best fit the pixel, blended.
-    #[default]
-    Trilinear,
 }
 
 /// What lies outside UVs from 0 to 1.
@@ -139,7 +129,7 @@ impl Texture {
         };
         Self {
             shared: Arc::new(texels),
-            filter: Filter::default(),
+            filtering: Filter::default().into(),
             wrap: [Wrap::default(); 2],
             uv_transform: Affine2::IDENTITY,
             uses_second_uvs: false,
@@ -159,7 +149,14 @@ impl Texture {
 
     /// The same pixels with another filter.
     pub fn with_filter(self, filter: Filter) -> Self {
-        Self { filter, ..self }
+        Self { filtering: filter.into(), ..self }
+    }
+
+    /// The same pixels, with another filter only where a texel is larger than a pixel. With
+    /// [`Filter::Nearest`], pixel art is crisp from near by, and still does not shimmer from afar.
+    pub fn with_mag_filter(mut self, filter: Filter) -> Self {
+        self.filtering.magnified = Filtering::from(filter).magnified;
+        self
     }
 
     /// The same pixels, wrapped another way across and down.
@@ -179,7 +176,7 @@ impl Texture {
     /// The encoding in which to filter its colours, if its opacity is not ignored.
     #[inline]
     pub(crate) fn color_encoding(&self) -> Encoding {
-        let mixes_opacities = !self.is_opaque() && self.filter != Filter::Nearest;
+        let mixes_opacities = !self.is_opaque() && self.filtering != Filter::Nearest.into();
         if mixes_opacities { Encoding::PremultipliedSrgb } else { Encoding::Srgb }
     }
 

@@ -6,27 +6,26 @@
 use std::f32::consts::{PI, TAU};
 use std::sync::LazyLock;
 
-use glam::{UVec2, Vec3, vec3};
+use glam::{Vec2, vec2};
 
 use crate::math;
-use crate::scene::texture::radiance_map::RadianceMap;
-use crate::shading::texture::radiance::RadianceSampler;
-use crate::simd::{Floats, Simd, Vec2s, Vec3s};
+use crate::shading::material::inputs::ShadingInputs;
+use crate::simd::{Floats, Halves, Ints, Quads, Simd, Vec3s};
 
 /// The least roughness of sheen. Below it, the rim is too narrow for pixels.
 pub(super) const MIN_SHEEN_ROUGHNESS: f32 = 0.07;
 const SIDE: usize = 32;
-const GGX: usize = 0;
-const SHEEN: usize = 1;
+/// What stands for 1 in a [`Table`].
+const ONE: f32 = i16::MAX as f32;
+/// Sheen's table holds its albedo over this.
+const MAX_SHEEN_ALBEDO: f32 = 16.0;
 
-/// Across, `√(N·V)`, which spends more of the grid on grazing angles. Down, the roughness.
-static TABLES: LazyLock<RadianceMap> = LazyLock::new(|| {
-    let mut tables = RadianceMap::default();
-    tables.lay_out(&[UVec2::splat(SIDE as u32); 2], 1.0);
-    tables.fill(GGX, &tabulate(ggx_microfacets, ggx_reflection));
-    tables.fill(SHEEN, &tabulate(sheen_microfacets, sheen_reflection));
-    tables
-});
+/// Two fractions in each entry, so that one read filters both. Across, `√(N·V)`, which spends more of
+/// the grid on grazing angles. Down, the roughness.
+type Table = LazyLock<Vec<i32>>;
+
+static GGX: Table = LazyLock::new(|| tabulate(ggx_microfacets, ggx_reflection));
+static SHEEN: Table = LazyLock::new(|| tabulate(sheen_microfacets, sheen_reflection));
 
 /// The albedo of a GGX lobe is `f0 × scale + f90 × bias`, by its reflectance head on and edge on.
 #[derive(Clone, Copy)]
@@ -44,8 +43,9 @@ pub(crate) struct Scattered<S: Simd> {
 
 impl<S: Simd> GgxAlbedo<S> {
     #[inline(always)]
-    pub fn new(n_dot_v: Floats<S>, roughness: Floats<S>) -> Self {
-        let Vec3s { x: scale, y: bias, .. } = look_up(GGX, n_dot_v, roughness);
+    pub fn new(inputs: &ShadingInputs<S>, roughness: Floats<S>) -> Self {
+        let n_dot_v = inputs.normal.dot(inputs.to_eye).abs();
+        let [scale, bias] = look_up(&GGX, n_dot_v, roughness);
         Self { scale, bias }
     }
 
@@ -64,13 +64,26 @@ impl<S: Simd> GgxAlbedo<S> {
 /// roughness and a grazing angle.
 #[inline(always)]
 pub(crate) fn sheen_albedo<S: Simd>(cosine: Floats<S>, roughness: Floats<S>) -> Floats<S> {
-    look_up(SHEEN, cosine, roughness).x
+    look_up(&SHEEN, cosine, roughness)[0] * MAX_SHEEN_ALBEDO
 }
 
 #[inline(always)]
-fn look_up<S: Simd>(table: usize, cosine: Floats<S>, roughness: Floats<S>) -> Vec3s<S> {
-    let uv = Vec2s { x: cosine.max(0.0).sqrt(), y: roughness };
-    RadianceSampler { map: &TABLES, wraps: false }.bilinear(cosine.simd(), &uv, table)
+fn look_up<S: Simd>(table: &[i32], cosine: Floats<S>, roughness: Floats<S>) -> [Floats<S>; 2] {
+    let x = grid_position(cosine.max(0.0).sqrt());
+    let y = grid_position(roughness);
+    let quads = Quads::new(table, (y >> 15) * SIDE as i32 + (x >> 15), SIDE);
+    let [[top_left, top_right], [bottom_left, bottom_right]] = quads.read(x.simd());
+    let across = Halves::fraction_of(x);
+    let top = Halves::from_ints(top_left).lerp(Halves::from_ints(top_right), across);
+    let bottom = Halves::from_ints(bottom_left).lerp(Halves::from_ints(bottom_right), across);
+    let [first, second] = top.lerp(bottom, Halves::fraction_of(y)).to_floats();
+    [first * (1.0 / ONE), second * (1.0 / ONE)]
+}
+
+/// How far a value from 0 to 1 is past the first entry, with fifteen bits of fraction.
+#[inline(always)]
+fn grid_position<S: Simd>(value: Floats<S>) -> Ints<S> {
+    ((value * SIDE as f32 - 0.5).clamp(0.0, (SIDE - 1) as f32) * 32_768.0).to_ints()
 }
 
 /// The cosines between the normal, the eye, the light and the microfacet's normal.
@@ -85,14 +98,14 @@ struct Cosines {
 /// the BRDF.
 fn tabulate(
     microfacets: fn(f32, f32) -> [f32; 2],
-    reflection: fn(f32, &Cosines) -> Vec3,
-) -> Vec<Vec3> {
+    reflection: fn(f32, &Cosines) -> Vec2,
+) -> Vec<i32> {
     const RINGS: usize = 32;
     const SPOKES: usize = 8;
     let centre = |index: usize, count: usize| (index as f32 + 0.5) / count as f32;
     // The integrand is symmetric about the plane of the eye, so half a turn is enough.
     let spokes: [f32; SPOKES] = std::array::from_fn(|spoke| math::cos(centre(spoke, SPOKES) * PI));
-    let mut table = vec![Vec3::ZERO; SIDE * SIDE];
+    let mut table = vec![Vec2::ZERO; SIDE * SIDE];
     for (row, sums) in table.chunks_mut(SIDE).enumerate() {
         let roughness = centre(row, SIDE);
         for ring in 0..RINGS {
@@ -113,7 +126,10 @@ fn tabulate(
             }
         }
     }
-    table
+    // A read may load, and ignore, a row and a few entries past the end.
+    table.resize(SIDE * (SIDE + 1) + 4, Vec2::ZERO);
+    let fixed = |fraction: f32| (fraction.clamp(0.0, 1.0) * ONE + 0.5) as i32;
+    table.iter().map(|sum| fixed(sum.x) | fixed(sum.y) << 16).collect()
 }
 
 fn ggx_microfacets(roughness: f32, choice: f32) -> [f32; 2] {
@@ -124,13 +140,13 @@ fn ggx_microfacets(roughness: f32, choice: f32) -> [f32; 2] {
     [n_dot_h, 2.0 * choice / n_dot_h]
 }
 
-fn ggx_reflection(roughness: f32, &Cosines { n_dot_v, n_dot_l, v_dot_h }: &Cosines) -> Vec3 {
+fn ggx_reflection(roughness: f32, &Cosines { n_dot_v, n_dot_l, v_dot_h }: &Cosines) -> Vec2 {
     let alpha_squared = (roughness * roughness) * (roughness * roughness);
     let stretched = |cosine: f32| (cosine * cosine * (1.0 - alpha_squared) + alpha_squared).sqrt();
     let visibility = 0.5 / (n_dot_l * stretched(n_dot_v) + n_dot_v * stretched(n_dot_l));
     let rest = (1.0 - v_dot_h).max(0.0);
     let grazing = (rest * rest) * (rest * rest) * rest;
-    vec3(1.0 - grazing, grazing, 0.0) * visibility
+    vec2(1.0 - grazing, grazing) * visibility
 }
 
 fn sheen_microfacets(roughness: f32, choice: f32) -> [f32; 2] {
@@ -142,6 +158,6 @@ fn sheen_microfacets(roughness: f32, choice: f32) -> [f32; 2] {
     [n_dot_h, distribution * 2.0 * choice * TAU]
 }
 
-fn sheen_reflection(_roughness: f32, &Cosines { n_dot_v, n_dot_l, .. }: &Cosines) -> Vec3 {
-    Vec3::X * (0.25 / (n_dot_l + n_dot_v - n_dot_l * n_dot_v))
+fn sheen_reflection(_roughness: f32, &Cosines { n_dot_v, n_dot_l, .. }: &Cosines) -> Vec2 {
+    Vec2::X * (0.25 / MAX_SHEEN_ALBEDO / (n_dot_l + n_dot_v - n_dot_l * n_dot_v))
 }

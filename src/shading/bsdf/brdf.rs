@@ -99,14 +99,24 @@ impl<'a> Brdf<'a> {
         light.color * reflectance
     }
 
+    /// The roughness of the microfacets that have much the same highlights.
+    #[inline(always)]
+    pub fn roughness<S: Simd>(self, params: &BrdfParams<S>) -> Floats<S> {
+        let power = match self {
+            Self::Blinn(_) => params.shininess,
+            // Phong's angle is twice Blinn's.
+            Self::Phong => params.shininess * 4.0,
+            _ => return params.roughness,
+        };
+        (2.0 / (power.max(0.0) + 2.0)).sqrt().sqrt()
+    }
+
     /// For Blinn's and Phong's models under an environment: the non-metal that has much the same
     /// highlights. A specular colour of a half stands for plastic, as Blender writes it.
     #[inline(always)]
     pub fn as_dielectric<S: Simd>(self, params: &BrdfParams<S>) -> (BrdfParams<S>, Layers<S>) {
-        // Phong's angle is twice Blinn's.
-        let power = params.shininess.max(0.0) * if matches!(self, Self::Phong) { 4.0 } else { 1.0 };
-        let roughness = (2.0 / (power + 2.0)).sqrt().sqrt();
-        let simd = power.simd();
+        let roughness = self.roughness(params);
+        let simd = roughness.simd();
         let f0 = (params.specular * 0.08).clamp_light(1.0);
         (
             BrdfParams { roughness, metallic: Floats::splat(simd, 0.0), ..*params },

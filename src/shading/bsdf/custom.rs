@@ -6,10 +6,10 @@ use crate::scene::IncomingLight;
 use crate::scene::material::LightingFn;
 use crate::shading::light::punctual::LightSample;
 use crate::shading::material::inputs::{BrdfParams, ShadingInputs};
-use crate::simd::{Simd, Vec3s, apply, kernel};
+use crate::simd::{Simd, Vec3s, simd};
 
 /// The light that a user's function says is reflected, in the lanes that a light reaches.
-#[apply(kernel)]
+#[simd]
 pub(super) fn run_lighting_fn<S: Simd>(
     simd: S,
     function: &LightingFn,

@@ -15,10 +15,10 @@ use crate::scene::material::DIELECTRIC_F0;
 use crate::shading::material::inputs::{
     Anisotropy, BrdfParams, Clearcoat, Layers, ShadingInputs, Sheen,
 };
-use crate::simd::{Floats, Simd, Vec3s, apply, kernel};
+use crate::simd::{Floats, Simd, Vec3s, simd};
 
 /// What it reflects of a punctual light.
-#[apply(kernel)]
+#[simd]
 pub(super) fn layered<S: Simd>(
     simd: S,
     inputs: &ShadingInputs<S>,
@@ -142,27 +142,49 @@ pub(crate) struct BaseAlbedo<S: Simd> {
 
 impl<S: Simd> BaseAlbedo<S> {
     #[inline(always)]
-    pub fn new(inputs: &ShadingInputs<S>, params: &BrdfParams<S>, layers: &Layers<S>) -> Self {
+    pub fn new(
+        albedo: GgxAlbedo<S>,
+        inputs: &ShadingInputs<S>,
+        params: &BrdfParams<S>,
+        layers: &Layers<S>,
+    ) -> Self {
         let n_dot_v = inputs.normal.dot(inputs.to_eye).abs();
         let simd = n_dot_v.simd();
-        let albedo = GgxAlbedo::new(n_dot_v, params.roughness);
-        let color = inputs.color.rgb.clamp_light(1.0);
-        let mut dielectric = albedo.scattered(layers.f0, layers.f90);
-        let mut metal = albedo.scattered(color, Floats::splat(simd, 1.0));
-        if let Some(film) = &layers.film {
-            for (lobe, f0) in [(&mut dielectric, &layers.f0), (&mut metal, &color)] {
-                let iridescent = thin_film(simd, film.ior, &film.nanometres, f0, &n_dot_v);
-                lobe.once = lobe.once.lerp(iridescent, film.strength);
-                lobe.often = lobe.often * (1.0 - film.strength);
-            }
-        }
         let metallic = params.metallic.clamp(0.0, 1.0);
-        Self {
-            specular: Scattered {
-                once: dielectric.once.lerp(metal.once, metallic),
-                often: dielectric.often.lerp(metal.often, metallic),
-            },
-            entering: (1.0 - metallic) * (1.0 - (dielectric.once + dielectric.often).max_abs()),
+        let none = Vec3s::splat(simd, Vec3::ZERO);
+        let mut specular = Scattered { once: none, often: none };
+        let mut entering = none.x;
+        // Most surfaces are all metal or all non-metal, and need only one of the two.
+        if metallic.lt(1.0).any() {
+            let Scattered { once, often } = filmed(albedo, &layers.f0, layers.f90, layers, n_dot_v);
+            let share = 1.0 - metallic;
+            specular = Scattered { once: once * share, often: often * share };
+            entering = share * (1.0 - (once + often).max_abs());
         }
+        if metallic.gt(0.0).any() {
+            let color = inputs.color.rgb.clamp_light(1.0);
+            let metal = filmed(albedo, &color, Floats::splat(simd, 1.0), layers, n_dot_v);
+            specular.once += metal.once * metallic;
+            specular.often += metal.often * metallic;
+        }
+        Self { specular, entering }
+    }
+}
+
+/// What microfacets reflect, under any iridescent film.
+#[inline(always)]
+fn filmed<S: Simd>(
+    albedo: GgxAlbedo<S>,
+    f0: &Vec3s<S>,
+    f90: Floats<S>,
+    layers: &Layers<S>,
+    n_dot_v: Floats<S>,
+) -> Scattered<S> {
+    let bare = albedo.scattered(*f0, f90);
+    let Some(film) = &layers.film else { return bare };
+    let iridescent = thin_film(f90.simd(), film.ior, &film.nanometres, f0, &n_dot_v);
+    Scattered {
+        once: bare.once.lerp(iridescent, film.strength),
+        often: bare.often * (1.0 - film.strength),
     }
 }

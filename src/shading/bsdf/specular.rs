@@ -8,7 +8,7 @@ use crate::scene::{AlphaMode, LightingModel, Material};
 use crate::shading::geometry::interaction::SurfaceInteraction;
 use crate::shading::material::evaluate::{EvaluatedMaterial, MaterialGroup};
 use crate::shading::material::opacity::apply_alpha_map;
-use crate::simd::{Floats, Mask, Simd, Vec3s, apply, kernel};
+use crate::simd::{Floats, Mask, Simd, Vec3s, simd};
 use crate::view::draw_list::flag;
 
 /// How mirrors and glass scatter light at sixteen points.
@@ -45,7 +45,7 @@ pub(crate) struct SpecularLobes<S: Simd> {
 impl<S: Simd> SpecularBsdf<S> {
     /// Evaluates the materials in some lanes. Where one is neither mirror nor glass, both lobes
     /// are black.
-    #[apply(kernel)]
+    #[simd]
     pub fn new(
         simd: S,
         materials: &[Material],

@@ -9,11 +9,11 @@ use std::f32::consts::{LOG2_E, TAU};
 use glam::{Mat3, Vec3, vec3};
 
 use super::fresnel::schlick_weight;
-use crate::simd::{Floats, Simd, Vec3s, apply, kernel};
+use crate::simd::{Floats, Simd, Vec3s, simd};
 
 /// The reflectance of a film, `nanometres` thick, over a base that reflects `base_f0` head on, for
 /// light that meets it at this `cosine`.
-#[apply(kernel)]
+#[simd]
 pub(super) fn thin_film<S: Simd>(
     simd: S,
     film_ior: f32,
@@ -54,7 +54,7 @@ fn schlick<S: Simd>(amplitude: Floats<S>, cosine: Floats<S>) -> Floats<S> {
 }
 
 /// The colour of a spectrum that is the cosine of 2π × `nanometres` over the wavelength.
-#[apply(kernel)]
+#[simd]
 fn sensitivity<S: Simd>(simd: S, nanometres: &Floats<S>) -> Vec3s<S> {
     /// Gaussians over the wave number, per metre, that fit the CIE's X, Y and Z: the axis, the height,
     /// the mean and the spread.

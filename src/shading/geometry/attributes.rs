@@ -5,8 +5,7 @@ use glam::Vec4;
 use super::packed_normal::pack_normal;
 use super::varying::Varying;
 use crate::simd::{
-    Aligned, Floats, Ints, LANES, Mask, Rgbas, Simd, Vec2s, Vec3s, apply, kernel, prefetch,
-    transpose,
+    Aligned, Floats, Ints, LANES, Mask, Rgbas, Simd, Vec2s, Vec3s, prefetch, simd, transpose,
 };
 use crate::view::draw_list::{DrawList, TriangleRef, flag};
 
@@ -84,7 +83,7 @@ impl<S: Simd> TriangleAttributes<S> {
     }
 
     /// Fills the first lanes with up to sixteen triangles.
-    #[apply(kernel)]
+    #[simd]
     pub fn fetch(&mut self, simd: S, draws: &DrawList, triangles: &[TriangleRef]) {
         let mut vertices = [[&[[0.0; 4]; 2]; LANES]; 3];
         let Some(any_instance) = draws.instances.first() else { return };
@@ -169,7 +168,7 @@ impl<S: Simd> TriangleAttributes<S> {
     }
 
     /// `normals` are those of the corners, in their meshes' coordinates.
-    #[apply(kernel)]
+    #[simd]
     fn fetch_tangents(
         &mut self,
         simd: S,
@@ -265,7 +264,7 @@ impl<S: Simd> TriangleAttributes<S> {
     }
 
     /// The second UVs and the thickness of glass.
-    #[apply(kernel)]
+    #[simd]
     fn fetch_rare_values(&mut self, simd: S, draws: &DrawList, triangles: &[TriangleRef]) {
         let mut corners = [Vec2s::splat(simd, 0.0, 0.0); 3];
         for (lane, used) in triangles.iter().take(LANES).enumerate() {
@@ -288,7 +287,7 @@ impl<S: Simd> TriangleAttributes<S> {
         self.second_uvs = Some(Varying::new(corners));
     }
 
-    #[apply(kernel)]
+    #[simd]
     fn fetch_colors(&mut self, simd: S, draws: &DrawList, triangles: &[TriangleRef]) {
         let mut colors = [Rgbas::splat(simd, Vec4::ONE); 3];
         for (lane, used) in triangles.iter().take(LANES).enumerate() {

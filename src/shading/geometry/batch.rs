@@ -8,7 +8,7 @@ use super::attributes::TriangleAttributes;
 use super::interaction::{HitLocation, SurfaceInteraction};
 use super::planes::InterpolationPlanes;
 use super::slots::{MAX_PACKETS, Slots};
-use crate::simd::{Aligned, Ints, LANES, Mask, Simd, Vec2s, WAVE, Wave, apply, kernel, prefetch};
+use crate::simd::{Aligned, Ints, LANES, Mask, Simd, Vec2s, WAVE, Wave, prefetch, simd};
 use crate::view::draw_list::{BACKGROUND, TriangleRef};
 use crate::view::extracted::ExtractedView;
 use crate::view::projection::PixelProjection;
@@ -29,7 +29,7 @@ impl<S: Simd> TriangleBatch<S> {
     }
 
     /// Looks up one triangle for each of the first lanes.
-    #[apply(kernel)]
+    #[simd]
     pub fn fetch(&mut self, simd: S, view: &ExtractedView, ids: &[i32]) {
         let mut triangles = [TriangleRef::default(); LANES];
         for (triangle, &id) in triangles.iter_mut().zip(ids) {
@@ -95,7 +95,7 @@ impl<S: Simd> Batches<S> {
     }
 
     /// Replaces `wave` with the next packets that are not all background. False if there are none.
-    #[apply(kernel)]
+    #[simd]
     pub fn next_wave(
         &mut self,
         simd: S,
@@ -126,7 +126,7 @@ impl<S: Simd> Batches<S> {
     }
 
     /// Looks up the triangles of the packets from `first` on, into a batch that is `free`.
-    #[apply(kernel)]
+    #[simd]
     fn start_batch(
         &mut self,
         simd: S,

@@ -7,7 +7,7 @@ use super::planes::InterpolationPlanes;
 use super::varying::Varying;
 use crate::shading::texture::footprint::Footprint;
 use crate::simd::{
-    Aligned, Floats, Ints, Mask, Pick, Rgbas, Simd, Vec2s, Vec3s, apply, kernel, with_picker,
+    Aligned, Floats, Ints, Mask, Pick, Rgbas, Simd, Vec2s, Vec3s, simd, with_picker,
 };
 use crate::view::draw_list::flag;
 use crate::view::projection::PixelProjection;
@@ -55,7 +55,7 @@ impl<'a, S: Simd> SurfaceInteraction<'a, S> {
     }
 
     /// Everything about the points. Common materials need only some of it.
-    #[apply(kernel)]
+    #[simd]
     pub fn points(&self, simd: S) -> HitPoints<S> {
         match self.location {
             HitLocation::Pixels { planes, pixels, .. } => {
@@ -177,7 +177,7 @@ impl<'a, S: Simd> SurfaceInteraction<'a, S> {
     }
 
     /// The same in the second set of UVs, or in the first for a mesh that has no other.
-    #[apply(kernel)]
+    #[simd]
     pub fn second_footprint(&self, simd: S) -> Footprint<S> {
         let second = self.attributes.second_uvs.as_ref();
         let second = second.filter(|_| self.attributes.any_has(flag::SECOND_UVS));
@@ -197,7 +197,7 @@ impl<'a, S: Simd> SurfaceInteraction<'a, S> {
     }
 
     /// About how far a mirrored line of sight turns from one pixel to the next, for the mesh's curvature.
-    #[apply(kernel)]
+    #[simd]
     pub fn reflected_pixel_angle(&self, simd: S) -> Floats<S> {
         if self.attributes.uniform_normals.is_some() {
             return Floats::splat(simd, 0.0);

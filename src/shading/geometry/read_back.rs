@@ -4,7 +4,7 @@ use super::batch::Batches;
 use super::interaction::SurfaceInteraction;
 use crate::raster::fragments::Fragments;
 use crate::scene::ViewVolume;
-use crate::simd::{Aligned, Floats, Simd, Vec2s, Vec3s, Wave, apply, kernel};
+use crate::simd::{Aligned, Floats, Simd, Vec2s, Vec3s, Wave, simd};
 use crate::view::extracted::ExtractedView;
 use crate::view::tiles::{TILE_BLOCKS, Tile};
 
@@ -18,7 +18,7 @@ pub(crate) struct BlockGeometry {
 }
 
 /// The geometry of each block of a tile.
-#[apply(kernel)]
+#[simd]
 pub(crate) fn tile_geometry<S: Simd>(
     simd: S,
     view: &ExtractedView,

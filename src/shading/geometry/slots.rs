@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use crate::simd::{Aligned, Ints, LANES, Pick, Simd, apply, kernel};
+use crate::simd::{Aligned, Ints, LANES, Pick, Simd, simd};
 use crate::view::draw_list::BACKGROUND;
 
 /// No more packets than this are read from a batch's first on.
@@ -52,7 +52,7 @@ impl Slots {
 
     /// Starts a batch at `first`: the next packet after the last batch that is not all background.
     /// Returns its triangles by slot, followed by the background, and the packet at which it ends.
-    #[apply(kernel)]
+    #[simd]
     pub fn plan<S: Simd>(
         &mut self,
         simd: S,

@@ -6,8 +6,8 @@ use glam::Mat3;
 
 use crate::scene::Texture;
 use crate::scene::texture::prefilter::{IRRADIANCE_LEVEL, ROUGHNESS_STEPS};
-use crate::shading::texture::radiance::RadianceSampler;
-use crate::simd::{Floats, Simd, Vec2s, Vec3s, apply, kernel};
+use crate::shading::texture::radiance::{RadianceLookup, RadianceSampler};
+use crate::simd::{Floats, Simd, Vec2s, Vec3s, Wave, simd};
 
 /// An [`EnvironmentLight`](crate::scene::EnvironmentLight), in its place in the world.
 #[derive(Clone, Debug)]
@@ -17,39 +17,80 @@ pub(crate) struct Environment {
     pub intensity: f32,
 }
 
-impl Environment {
-    /// [`prefiltered_radiance`], for directions in the world.
-    #[apply(kernel)]
-    pub fn radiance<S: Simd>(
-        &self,
-        simd: S,
-        direction: &Vec3s<S>,
-        roughness: &Floats<S>,
-    ) -> Vec3s<S> {
-        let direction = direction.transformed(&self.local_from_world);
-        prefiltered_radiance(simd, &self.panorama, direction, *roughness) * self.intensity
+/// A request for a panorama's mean light in lobes around some directions.
+#[derive(Clone, Copy)]
+pub(crate) struct Lobe<S: Simd> {
+    /// Of any length.
+    axis: Vec3s<S>,
+    /// Of the prefiltered map.
+    level: Floats<S>,
+}
+
+impl<S: Simd> Lobe<S> {
+    #[inline(always)]
+    pub fn ggx(axis: Vec3s<S>, roughness: Floats<S>) -> Self {
+        let steps = roughness.clamp(0.0, 1.0) * ROUGHNESS_STEPS as f32;
+        // The first step has an extra level in its middle.
+        Self { axis, level: steps + steps.min(1.0) }
     }
 
-    /// What white, matte surfaces with these normals reflect.
-    #[apply(kernel)]
-    pub fn irradiance<S: Simd>(&self, simd: S, normal: &Vec3s<S>) -> Vec3s<S> {
-        let uv = equirectangular(normal.transformed(&self.local_from_world));
-        sampler(&self.panorama).bilinear(simd, &uv, IRRADIANCE_LEVEL) * self.intensity
+    /// That of white, matte surfaces with these normals.
+    #[inline(always)]
+    pub fn cosine(normal: Vec3s<S>) -> Self {
+        Self { axis: normal, level: Floats::splat(normal.x.simd(), IRRADIANCE_LEVEL as f32) }
     }
 }
 
-/// A panorama's mean light in GGX lobes around some directions, which need not be of unit length.
-#[inline(always)]
-pub(crate) fn prefiltered_radiance<S: Simd>(
-    simd: S,
-    panorama: &Texture,
-    direction: Vec3s<S>,
-    roughness: Floats<S>,
-) -> Vec3s<S> {
-    let steps = roughness.clamp(0.0, 1.0) * ROUGHNESS_STEPS as f32;
-    // The first step has an extra level in its middle.
-    let level = steps + steps.min(1.0);
-    sampler(panorama).trilinear(simd, &equirectangular(direction), &level)
+/// A prefiltered panorama, ready to be read.
+#[derive(Clone, Copy)]
+pub(crate) struct PanoramaSampler<'a> {
+    map: RadianceSampler<'a>,
+    local_from_world: Option<&'a Mat3>,
+}
+
+impl Environment {
+    #[inline(always)]
+    pub fn sampler(&self) -> PanoramaSampler<'_> {
+        let mut sampler = PanoramaSampler::new(&self.panorama);
+        sampler.map.intensity = self.intensity;
+        sampler.local_from_world = Some(&self.local_from_world).filter(|&it| *it != Mat3::IDENTITY);
+        sampler
+    }
+}
+
+impl<'a> PanoramaSampler<'a> {
+    #[inline(always)]
+    pub fn new(panorama: &'a Texture) -> Self {
+        let map = RadianceSampler { map: panorama.prefiltered(), wraps: true, intensity: 1.0 };
+        Self { map, local_from_world: None }
+    }
+
+    /// The light in one lobe. Where there are many, [`PanoramaSampler::sample_all`] is faster.
+    #[inline(always)]
+    pub fn sample<S: Simd>(self, lobe: Lobe<S>) -> Vec3s<S> {
+        let mut light = Wave::new();
+        self.sample_all(lobe.level.simd(), &mut [lobe], &mut light);
+        light[0]
+    }
+
+    /// Appends the light in up to a wave of lobes, which it turns into the panorama's coordinates.
+    #[simd]
+    pub fn sample_all<S: Simd>(self, simd: S, lobes: &mut [Lobe<S>], light: &mut Wave<Vec3s<S>>) {
+        if let Some(local_from_world) = self.local_from_world {
+            for lobe in &mut *lobes {
+                lobe.axis = lobe.axis.transformed(local_from_world);
+            }
+        }
+        let mut lookups = Wave::new();
+        for &Lobe { axis, level } in &*lobes {
+            let uv = Vec2s { x: longitude(axis), y: distance_from_pole(axis) };
+            lookups.push(RadianceLookup { uv, level });
+        }
+        for (lookup, lobe) in lookups.iter_mut().zip(&*lobes) {
+            lookup.uv.y = colatitude(lookup.uv.y, lobe.axis.y);
+        }
+        self.map.sample_all(simd, &lookups, light);
+    }
 }
 
 /// The least roughness whose lobe covers a pixel that spans this `angle` of a panorama. With less,
@@ -62,17 +103,25 @@ pub(crate) fn antialiasing_roughness<S: Simd>(panorama: &Texture, angle: Floats<
     alpha.sqrt()
 }
 
-#[inline(always)]
-fn sampler(panorama: &Texture) -> RadianceSampler<'_> {
-    RadianceSampler { map: panorama.prefiltered(), wraps: true }
-}
-
 /// Where directions lie in a panorama whose middle is towards −Z.
 #[inline(always)]
 pub(crate) fn equirectangular<S: Simd>(direction: Vec3s<S>) -> Vec2s<S> {
-    let horizontal = (direction.x * direction.x + direction.z * direction.z).sqrt();
-    Vec2s {
-        x: direction.x.atan2(-direction.z) * (1.0 / TAU) + 0.5,
-        y: horizontal.atan2(direction.y) * (1.0 / PI),
-    }
+    Vec2s { x: longitude(direction), y: colatitude(distance_from_pole(direction), direction.y) }
+}
+
+/// From 0 to 1, as is [`colatitude`].
+#[inline(always)]
+fn longitude<S: Simd>(direction: Vec3s<S>) -> Floats<S> {
+    direction.x.atan2(-direction.z) * (1.0 / TAU) + 0.5
+}
+
+#[inline(always)]
+fn colatitude<S: Simd>(distance_from_pole: Floats<S>, height: Floats<S>) -> Floats<S> {
+    distance_from_pole.atan2(height) * (1.0 / PI)
+}
+
+/// From the Y axis.
+#[inline(always)]
+fn distance_from_pole<S: Simd>(direction: Vec3s<S>) -> Floats<S> {
+    (direction.x * direction.x + direction.z * direction.z).sqrt()
 }

@@ -5,12 +5,12 @@ use crate::raster::zbuffer::AlphaTest;
 use crate::scene::{AlphaMode, MaterialProperties};
 use crate::shading::geometry::batch::TriangleBatch;
 use crate::shading::geometry::interaction::{HitPoints, SurfaceInteraction};
-use crate::simd::{Aligned, Ints, LANES, Mask, Simd, apply, kernel};
+use crate::simd::{Aligned, Ints, LANES, Mask, Simd, simd};
 use crate::view::extracted::ExtractedView;
 use crate::view::tiles::Tile;
 
 /// Those of `lanes` in which a material is not cut out.
-#[apply(kernel)]
+#[simd]
 pub(crate) fn alpha_test<S: Simd>(
     simd: S,
     material: &MaterialProperties,
@@ -44,7 +44,7 @@ impl<'a, S: Simd> TileAlphaTest<'a, S> {
         }
     }
 
-    #[apply(kernel)]
+    #[simd]
     fn test(&mut self, simd: S, lane: usize, block: usize, coverage: Ints<S>) -> Mask<S> {
         let view = self.view;
         let covered = !coverage.eq(0);

@@ -10,7 +10,7 @@ use crate::scene::texture::Encoding;
 use crate::scene::{MaterialProperties, Shading, Texture};
 use crate::shading::geometry::interaction::SurfaceInteraction;
 use crate::shading::texture::sampler::{Lookup, Sampler};
-use crate::simd::{Floats, Mask, Rgbas, Simd, Vec3s, Wave, apply, kernel};
+use crate::simd::{Floats, Mask, Rgbas, Simd, Vec3s, Wave, simd};
 use crate::view::draw_list::flag;
 
 /// Those lanes of a packet of hits that are shaded with one material.
@@ -56,7 +56,7 @@ impl<S: Simd> EvaluatedMaterial<S> {
 
     /// Fills it, which must be empty. The colour is that of each triangle's own material, and
     /// everything else is `material`'s.
-    #[apply(kernel)]
+    #[simd]
     pub fn evaluate(
         &mut self,
         simd: S,
@@ -108,7 +108,7 @@ impl<S: Simd> EvaluatedMaterial<S> {
         }
     }
 
-    #[apply(kernel)]
+    #[simd]
     fn add_vertex_colors(&mut self, simd: S, groups: &[MaterialGroup<'_, S>]) {
         for (group, inputs) in groups.iter().zip(&mut self.inputs) {
             if let Some(tint) = group.hits.vertex_color() {
@@ -119,7 +119,7 @@ impl<S: Simd> EvaluatedMaterial<S> {
 
     /// Applies the maps other than the base colour's, and the user's function. It is a kernel of its
     /// own so that materials without them do not pay for its registers.
-    #[apply(kernel)]
+    #[simd]
     fn add_details(
         &mut self,
         simd: S,
@@ -173,7 +173,7 @@ impl<S: Simd> EvaluatedMaterial<S> {
 }
 
 /// Premultiplying loses the colour of clear texels, so where that may show it is read again.
-#[apply(kernel)]
+#[simd]
 fn restore_clear_colors<S: Simd>(
     simd: S,
     texture: &Texture,

@@ -8,10 +8,10 @@ use super::normal_map::{apply_normal_map, image_axes};
 use crate::math;
 use crate::scene::material::Extensions;
 use crate::scene::{LightingModel, PbrMap};
-use crate::simd::{Floats, Rgbas, Simd, Vec2s, Vec3s, apply, kernel};
+use crate::simd::{Floats, Rgbas, Simd, Vec2s, Vec3s, simd};
 
 /// `mesh_normal` is the normal before any map. The glossiness and the coat change `params`.
-#[apply(kernel)]
+#[simd]
 pub(super) fn evaluate_layers<S: Simd>(
     simd: S,
     extensions: &Extensions,

@@ -8,7 +8,7 @@ use crate::scene::{MaterialProperties, Texture};
 use crate::shading::geometry::interaction::SurfaceInteraction;
 use crate::shading::texture::footprint::{Footprint, unless_identity};
 use crate::shading::texture::sampler::Sampler;
-use crate::simd::{Mask, Rgbas, Simd, apply, kernel};
+use crate::simd::{Mask, Rgbas, Simd, simd};
 
 /// The footprints of some points, after the material's UV transform.
 #[inline(always)]
@@ -51,7 +51,7 @@ impl<S: Simd> MapReader<'_, S> {
         Some(self.sample(self.lanes.simd(), self.material.map(map)?))
     }
 
-    #[apply(kernel)]
+    #[simd]
     pub fn sample(&self, simd: S, map: (&Texture, Encoding)) -> Rgbas<S> {
         let (texture, encoding) = map;
         Sampler::new(texture, encoding).sample(simd, &self.footprint_in(texture), self.lanes)

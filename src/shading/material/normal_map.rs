@@ -11,11 +11,11 @@ use crate::scene::texture::Encoding;
 use crate::shading::geometry::interaction::SurfaceInteraction;
 use crate::shading::texture::footprint::Footprint;
 use crate::shading::texture::sampler::Sampler;
-use crate::simd::{Floats, Pick, Simd, Vec2s, Vec3s, Wave, apply, kernel};
+use crate::simd::{Floats, Pick, Simd, Vec2s, Vec3s, Wave, simd};
 use crate::view::draw_list::flag;
 
 /// The unit `normal` after the material's normal and bump maps, if it has any.
-#[apply(kernel)]
+#[simd]
 pub(super) fn perturb_normal<S: Simd>(
     simd: S,
     maps: &MapReader<'_, S>,
@@ -57,7 +57,7 @@ pub(super) fn perturb_normal<S: Simd>(
 }
 
 /// The unit `normal` after one normal map.
-#[apply(kernel)]
+#[simd]
 pub(super) fn apply_normal_map<S: Simd>(
     simd: S,
     maps: &MapReader<'_, S>,
@@ -74,7 +74,7 @@ pub(super) fn apply_normal_map<S: Simd>(
 
 /// Unit vectors perpendicular to `normal` and to each other, along which an image runs right and
 /// down. They are zero where the UVs do not change.
-#[apply(kernel)]
+#[simd]
 pub(super) fn image_axes<S: Simd>(
     simd: S,
     hits: &SurfaceInteraction<'_, S>,

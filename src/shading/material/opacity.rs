@@ -9,7 +9,7 @@ use crate::shading::geometry::interaction::SurfaceInteraction;
 use crate::shading::texture::footprint::Footprint;
 use crate::shading::texture::sampler::Sampler;
 use crate::shading::texture::stochastic::random_point;
-use crate::simd::{Floats, Mask, Simd, apply, kernel};
+use crate::simd::{Floats, Mask, Simd, simd};
 
 /// Red is stored to a thousandth, and its full value in an alpha map must come out wholly opaque.
 #[inline(always)]
@@ -65,7 +65,7 @@ pub(super) fn tested_opacity<S: Simd>(
 }
 
 /// A texture's opacity: filtered as usual where that keeps its shapes, and elsewhere stochastically.
-#[apply(kernel)]
+#[simd]
 fn keeping_coverage<S: Simd>(
     simd: S,
     texture: &Texture,

@@ -5,7 +5,7 @@ use crate::raster::projector::Projector;
 use crate::raster::zbuffer::{Order, ZBuffer, draw_depths};
 use crate::scene::View;
 use crate::shading::material::alpha_test::TileAlphaTest;
-use crate::simd::{Aligned, Ints, LANES, Simd, apply, kernel, prefetch, rows_of_blocks};
+use crate::simd::{Aligned, Ints, LANES, Simd, prefetch, rows_of_blocks, simd};
 use crate::view::draw_list::Pass;
 use crate::view::extracted::ExtractedView;
 use crate::view::samples::SamplePattern;
@@ -43,7 +43,7 @@ pub(crate) struct TileRow<'a> {
 
 impl TileRow<'_> {
     /// Draws the casters of `view`, which `projector` has binned.
-    #[apply(kernel)]
+    #[simd]
     pub fn draw<S: Simd>(
         &mut self,
         simd: S,

@@ -8,7 +8,7 @@ use super::points::ShadowPoints;
 use crate::framebuffer::color_tile::{ColorTile, UnshadowedLight};
 use crate::raster::fragments::Fragments;
 use crate::shading::geometry::packed_normal::unpack_normal;
-use crate::simd::{Floats, Ints, Simd, Vec3s, WAVE, Wave, apply, kernel, prefetch};
+use crate::simd::{Floats, Ints, Simd, Vec3s, WAVE, Wave, prefetch, simd};
 use crate::view::extracted::ExtractedView;
 use crate::view::tiles::Tile;
 
@@ -32,7 +32,7 @@ pub(super) struct Cube {
 
 impl LightShadow {
     /// How much of the light, from 0 to 1, each of up to a wave of points can see.
-    #[apply(kernel)]
+    #[simd]
     pub fn unblocked<S: Simd>(&self, simd: S, wave: &[ShadowPoints<S>]) -> [Floats<S>; WAVE] {
         let mut unblocked = [Floats::splat(simd, 1.0); WAVE];
         let mut queries = Wave::new();
@@ -76,7 +76,7 @@ impl LightShadow {
     }
 
     /// Adds the light that a tile holds back for this shadow, where it is not blocked.
-    #[apply(kernel)]
+    #[simd]
     pub fn add_light<S: Simd>(
         &self,
         simd: S,

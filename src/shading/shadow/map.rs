@@ -6,7 +6,7 @@ use super::points::ShadowPoints;
 use crate::error::Error;
 use crate::limits::out_of_memory;
 use crate::scene::View;
-use crate::simd::{Floats, Ints, Mask, Quads, Simd, WAVE, apply, kernel};
+use crate::simd::{Floats, Ints, Mask, Quads, Simd, WAVE, simd};
 use crate::view::tiles::{TILE_SIDE, TileGrid};
 
 /// How far, in texels, a point is moved off its triangle before it is compared.
@@ -163,15 +163,15 @@ pub(super) struct PcfQuery<'a, S: Simd> {
 
 impl<S: Simd> PcfQuery<'_, S> {
     /// Percentage-closer filtering: compares with the four nearest texels, and blends the answers.
-    #[apply(kernel)]
+    #[simd]
     pub fn filter(simd: S, queries: &[Self], unblocked: &mut [Floats<S>; WAVE]) {
         for query in queries {
             let [top, bottom] = query.quads.read(simd);
             query.quads.prefetch_below();
             let top = query.row(top);
             let bottom = query.row(bottom);
-            let unblocked = &mut unblocked[query.packet % WAVE];
-            *unblocked = query.lanes.select(top + (bottom - top) * query.down, *unblocked);
+            unblocked[query.packet % WAVE]
+                .overwrite(top + (bottom - top) * query.down, query.lanes);
         }
     }
 

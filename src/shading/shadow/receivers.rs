@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use crate::raster::fragments::Fragments;
-use crate::simd::{Floats, Simd, apply, kernel};
+use crate::simd::{Floats, Simd, simd};
 use crate::view::draw_list::BACKGROUND;
 use crate::view::extracted::ExtractedView;
 use crate::view::projection::PixelProjection;
@@ -49,7 +49,7 @@ impl Receiver {
     }
 
     /// Appends it to `parts`, cut so as to leave out the empty space between near and far surfaces.
-    #[apply(kernel)]
+    #[simd]
     pub(super) fn split<S: Simd>(
         &self,
         simd: S,

@@ -10,12 +10,12 @@ use crate::framebuffer::color_tile::UnshadowedLight;
 use crate::shading::geometry::attributes::TriangleAttributes;
 use crate::shading::geometry::interaction::SurfaceInteraction;
 use crate::shading::light::punctual::PunctualLight;
-use crate::simd::{Floats, Ints, Pick, Simd, Vec2s, Vec3s, apply, kernel};
+use crate::simd::{Floats, Ints, Pick, Simd, Vec2s, Vec3s, simd};
 use crate::view::draw_list::flag;
 use crate::view::projection::PixelProjection;
 
 /// From points on flat triangles up to that curved surface.
-#[apply(kernel)]
+#[simd]
 pub(crate) fn terminator_offset<S: Simd>(simd: S, hits: &SurfaceInteraction<'_, S>) -> Vec3s<S> {
     let weights @ Vec2s { x: second, y: third } = hits.points(simd).weights;
     let positions = hits.positions();
@@ -59,7 +59,7 @@ pub(crate) fn grazing_triangles<S: Simd>(
 
 /// Records the offsets of the packet that was last added to `held`, if any of its lit points needs one.
 /// `grazing` is from [`grazing_triangles`].
-#[apply(kernel)]
+#[simd]
 pub(crate) fn record_offsets<S: Simd>(
     simd: S,
     projection: &PixelProjection,

@@ -1,79 +1,137 @@
 //! Reading a [`RadianceMap`].
 
+use arrayvec::ArrayVec;
+use glam::vec3;
+
 use crate::scene::texture::radiance_map::{LEAST_EXPONENT, MANTISSA_BITS, MAX_LEVELS, RadianceMap};
-use crate::simd::{Floats, Ints, Pick, Quads, Simd, Vec2s, Vec3s, apply, kernel};
+use crate::simd::{Floats, Ints, Picker, Quads, Simd, Vec2s, Vec3s, WAVE, Wave, simd, with_picker};
+
+/// A request for a map's light in each lane.
+#[derive(Clone, Copy)]
+pub(crate) struct RadianceLookup<S: Simd> {
+    pub uv: Vec2s<S>,
+    /// With a fraction, the levels on either side are blended.
+    pub level: Floats<S>,
+}
 
 /// A map, and whether its right edge joins its left, as a panorama's does.
 #[derive(Clone, Copy)]
 pub(crate) struct RadianceSampler<'a> {
     pub map: &'a RadianceMap,
     pub wraps: bool,
+    /// Multiplies what is read.
+    pub intensity: f32,
 }
 
-impl RadianceSampler<'_> {
-    /// Filters the two levels on either side of `level`, and blends them.
-    #[apply(kernel)]
-    pub fn trilinear<S: Simd>(self, simd: S, uv: &Vec2s<S>, level: &Floats<S>) -> Vec3s<S> {
-        let level = level.clamp(0.0, (MAX_LEVELS - 2) as f32);
-        let whole = level.floor();
-        let between = level - whole;
-        let finer = self.at_levels(*uv, whole.to_ints());
-        if !between.gt(0.0).any() {
-            return finer;
+impl<'a> RadianceSampler<'a> {
+    /// The light of one look-up. Where there are many, [`RadianceSampler::sample_all`] is faster.
+    #[inline(always)]
+    pub fn sample<S: Simd>(self, lookup: RadianceLookup<S>) -> Vec3s<S> {
+        let mut light = Wave::new();
+        self.sample_all(lookup.level.simd(), &[lookup], &mut light);
+        light[0]
+    }
+
+    /// Appends the light of up to a wave of look-ups, filtered trilinearly.
+    #[simd]
+    pub fn sample_all<S: Simd>(
+        self,
+        simd: S,
+        lookups: &[RadianceLookup<S>],
+        light: &mut Wave<Vec3s<S>>,
+    ) {
+        let mut taps = ArrayVec::<_, { 2 * WAVE }>::new();
+        let mut has_coarser = 0_u32;
+        for (index, lookup) in lookups.iter().enumerate() {
+            let level = lookup.level.clamp(0.0, (MAX_LEVELS - 2) as f32);
+            let finer = level.to_ints();
+            let between = level - finer.to_floats();
+            taps.push(with_picker!(finer, MAX_LEVELS, |at| self.taps(
+                lookup.uv,
+                at,
+                1.0 - between
+            )));
+            if between.gt(0.0).any() {
+                taps.push(
+                    with_picker!(finer + 1, MAX_LEVELS, |at| self.taps(lookup.uv, at, between))
+                );
+                has_coarser |= 1 << index;
+            }
         }
-        finer.lerp(self.at_levels(*uv, whole.to_ints() + 1), between)
+        let mut filtered = ArrayVec::<_, { 2 * WAVE }>::new();
+        for taps in &taps {
+            filtered.push(taps.bilinear(simd));
+        }
+        let step = 1.0 / (1 << MANTISSA_BITS) as f32;
+        let unit = f32::from_bits(LEAST_EXPONENT << 23) * self.map.scale * self.intensity;
+        let units = vec3(unit, unit * step, unit * step * step);
+        let mut next = 0;
+        for index in 0..lookups.len() {
+            let mut sum = filtered[next];
+            next += 1;
+            if has_coarser >> index & 1 == 1 {
+                sum += filtered[next];
+                next += 1;
+            }
+            light.push(sum * units);
+        }
     }
 
-    /// Filters one level.
-    #[apply(kernel)]
-    pub fn bilinear<S: Simd>(self, simd: S, uv: &Vec2s<S>, level: usize) -> Vec3s<S> {
-        let size = Vec2s::splat(simd, self.map.widths[level], self.map.heights[level]);
-        self.filter(*uv, size, Ints::splat(simd, self.map.starts[level]))
-    }
-
+    /// The four texels of each lane's level that are nearest to its UV, which share a `weight`.
     #[inline(always)]
-    fn at_levels<S: Simd>(self, uv: Vec2s<S>, levels: Ints<S>) -> Vec3s<S> {
-        let simd = levels.simd();
-        let size = Vec2s {
-            x: Floats::load(simd, &self.map.widths).pick(levels),
-            y: Floats::load(simd, &self.map.heights).pick(levels),
-        };
-        self.filter(uv, size, Ints::load(simd, &self.map.starts).pick(levels))
-    }
-
-    #[inline(always)]
-    fn filter<S: Simd>(self, uv: Vec2s<S>, size: Vec2s<S>, start: Ints<S>) -> Vec3s<S> {
-        let mut x = uv.x * size.x - 0.5;
+    fn taps<S: Simd>(self, uv: Vec2s<S>, level: impl Picker<S>, weight: Floats<S>) -> Taps<'a, S> {
+        let simd = weight.simd();
+        let width = Floats::pick_in(simd, &self.map.widths, level);
+        let height = Floats::pick_in(simd, &self.map.heights, level);
+        let mut x = uv.x * width - 0.5;
         if self.wraps {
-            x = (x + size.x.only(x.lt(0.0))).clamp(0.0, size.x);
+            x = (x + width.only(x.lt(0.0))).clamp(0.0, width);
         } else {
-            x = x.clamp(0.0, size.x - 1.0);
+            x = x.clamp(0.0, width - 1.0);
         }
-        let y = (uv.y * size.y - 0.5).clamp(0.0, size.y - 1.0);
-        let left = x.floor();
-        let top = y.floor();
-        let index = start + top.to_ints() * self.map.stride as i32 + left.to_ints();
-        let [[top_left, top_right], [bottom_left, bottom_right]] =
-            Quads::new(&self.map.texels, index, self.map.stride).read(start.simd());
-        let across = x - left;
-        let lower = (y - top) * self.map.scale;
-        let upper = self.map.scale - lower;
-        weighted(top_left, upper - upper * across)
-            + weighted(top_right, upper * across)
-            + weighted(bottom_left, lower - lower * across)
-            + weighted(bottom_right, lower * across)
+        let y = (uv.y * height - 0.5).clamp(0.0, height - 1.0);
+        let left = x.to_ints();
+        let top = y.to_ints();
+        let start = Ints::pick_in(simd, &self.map.starts, level);
+        let top_left = start + top * self.map.stride as i32 + left;
+        let lower = (y - top.to_floats()) * weight;
+        Taps {
+            quads: Quads::new(&self.map.texels, top_left, self.map.stride),
+            across: x - left.to_floats(),
+            rows: [weight - lower, lower],
+        }
     }
 }
 
-/// The light of some texels, times a weight.
+/// A square of four texels for each lane, and the weights of its right side and of each row.
+struct Taps<'a, S: Simd> {
+    quads: Quads<'a, i32>,
+    across: Floats<S>,
+    rows: [Floats<S>; 2],
+}
+
+impl<S: Simd> Taps<'_, S> {
+    #[inline(always)]
+    fn bilinear(&self, simd: S) -> Vec3s<S> {
+        let [[top_left, top_right], [bottom_left, bottom_right]] = self.quads.read(simd);
+        let [upper, lower] = self.rows;
+        weighted(top_left, upper - upper * self.across)
+            + weighted(top_right, upper * self.across)
+            + weighted(bottom_left, lower - lower * self.across)
+            + weighted(bottom_right, lower * self.across)
+    }
+}
+
+/// The light of some texels times a weight from 0 to 1, each channel in units of its lowest bit's place.
 #[inline(always)]
 fn weighted<S: Simd>(texels: Ints<S>, weight: Floats<S>) -> Vec3s<S> {
     const MASK: i32 = (1 << MANTISSA_BITS) - 1;
-    let exponent = texels.shift_in_zeros(3 * MANTISSA_BITS) + LEAST_EXPONENT as i32;
     let mantissas = Vec3s::new(
         (texels & MASK).to_floats(),
-        (texels >> MANTISSA_BITS & MASK).to_floats(),
-        (texels >> (2 * MANTISSA_BITS) & MASK).to_floats(),
+        (texels & MASK << MANTISSA_BITS).to_floats(),
+        (texels & MASK << (2 * MANTISSA_BITS)).to_floats(),
     );
-    mantissas * ((exponent << 23).as_floats() * weight)
+    // Adding to a float's exponent multiplies it. A weight of 0 stays too small to count.
+    let exponent = texels.shift_in_zeros(3 * MANTISSA_BITS);
+    mantissas * (weight.to_bits() + (exponent << 23)).as_floats()
 }

@@ -6,11 +6,11 @@
 use arrayvec::ArrayVec;
 
 use super::footprint::Footprint;
-use crate::scene::texture::{Encoding, GREEN, Mipmaps};
-use crate::scene::{Filter, Texture, Wrap};
+use crate::scene::texture::{Blend, Encoding, Filtering, GREEN, Mipmaps};
+use crate::scene::{Texture, Wrap};
 use crate::simd::{
-    Floats, Halves, Ints, Mask, Pick, Picker, Quads, Rgbas, Simd, Vec2s, Vec3s, WAVE, Wave, apply,
-    kernel, with_picker,
+    Floats, Halves, Ints, Mask, Picker, Quads, Rgbas, Simd, Vec2s, Vec3s, WAVE, Wave, simd,
+    with_picker,
 };
 
 const FRACTION_BITS: u32 = 15;
@@ -23,6 +23,8 @@ pub(crate) struct Lookup<S: Simd> {
     /// Between 0 and 1.
     uv: Vec2s<S>,
     level: Ints<S>,
+    /// A bit for each lane that takes its nearest texel, if the filters differ in that.
+    nearest: u32,
 }
 
 /// A texture, ready to be read.
@@ -31,7 +33,7 @@ pub(crate) struct Sampler<'a> {
     mipmaps: &'a Mipmaps,
     encoding: Encoding,
     pub wrap: [Wrap; 2],
-    filter: Filter,
+    filtering: Filtering,
     /// The coarsest level that the filter reads.
     last_level: i32,
 }
@@ -41,9 +43,9 @@ impl<'a> Sampler<'a> {
     pub fn new(texture: &'a Texture, encoding: Encoding) -> Self {
         let mipmaps = texture.mipmaps(encoding);
         let wrap = texture.wrap;
-        let filter = texture.filter;
-        let last_level = if filter == Filter::Trilinear { mipmaps.last_level.into() } else { 0 };
-        Self { mipmaps, encoding, wrap, filter, last_level }
+        let filtering = texture.filtering;
+        let last_level = filtering.levels.map_or(0, |_| mipmaps.last_level.into());
+        Self { mipmaps, encoding, wrap, filtering, last_level }
     }
 
     /// The texture's own UV transform must have been applied to `at` already. Other lanes all ask
@@ -51,7 +53,17 @@ impl<'a> Sampler<'a> {
     #[inline(always)]
     pub fn look_up<S: Simd>(&self, at: &Footprint<S>, lanes: Mask<S>) -> Lookup<S> {
         let uv = Vec2s { x: wrapped(at.uv.x, self.wrap[0]), y: wrapped(at.uv.y, self.wrap[1]) };
-        Lookup { uv: uv.only(lanes), level: self.level_of_detail(at).only(lanes) }
+        let Filtering { magnified, minified, levels } = self.filtering;
+        let mut level = self.level_of_detail(at).only(lanes);
+        let mut nearest = 0;
+        if magnified != minified {
+            let is_minified = level.gt(0).bits();
+            nearest = if minified == Blend::Nearest { is_minified } else { !is_minified };
+        }
+        if levels == Some(Blend::Nearest) {
+            level = (level + WHOLE / 2) & -WHOLE;
+        }
+        Lookup { uv: uv.only(lanes), level: level.min(self.last_level * WHOLE), nearest }
     }
 
     /// The level at which the longer side of a pixel's footprint is one texel.
@@ -65,7 +77,7 @@ impl<'a> Sampler<'a> {
         // A float's bits are its logarithm to within 0.09, with 23 bits of fraction. Halving that
         // takes the square root.
         let logarithm = longest_squared.max(1.0).to_bits() - 1.0_f32.to_bits() as i32;
-        (logarithm >> (23 + 1 - FRACTION_BITS)).min(self.last_level * WHOLE)
+        logarithm >> (23 + 1 - FRACTION_BITS)
     }
 
     /// Fills an empty `colors` with those of up to a wave of look-ups.
@@ -86,7 +98,7 @@ impl<'a> Sampler<'a> {
     }
 
     /// The colours of one look-up. Where there are many, [`Sampler::sample_all`] is faster.
-    #[apply(kernel)]
+    #[simd]
     pub fn sample<S: Simd>(&self, simd: S, at: &Footprint<S>, lanes: Mask<S>) -> Rgbas<S> {
         let mut colors = Wave::new();
         self.sample_all(simd, &[self.look_up(at, lanes)], &mut colors);
@@ -95,7 +107,7 @@ impl<'a> Sampler<'a> {
 
     /// The opacities alone, and the lanes in which the levels that were read have lost its detail.
     /// The texture must have opacities.
-    #[apply(kernel)]
+    #[simd]
     pub fn opacity<S: Simd>(
         &self,
         simd: S,
@@ -108,7 +120,7 @@ impl<'a> Sampler<'a> {
     }
 
     /// Appends each look-up's three channels to `colors`.
-    #[apply(kernel)]
+    #[simd]
     fn filter<S: Simd>(
         self,
         simd: S,
@@ -119,13 +131,13 @@ impl<'a> Sampler<'a> {
         // Trilinear filtering is bilinear filtering in two levels, unless one has no weight.
         let mut taps = ArrayVec::<_, { 2 * WAVE }>::new();
         let mut has_coarser = 0_u32;
-        for (index, &Lookup { uv, level }) in lookups.iter().enumerate() {
-            let finer = level >> FRACTION_BITS;
-            let coarser = (level + (WHOLE - 1)) >> FRACTION_BITS;
+        for (index, lookup) in lookups.iter().enumerate() {
+            let finer = lookup.level >> FRACTION_BITS;
+            let coarser = (lookup.level + (WHOLE - 1)) >> FRACTION_BITS;
             let levels = if coarser.gt(7).any() { 16 } else { 8 };
-            taps.push(with_picker!(finer, levels, |level| self.taps(texels, uv, level)));
+            taps.push(with_picker!(finer, levels, |level| self.taps(texels, lookup, level)));
             if coarser.gt(finer).any() {
-                taps.push(with_picker!(coarser, levels, |level| self.taps(texels, uv, level)));
+                taps.push(with_picker!(coarser, levels, |level| self.taps(texels, lookup, level)));
                 has_coarser |= 1 << index;
             }
         }
@@ -153,16 +165,16 @@ impl<'a> Sampler<'a> {
     fn taps<'t, S: Simd>(
         &self,
         texels: &'t [i32],
-        uv: Vec2s<S>,
+        &Lookup { uv, nearest, .. }: &Lookup<S>,
         level: impl Picker<S>,
     ) -> Taps<'t, S> {
         let simd = uv.x.simd();
         let mipmaps = self.mipmaps;
-        let width = (Floats::load(simd, &mipmaps.widths) * WHOLE as f32).pick(level);
-        let height = (Floats::load(simd, &mipmaps.heights) * WHOLE as f32).pick(level);
-        let x = self.texel_position(uv.x, width, self.wrap[0]);
-        let y = self.texel_position(uv.y, height, self.wrap[1]);
-        let top_left = Ints::load(simd, &mipmaps.starts).pick(level)
+        let width = Floats::pick_in(simd, &mipmaps.widths, level) * WHOLE as f32;
+        let height = Floats::pick_in(simd, &mipmaps.heights, level) * WHOLE as f32;
+        let x = self.texel_position(uv.x, width, self.wrap[0], nearest);
+        let y = self.texel_position(uv.y, height, self.wrap[1], nearest);
+        let top_left = Ints::pick_in(simd, &mipmaps.starts, level)
             + (y >> FRACTION_BITS) * mipmaps.stride as i32
             + (x >> FRACTION_BITS);
         let quads = Quads::new(texels, top_left, mipmaps.stride);
@@ -176,13 +188,21 @@ impl<'a> Sampler<'a> {
         coordinate: Floats<S>,
         size: Floats<S>,
         wrap: Wrap,
+        nearest: u32,
     ) -> Ints<S> {
         let from_edge = (coordinate * size).to_ints();
-        match (self.filter, wrap) {
-            (Filter::Nearest, _) => (from_edge.min(size.to_ints() - 1) & -WHOLE) + WHOLE,
-            (_, Wrap::Repeat) => from_edge + WHOLE / 2,
+        let between = match wrap {
+            Wrap::Repeat => from_edge + WHOLE / 2,
             _ => (from_edge + WHOLE / 2).clamp(WHOLE, size.to_ints()),
+        };
+        if self.filtering.blends_everywhere() {
+            return between;
         }
+        let centre = (from_edge.min(size.to_ints() - 1) & -WHOLE) + WHOLE;
+        if self.filtering.magnified == self.filtering.minified {
+            return centre;
+        }
+        Mask::from_bits(size.simd(), nearest).select(centre, between)
     }
 }
 

@@ -4,7 +4,7 @@ use super::intersections::Intersections;
 use super::scene::TracedScene;
 use super::traversal::{BvhTraversal, TraversalStack};
 use super::triangle::ShearedRays;
-use crate::simd::{Floats, Ints, LANES, Mask, SetBits, Simd, apply, kernel};
+use crate::simd::{Floats, Ints, LANES, Mask, SetBits, Simd, simd};
 use crate::trace::ray::Rays;
 use crate::view::draw_list::flag;
 
@@ -34,7 +34,7 @@ pub(crate) enum QueryKind {
 
 impl TracedScene {
     /// The first triangles that some lanes meet `after` earlier intersections, with no alpha test.
-    #[apply(kernel)]
+    #[simd]
     pub fn intersect<S: Simd>(
         &self,
         simd: S,

@@ -2,7 +2,7 @@
 
 use crate::shading::geometry::batch::TriangleBatch;
 use crate::shading::geometry::interaction::{HitPoints, SurfaceInteraction};
-use crate::simd::{Aligned, Ints, LANES, Mask, Simd, Vec2s, apply, kernel};
+use crate::simd::{Aligned, Ints, LANES, Mask, Simd, Vec2s, simd};
 use crate::view::draw_list::BACKGROUND;
 use crate::view::extracted::ExtractedView;
 use crate::view::samples::SUBPIXELS;
@@ -35,7 +35,7 @@ impl<S: Simd> TriangleCache<S> {
     }
 
     /// The lane of `triangles` that holds each id, once they have all been looked up.
-    #[apply(kernel)]
+    #[simd]
     fn slots(&mut self, simd: S, view: &ExtractedView, ids: Ints<S>, lanes: Mask<S>) -> Ints<S> {
         let mut pending = lanes;
         let mut slots = Ints::splat(simd, 0);

@@ -2,7 +2,7 @@
 
 use crate::raster::zbuffer::ZBuffer;
 use crate::scene::{View, ViewVolume};
-use crate::simd::{Floats, Mask, Simd, Vec2s, Vec3s, apply, kernel};
+use crate::simd::{Floats, Mask, Simd, Vec2s, Vec3s, simd};
 use crate::trace::accel::intersections::Intersections;
 use crate::trace::accel::query::{QueryKind, RayQuery};
 use crate::trace::ray::Rays;
@@ -15,7 +15,7 @@ use crate::view::tiles::{TILE_BLOCKS, Tile};
 impl TracedView {
     /// Fills a cleared `buffer`. Rays pass through the triangles whose ids are in `dropped`,
     /// which is sorted.
-    #[apply(kernel)]
+    #[simd]
     pub fn trace_tile<S: Simd>(
         &self,
         simd: S,

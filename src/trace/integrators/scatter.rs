@@ -3,12 +3,12 @@
 use super::segments::{PathSegments, RayQueue};
 use crate::shading::bsdf::specular::{SpecularBsdf, SpecularLobes};
 use crate::shading::geometry::interaction::SurfaceInteraction;
-use crate::simd::{Floats, Mask, Simd, apply, kernel};
+use crate::simd::{Floats, Mask, Simd, simd};
 use crate::trace::ray::{MIN_WEIGHT, RayCones, Rays};
 use crate::trace::spawn::SpawnPoints;
 
 /// Queues the reflected and the transmitted continuations of segments that have `arrived` at `hits`.
-#[apply(kernel)]
+#[simd]
 pub(crate) fn scatter<S: Simd>(
     simd: S,
     bsdf: &SpecularBsdf<S>,

@@ -1,6 +1,6 @@
 //! Rays that wait for their turn, packed without gaps so that every packet is full.
 
-use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Pick, Simd, Vec3s, apply, kernel};
+use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Pick, Simd, Vec3s, simd};
 use crate::trace::ray::{RayCones, Rays};
 
 /// Sixteen segments of paths from the eye. Their directions are of unit length.
@@ -26,7 +26,7 @@ pub(crate) struct RayQueue {
 
 impl RayQueue {
     /// Appends some lanes.
-    #[apply(kernel)]
+    #[simd]
     pub fn push<S: Simd>(&mut self, simd: S, segments: &PathSegments<S>, lanes: Mask<S>) {
         let PathSegments { rays: Rays { origin, direction }, cones, weight, travelled, fragment } =
             *segments;

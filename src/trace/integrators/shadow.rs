@@ -18,7 +18,7 @@ use crate::shading::light::list::LightList;
 use crate::shading::light::punctual::PunctualLight;
 use crate::shading::radiance::Radiance;
 use crate::shading::shadow::terminator::terminator_offset;
-use crate::simd::{Floats, Ints, Mask, SetBits, Simd, Vec3s, apply, kernel};
+use crate::simd::{Floats, Ints, Mask, SetBits, Simd, Vec3s, simd};
 use crate::trace::accel::intersections::Intersections;
 use crate::trace::accel::query::{QueryKind, RayQuery};
 use crate::trace::accel::scene::{ShadowCaster, TracedScene};
@@ -57,7 +57,7 @@ fn towards<S: Simd>(light: &PunctualLight, origin: Vec3s<S>) -> (Rays<S>, Floats
 
 impl TracedScene {
     /// The fraction of a light that reaches some lanes.
-    #[apply(kernel)]
+    #[simd]
     fn transmittance_to<S: Simd>(
         &self,
         simd: S,
@@ -125,7 +125,7 @@ impl TracedScene {
     }
 
     /// The fraction of light that gets through the faces of glass that were found.
-    #[apply(kernel)]
+    #[simd]
     fn through_glass<S: Simd>(
         &self,
         simd: S,
@@ -170,7 +170,7 @@ impl TracedView {
 
     /// Adds to a tile what gets through of the light that it holds back. If shadow maps are still
     /// to come, only dims that light by glass. Returns the number of rays.
-    #[apply(kernel)]
+    #[simd]
     pub fn shadow_tile<S: Simd>(
         &self,
         simd: S,
@@ -241,7 +241,7 @@ impl TracedView {
 
     /// Dims the unshadowed light of transparent fragments with these ids, by the shadows that maps
     /// do not hold.
-    #[apply(kernel)]
+    #[simd]
     pub fn shadow_transparent<S: Simd>(
         &self,
         simd: S,

@@ -24,7 +24,7 @@ use crate::shading::light::list::LightList;
 use crate::shading::material::opacity::apply_alpha_map;
 use crate::shading::radiance::Radiance;
 use crate::shading::shader::Shader;
-use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Rgbas, SetBits, Simd, Vec3s, apply, kernel};
+use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Rgbas, SetBits, Simd, Vec3s, simd};
 use crate::trace::accel::intersections::Intersections;
 use crate::trace::accel::query::{QueryKind, RayQuery};
 use crate::trace::interaction::InteractionStorage;
@@ -68,7 +68,7 @@ struct NextGeneration {
 
 impl WhittedIntegrator<'_> {
     /// Finishes the mirrors and glass in a tile. Returns the number of rays.
-    #[apply(kernel)]
+    #[simd]
     pub fn trace_tile<S: Simd>(
         &self,
         simd: S,
@@ -144,7 +144,7 @@ impl WhittedIntegrator<'_> {
     }
 
     /// Traces the queued rays and their descendants, up to the limit.
-    #[apply(kernel)]
+    #[simd]
     fn trace_generations<S: Simd>(&self, simd: S, scratch: &mut WhittedScratch) {
         let WhittedScratch { current, next } = scratch;
         for _ in 0..self.traced.bounces {
@@ -171,7 +171,7 @@ impl WhittedIntegrator<'_> {
 
     /// The weighted light of each surface along some segments, as far as the first that is not
     /// transparent. If that is a mirror or glass, its own segments are queued.
-    #[apply(kernel)]
+    #[simd]
     fn light_along<S: Simd>(
         &self,
         simd: S,
