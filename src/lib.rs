@@ -35,6 +35,8 @@ mod scene;
 mod shading;
 mod simd;
 mod snapshot;
+#[cfg(feature = "text")]
+mod text;
 mod trace;
 mod view;
 mod warnings;
@@ -43,13 +45,35 @@ mod window;
 
 pub use bevy_ecs;
 pub use bevy_state;
+#[cfg(feature = "egui")]
+pub use egui;
 pub use glam;
 
 pub use crate::api::*;
+pub use crate::app::{
+    CursorIcon, FileDragAndDrop, Key, KeyboardInput, NotPickable, PointerClick, PointerDrag,
+    PointerDragEnd, PointerDragStart, PointerOut, PointerOver, PointerPress, PointerRelease,
+    PostStartup, PostUpdate, PreUpdate, Stopwatch, Touch, Touches, common_conditions,
+};
+#[cfg(feature = "egui")]
+pub use crate::app::{EguiContext, EguiPlugin};
 pub use crate::cpu::{Cpu, SimdLevel};
 pub use crate::error::{Error, ErrorKind};
 pub use crate::load::LoadOptions;
+pub use crate::scene::{AnimationClip, MorphWeights, PbrMap, RoundShapes};
 pub use crate::snapshot::Picture;
+#[cfg(feature = "text")]
+pub use crate::text::{Font, Justify, Text};
+
+/// Sets of named colours.
+pub mod palettes {
+    pub use crate::scene::color::css;
+}
+
+/// A type's default value, as in `Transform { scale, ..default() }`.
+pub fn default<T: Default>() -> T {
+    T::default()
+}
 
 /// What is both at the root and in the prelude. Each name is a promise, so they are listed.
 mod api {
@@ -72,7 +96,7 @@ mod api {
         Aabb3d, AlphaMode, AnimationPlayer, Background, Camera, Color, DebugView, EnvironmentLight,
         Filter, Fog, FogFalloff, GlobalTransform, Image, IncomingLight, Light, LightKind,
         LightingModel, Material, MaterialProperties, Mesh, Msaa, NotShadowCaster,
-        NotShadowReceiver, PbrMap, Projection, Ray3d, RenderMethod, Shading, Surface, SurfacePoint,
+        NotShadowReceiver, Projection, Ray3d, RenderMethod, Shading, Surface, SurfacePoint,
         Texture, Tonemapping, Topology, Transform, View, ViewVolume, Viewport, Visibility,
         Wireframe, WireframeMode, Wrap,
     };
@@ -106,6 +130,7 @@ mod manual {
     struct Scenes;
     #[doc = include_str!("../docs/environment.md")]
     struct Environment;
+    #[cfg(feature = "text")]
     #[doc = include_str!("../docs/from-bevy.md")]
     struct FromBevy;
     #[doc = include_str!("../docs/app.md")]
@@ -114,8 +139,13 @@ mod manual {
     struct Schedule;
     #[doc = include_str!("../docs/canvas.md")]
     struct Canvas;
+    #[cfg(feature = "text")]
+    #[doc = include_str!("../docs/text.md")]
+    struct Text;
     #[doc = include_str!("../docs/models.md")]
     struct Models;
+    #[doc = include_str!("../docs/animation.md")]
+    struct Animation;
     #[doc = include_str!("../docs/testing.md")]
     struct Testing;
     #[doc = include_str!("../docs/same-pixels.md")]

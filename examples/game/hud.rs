@@ -1,25 +1,48 @@
-//! The score, the flames and the clock, drawn on the finished frame.
+//! The score, which is text, and the flames and the clock, which are drawn on the finished frame.
 
+use rastrum::Text;
 use rastrum::prelude::*;
 
-use crate::night::{FLAMES, Night};
+use crate::night::{FLAMES, Night, Phase};
 
-pub fn draw(night: Res<Night>, mut frame: ResMut<Frame>) {
+pub const GOLD: Color = Color::srgb(1.0, 0.8, 0.35);
+
+#[derive(Component)]
+pub enum Counter {
+    Score,
+    Streak,
+}
+
+pub fn spawn(mut commands: Commands) {
+    commands.spawn((
+        Counter::Score,
+        Text::default().with_size(40.0).with_color(GOLD).with_offset((24.0, 12.0)),
+    ));
+    commands.spawn((Counter::Streak, Text::default().with_offset((24.0, 60.0))));
+}
+
+pub fn show_score(
+    night: Res<Night>,
+    phase: Res<State<Phase>>,
+    mut counters: Query<(&Counter, &mut Text)>,
+) {
+    for (counter, mut text) in &mut counters {
+        **text = match counter {
+            Counter::Score if *phase.get() != Phase::Title => night.score.to_string(),
+            Counter::Streak if *phase.get() == Phase::Playing && night.streak > 1 => {
+                format!("× {} in a row", night.streak)
+            }
+            _ => String::new(),
+        };
+    }
+}
+
+pub fn draw_gauges(night: Res<Night>, screen: Res<Screen>, mut frame: ResMut<Frame>) {
     let size = frame.size().as_vec2();
-    // Everything is measured in characters, which are sharpest at multiples of 8 pixels.
-    let em = 8.0 * (size.y / 360.0).round().max(1.0);
-    let gold = Color::srgb(1.0, 0.8, 0.35);
+    let em = 16.0 * screen.scale_factor();
     let faint = Color::WHITE.with_alpha(0.06);
-    let text =
-        |color, ems: f32, anchor| TextStyle::new(color).with_size(ems * em).with_anchor(anchor);
     let mut canvas = frame.canvas();
     canvas.set_antialias(Antialias::ON);
-
-    canvas.text(night.score.to_string(), Vec2::splat(1.5 * em), text(gold, 2.0, Anchor::TopLeft));
-    if night.streak > 1 {
-        let streak = format!("{} in a row", night.streak);
-        canvas.text(streak, (1.5 * em, 4.0 * em), text(Color::WHITE, 1.0, Anchor::TopLeft));
-    }
 
     for index in 0..FLAMES {
         let at = |x: f32, y: f32| Vec2::new(size.x - (2.5 + 2.0 * index as f32 + x) * em, y * em);
@@ -35,18 +58,7 @@ pub fn draw(night: Res<Night>, mut frame: ResMut<Frame>) {
     let bar = |color| Stroke::new(color).with_width(0.4 * em).with_cap(LineCap::Round);
     canvas
         .line(dusk, dawn, bar(faint))
-        .line(dusk, now, bar(gold))
-        .fill(&Path2d::circle(dawn, 0.7 * em), gold)
+        .line(dusk, now, bar(GOLD))
+        .fill(&Path2d::circle(dawn, 0.7 * em), GOLD)
         .fill(&Path2d::circle(now, 0.6 * em), Color::srgb(0.85, 0.9, 1.0));
-
-    let hint = if night.is_over() {
-        let verdict = if night.is_lost() { "The fire is out" } else { "Dawn!" };
-        let band = Path2d::rect((0.0, 0.7 * size.y - 4.0 * em), (size.x, 8.0 * em));
-        canvas.fill(&band, Color::BLACK.with_alpha(0.8));
-        canvas.text(verdict, size * Vec2::new(0.5, 0.7), text(gold, 3.0, Anchor::Center));
-        "Press Space to play again"
-    } else {
-        "Follow the shadows. Click the ghosts before they reach the fire."
-    };
-    canvas.text(hint, (size.x / 2.0, size.y - em), text(Color::WHITE, 1.0, Anchor::BottomCenter));
 }

@@ -5,6 +5,8 @@
 
 mod ghosts;
 mod hud;
+mod keeper;
+mod menu;
 mod night;
 mod scenery;
 #[cfg(test)]
@@ -12,6 +14,7 @@ mod tests;
 
 use rastrum::prelude::*;
 
+use self::menu::Play;
 use self::night::Phase;
 
 fn main() -> Result {
@@ -22,11 +25,17 @@ fn game(app: &mut App) {
     let rules = (ghosts::rise, ghosts::drift, ghosts::hunt, night::pass);
     app.init_resource::<night::Night>()
         .init_state::<Phase>()
-        .add_systems(Startup, (scenery::spawn, ghosts::make_costume))
+        .add_plugins(menu::plugin)
+        .add_systems(Startup, (scenery::spawn, keeper::spawn, hud::spawn, ghosts::make_costume))
         .add_systems(OnEnter(Phase::Playing), night::fall)
-        .add_systems(Update, rules.run_if(in_state(Phase::Playing)))
-        .add_systems(Update, night::start_again.run_if(in_state(Phase::Over)))
-        .add_systems(Update, (ghosts::fly_sparks, scenery::show_night))
+        .add_systems(Update, rules.run_if(in_state(Play::Running)))
+        .add_systems(
+            Update,
+            (ghosts::fly_sparks, keeper::follow_the_light, scenery::show_night, hud::show_score),
+        )
         .add_systems(Render, ghosts::hide_in_the_dark.after(Stage::Cull).before(Stage::Clip))
-        .add_systems(Render, hud::draw.in_set(Stage::Overlay));
+        .add_systems(
+            Render,
+            hud::draw_gauges.run_if(not(in_state(Phase::Title))).in_set(Stage::Overlay),
+        );
 }

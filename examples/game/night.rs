@@ -8,6 +8,7 @@ pub const FLAMES: u32 = 5;
 #[derive(States, Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Phase {
     #[default]
+    Title,
     Playing,
     Over,
 }
@@ -53,11 +54,5 @@ pub fn pass(time: Res<Time>, mut night: ResMut<Night>, mut next: ResMut<NextStat
     night.seconds += time.delta_secs();
     if night.is_over() {
         next.set(Phase::Over);
-    }
-}
-
-pub fn start_again(keys: Res<ButtonInput<KeyCode>>, mut next: ResMut<NextState<Phase>>) {
-    if keys.just_pressed(KeyCode::Space) {
-        next.set(Phase::Playing);
     }
 }

@@ -1,15 +1,22 @@
 //! Plays the game with no display, by the mouse and keys that a player would use.
 
+use rastrum::Text;
 use rastrum::prelude::*;
 
 use crate::ghosts::Ghost;
+use crate::keeper::Keeper;
 use crate::night::{FLAMES, Night, SECONDS_TO_DAWN};
 
 /// A game in which the first three ghosts have floated out over the lawn.
 fn start() -> Result<App> {
     let mut app = App::headless(640, 360);
-    app.add_plugins(crate::game).step_without_drawing(120)?;
+    app.add_plugins(crate::game).tap_key(KeyCode::Space).step_without_drawing(121)?;
     Ok(app)
+}
+
+/// Whether any text on the screen has these words.
+fn says(app: &mut App, words: &str) -> bool {
+    app.world_mut().query::<&Text>().iter(app.world()).any(|text| text.contains(words))
 }
 
 fn night(app: &App) -> &Night {
@@ -70,6 +77,7 @@ fn hits_in_a_row_score_more_and_a_miss_ends_the_streak() -> Result {
     click_a_ghost(&mut app)?;
     click_a_ghost(&mut app)?;
     assert_eq!((night(&app).score, ghosts(&mut app).len()), (10 + 20, before - 2));
+    assert!(says(&mut app, "30") && says(&mut app, "2 in a row"));
     click(&mut app, Vec3::ZERO)?;
     click_a_ghost(&mut app)?;
     assert_eq!(night(&app).score, 10 + 20 + 10);
@@ -102,5 +110,47 @@ fn two_good_clicks_a_second_keep_every_flame_until_dawn() -> Result {
     assert_eq!(night(&app).flames, FLAMES);
     app.step(1)?;
     assert_frame!(app.frame(), "game/won");
+    Ok(())
+}
+
+#[test]
+fn a_pause_holds_everything_still_and_leads_back_to_the_title() -> Result {
+    let mut app = start()?;
+    app.tap_key(KeyCode::Escape).step(3)?;
+    let paused = (Image::clone(app.frame()), night(&app).clone());
+    app.step_without_drawing(600)?;
+    app.step(1)?;
+    assert!(says(&mut app, "Paused") && (Image::clone(app.frame()), night(&app).clone()) == paused);
+    app.tap_key(KeyCode::Escape).step_without_drawing(9)?;
+    assert!(!says(&mut app, "Paused") && night(&app).seconds > paused.1.seconds);
+    app.tap_key(KeyCode::Escape).step_without_drawing(2)?;
+    app.tap_key(KeyCode::KeyQ).step(2)?;
+    assert!(ghosts(&mut app).is_empty() && !app.world().resource::<Time>().is_paused());
+    assert_frame!(app.frame(), "game/title");
+    Ok(())
+}
+
+#[test]
+fn the_keeper_walks_after_the_light_and_then_stands() -> Result {
+    let mut app = start()?;
+    let goal = Vec3::new(-3.0, 0.0, 4.0);
+    point_at(&mut app, goal)?;
+    let mut widest_swing = |steps| -> Result<f32> {
+        let mut widest = 0.0_f32;
+        for _ in 0..steps {
+            app.step_without_drawing(1)?;
+            let mut limbs = app.world_mut().query::<(&Name, &Transform)>();
+            let (_, leg) = limbs
+                .iter(app.world())
+                .find(|(name, _)| name.as_str() == "left leg")
+                .ok_or("no leg")?;
+            widest = widest.max(leg.rotation.angle_between(Quat::IDENTITY));
+        }
+        Ok(widest)
+    };
+    let [setting_off, walking, _, standing] = [3, 60, 150, 40].map(&mut widest_swing);
+    assert!(setting_off? < 0.3 && walking? > 0.7 && standing? < 0.05);
+    let place = app.world_mut().query_filtered::<&Transform, With<Keeper>>().single(app.world())?;
+    assert!(place.translation.distance(goal) < 1.5);
     Ok(())
 }

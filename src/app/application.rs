@@ -8,6 +8,7 @@ use bevy_ecs::system::ScheduleSystem;
 use glam::{UVec2, Vec2, Vec3};
 
 use super::exit::AppExit;
+use super::picking::Picking;
 use super::screen::{Screen, Window};
 use super::time::Time;
 use super::{animation, controls, failure, input, order, schedules};
@@ -34,6 +35,7 @@ use crate::scene::{Camera, View};
 pub struct App {
     pub(super) world: World,
     pub(super) input: input::Queue,
+    pub(super) picking: Picking,
     is_headless: bool,
     pub(super) has_started: bool,
     pub(super) has_exited: bool,
@@ -47,6 +49,7 @@ impl App {
         let mut app = Self {
             world: World::new(),
             input: input::Queue::default(),
+            picking: Picking::default(),
             is_headless: false,
             has_started: false,
             has_exited: false,
@@ -77,7 +80,7 @@ impl App {
     }
 
     /// Adds systems to a schedule: [`Startup`](crate::Startup),
-    /// [`FixedUpdate`](crate::FixedUpdate), [`Update`](crate::Update), [`Render`], or a
+    /// [`FixedUpdate`](crate::FixedUpdate), [`Update`](crate::Update), [`Render`], those before and after them, or a
     /// [state](App::init_state)'s `OnEnter` or `OnExit`.
     ///
     /// Systems run one at a time, in the order that they were added unless `before`, `after` or

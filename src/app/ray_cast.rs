@@ -52,12 +52,7 @@ impl FromWorld for Subscription {
 impl RayCast<'_, '_> {
     /// The first surface along a ray.
     pub fn nearest(&self, ray: Ray3d, filter: impl Fn(Entity) -> bool + Sync) -> Option<RayHit> {
-        let mut nearest = None;
-        self.ray_world.cast(ray, &filter, &mut |hit| {
-            nearest = Some(hit);
-            false
-        });
-        nearest
+        self.ray_world.nearest(ray, &filter)
     }
 
     /// Every surface along a ray, from near to far.
@@ -79,8 +74,6 @@ impl RayCast<'_, '_> {
 
     /// The first surface along [`RayCast::cursor_ray`], unless it is beyond the far plane.
     pub fn under_cursor(&self, filter: impl Fn(Entity) -> bool + Sync) -> Option<RayHit> {
-        let view = self.ray_world.view_at(self.mouse.position()?)?;
-        let hit = self.nearest(self.cursor_ray()?, filter)?;
-        (-view.world_to_view(hit.point).z <= view.volume.far).then_some(hit)
+        self.ray_world.seen_at(self.mouse.position()?, &filter)
     }
 }

@@ -25,9 +25,18 @@ pub struct FixedUpdate;
 #[derive(ScheduleLabel, Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Update;
 
-/// The engine's own response to input, which comes first so that users' systems can amend it.
-#[derive(ScheduleLabel, Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct PreUpdate;
+/// The schedule that runs once, right after [`Startup`], and so sees all that was spawned there.
+#[derive(ScheduleLabel, Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct PostStartup;
+
+/// The schedule that runs once a step, before [`FixedUpdate`]. Input has arrived, and the camera controls
+/// have responded to it.
+#[derive(ScheduleLabel, Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct PreUpdate;
+
+/// The schedule that runs once a step, after [`Update`] and before animations are played.
+#[derive(ScheduleLabel, Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct PostUpdate;
 
 /// A schedule whose systems run one at a time, in an order that never varies.
 pub(super) fn new(label: impl ScheduleLabel) -> Schedule {
@@ -97,7 +106,9 @@ struct CheckedSchedules(HashMap<InternedScheduleLabel, usize>);
 fn replace_unbuildable_schedules(world: &mut World) {
     let run_by_app = [
         Startup.intern(),
+        PostStartup.intern(),
         PreUpdate.intern(),
+        PostUpdate.intern(),
         FixedUpdate.intern(),
         Update.intern(),
         Render.intern(),

@@ -1,7 +1,10 @@
 //! The window that an app asks for, and what it has been given.
 
 use bevy_ecs::prelude::*;
+use cursor_icon::CursorIcon;
 use glam::UVec2;
+
+use super::input::InputEvent;
 
 /// The window that [`App::run`](crate::App::run) opens. Changes take effect after the step.
 ///
@@ -30,6 +33,8 @@ pub struct Window {
     pub fullscreen: bool,
     /// Whether the cursor is hidden and kept inside, so that the mouse can turn a view without end.
     pub grab_cursor: bool,
+    /// What the cursor looks like over it.
+    pub cursor_icon: CursorIcon,
 }
 
 impl Default for Window {
@@ -48,6 +53,7 @@ impl Window {
             max_frame_rate: None,
             fullscreen: false,
             grab_cursor: false,
+            cursor_icon: CursorIcon::Default,
         }
     }
 
@@ -83,16 +89,18 @@ impl Window {
 #[derive(Resource, Clone, Copy, Debug, PartialEq)]
 pub struct Screen {
     /// The size that a window or a test has set, which overrides `default_size`.
-    pub(super) size: Option<UVec2>,
+    size: Option<UVec2>,
+    stretched_to: Option<UVec2>,
     default_size: UVec2,
-    pub(super) scale_factor: f32,
-    pub(super) is_focused: bool,
+    scale_factor: f32,
+    is_focused: bool,
 }
 
 impl Default for Screen {
     fn default() -> Self {
         Self {
             size: None,
+            stretched_to: None,
             default_size: Window::default().size,
             scale_factor: 1.0,
             is_focused: true,
@@ -107,6 +115,22 @@ impl Screen {
 
     pub(super) fn with_default_size(self, default_size: UVec2) -> Self {
         if self.size.is_some() { self } else { Self { default_size, ..self } }
+    }
+
+    pub(super) fn apply(&mut self, event: &InputEvent) {
+        match *event {
+            InputEvent::Focus(is_focused) => self.is_focused = is_focused,
+            InputEvent::Resized { frame_size, scale_factor, stretched_to } => {
+                *self = Self { size: Some(frame_size), scale_factor, stretched_to, ..*self };
+            }
+            _ => {}
+        }
+    }
+
+    /// The window's size in the screen's pixels, if the frame is smaller.
+    #[cfg(feature = "egui")]
+    pub(super) fn stretched_to(&self) -> Option<UVec2> {
+        self.stretched_to
     }
 
     /// The width and height of this step's frame, in pixels.
@@ -124,4 +148,14 @@ impl Screen {
     pub fn is_focused(&self) -> bool {
         self.is_focused
     }
+}
+
+/// What widgets add to a window, over the frame.
+#[cfg(any(feature = "window", feature = "egui"))]
+#[derive(Resource, Default)]
+pub(crate) struct TopLayer {
+    /// Paints on the frame once it has been stretched to the screen's resolution.
+    pub paint: Option<std::sync::Arc<dyn Fn(&mut crate::scene::Image) + Send + Sync>>,
+    /// In place of the [`Window`]'s.
+    pub cursor_icon: Option<CursorIcon>,
 }

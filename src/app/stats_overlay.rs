@@ -14,9 +14,15 @@ use super::time::Time;
 use crate::draw::{Anchor, Path2d, TextStyle};
 use crate::render::{Frame, FrameStats, Render, Stage};
 use crate::scene::Color;
+#[cfg(feature = "text")]
+use crate::text::{Font, Layout, Text};
 
 /// Times are averaged over this long, so that they hold still enough to read.
 const AVERAGING_TIME: Duration = Duration::from_millis(250);
+
+const BACKGROUND: Color = Color::BLACK.with_alpha(0.9);
+/// In characters.
+const LABEL_WIDTH: usize = 16;
 
 /// A plugin that shows [`FrameStats`] on top of everything else in the frame.
 ///
@@ -39,6 +45,9 @@ pub struct StatsOverlay {
     /// Whether it shows times as well as counts, as it does by default. Times differ from run to
     /// run, so turn them off where frames are compared.
     pub show_times: bool,
+    /// The font to write in. By default, the canvas's small bitmap font.
+    #[cfg(feature = "text")]
+    pub font: Option<Font>,
 }
 
 impl Default for StatsOverlay {
@@ -48,6 +57,8 @@ impl Default for StatsOverlay {
             anchor: Anchor::TopLeft,
             toggle_key: Some(KeyCode::F3),
             show_times: true,
+            #[cfg(feature = "text")]
+            font: None,
         }
     }
 }
@@ -66,6 +77,12 @@ impl StatsOverlay {
     /// Sets [`StatsOverlay::toggle_key`].
     pub fn with_toggle_key(self, toggle_key: Option<KeyCode>) -> Self {
         Self { toggle_key, ..self }
+    }
+
+    /// Sets [`StatsOverlay::font`].
+    #[cfg(feature = "text")]
+    pub fn with_font(self, font: Font) -> Self {
+        Self { font: Some(font), ..self }
     }
 
     /// Sets [`StatsOverlay::show_times`].
@@ -113,7 +130,7 @@ fn toggle(keys: Res<ButtonInput<KeyCode>>, overlay: Option<ResMut<StatsOverlay>>
 fn measure(stats: Res<FrameStats>, time: Res<Time>, mut timings: ResMut<Timings>) {
     let totals = &mut timings.current;
     totals.frames += 1;
-    totals.elapsed += time.delta();
+    totals.elapsed += time.real_delta();
     for (total, &stage) in totals.stages.iter_mut().zip(Stage::ALL) {
         *total += stats.time(stage);
     }
@@ -134,22 +151,47 @@ fn draw(
     if overlay.show_times {
         text = times(&timings.finished.unwrap_or(timings.current)) + "\n\n" + &text;
     }
+    #[cfg(feature = "text")]
+    if let Some(font) = &overlay.font {
+        return write_columns(&text, font, overlay.anchor, screen.scale_factor(), &mut frame);
+    }
     // The font is sharpest at whole multiples of its size.
     let zoom = screen.scale_factor().round().max(1.0);
     let style = TextStyle::default().with_size(8.0 * zoom);
     let padding = 6.0 * zoom;
     let size = style.measure(&text) + 2.0 * padding;
     let corner = (frame.size().as_vec2() - size).max(Vec2::ZERO) * overlay.anchor.fraction();
-    let background = Color::BLACK.with_alpha(0.9);
-    frame.canvas().fill(&Path2d::rect(corner, size), background).text(
+    frame.canvas().fill(&Path2d::rect(corner, size), BACKGROUND).text(
         text,
         corner + padding,
         style,
     );
 }
 
+/// Spaces cannot align a font whose letters differ in width, so the labels and the values are set apart.
+#[cfg(feature = "text")]
+fn write_columns(rows: &str, font: &Font, anchor: Anchor, scale: f32, frame: &mut Frame) {
+    const WIDTH: f32 = 190.0;
+    let rows = rows.lines().map(|row| row.split_at(LABEL_WIDTH.min(row.len())));
+    let (labels, values): (Vec<_>, Vec<_>) =
+        rows.map(|(label, value)| (label.trim_end(), value.trim())).unzip();
+    let column = |cells: Vec<&str>, anchor| {
+        let text = Text::new(cells.join("\n")).with_font(font.clone()).with_size(13.0);
+        let text = text.with_anchor(anchor).with_background(Color::NONE, 8.0);
+        (Layout::new(&text, scale), text)
+    };
+    let columns = [column(labels, Anchor::TopLeft), column(values, Anchor::TopRight)];
+    let size = Vec2::new((WIDTH * scale).round(), columns[0].0.size.y);
+    let corner = (frame.size().as_vec2() - size).max(Vec2::ZERO) * anchor.fraction();
+    let mut canvas = frame.canvas();
+    canvas.fill(&Path2d::rect(corner, size), BACKGROUND);
+    for (layout, text) in &columns {
+        layout.paint(&mut canvas, text, corner + size * text.anchor.fraction());
+    }
+}
+
 fn row(label: &str, value: impl std::fmt::Display) -> String {
-    format!("{label:<16}{value:>10}")
+    format!("{label:<LABEL_WIDTH$}{value:>10}")
 }
 
 fn times(totals: &Totals) -> String {

@@ -4,13 +4,14 @@ use std::sync::Once;
 
 use bevy_ecs::message::message_update_system;
 use bevy_ecs::prelude::*;
+use bevy_ecs::schedule::ScheduleLabel;
 
 use super::application::App;
 use super::exit::AppExit;
-use super::schedules::{self, FixedUpdate, PreUpdate, Startup, Update};
+use super::schedules::{self, FixedUpdate, PostStartup, PostUpdate, PreUpdate, Startup, Update};
 use super::screen::{Screen, Window};
 use super::time::{Flicks, Time};
-use super::transitions;
+use super::{controls, failure, transitions};
 use crate::cpu::Cpu;
 use crate::error::Error;
 use crate::limits::check_image_size;
@@ -68,39 +69,57 @@ impl App {
         }
         // Closing the window writes this between steps. No later step will let `FixedUpdate` read it.
         let is_last_step = !world.resource::<Messages<AppExit>>().is_empty();
-        self.input.deliver(world);
+        if !self.has_started {
+            update_default_frame_size(world);
+        }
+        let input = self.input.deliver(world);
         world.resource_mut::<Frame>().bypass_change_detection().start_step();
         if !std::mem::replace(&mut self.has_started, true) {
             warn_if_unoptimised();
-            update_default_frame_size(world);
             transitions::run_before_startup(world)?;
             schedules::run(world, Startup)?;
-        } else if world.resource::<Schedules>().get(Startup).is_some_and(Schedule::is_changed) {
-            let problem = "systems were added to `Startup` after it had run; add them before the first step, \
-                           or call them with `World::run_system_cached`";
+            schedules::run(world, PostStartup)?;
+        } else if let Some(label) =
+            [Startup.intern(), PostStartup.intern()].into_iter().find(|&label| {
+                world.resource::<Schedules>().get(label).is_some_and(Schedule::is_changed)
+            })
+        {
+            let problem = format!(
+                "systems were added to `{label:?}` after it had run; add them before the first step, \
+                           or call them with `World::run_system_cached`"
+            );
             return Err(Error::invalid(problem).into());
         }
         update_default_frame_size(world);
         world.resource_mut::<Time>().advance(delta);
         transitions::run(world)?;
+        failure::catch(|| self.picking.run(world, &input))?;
+        controls::ignore_drags(world, self.picking.has_grabbed);
         schedules::run(world, PreUpdate)?;
+        let is_stopped = world.resource::<Time>().is_stopped();
         let mut ran_fixed_update = false;
         while world.resource_mut::<Time>().start_fixed_step(is_last_step && !ran_fixed_update) {
             ran_fixed_update = true;
             self.input.during_fixed_step(world, |world| schedules::run(world, FixedUpdate))?;
         }
+        // What happens during a pause is not for the fixed steps that follow it.
+        if is_stopped {
+            self.input.skip_fixed_step();
+        }
         schedules::run(world, Update)?;
+        schedules::run(world, PostUpdate)?;
 
         let size = world.resource::<Screen>().frame_size();
         check_image_size("a frame", size.x, size.y)?;
+        let scale_factor = world.resource::<Screen>().scale_factor();
         let seconds = world.resource::<Time>().elapsed_secs();
-        world.insert_resource(FrameRequest { size, seconds, draw });
+        world.insert_resource(FrameRequest { size, seconds, draw, scale_factor });
         schedules::run(world, Render)?;
 
         self.has_exited = !world.resource::<Messages<AppExit>>().is_empty();
         // Old messages are dropped only after a fixed timestep has run. Steps can be much shorter
         // than one, and `FixedUpdate` would miss the messages of the steps in between.
-        if ran_fixed_update {
+        if ran_fixed_update || is_stopped {
             world.run_system_cached(message_update_system)?;
         }
         world.clear_trackers();

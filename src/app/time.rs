@@ -36,6 +36,9 @@ impl Flicks {
 /// [`FixedUpdate`](crate::FixedUpdate) it shows the fixed clock, and in
 /// [`Startup`](crate::Startup) it shows zero.
 ///
+/// It can be paused, slowed or sped up from the next step on. Fixed steps, animations and materials' functions
+/// follow that, while the `real_` methods and the camera controls do not.
+///
 /// ```
 /// # use rastrum::prelude::*;
 /// let mut app = App::headless(8, 8);
@@ -46,7 +49,10 @@ impl Flicks {
 #[derive(Resource, Clone, Debug)]
 pub struct Time {
     main: Clock,
+    real: Clock,
     fixed: Clock,
+    speed: f32,
+    is_paused: bool,
     timestep: Flicks,
     shows_fixed: bool,
 }
@@ -68,7 +74,10 @@ impl Default for Time {
     fn default() -> Self {
         Self {
             main: Clock::default(),
+            real: Clock::default(),
             fixed: Clock::default(),
+            speed: 1.0,
+            is_paused: false,
             timestep: Flicks::HEADLESS_STEP,
             shows_fixed: false,
         }
@@ -101,6 +110,50 @@ impl Time {
         self.shown().steps
     }
 
+    /// The length of this step, as if it were not paused and its speed were 1.
+    pub fn real_delta(&self) -> Duration {
+        Duration::from_secs_f64(self.real.delta.seconds())
+    }
+
+    /// The same for all steps so far.
+    pub fn real_elapsed(&self) -> Duration {
+        Duration::from_secs_f64(self.real.elapsed.seconds())
+    }
+
+    /// Stops the clock. Steps go on, but take no time.
+    pub fn pause(&mut self) {
+        self.is_paused = true;
+    }
+
+    /// Starts it again.
+    pub fn unpause(&mut self) {
+        self.is_paused = false;
+    }
+
+    /// Pauses it if it is running, and the other way round.
+    pub fn toggle(&mut self) {
+        self.is_paused = !self.is_paused;
+    }
+
+    /// Whether it is paused.
+    pub fn is_paused(&self) -> bool {
+        self.is_paused
+    }
+
+    /// How many of its seconds pass in a real one, unless it is paused. 1 by default.
+    pub fn relative_speed(&self) -> f32 {
+        self.speed
+    }
+
+    /// Sets that, from 0 to 1,000.
+    pub fn set_relative_speed(&mut self, speed: f32) -> Result<(), Error> {
+        if !(0.0..=1000.0).contains(&speed) {
+            return Err(Error::invalid(format!("a speed of {speed} is not from 0 to 1000")));
+        }
+        self.speed = speed;
+        Ok(())
+    }
+
     /// Sets how many times `FixedUpdate` runs in a second, from 0.001 to 10,000. The default is 60.
     pub fn set_timestep_hz(&mut self, hz: f64) -> Result<(), Error> {
         if !(0.001..=10_000.0).contains(&hz) {
@@ -118,6 +171,15 @@ impl Time {
         (self.overstep().0 as f64 / self.timestep.0 as f64).min(1.0) as f32
     }
 
+    pub(super) fn real_delta_secs(&self) -> f32 {
+        self.real.delta.seconds() as f32
+    }
+
+    /// Whether this step took real time, but none on this clock.
+    pub(super) fn is_stopped(&self) -> bool {
+        self.main.delta.0 == 0 && self.real.delta.0 > 0
+    }
+
     fn shown(&self) -> &Clock {
         if self.shows_fixed { &self.fixed } else { &self.main }
     }
@@ -127,7 +189,9 @@ impl Time {
     }
 
     pub(super) fn advance(&mut self, delta: Flicks) {
-        self.main.advance(delta);
+        self.real.advance(delta);
+        let speed = if self.is_paused { 0.0 } else { f64::from(self.speed) };
+        self.main.advance(Flicks((delta.0 as f64 * speed).round() as u64));
         self.shows_fixed = false;
     }
 

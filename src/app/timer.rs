@@ -34,6 +34,7 @@ pub struct Timer {
     elapsed: Duration,
     is_finished: bool,
     times_finished: u32,
+    is_paused: bool,
 }
 
 /// What a [`Timer`] does when its time is up.
@@ -63,6 +64,11 @@ impl Timer {
 
     /// Moves it on, usually by [`Time::delta`](crate::Time::delta).
     pub fn tick(&mut self, delta: Duration) -> &Self {
+        if self.is_paused {
+            self.times_finished = 0;
+            self.is_finished &= self.mode == TimerMode::Once;
+            return self;
+        }
         self.elapsed = self.elapsed.saturating_add(delta);
         let slack = (self.duration / SLACK).min(delta / 2);
         let reached = self.elapsed.saturating_add(slack);
@@ -127,8 +133,23 @@ impl Timer {
         self.duration.saturating_sub(self.elapsed).as_secs_f32()
     }
 
-    /// Starts it again.
+    /// Makes it ignore ticks.
+    pub fn pause(&mut self) {
+        self.is_paused = true;
+    }
+
+    /// Lets it run again.
+    pub fn unpause(&mut self) {
+        self.is_paused = false;
+    }
+
+    /// Whether it ignores ticks.
+    pub fn is_paused(&self) -> bool {
+        self.is_paused
+    }
+
+    /// Starts it again. If it is paused, it stays so.
     pub fn reset(&mut self) {
-        *self = Self::new(self.duration, self.mode);
+        *self = Self { is_paused: self.is_paused, ..Self::new(self.duration, self.mode) };
     }
 }

@@ -5,7 +5,7 @@ use glam::{UVec2, Vec3};
 use crate::cpu::{Cpu, dispatch};
 use crate::framebuffer::color_tile::ColorTile;
 use crate::scene::texture::radiance_map::{MAX_LEVELS, RadianceMap, encode};
-use crate::shading::texture::radiance::{RadianceLookup, RadianceSampler};
+use crate::shading::texture::radiance::{Edges, RadianceLookup, RadianceSampler};
 use crate::simd::{Aligned, Floats, Ints, LANES, Rgbas, Simd, Vec2s, Vec3s, Wave, simd};
 use crate::view::extracted::ExtractedView;
 use crate::view::tiles::{BLOCK_SIDE, TILE_BLOCKS, TILE_SIDE, Tile};
@@ -86,7 +86,7 @@ fn shrink<S: Simd>(simd: S, map: &RadianceMap, level: usize, top: usize, rows: &
     // largest level reach a little farther.
     const WIDE: [[f32; 2]; 4] = [[0.15, 0.15], [0.85, 0.15], [0.15, 0.85], [0.85, 0.85]];
     let taps: &[[f32; 2]] = if level == 1 { &[[0.5; 2]] } else { &WIDE };
-    let sampler = RadianceSampler { map, wraps: false, intensity: 1.0 };
+    let sampler = RadianceSampler { map, edges: Edges::Clamped, intensity: 1.0 };
     let source = Floats::splat(simd, (level - 1) as f32);
     let per_texel = Vec2s::splat(simd, 1.0 / map.widths[level], 1.0 / map.heights[level]);
     for (y, row) in (top..).zip(rows.chunks_mut(map.widths[level] as usize)) {

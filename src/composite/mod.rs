@@ -4,10 +4,12 @@
 //! [`tile`] holds what all the steps share. [`strokes`] draws lines and points against the
 //! [`surface_depths`]: the opaque ones through a z-buffer ([`opaque_strokes`]), and the translucent
 //! ones into an [`abuffer`]. [`transparent`] shades the layers of transparent triangles, and blends
-//! them and the A-buffer from far to near. Glass shows a copy of the opaque picture, the [`backdrop`].
+//! them and the A-buffer from far to near, or leaves that to [`deep_layers`] where there are many.
+//! Glass shows a copy of the opaque picture, the [`backdrop`].
 
 mod abuffer;
 pub(crate) mod backdrop;
+mod deep_layers;
 mod opaque_strokes;
 pub(crate) mod strokes;
 pub(crate) mod surface_depths;

@@ -1,5 +1,6 @@
 //! Shading transparent fragments and blending them over a tile, from far to near.
 
+use super::deep_layers::{DeepLayers, ShadedLayer};
 use super::strokes::StrokeScratch;
 use crate::framebuffer::samples::{OpaqueColors, SampleColors};
 use crate::raster::bins::PassBins;
@@ -38,6 +39,7 @@ pub(crate) struct TransparentPass<'a> {
 #[derive(Default)]
 pub(crate) struct TransparencyScratch {
     layers: LayerBuffer,
+    deep: DeepLayers,
     /// Each layer of each block, in the order of blending: its ids, and its block and rank.
     ids: Vec<Aligned<i32>>,
     origins: Vec<[u32; 2]>,
@@ -98,6 +100,9 @@ impl TransparentPass<'_> {
             scratch.layers.gather(simd, bins, tile, self.view.pattern, opaque_z);
             scratch.list_layers(simd);
             self.blend_layers(simd, tile, behind, scratch, samples);
+            if scratch.layers.is_deep() {
+                self.blend_deep_layers(simd, behind, scratch, samples);
+            }
             if !scratch.layers.next_pass() {
                 return;
             }
@@ -129,11 +134,11 @@ impl TransparentPass<'_> {
                     pixels += view.pattern.centroid(layer.coverage.load(simd));
                 }
                 hits.push(batches.hits(&view.projection, packet, pixels, &layer.z));
-                layers.push((block, layer));
+                layers.push((block, rank, layer));
             }
             self.shader.shade(simd, &hits, &mut radiance);
             if let Some(traced) = self.traced {
-                for ((_, layer), (hits, radiance)) in
+                for ((.., layer), (hits, radiance)) in
                     layers.iter().zip(hits.iter().zip(&mut radiance))
                 {
                     traced.shadow_transparent(
@@ -147,23 +152,67 @@ impl TransparentPass<'_> {
                 }
             }
             self.apply_shadow_maps(simd, &hits, &mut radiance[..hits.len()]);
-            for (&(block, layer), (hits, radiance)) in
+            for (&(block, rank, layer), (hits, radiance)) in
                 layers.iter().zip(hits.iter().zip(&mut radiance))
             {
                 if hits.attributes.any_has(flag::ALPHA_TEXTURE) {
                     self.apply_alpha_maps(simd, hits, &mut radiance.color.alpha);
                 }
-                scratch.strokes.translucent.blend_behind(simd, block, &layer.z, behind, samples);
-                samples.expand(simd, behind, block);
                 let source = self.blend_source(hits, radiance.color);
-                let color = source.premultiplied();
-                let keep = source.transmittance();
-                if view.pattern.len() == 1 {
-                    samples.blend_sample(block, 0, hits.lanes, color, keep);
-                } else {
-                    samples.blend(behind, block, layer.coverage.load(simd), color, keep);
+                if scratch.layers.is_deep() {
+                    scratch.deep.store(scratch.layers.range(block).start + rank, &source);
+                    continue;
                 }
+                let shaded = ShadedLayer {
+                    lanes: hits.lanes,
+                    z: &layer.z,
+                    coverage: &layer.coverage,
+                    premultiplied: source.premultiplied(),
+                    transmittance: source.transmittance(),
+                };
+                self.blend(block, shaded, behind, &mut scratch.strokes, samples);
             }
+        }
+    }
+
+    #[simd]
+    fn blend_deep_layers<S: Simd>(
+        &self,
+        simd: S,
+        behind: OpaqueColors<'_>,
+        scratch: &mut TransparencyScratch,
+        samples: &mut SampleColors,
+    ) {
+        let TransparencyScratch { layers, deep, strokes, .. } = scratch;
+        for block in (0..TILE_BLOCKS).filter(|&block| layers.count(block) > 0) {
+            deep.in_order(
+                simd,
+                layers,
+                block,
+                #[inline(always)]
+                |shaded| self.blend(block, shaded, behind, strokes, samples),
+            );
+        }
+    }
+
+    /// Blends a block's next layer, after the translucent lines and points that are behind it.
+    #[inline(always)]
+    fn blend<S: Simd>(
+        &self,
+        block: usize,
+        layer: ShadedLayer<'_, S>,
+        behind: OpaqueColors<'_>,
+        strokes: &mut StrokeScratch,
+        samples: &mut SampleColors,
+    ) {
+        let ShadedLayer { lanes, z, coverage, premultiplied, transmittance } = layer;
+        let simd = lanes.simd();
+        strokes.translucent.blend_behind(simd, block, z, behind, samples);
+        samples.expand(simd, behind, block);
+        if self.view.pattern.len() == 1 {
+            samples.blend_sample(block, 0, lanes, premultiplied, transmittance);
+        } else {
+            samples.blend(behind, block, coverage.load(simd), premultiplied, transmittance);
         }
     }
 

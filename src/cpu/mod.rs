@@ -11,8 +11,8 @@ use bevy_ecs::prelude::*;
 
 pub(crate) use self::dispatch::dispatch;
 pub use self::level::SimdLevel;
-pub(crate) use self::threads::with_enough_stack;
-use self::threads::{Worker, lock, share, shared_workers};
+use self::threads::{Worker, share, shared_workers};
+pub(crate) use self::threads::{lock, with_enough_stack};
 use crate::error::Error;
 use crate::host;
 

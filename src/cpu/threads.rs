@@ -161,7 +161,7 @@ fn on_idle_worker<T: Send>(work: impl FnOnce() -> T + Send) -> T {
 }
 
 /// Locks a mutex even if a thread panicked while holding it. That panic reaches the caller anyway.
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

@@ -139,7 +139,7 @@ impl Canvas<'_> {
     /// Writes text in the embedded fixed-width font, at the nearest whole pixel.
     ///
     /// Newlines and tabs are obeyed. The font has Latin-1, Greek, hiragana, and box and block
-    /// characters; any other shows as a hollow box.
+    /// characters; any other shows as a hollow box. For other fonts, `write` a `Text`.
     pub fn text(
         &mut self,
         text: impl AsRef<str>,
@@ -148,6 +148,40 @@ impl Canvas<'_> {
     ) -> &mut Self {
         text::draw(&mut self.target, text.as_ref(), widen(position), &style.into());
         self
+    }
+}
+
+#[cfg(feature = "text")]
+impl Canvas<'_> {
+    /// Paints a mask with its origin at this pixel.
+    pub(crate) fn paint_mask(
+        &mut self,
+        mask: &super::CoverageMask,
+        origin: glam::IVec2,
+        color: Color,
+    ) {
+        mask.paint(&mut self.target, origin, Premultiplied::new(color));
+    }
+
+    /// The same for a path of any size.
+    pub(crate) fn paint_as_mask(&mut self, path: &Path2d, origin: glam::IVec2, color: Color) {
+        self.paint_mask(&super::CoverageMask::visible(path, origin, &self.target), origin, color);
+    }
+}
+
+#[cfg(feature = "egui")]
+impl Canvas<'_> {
+    /// Gives `paint` each row of the pixels whose centres are in a triangle, and where the first is.
+    pub(crate) fn for_each_run(
+        &mut self,
+        corners: [Vec2; 3],
+        mut paint: impl FnMut(UVec2, &mut [[u8; 4]]),
+    ) {
+        let mut edges = super::scanline::EdgeTable::new(self.target.window(), Antialias::OFF);
+        edges.add_polygon(&corners.map(widen));
+        edges.fill(FillRule::NonZero, |run| {
+            paint(UVec2::new(run.columns.start, run.y), self.target.row(run.y, run.columns));
+        });
     }
 }
 

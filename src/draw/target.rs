@@ -71,6 +71,16 @@ impl<'a> Target<'a> {
         }
     }
 
+    /// Some pixels of a row of the window, to be painted whole.
+    #[cfg(any(feature = "text", feature = "egui"))]
+    pub fn row(&mut self, y: u32, columns: std::ops::Range<u32>) -> &mut [[u8; 4]] {
+        let row = self.index(columns.start, y)..self.index(columns.end, y);
+        if !self.split_pixels.is_empty() {
+            self.split_pixels.extract_if(row.clone(), |_, _| true).for_each(drop);
+        }
+        &mut self.image.pixels_mut()[row]
+    }
+
     /// Paints the pixel that holds `point`, if it is in the window.
     pub fn paint_point(&mut self, point: DVec2, color: Premultiplied) {
         if self.window.contains(point) {

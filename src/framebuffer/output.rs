@@ -51,11 +51,13 @@ impl OutputTransform {
                     prefetch(&coming.packets, first..first + SIDE);
                 }
                 let mut rows = [clear_color; SIDE];
-                if let Some(blocks) = tiles[tile].packets.get(first..first + SIDE) {
-                    for (bytes, block) in rows.iter_mut().zip(blocks) {
-                        *bytes = self.bytes(simd, curve, block);
-                    }
-                    rows = rows_of_blocks(rows);
+                if let Some([a, b, c, d]) = tiles[tile].packets.get(first..first + SIDE) {
+                    rows = rows_of_blocks([
+                        self.bytes(simd, curve, a),
+                        self.bytes(simd, curve, b),
+                        self.bytes(simd, curve, c),
+                        self.bytes(simd, curve, d),
+                    ]);
                 }
                 let start = top * stride + left;
                 if self.over_others || left + LANES > width || top + SIDE > height {

@@ -6,8 +6,10 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 use glam::{DAffine3, DVec3};
 
-use crate::scene::animation::{Clip, ModelNode, NodeEntities, Rig, Skin, SkinnedMesh};
-use crate::scene::{Aabb3d, Camera, Light, Material, Mesh, Transform, Visibility};
+use crate::scene::animation::{
+    AnimationClip, DeformedMesh, ModelNode, NodeEntities, Pose, RestShape, Rig, Skin,
+};
+use crate::scene::{Aabb3d, Camera, Light, Material, Mesh, MorphWeights, Transform, Visibility};
 
 /// The contents of a model file, ready to be spawned any number of times. Copies share their data.
 ///
@@ -25,7 +27,7 @@ pub struct Model {
     /// Parents come before their children.
     pub(super) nodes: Vec<Node>,
     pub(super) parts: Vec<ModelPart>,
-    pub(super) clips: Arc<[Clip]>,
+    pub(super) clips: Arc<[AnimationClip]>,
     pub(super) offset: DVec3,
     pub(super) warnings: Vec<String>,
 }
@@ -47,6 +49,12 @@ pub struct ModelPart {
 }
 
 impl ModelPart {
+    /// The nodes that its skin follows, if it has one.
+    #[cfg(feature = "gltf")]
+    pub(super) fn joints(&self) -> &[usize] {
+        self.binding.as_ref().and_then(|own| own.skin.as_ref()).map_or(&[], |skin| &skin.joints)
+    }
+
     /// The bytes that a part with these names takes beside its mesh and material, with its node
     /// and one spawned copy of its name.
     pub(super) fn cost(name: &str, material_name: &str) -> usize {
@@ -55,11 +63,13 @@ impl ModelPart {
     }
 }
 
-/// The nodes that a skinned part follows.
+/// What deforms a part.
 #[derive(Clone, Debug)]
 pub(super) struct Binding {
-    pub skin: Arc<Skin>,
-    pub joints: Arc<[usize]>,
+    pub shape: Arc<RestShape>,
+    pub skin: Option<Skin>,
+    /// The node that has its morph weights.
+    pub morphed_by: Option<usize>,
 }
 
 /// What becomes one entity.
@@ -71,6 +81,8 @@ pub(super) struct Node {
     pub transform: Transform,
     pub camera: Option<Box<Camera>>,
     pub light: Option<Light>,
+    pub is_hidden: bool,
+    pub morph_weights: Option<Box<MorphWeights>>,
 }
 
 impl Model {
@@ -107,8 +119,12 @@ impl Model {
         let mut entities = Vec::with_capacity(self.nodes.len());
         for node in &self.nodes {
             let parent = node.parent.map_or(root, |parent| entities[parent]);
-            let mut entity =
-                commands.spawn((node.transform, Visibility::Inherited, ChildOf(parent)));
+            let visibility =
+                if node.is_hidden { Visibility::Hidden } else { Visibility::Inherited };
+            let mut entity = commands.spawn((node.transform, visibility, ChildOf(parent)));
+            if let Some(weights) = &node.morph_weights {
+                entity.insert(MorphWeights::clone(weights));
+            }
             if !node.name.is_empty() {
                 entity.insert(Name::new(node.name.clone()));
             }
@@ -120,15 +136,23 @@ impl Model {
             }
             entities.push(entity.id());
         }
+        let nodes = |indices| NodeEntities::new(root, indices, &entities);
         for part in &self.parts {
             let mut entity = commands.entity(entities[part.node]);
             entity.insert((part.mesh.clone(), part.material.clone()));
             if !part.name.is_empty() {
                 entity.insert(Name::new(part.name.clone()));
             }
-            if let Some(Binding { skin, joints }) = &part.binding {
-                let joints = NodeEntities::new(root, joints.clone(), &entities);
-                entity.insert(SkinnedMesh { skin: skin.clone(), joints, pose: Vec::new() });
+            if let Some(Binding { shape, skin, morphed_by }) = &part.binding {
+                entity.insert(DeformedMesh {
+                    shape: shape.clone(),
+                    skin: skin.as_ref().map(|skin| (skin.clone(), nodes(skin.joints.clone()))),
+                    morphed_by: morphed_by.map(|node| nodes([node].into())),
+                    pose: Pose {
+                        joints: Vec::new(),
+                        morph_weights: self.morph_weights(*morphed_by),
+                    },
+                });
             }
         }
         if !self.clips.is_empty() || self.parts.iter().any(|part| part.binding.is_some()) {
@@ -140,8 +164,8 @@ impl Model {
         if !self.clips.is_empty() {
             commands.entity(root).insert(Rig {
                 clips: self.clips.clone(),
-                nodes: NodeEntities::new(root, (0..entities.len()).collect(), &entities),
-                posed_by: None,
+                nodes: nodes((0..entities.len()).collect()),
+                parts: nodes(self.parts.iter().map(|part| part.node).collect()),
             });
         }
         commands.entity(root)
@@ -189,18 +213,37 @@ impl Model {
         self.parts.iter().map(bounds).fold(Aabb3d::EMPTY, Aabb3d::union)
     }
 
-    /// Deforms each skinned mesh by the transforms that the file gives its joints.
+    /// Deforms each mesh by the transforms that the file gives its joints, and by its morph weights.
     #[cfg(feature = "gltf")]
-    pub(super) fn pose_skins(&mut self) {
+    pub(super) fn pose(&mut self) -> Result<(), crate::error::Error> {
         let transforms = self.model_from_nodes();
-        for part in &mut self.parts {
-            if let Some(Binding { skin, joints }) = &part.binding
-                && let Some(pose) =
-                    skin.pose(transforms[part.node], joints.iter().map(|&joint| transforms[joint]))
-            {
-                skin.deform(&mut part.mesh, &pose);
+        let mut poses = Vec::new();
+        for (index, part) in self.parts.iter().enumerate() {
+            let Some(Binding { shape, skin, morphed_by }) = &part.binding else { continue };
+            let joints = part.joints().iter().map(|&joint| transforms[joint]);
+            let joints =
+                skin.as_ref().and_then(|skin| skin.matrices(transforms[part.node], joints));
+            let morph_weights = self.morph_weights(*morphed_by);
+            if joints.is_some() || morph_weights.iter().any(|&weight| weight != 0.0) {
+                poses.push((
+                    index,
+                    shape.clone(),
+                    Pose { joints: joints.unwrap_or_default(), morph_weights },
+                ));
             }
         }
+        if !poses.is_empty() {
+            let cpu = crate::cpu::Cpu::from_env()?;
+            for (index, shape, pose) in poses {
+                shape.deform(&cpu, &mut self.parts[index].mesh, &pose);
+            }
+        }
+        Ok(())
+    }
+
+    fn morph_weights(&self, node: Option<usize>) -> Vec<f32> {
+        let own = node.and_then(|node| self.nodes[node].morph_weights.as_ref());
+        own.map_or(Vec::new(), |own| own.weights().to_vec())
     }
 
     pub(super) fn model_from_nodes(&self) -> Vec<DAffine3> {
@@ -229,7 +272,7 @@ impl Model {
     /// [`AnimationPlayer`](crate::AnimationPlayer) can play. No two have the same name: where the
     /// file repeats one, the later clips are `name.2`, `name.3` and so on.
     pub fn animations(&self) -> impl Iterator<Item = (&str, f32)> {
-        self.clips.iter().map(|clip| (clip.name.as_str(), clip.duration))
+        self.clips.iter().map(|clip| (clip.name(), clip.duration()))
     }
 
     /// How many triangles its parts have.

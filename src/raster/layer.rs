@@ -14,17 +14,11 @@ pub(crate) struct Layer {
 
 impl Layer {
     /// Sorts after every fragment.
-    pub const EMPTY: Self = Self::at(f32::INFINITY);
-    /// Sorts before every fragment.
-    pub const FARTHEST: Self = Self::at(f32::NEG_INFINITY);
-
-    const fn at(z: f32) -> Self {
-        Self {
-            z: Aligned([z; LANES]),
-            ids: Aligned([BACKGROUND; LANES]),
-            coverage: Aligned([0; LANES]),
-        }
-    }
+    pub const EMPTY: Self = Self {
+        z: Aligned([f32::INFINITY; LANES]),
+        ids: Aligned([BACKGROUND; LANES]),
+        coverage: Aligned([0; LANES]),
+    };
 
     #[inline(always)]
     pub fn load<S: Simd, const ONE_SAMPLE: bool>(&self, simd: S) -> LayerLanes<S> {

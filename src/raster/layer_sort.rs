@@ -1,13 +1,15 @@
 //! Sorting a block's layers, so that each pixel's fragments run from far to near.
 //!
-//! All sixteen pixels are sorted at once, one in each lane. Each layer comes with a bit for each lane
-//! that it fills. Both sorts return how many layers are left in use.
+//! All sixteen pixels are sorted at once, one in each lane.
+
+use smallvec::SmallVec;
 
 use super::layer::Layer;
-use crate::simd::{Floats, Ints, Mask, Simd, simd};
+use crate::simd::{Aligned, Floats, Ints, Mask, Simd, simd};
 use crate::view::draw_list::BACKGROUND;
 
-/// Insertion sort, for a few layers that lie `stride` apart.
+/// Insertion sort, for a few layers that lie `stride` apart, each with a bit for each lane that it
+/// fills. Returns how many are left in use.
 #[inline(always)]
 pub(super) fn sort_few<S: Simd, const ONE_SAMPLE: bool>(
     simd: S,
@@ -33,76 +35,89 @@ pub(super) fn sort_few<S: Simd, const ONE_SAMPLE: bool>(
     counts.max_lane() as usize
 }
 
-/// Sorts any number of layers, in about `n log n` steps if they are sheets that do not cross, and
-/// otherwise in `n log² n`.
+/// In an order from [`order_many`]: the pixel has no more fragments.
+pub(crate) const NO_LAYER: i32 = -1;
+
+/// Fills `order` with the index of the layer that has each pixel's farthest fragment, then its next,
+/// and so on. Lanes without a fragment must have the background's id.
+///
+/// Moving whole fragments would cost several times as much. So each becomes one integer, with its
+/// roughly rounded z above its layer's index, and only those that then tie are compared in full.
 #[simd]
-pub(super) fn sort_many<S: Simd, const ONE_SAMPLE: bool>(
-    simd: S,
-    layers: &mut [Layer],
-    filled: &[u16],
-) -> usize {
+pub(crate) fn order_many<S: Simd>(simd: S, layers: &[Layer], order: &mut Vec<Aligned<i32>>) {
+    let mut least = Floats::splat(simd, f32::INFINITY);
+    let mut greatest = -least;
     let mut counts = Ints::splat(simd, 0);
-    for (layer, &filled) in layers.iter_mut().zip(filled) {
-        let filled = Mask::from_bits(simd, filled.into());
-        counts = filled.select(counts + 1, counts);
-        let fragments = layer.load::<S, ONE_SAMPLE>(simd);
-        layer.store::<S, ONE_SAMPLE>(
-            filled.select(fragments, Layer::FARTHEST.load::<S, ONE_SAMPLE>(simd)),
-        );
-    }
-    let deepest = counts.max_lane() as usize;
-    // Sorting whole layers leaves their gaps in them, which is worth it only if there are few.
-    if layers.len() <= deepest + deepest / 2 {
-        layers.sort_by_cached_key(first_fragment);
-        if is_sorted::<S, ONE_SAMPLE>(simd, layers) {
-            return layers.len();
-        }
-    }
-    for layer in layers.iter_mut() {
-        layer.z.overwrite(Floats::splat(simd, f32::INFINITY), layer.ids.load(simd).eq(BACKGROUND));
-    }
-    merge_exchange::<S, ONE_SAMPLE>(simd, layers);
-    deepest
-}
-
-/// The z of a layer's first fragment, as an integer of the same order, and its id.
-fn first_fragment(layer: &Layer) -> (i32, i32) {
-    let lane = layer.ids.iter().position(|&id| id != BACKGROUND).unwrap_or(0);
-    let bits = layer.z[lane].to_bits() as i32;
-    (if bits < 0 { bits ^ i32::MAX } else { bits }, layer.ids[lane])
-}
-
-#[inline(always)]
-fn is_sorted<S: Simd, const ONE_SAMPLE: bool>(simd: S, layers: &[Layer]) -> bool {
-    let mut last = Layer::FARTHEST.load::<S, ONE_SAMPLE>(simd);
     for layer in layers {
-        let next = layer.load::<S, ONE_SAMPLE>(simd);
-        let filled = next.ids.gt(BACKGROUND);
-        if (filled & next.is_behind(last)).any() {
-            return false;
-        }
-        last = filled.select(next, last);
+        let filled = layer.ids.load(simd).gt(BACKGROUND);
+        least = filled.select(layer.z.load(simd).min(least), least);
+        greatest = filled.select(layer.z.load(simd).max(greatest), greatest);
+        counts = filled.select(counts + 1, counts);
     }
-    true
+    let index_bits = layers.len().next_power_of_two().ilog2();
+    let steps = ((1 << (30 - index_bits).min(23)) - 1) as f32;
+    let scale = steps / (greatest - least);
+    order.clear();
+    for (index, layer) in (0..).zip(layers) {
+        let rounded = ((layer.z.load(simd) - least) * scale).clamp(0.0, steps).to_ints();
+        let filled = layer.ids.load(simd).gt(BACKGROUND);
+        order.push(filled.select(rounded << index_bits | index, i32::MAX).store());
+    }
+    merge_exchange(simd, order);
+    order.truncate(counts.max_lane() as usize);
+
+    let mut tied = Mask::splat(simd, false);
+    for [first, second] in order.array_windows() {
+        let second = second.load(simd);
+        tied =
+            tied | (first.load(simd) >> index_bits).eq(second >> index_bits) & second.lt(i32::MAX);
+    }
+    for lane in tied.lanes() {
+        break_ties(layers, &mut order[..counts.lane(lane) as usize], lane, index_bits);
+    }
+    for keys in order {
+        let both = keys.load(simd);
+        *keys = both.lt(i32::MAX).select(both & ((1 << index_bits) - 1), NO_LAYER).store();
+    }
 }
 
-/// Batcher's sorting network, which compares the same pairs of layers whatever they hold.
+/// Puts one lane's runs of equal rounded z in the order of [`LayerLanes::is_behind`](super::layer::LayerLanes).
+fn break_ties(layers: &[Layer], order: &mut [Aligned<i32>], lane: usize, index_bits: u32) {
+    let exact = |key: &i32| {
+        let Layer { z, ids, coverage } = &layers[(key & ((1 << index_bits) - 1)) as usize];
+        (z[lane], ids[lane], coverage[lane])
+    };
+    let runs = order.chunk_by_mut(|a, b| a[lane] >> index_bits == b[lane] >> index_bits);
+    for run in runs.filter(|run| run.len() > 1) {
+        let mut keys: SmallVec<[i32; 8]> = run.iter().map(|keys| keys[lane]).collect();
+        // Adding zero turns −0 into 0.
+        keys.sort_unstable_by(|a, b| {
+            let [(a_z, a_id, a_coverage), (b_z, b_id, b_coverage)] = [a, b].map(exact);
+            (a_z + 0.0).total_cmp(&(b_z + 0.0)).then((a_id, a_coverage).cmp(&(b_id, b_coverage)))
+        });
+        run.iter_mut().zip(keys).for_each(|(keys, key)| keys[lane] = key);
+    }
+}
+
+/// Batcher's sorting network, which compares the same pairs whatever they hold.
 #[inline(always)]
-fn merge_exchange<S: Simd, const ONE_SAMPLE: bool>(simd: S, layers: &mut [Layer]) {
-    let half = layers.len().next_power_of_two() / 2;
+fn merge_exchange<S: Simd>(simd: S, keys: &mut [Aligned<i32>]) {
+    let half = keys.len().next_power_of_two() / 2;
     let mut bit = half;
     while bit > 0 {
-        // Each round compares the layers that have `wanted` in this bit with those `distance` on.
+        // Each round compares those whose index has `wanted` in this bit with those `distance` on.
         let mut distance = bit;
         let mut wanted = 0;
         let mut reach = half;
         loop {
-            for low in (0..layers.len() - distance).filter(|low| low & bit == wanted) {
-                let a = layers[low].load::<S, ONE_SAMPLE>(simd);
-                let b = layers[low + distance].load::<S, ONE_SAMPLE>(simd);
-                let swaps = b.is_behind(a);
-                layers[low].store::<S, ONE_SAMPLE>(swaps.select(b, a));
-                layers[low + distance].store::<S, ONE_SAMPLE>(swaps.select(a, b));
+            let mut low = wanted;
+            while low + distance < keys.len() {
+                let a = keys[low].load(simd);
+                let b = keys[low + distance].load(simd);
+                keys[low] = a.min(b).store();
+                keys[low + distance] = a.max(b).store();
+                low += 1;
+                low += (low ^ wanted) & bit;
             }
             if reach == bit {
                 break;

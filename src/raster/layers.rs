@@ -6,21 +6,24 @@
 //! with just the room that each needs. So memory stays small, the number of layers has no limit, and
 //! the order of drawing does not matter.
 
+use std::ops::Range;
+
 use glam::IVec2;
 
 use super::bins::{Bins, PassBins};
 use super::edges::{PackSetup, TriangleBlock};
 use super::layer::Layer;
-use super::layer_sort::{sort_few, sort_many};
+use super::layer_sort::sort_few;
 use super::traversal::{RasterTarget, rasterize};
 use crate::simd::{Aligned, Floats, Ints, Mask, Simd, simd};
+use crate::view::draw_list::BACKGROUND;
 use crate::view::samples::SamplePattern;
 use crate::view::tiles::{BLOCK_SIDE, TILE_BLOCKS, Tile};
 
 /// The layers that each block has room for in the first pass.
 const FIRST_PASS_LAYERS: u32 = 32;
 /// The layers of all blocks in a later pass, unless one block has more. They stay in the cache.
-const LATER_PASS_LAYERS: u32 = 8192;
+const LATER_PASS_LAYERS: u32 = 4096;
 
 /// Where a block's layers are, and how many it has.
 #[derive(Clone, Copy, Default)]
@@ -98,7 +101,7 @@ impl LayerBuffer {
     }
 
     /// Adds those triangles' fragments that are in front of the opaque samples `opaque_z`, and
-    /// puts each pixel's in order.
+    /// in the first pass puts each pixel's in order.
     #[inline(always)]
     pub fn gather<S: Simd>(
         &mut self,
@@ -121,7 +124,25 @@ impl LayerBuffer {
         self.counts[block] as usize
     }
 
-    /// One of them, counted from the farthest.
+    /// Whether this is a later pass, whose layers are left in the order of drawing.
+    #[inline(always)]
+    pub fn is_deep(&self) -> bool {
+        self.region.is_some()
+    }
+
+    /// In a later pass: where a block's layers are among [`LayerBuffer::all`].
+    #[inline(always)]
+    pub fn range(&self, block: usize) -> Range<usize> {
+        let start = self.blocks[block].start as usize;
+        start..start + self.count(block)
+    }
+
+    #[inline(always)]
+    pub fn all(&self) -> &[Layer] {
+        &self.layers
+    }
+
+    /// One of a block's layers. In the first pass, they are counted from the farthest.
     #[inline(always)]
     pub fn get(&self, block: usize, rank: usize) -> &Layer {
         &self.layers[self.blocks[block].start as usize + rank * self.stride]
@@ -141,7 +162,14 @@ impl LayerBuffer {
         let filled = &self.filled[start as usize..];
         match self.region {
             None => sort_few::<S, ONE_SAMPLE>(simd, layers, filled, TILE_BLOCKS, count),
-            Some(_) => sort_many::<S, ONE_SAMPLE>(simd, &mut layers[..count], filled),
+            Some(_) => {
+                for (layer, &filled) in layers[..count].iter_mut().zip(filled) {
+                    let gaps = !Mask::from_bits(simd, filled.into());
+                    layer.ids.overwrite(Ints::splat(simd, BACKGROUND), gaps);
+                    layer.coverage.overwrite(Ints::splat(simd, 0), gaps);
+                }
+                count
+            }
         }
     }
 

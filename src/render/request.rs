@@ -12,4 +12,7 @@ pub(crate) struct FrameRequest {
     pub seconds: f32,
     /// If false, only `Stage::CameraTransform` runs.
     pub draw: bool,
+    /// The frame's pixels for each logical pixel.
+    #[cfg_attr(not(feature = "text"), expect(dead_code, reason = "only text is scaled"))]
+    pub scale_factor: f32,
 }

@@ -93,7 +93,13 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
             .in_set(Stage::Shade),
         (trace_shadows, shadow::shadow, trace_mirrors).chain().in_set(Stage::Shadow),
         (project_strokes, blend::blend, record_stroke_pixels).chain().in_set(Stage::Blend),
-        (overlay::encode, edit_window::close::<ColorBuffer>, gizmos::write_labels)
+        (
+            overlay::encode,
+            edit_window::close::<ColorBuffer>,
+            overlay::labels::write_gizmo_labels,
+            #[cfg(feature = "text")]
+            overlay::labels::write_texts,
+        )
             .chain()
             .in_set(Stage::Overlay),
     );

@@ -17,7 +17,7 @@ mod transform;
 mod visibility;
 mod wireframe;
 
-pub use self::animation::AnimationPlayer;
+pub use self::animation::{AnimationClip, AnimationPlayer, MorphWeights};
 pub use self::camera::{
     Background, Camera, DebugView, Fog, FogFalloff, Msaa, Projection, RenderMethod, Tonemapping,
     View, ViewVolume, Viewport,
@@ -32,7 +32,7 @@ pub use self::material::{
     AlphaMode, IncomingLight, LightingModel, Material, MaterialProperties, PbrMap, Shading,
     Surface, SurfacePoint,
 };
-pub use self::mesh::{Mesh, Topology};
+pub use self::mesh::{Mesh, RoundShapes, Topology};
 pub use self::texture::{Filter, Texture, Wrap};
 pub use self::transform::{GlobalTransform, Transform};
 pub use self::visibility::{NotShadowCaster, NotShadowReceiver, Visibility};

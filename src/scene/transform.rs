@@ -204,6 +204,26 @@ impl Transform {
         self.rotate(Quat::from_rotation_z(angle));
     }
 
+    /// Turns about its own X axis.
+    pub fn rotate_local_x(&mut self, angle: f32) {
+        self.rotate_local(Quat::from_rotation_x(angle));
+    }
+
+    /// Turns about its own Y axis.
+    pub fn rotate_local_y(&mut self, angle: f32) {
+        self.rotate_local(Quat::from_rotation_y(angle));
+    }
+
+    /// Turns about its own Z axis.
+    pub fn rotate_local_z(&mut self, angle: f32) {
+        self.rotate_local(Quat::from_rotation_z(angle));
+    }
+
+    /// Turns about any axis in its own coordinates, of any length.
+    pub fn rotate_local_axis(&mut self, axis: Vec3, angle: f32) {
+        self.rotate_axis(self.rotation * axis, angle);
+    }
+
     /// Swings round `point`, turning as it goes.
     pub fn rotate_around(&mut self, point: Vec3, rotation: Quat) {
         self.translation = point + rotation * (self.translation - point);
@@ -223,6 +243,21 @@ impl Transform {
     /// Its own +Y.
     pub fn up(&self) -> Vec3 {
         self.rotation * Vec3::Y
+    }
+
+    /// Its own +Z.
+    pub fn back(&self) -> Vec3 {
+        -self.forward()
+    }
+
+    /// Its own −X.
+    pub fn left(&self) -> Vec3 {
+        -self.right()
+    }
+
+    /// Its own −Y.
+    pub fn down(&self) -> Vec3 {
+        -self.up()
     }
 
     /// Takes a point from the entity's coordinates to its parent's.

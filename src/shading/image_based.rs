@@ -19,6 +19,7 @@ const POLISHED: f32 = 0.2;
 /// Adds to each packet's `radiance` what its points reflect of the environment. `specular_weight` is
 /// less than 1 where traced rays find the reflection instead.
 #[simd]
+#[inline(never)]
 pub(super) fn add_environment<S: Simd>(
     simd: S,
     environment: &Environment,
@@ -28,7 +29,7 @@ pub(super) fn add_environment<S: Simd>(
     radiance: &mut [Radiance<S>],
 ) {
     let mut irradiance = Wave::new();
-    read_irradiance(simd, environment, points, &mut irradiance);
+    let irradiance_of = read_irradiance(simd, environment, points, &mut irradiance);
     let mut mirrored = Wave::new();
     let mut albedos = Wave::new();
     if !matches!(brdf, Brdf::Lambert | Brdf::Custom(_)) {
@@ -48,7 +49,7 @@ pub(super) fn add_environment<S: Simd>(
     }
     for (index, (group, inputs)) in points.groups.iter().zip(points.inputs).enumerate() {
         let params = points.params(index);
-        let irradiance = &irradiance[index];
+        let irradiance = &irradiance[irradiance_of[index]];
         let lit = mirrored.get(index).map(|mirrored| EnvironmentLit {
             environment,
             group,
@@ -71,14 +72,14 @@ pub(super) fn add_environment<S: Simd>(
     }
 }
 
-/// Appends what a white, matte surface would reflect at each group's points.
+/// Fills `irradiance` with what white, matte surfaces would reflect, and returns each group's index in it.
 #[simd]
 fn read_irradiance<S: Simd>(
     simd: S,
     environment: &Environment,
     points: &LitPoints<'_, S>,
     irradiance: &mut Wave<Vec3s<S>>,
-) {
+) -> Wave<usize> {
     let mut lobes = Wave::new();
     let mut lobe_of = Wave::new();
     let mut last: Option<&Vec3s<S>> = None;
@@ -96,11 +97,8 @@ fn read_irradiance<S: Simd>(
         }
         lobe_of.push(lobes.len() - 1);
     }
-    let mut distinct = Wave::new();
-    environment.sampler().sample_all(simd, &mut lobes, &mut distinct);
-    for &lobe in &lobe_of {
-        irradiance.push(distinct[lobe]);
-    }
+    environment.sampler().sample_all(simd, &mut lobes, irradiance);
+    lobe_of
 }
 
 /// The lobe of a surface with some normal and roughness.

@@ -131,6 +131,7 @@ impl Shader<'_> {
     /// Takes out of the points' colours the part that rays or the backdrop stand in for. For glass,
     /// `tints` gets the part that light passes through.
     #[simd]
+    #[inline(never)]
     fn split_colors<S: Simd>(
         &self,
         simd: S,
@@ -186,6 +187,7 @@ impl Shader<'_> {
     /// Gouraud shading lights the three corners of one of the groups and blends the results; flat
     /// shading lights the centre. Those may be far from the pixel, so every light is tried.
     #[simd]
+    #[inline(never)]
     fn light_at_vertices<S: Simd>(
         &self,
         simd: S,

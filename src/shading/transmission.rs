@@ -6,7 +6,7 @@ use super::bsdf::layered::BaseAlbedo;
 use super::bsdf::specular::attenuation;
 use super::material::inputs::{BrdfParams, Layers, ShadingInputs};
 use super::radiance::Radiance;
-use super::texture::radiance::{RadianceLookup, RadianceSampler};
+use super::texture::radiance::{Edges, RadianceLookup, RadianceSampler};
 use crate::math;
 use crate::scene::texture::radiance_map::RadianceMap;
 use crate::scene::{AlphaMode, LightingModel, MaterialProperties};
@@ -24,6 +24,7 @@ impl Backdrop<'_> {
     /// Adds what passes through a glass `material`. `tints` are the points' colours, each times the
     /// share of it that is glass.
     #[simd]
+    #[inline(never)]
     pub(super) fn add_transmitted<S: Simd>(
         &self,
         simd: S,
@@ -92,7 +93,7 @@ impl Backdrop<'_> {
         // Fully rough glass blurs the whole picture, unless it hardly bends light.
         let levels = math::log2(width) * (2.0 * ior - 2.0).clamp(0.0, 1.0);
         let level = roughness.clamp(0.0, 1.0) * levels;
-        RadianceSampler { map: self.map, wraps: false, intensity: 1.0 }
+        RadianceSampler { map: self.map, edges: Edges::Clamped, intensity: 1.0 }
             .sample(RadianceLookup { uv, level })
     }
 }

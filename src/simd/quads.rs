@@ -69,6 +69,21 @@ impl<'a, T: Pod> Quads<'a, T> {
 }
 
 impl Quads<'_, i32> {
+    /// As [`Quads::read`], but quicker, if all lanes have the same quad. Where texels are much larger
+    /// than pixels they mostly do.
+    #[inline(always)]
+    pub fn read_if_same<S: Simd>(&self, simd: S) -> Option<[[Ints<S>; 2]; 2]> {
+        if !self.indices.load(simd).eq(self.indices[0]).all() {
+            return None;
+        }
+        let left = self.indices[0] as usize;
+        let [top, bottom] = self.rows;
+        Some([
+            [Ints::splat(simd, top[left]), Ints::splat(simd, top[left + 1])],
+            [Ints::splat(simd, bottom[left]), Ints::splat(simd, bottom[left + 1])],
+        ])
+    }
+
     /// The values, by row and then by column.
     #[inline(always)]
     pub fn read<S: Simd>(&self, simd: S) -> [[Ints<S>; 2]; 2] {
@@ -200,7 +215,9 @@ mod x86 {
         #[inline(always)]
         pub fn int_quads(_avx2: Avx2, quads: &Quads<'_, i32>) -> [[[i32; 16]; 2]; 2] {
             let mut sides = [[[_mm256_setzero_si256(); 2]; 2]; 2];
-            for (half, indices) in quads.indices.as_chunks::<8>().0.iter().enumerate() {
+            // Loading each index is quicker than extracting it from a register.
+            let indices = std::hint::black_box(&quads.indices);
+            for (half, indices) in indices.as_chunks::<8>().0.iter().enumerate() {
                 for (sides, row) in sides.iter_mut().zip(quads.rows) {
                     let at = |lane: usize| row.as_ptr().wrapping_add(indices[lane] as u32 as usize);
                     // SAFETY: `Quads::new` left room in both rows for four values at each index.

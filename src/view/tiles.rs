@@ -137,10 +137,7 @@ impl Tile {
     /// The centres of a block's pixels, in the picture.
     #[inline(always)]
     pub fn block_centres<S: Simd>(&self, simd: S, block: usize) -> Vec2s<S> {
-        let column = block % BLOCKS_ACROSS;
-        let row = block / BLOCKS_ACROSS % BLOCKS_ACROSS;
-        let first = self.origin.as_vec2() + 0.5;
-        Vec2s { x: PIXELS.x[column].load(simd) + first.x, y: PIXELS.y[row].load(simd) + first.y }
+        pixel_centres(self, Self::block_pixels(simd, block))
     }
 
     /// Which of a block's pixels are in the picture.

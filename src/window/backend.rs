@@ -9,7 +9,7 @@ use crate::scene::Image;
 
 /// A window of the operating system. Sizes are in the screen's pixels.
 pub(super) trait Backend {
-    /// Passes on a changed title, size or fullscreen setting. A system that resizes at once sends
+    /// Passes on a changed title, size, cursor or fullscreen setting. A system that resizes at once sends
     /// no `Resized` event, so this returns the new size.
     fn apply(&mut self, old: &Window, new: &Window) -> Option<UVec2>;
 

@@ -6,8 +6,9 @@ use glam::UVec2;
 use winit::event::WindowEvent;
 
 use super::backend::Backend;
-use super::events::Pointer;
-use crate::app::{InputEvent, Window};
+use super::events::InputMode;
+use super::pixels;
+use crate::app::{InputEvent, TopLayer, Window};
 use crate::cpu::Cpu;
 use crate::error::Error;
 use crate::limits::check_image_size;
@@ -29,6 +30,7 @@ pub(super) struct Display {
     last_poll: Option<Instant>,
     is_occluded: bool,
     is_focused: bool,
+    is_shortcut: bool,
     /// Whether the cursor should be grabbed, but the system has refused so far.
     is_grab_pending: bool,
     /// Whether a `RedrawRequested` event is being handled. Frames are shown at no other time.
@@ -50,6 +52,7 @@ impl Display {
             last_poll: None,
             is_occluded: false,
             is_focused: false,
+            is_shortcut: false,
             is_grab_pending: false,
             is_redrawing: false,
             backend,
@@ -72,6 +75,11 @@ impl Display {
         match *event {
             WindowEvent::Resized(size) => self.size = UVec2::new(size.width, size.height),
             WindowEvent::Occluded(is_occluded) => self.is_occluded = is_occluded,
+            WindowEvent::ModifiersChanged(modifiers) => {
+                let held = modifiers.state();
+                // Windows reports AltGr, which types, as Control and Alt.
+                self.is_shortcut = held.super_key() || held.control_key() && !held.alt_key();
+            }
             WindowEvent::Focused(is_focused) => {
                 self.is_focused = is_focused;
                 self.update_grab();
@@ -95,7 +103,7 @@ impl Display {
     }
 
     fn update_grab(&mut self) {
-        let grab = self.pointer().is_grabbed;
+        let grab = self.input_mode().is_grabbed;
         let is_refused = !self.backend.set_grab(grab) && grab;
         if is_refused && !self.is_grab_pending {
             log::warn!("the cursor could not be grabbed; this will be tried again");
@@ -103,10 +111,11 @@ impl Display {
         self.is_grab_pending = is_refused;
     }
 
-    pub fn pointer(&self) -> Pointer {
-        Pointer {
+    pub fn input_mode(&self) -> InputMode {
+        InputMode {
             scale: self.settings.render_scale,
             is_grabbed: self.settings.grab_cursor && self.is_focused,
+            is_shortcut: self.is_shortcut,
         }
     }
 
@@ -132,6 +141,7 @@ impl Display {
         self.has_area().then(|| InputEvent::Resized {
             frame_size: (self.size.as_vec2() * scale).round().as_uvec2().max(UVec2::ONE),
             scale_factor: self.backend.scale_factor() * scale,
+            stretched_to: (scale < 1.0).then_some(self.size),
         })
     }
 
@@ -140,8 +150,18 @@ impl Display {
     }
 
     /// Fills the window with `image`, if the system has asked for a frame.
-    pub fn show(&mut self, image: &Image, cpu: &Cpu) -> Result<(), Error> {
-        if self.is_redrawing { self.backend.show(image, self.size, cpu) } else { Ok(()) }
+    pub fn show(&mut self, image: &Image, top: Option<&TopLayer>, cpu: &Cpu) -> Result<(), Error> {
+        if !self.is_redrawing {
+            return Ok(());
+        }
+        match top.and_then(|top| top.paint.as_ref()).filter(|_| self.has_area()) {
+            Some(paint) => {
+                let mut enlarged = pixels::enlarged(image, self.size, cpu)?;
+                paint(&mut enlarged);
+                self.backend.show(&enlarged, self.size, cpu)
+            }
+            None => self.backend.show(image, self.size, cpu),
+        }
     }
 }
 

@@ -12,7 +12,7 @@ use super::backend::Backend;
 use super::display::Display;
 use super::events;
 use super::pacing::Pacer;
-use crate::app::{App, AppExit, Window};
+use crate::app::{App, AppExit, TopLayer, Window};
 use crate::cpu::Cpu;
 use crate::error::Error;
 use crate::render::{BuiltIn, Frame, Render, Stage};
@@ -85,7 +85,7 @@ impl<'a> Driver<'a> {
             event => {
                 let input = self.display().and_then(|mut display| {
                     display.track(event);
-                    events::from_window(event, display.pointer())
+                    events::from_window(event, display.input_mode())
                 });
                 if let Some(input) = input {
                     self.app.send(input);
@@ -96,8 +96,8 @@ impl<'a> Driver<'a> {
     }
 
     pub fn device_event(&mut self, event: &DeviceEvent) {
-        let pointer = self.display().map(|display| display.pointer());
-        if let Some(input) = pointer.and_then(|pointer| events::from_device(event, pointer)) {
+        let mode = self.display().map(|display| display.input_mode());
+        if let Some(input) = mode.and_then(|mode| events::from_device(event, mode)) {
             self.app.send(input);
         }
     }
@@ -154,11 +154,19 @@ impl<'a> Driver<'a> {
     }
 
     fn settings(&self) -> Window {
-        self.app.world().resource::<Window>().clone()
+        let mut settings = self.app.world().resource::<Window>().clone();
+        let top = self.app.world().get_resource::<TopLayer>();
+        settings.cursor_icon = top.and_then(|top| top.cursor_icon).unwrap_or(settings.cursor_icon);
+        settings
     }
 }
 
 /// Shows the frame. There is no display if the app is stepped after its window has closed.
-fn present(display: Option<NonSendMut<Display>>, frame: Res<Frame>, cpu: Res<Cpu>) -> Result {
-    Ok(display.map_or(Ok(()), |mut display| display.show(&frame, &cpu))?)
+fn present(
+    display: Option<NonSendMut<Display>>,
+    frame: Res<Frame>,
+    top: Option<Res<TopLayer>>,
+    cpu: Res<Cpu>,
+) -> Result {
+    Ok(display.map_or(Ok(()), |mut display| display.show(&frame, top.as_deref(), &cpu))?)
 }

@@ -1,34 +1,62 @@
 //! Translating winit's events into the app's.
 
 use glam::{DVec2, Vec2};
-use winit::event::{self, DeviceEvent, MouseScrollDelta, WindowEvent};
-use winit::keyboard::{self, PhysicalKey};
+use winit::dpi::PhysicalPosition;
+use winit::event::{self, DeviceEvent, MouseScrollDelta, TouchPhase, WindowEvent};
+use winit::keyboard::{self, NamedKey, PhysicalKey};
 
-use crate::app::{InputEvent, KeyCode, MouseButton, with_key_names};
+use crate::app::{
+    FileDragAndDrop, InputEvent, Key, KeyCode, KeyboardInput, MouseButton, with_key_names,
+    with_named_keys,
+};
 
 /// Touchpads scroll in pixels. This many count as one line of a wheel.
 const PIXELS_PER_LINE: f32 = 40.0;
 
-/// How to read the mouse.
+/// Pinching a touchpad by 1 counts as this many lines, which zoom about as much.
+const LINES_PER_PINCH: f32 = 8.0;
+
+/// How to read the mouse and the keys.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Pointer {
+pub(super) struct InputMode {
     /// Frame pixels per screen pixel.
     pub scale: f32,
     /// If so, the cursor stands still and the device's own motion counts instead.
     pub is_grabbed: bool,
+    /// Whether Control or Super is held, so that keys type nothing.
+    pub is_shortcut: bool,
 }
 
-pub(super) fn from_window(event: &WindowEvent, pointer: Pointer) -> Option<InputEvent> {
+pub(super) fn from_window(event: &WindowEvent, mode: InputMode) -> Option<InputEvent> {
+    let in_frame = |at: PhysicalPosition<f64>| DVec2::new(at.x, at.y).as_vec2() * mode.scale;
     Some(match *event {
         // Synthetic presses are keys, such as Alt and Tab, that were down when the focus came.
-        WindowEvent::KeyboardInput { ref event, is_synthetic: false, .. } if !event.repeat => {
-            InputEvent::Key { key: key(event.physical_key)?, pressed: event.state.is_pressed() }
+        WindowEvent::KeyboardInput { ref event, is_synthetic: false, .. } => {
+            let text =
+                event.text.as_deref().filter(|_| event.state.is_pressed() && !mode.is_shortcut);
+            InputEvent::Key(KeyboardInput {
+                key_code: key(event.physical_key),
+                logical_key: logical_key(&event.logical_key),
+                text: text.unwrap_or_default().replace(char::is_control, ""),
+                is_pressed: event.state.is_pressed(),
+                repeat: event.repeat,
+            })
+        }
+        WindowEvent::Touch(event::Touch { id, phase, location, .. }) => {
+            let is_down = matches!(phase, TouchPhase::Started | TouchPhase::Moved);
+            InputEvent::Touch { id, position: is_down.then(|| in_frame(location)) }
+        }
+        WindowEvent::PinchGesture { delta, .. } => {
+            InputEvent::Scroll(Vec2::Y * delta as f32 * LINES_PER_PINCH)
+        }
+        WindowEvent::DroppedFile(ref path) => {
+            InputEvent::File(FileDragAndDrop::DroppedFile { path_buf: path.clone() })
         }
         WindowEvent::MouseInput { state, button: which, .. } => {
             InputEvent::Button { button: button(which)?, pressed: state.is_pressed() }
         }
-        WindowEvent::CursorMoved { position, .. } if !pointer.is_grabbed => {
-            InputEvent::Cursor(Some(DVec2::new(position.x, position.y).as_vec2() * pointer.scale))
+        WindowEvent::CursorMoved { position, .. } if !mode.is_grabbed => {
+            InputEvent::Cursor(Some(in_frame(position)))
         }
         WindowEvent::CursorMoved { .. } | WindowEvent::CursorLeft { .. } => {
             InputEvent::Cursor(None)
@@ -42,9 +70,9 @@ pub(super) fn from_window(event: &WindowEvent, pointer: Pointer) -> Option<Input
     })
 }
 
-pub(super) fn from_device(event: &DeviceEvent, pointer: Pointer) -> Option<InputEvent> {
+pub(super) fn from_device(event: &DeviceEvent, mode: InputMode) -> Option<InputEvent> {
     match *event {
-        DeviceEvent::MouseMotion { delta } if pointer.is_grabbed => {
+        DeviceEvent::MouseMotion { delta } if mode.is_grabbed => {
             Some(InputEvent::Motion(DVec2::from(delta).as_vec2()))
         }
         _ => None,
@@ -61,6 +89,23 @@ fn key(key: PhysicalKey) -> Option<KeyCode> {
         };
     }
     with_key_names!(of_the_same_name)
+}
+
+fn logical_key(key: &keyboard::Key) -> Key {
+    macro_rules! of_the_same_name {
+        ($($name:ident)*) => {
+            match key {
+                $(keyboard::Key::Named(NamedKey::$name) => Key::$name,)*
+                keyboard::Key::Named(NamedKey::Shift) => Key::Shift,
+                keyboard::Key::Named(NamedKey::Control) => Key::Control,
+                keyboard::Key::Named(NamedKey::Alt) => Key::Alt,
+                keyboard::Key::Named(NamedKey::Super) => Key::Super,
+                keyboard::Key::Character(text) => text.parse().map_or(Key::Unidentified, Key::Character),
+                _ => Key::Unidentified,
+            }
+        };
+    }
+    with_named_keys!(of_the_same_name)
 }
 
 fn button(button: event::MouseButton) -> Option<MouseButton> {

@@ -27,6 +27,7 @@ impl NativeWindow {
         let attributes = WinitWindow::default_attributes()
             .with_title(title(settings))
             .with_inner_size(logical_size(settings))
+            .with_cursor(settings.cursor_icon)
             .with_fullscreen(fullscreen(settings));
         let window = event_loop.create_window(attributes);
         let window = Rc::new(window.map_err(|error| Error::no_window(cause(&error)))?);
@@ -44,6 +45,9 @@ impl Backend for NativeWindow {
         }
         let size =
             (new.size != old.size).then(|| self.window.request_inner_size(logical_size(new)));
+        if new.cursor_icon != old.cursor_icon {
+            self.window.set_cursor(new.cursor_icon);
+        }
         if new.fullscreen != old.fullscreen {
             self.window.set_fullscreen(fullscreen(new));
         }

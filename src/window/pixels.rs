@@ -3,7 +3,8 @@
 use glam::UVec2;
 
 use crate::cpu::Cpu;
-use crate::scene::Image;
+use crate::error::Error;
+use crate::scene::{Color, Image};
 
 /// Rows that a thread takes at a time.
 const BAND: usize = 64;
@@ -27,6 +28,17 @@ pub(super) fn stretch(image: &Image, buffer: &mut [u32], size: UVec2, cpu: &Cpu)
             }
         }
     });
+}
+
+/// The same, as an image to draw more on.
+pub(super) fn enlarged(image: &Image, size: UVec2, cpu: &Cpu) -> Result<Image, Error> {
+    let mut enlarged = Image::new(size.x, size.y, Color::BLACK)?;
+    let columns: Vec<_> = (0..size.x as usize).map(|x| nearest(x, size.x, image.width())).collect();
+    cpu.for_each(enlarged.pixels_mut().chunks_mut(size.x as usize).enumerate(), |(y, row)| {
+        let source = &image.pixels()[nearest(y, size.y, image.height()) * image.width() as usize..];
+        row.iter_mut().zip(&columns).for_each(|(out, &x)| *out = source[x]);
+    });
+    Ok(enlarged)
 }
 
 /// Which of `source` pixels holds the centre of pixel `index` of `target` across the same span.

@@ -161,3 +161,32 @@ fn the_viewer_orbits_resets_and_quits_on_escape() {
     x.xdotool("key Escape");
     assert!(viewer.exit_status().success());
 }
+
+#[test]
+#[cfg(feature = "gltf")]
+fn a_model_is_animated_only_when_a_time_is_given() {
+    let folder = ModelFolder::new();
+    let mut gltf = crate::gltf_builder::Gltf::triangle();
+    for (name, x) in [("right", 2.0), ("left", -2.0)] {
+        gltf.clip(
+            name,
+            (0, "translation"),
+            "LINEAR",
+            &[0.0, 1.0],
+            &[[x / 4.0, 0.0, 0.0], [x, 0.0, 0.0]],
+        );
+    }
+    let mut moved = gltf.clone();
+    let render = |gltf: &crate::gltf_builder::Gltf, flags: &str| {
+        std::fs::write(folder.0.path().join("model.glb"), gltf.glb()).unwrap();
+        folder.render(&format!("model.glb --eye 0,0,6 --target 0,0,0 --no-shadows {flags}"))
+    };
+    let mut pictures = vec![render(&gltf, "")];
+    for (flags, x) in [("--time 0", 0.5), ("--time 0.5", 1.25), ("--time 9 --animation left", -2.0)]
+    {
+        moved.json["nodes"][0]["translation"] = serde_json::json!([x, 0, 0]);
+        let picture = render(&gltf, flags);
+        assert!(picture == render(&moved, "") && !pictures.contains(&picture), "{flags}");
+        pictures.push(picture);
+    }
+}

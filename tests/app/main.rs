@@ -1,5 +1,6 @@
 //! The app, driven as a user's test would drive it.
 
+mod animation;
 mod child;
 #[cfg(feature = "cli")]
 mod command;
@@ -7,16 +8,27 @@ mod controls;
 mod cycles;
 mod environment;
 mod failures;
+#[cfg(feature = "text")]
+mod from_bevy;
+#[cfg(all(feature = "cli", feature = "gltf"))]
+#[path = "../load/gltf_builder.rs"]
+#[allow(dead_code, reason = "the loaders' tests use the rest")]
+mod gltf_builder;
 mod input;
 mod manual;
 mod memory;
 mod order;
+mod pausing;
+mod picking;
 mod recording;
 mod snapshots;
 mod states;
 mod stepping;
 mod threads;
 mod timers;
+mod typing_and_touch;
+#[cfg(feature = "egui")]
+mod widgets;
 #[cfg(all(feature = "window", target_os = "linux"))]
 mod window;
 
@@ -44,7 +56,8 @@ fn take_log(app: &mut App) -> String {
 }
 
 #[track_caller]
-fn assert_says(text: &str, phrases: &[&str]) {
+fn assert_says(text: impl ToString, phrases: &[&str]) {
+    let text = text.to_string();
     for phrase in phrases {
         assert!(text.contains(phrase), "`{phrase}` is not in:\n{text}");
     }

@@ -3,6 +3,8 @@
 mod blending;
 mod clipping;
 mod extremes;
+#[cfg(feature = "text")]
+mod fonts;
 mod images;
 mod picture;
 mod pixel_lab;

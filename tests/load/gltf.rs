@@ -251,11 +251,10 @@ fn what_is_skipped_is_a_warning() {
     gltf.json["images"][0] = json!({ "uri": "gone.png" });
     gltf.json["extensionsUsed"] =
         json!(["VENDOR_glitter", "KHR_animation_pointer", "KHR_materials_unlit"]);
-    gltf.primitive()["targets"] = json!([{ "POSITION": 0 }]);
     gltf.push("scenes", json!({}));
     gltf.clip("glow", (0, "pointer"), "STEP", &[0.0], &[[0.0; 3]]);
     gltf.json["animations"][0]["channels"][0]["target"] = json!({ "path": "pointer" });
     let warnings = gltf.load().warnings().concat();
-    assert_says(&warnings, &["model.glb", "gone.png", "glitter", "pointer", "morph", "2 scenes"]);
+    assert_says(&warnings, &["model.glb", "gone.png", "glitter", "pointer", "2 scenes"]);
     assert!(!warnings.contains("unlit"));
 }

@@ -91,7 +91,7 @@ impl Gltf {
         values: &[[f32; N]],
     ) {
         let input = self.accessor("SCALAR", FLOAT, times);
-        let output = self.accessor(&format!("VEC{N}"), FLOAT, values);
+        let output = self.accessor(["SCALAR", "VEC2", "VEC3", "VEC4"][N - 1], FLOAT, values);
         self.push(
             "animations",
             json!({

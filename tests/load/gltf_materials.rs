@@ -1,6 +1,7 @@
 //! glTF's material extensions draw as the same settings do in code.
 
 use rastrum::LoadOptions;
+use rastrum::PbrMap;
 use rastrum::prelude::*;
 use serde_json::{Value, json};
 

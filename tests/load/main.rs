@@ -19,6 +19,8 @@ mod gltf_errors;
 mod gltf_materials;
 #[cfg(feature = "gltf")]
 mod gltf_scenes;
+#[cfg(feature = "gltf")]
+mod morphs;
 mod mtl;
 mod mutations;
 mod obj_errors;
@@ -27,6 +29,10 @@ mod obj_text;
 mod options;
 mod pictures;
 mod ply;
+#[cfg(feature = "gltf")]
+mod pointers;
+#[cfg(feature = "gltf")]
+mod samplers;
 mod spawning;
 mod stl;
 

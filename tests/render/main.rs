@@ -3,6 +3,7 @@
 mod atmosphere;
 mod cameras;
 mod clipping;
+mod conveniences;
 mod coverage;
 mod custom_shading;
 mod cut_outs;

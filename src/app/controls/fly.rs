@@ -30,11 +30,13 @@ pub struct FlyControls {
     pub sensitivity: f32,
     /// Whether it responds.
     pub enabled: bool,
+    /// The direction that it turns about, and rises along: +Y by default.
+    pub up: Vec3,
 }
 
 impl Default for FlyControls {
     fn default() -> Self {
-        Self { speed: 3.0, sensitivity: 1.0, enabled: true }
+        Self { speed: 3.0, sensitivity: 1.0, enabled: true, up: Vec3::Y }
     }
 }
 
@@ -42,6 +44,11 @@ impl FlyControls {
     /// Sets [`FlyControls::speed`].
     pub fn with_speed(self, speed: f32) -> Self {
         Self { speed, ..self }
+    }
+
+    /// Sets [`FlyControls::up`].
+    pub fn with_up(self, up: Vec3) -> Self {
+        Self { up, ..self }
     }
 
     /// Sets [`FlyControls::sensitivity`].
@@ -66,10 +73,13 @@ pub(super) fn fly(
             continue;
         }
         let drag = |button| pointer.drag(entity, camera, button);
-        let look =
-            pointer.grabbed_motion().unwrap_or(drag(MouseButton::Left) + drag(MouseButton::Right));
+        let up = controls.up.normalize_or(Vec3::Y);
+        let dragged = drag(MouseButton::Left)
+            + drag(MouseButton::Right)
+            + pointer.gesture(entity, camera).swipe;
+        let look = pointer.grabbed_motion().unwrap_or(dragged);
         if look != Vec2::ZERO {
-            let rotation = yaw_and_pitch(&transform, look * FRAC_PI_2 * controls.sensitivity);
+            let rotation = yaw_and_pitch(&transform, up, look * FRAC_PI_2 * controls.sensitivity);
             transform.rotate(rotation);
         }
 
@@ -81,10 +91,10 @@ pub(super) fn fly(
 
         let heading = transform.forward() * (held(&[KeyW, ArrowUp]) - held(&[KeyS, ArrowDown]))
             + transform.right() * (held(&[KeyD, ArrowRight]) - held(&[KeyA, ArrowLeft]))
-            + Vec3::Y * (held(&[KeyE]) - held(&[KeyQ]));
+            + up * (held(&[KeyE]) - held(&[KeyQ]));
         if let Some(direction) = heading.try_normalize() {
             let boost = if keys.any_pressed([ShiftLeft, ShiftRight]) { BOOST } else { 1.0 };
-            transform.translation += direction * controls.speed * boost * time.delta_secs();
+            transform.translation += direction * controls.speed * boost * time.real_delta_secs();
         }
     }
 }

@@ -10,7 +10,7 @@ use bevy_ecs::prelude::*;
 pub use self::fly::FlyControls;
 pub use self::orbit::OrbitControls;
 use self::pointer::MouseTargets;
-use super::input::Mouse;
+use super::input::{Mouse, Touches};
 use super::schedules::{self, PreUpdate};
 use super::screen::Screen;
 use crate::scene::Camera;
@@ -20,8 +20,14 @@ pub(super) fn install(world: &mut World) {
     schedules::entry(world, PreUpdate).add_systems((find_mouse_targets, orbit::orbit, fly::fly));
 }
 
+/// Says whether the present drag is for something other than a camera.
+pub(super) fn ignore_drags(world: &mut World, ignore: bool) {
+    world.resource_mut::<MouseTargets>().ignores_drags = ignore;
+}
+
 fn find_mouse_targets(
     mouse: Res<Mouse>,
+    touches: Res<Touches>,
     screen: Res<Screen>,
     cameras: Query<(Entity, &Camera, Option<&OrbitControls>, Option<&FlyControls>)>,
     mut targets: ResMut<MouseTargets>,
@@ -29,5 +35,5 @@ fn find_mouse_targets(
     let cameras = cameras.iter().map(|(entity, camera, orbit, fly)| {
         (entity, camera, orbit.is_some_and(|it| it.enabled) || fly.is_some_and(|it| it.enabled))
     });
-    *targets = MouseTargets::find(&mouse, &screen, cameras);
+    targets.update(&mouse, &touches, &screen, cameras);
 }

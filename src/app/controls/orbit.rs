@@ -14,7 +14,9 @@ use crate::scene::{Camera, GlobalTransform, Mesh, Projection, Transform};
 /// Lets the mouse move a [`Camera`] around a point.
 ///
 /// Dragging with the left button orbits. Dragging with the right or middle button, or with Shift,
-/// pans. The wheel zooms. Every movement is in proportion to the distance from the point, so it
+/// pans. The wheel zooms. One finger orbits, and two pan and pinch.
+///
+/// Every movement is in proportion to the distance from the point, so it
 /// suits a scene of any size. Without input, the camera's [`Transform`] is left alone.
 #[derive(Component, Clone, Debug)]
 #[require(Camera)]
@@ -30,13 +32,15 @@ pub struct OrbitControls {
     pub sensitivity: f32,
     /// Whether it responds.
     pub enabled: bool,
+    /// The direction that it turns about: +Y by default. CAD models and scans often have +Z.
+    pub up: Vec3,
     /// The default target, and the camera's transform for which it holds.
     default_target: Option<(Vec3, Transform)>,
 }
 
 impl Default for OrbitControls {
     fn default() -> Self {
-        Self { target: None, sensitivity: 1.0, enabled: true, default_target: None }
+        Self { target: None, sensitivity: 1.0, enabled: true, up: Vec3::Y, default_target: None }
     }
 }
 
@@ -44,6 +48,11 @@ impl OrbitControls {
     /// Controls with this [`target`](OrbitControls::target).
     pub fn around(target: Vec3) -> Self {
         Self { target: Some(target), ..Self::default() }
+    }
+
+    /// Sets [`OrbitControls::up`].
+    pub fn with_up(self, up: Vec3) -> Self {
+        Self { up, ..self }
     }
 
     /// Sets [`OrbitControls::sensitivity`].
@@ -64,13 +73,15 @@ pub(super) fn orbit(
 ) {
     for (entity, mut controls, mut transform, mut camera, parent) in &mut cameras {
         let drag = |button| pointer.drag(entity, &camera, button);
-        let mut orbit = drag(MouseButton::Left);
-        let mut pan = drag(MouseButton::Right) + drag(MouseButton::Middle);
+        let gesture = pointer.gesture(entity, &camera);
+        let mut orbit = drag(MouseButton::Left) + gesture.swipe;
+        let mut pan = drag(MouseButton::Right) + drag(MouseButton::Middle) + gesture.pan;
         if keys.any_pressed([KeyCode::ShiftLeft, KeyCode::ShiftRight]) {
             pan += std::mem::take(&mut orbit);
         }
         let lines = pointer.scroll(entity, &camera);
-        if !controls.enabled || (orbit == Vec2::ZERO && pan == Vec2::ZERO && lines == 0.0) {
+        let zooms = lines != 0.0 || gesture.spread != 1.0;
+        if !controls.enabled || (orbit == Vec2::ZERO && pan == Vec2::ZERO && !zooms) {
             continue;
         }
 
@@ -88,7 +99,8 @@ pub(super) fn orbit(
                 point_looked_at(&transform, candidates.filter_map(local))
             });
 
-        let rotation = yaw_and_pitch(&transform, orbit * PI * controls.sensitivity);
+        let up = controls.up.normalize_or(Vec3::Y);
+        let rotation = yaw_and_pitch(&transform, up, orbit * PI * controls.sensitivity);
         transform.rotate_around(target, rotation);
 
         // The target follows the cursor.
@@ -98,8 +110,8 @@ pub(super) fn orbit(
         transform.translation += shift;
         target += shift;
 
-        if lines != 0.0 {
-            let factor = math::powf(ZOOM_PER_LINE, lines * controls.sensitivity);
+        if zooms {
+            let factor = math::powf(ZOOM_PER_LINE, lines * controls.sensitivity) / gesture.spread;
             zoom(&mut camera.projection, &mut transform, target, factor);
         }
         match &mut controls.target {

@@ -4,7 +4,7 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 use glam::Vec2;
 
-use crate::app::input::{Mouse, MouseButton};
+use crate::app::input::{Mouse, MouseButton, Touches};
 use crate::app::screen::{Screen, Window};
 use crate::scene::{Background, Camera};
 
@@ -12,20 +12,26 @@ use crate::scene::{Background, Camera};
 /// as far as dragging across the height of its viewport does.
 const GRABBED_MOTION_PER_HEIGHT: f32 = 720.0;
 
-/// The topmost camera where the last drag began, and the one where the cursor is.
+/// The topmost camera where the last drag began, the one where the cursor is, and the one where the
+/// first finger came down.
 #[derive(Resource, Default)]
 pub(super) struct MouseTargets {
     drag: Option<Entity>,
     wheel: Option<Entity>,
+    touch: Option<Entity>,
+    /// Whether the drag is moving an entity instead.
+    pub ignores_drags: bool,
 }
 
 impl MouseTargets {
     /// Chooses among `cameras`, each of which comes with whether it has controls that respond.
-    pub fn find<'a>(
+    pub fn update<'a>(
+        &mut self,
         mouse: &Mouse,
+        touches: &Touches,
         screen: &Screen,
         cameras: impl Iterator<Item = (Entity, &'a Camera, bool)> + Clone,
-    ) -> Self {
+    ) {
         // A see-through camera without controls is a layer over another view, such as a cockpit.
         let cameras = cameras.filter(|&(_, camera, has_controls)| {
             let is_see_through =
@@ -39,17 +45,25 @@ impl MouseTargets {
             });
             under.max_by_key(|&(entity, camera, _)| camera.rank(entity)).map(|(entity, ..)| entity)
         };
-        Self {
-            drag: mouse.last_press().and_then(topmost_at),
-            wheel: mouse.position().and_then(topmost_at),
-        }
+        self.drag = mouse.last_press().and_then(topmost_at);
+        self.wheel = mouse.position().and_then(topmost_at);
+        self.touch = touches.all().first().and_then(|first| topmost_at(first.start_position()));
     }
+}
+
+/// How far one finger or two have moved, in heights of a viewport.
+pub(super) struct Gesture {
+    pub swipe: Vec2,
+    pub pan: Vec2,
+    /// How many times as far apart the two have come.
+    pub spread: f32,
 }
 
 /// The mouse, as each camera sees it. If the cursor has no position, every camera responds.
 #[derive(SystemParam)]
 pub(super) struct Pointer<'w> {
     mouse: Res<'w, Mouse>,
+    touches: Res<'w, Touches>,
     screen: Res<'w, Screen>,
     window: Res<'w, Window>,
     targets: Res<'w, MouseTargets>,
@@ -70,7 +84,26 @@ impl Pointer<'_> {
             false => self.viewport_size(camera).y,
         };
         let drag = self.mouse.drag(button) / height;
-        if is_target && camera.is_active { drag } else { Vec2::ZERO }
+        if is_target && camera.is_active && !self.targets.ignores_drags { drag } else { Vec2::ZERO }
+    }
+
+    /// What the fingers that came down on the camera did in this step.
+    pub fn gesture(&self, entity: Entity, camera: &Camera) -> Gesture {
+        let none = Gesture { swipe: Vec2::ZERO, pan: Vec2::ZERO, spread: 1.0 };
+        if self.targets.touch != Some(entity) || self.targets.ignores_drags {
+            return none;
+        }
+        let height = self.viewport_size(camera).y;
+        match self.touches.all() {
+            [] => none,
+            [only] => Gesture { swipe: only.delta() / height, ..none },
+            [first, second, ..] => {
+                let apart = first.position() - second.position();
+                let before = apart - (first.delta() - second.delta());
+                let spread = apart.length().max(1.0) / before.length().max(1.0);
+                Gesture { pan: (first.delta() + second.delta()) / (2.0 * height), spread, ..none }
+            }
+        }
     }
 
     /// If the cursor is grabbed, all of this step's motion, in the units of [`Pointer::drag`].

@@ -1,43 +1,31 @@
-//! Input events, and applying them to the resources that systems read.
+//! Applying input events to the resources that systems read.
+
+use std::collections::{BTreeMap, BTreeSet};
 
 use bevy_ecs::component::Mutable;
+use bevy_ecs::message::MessageRegistry;
 use bevy_ecs::prelude::*;
-use glam::{UVec2, Vec2};
 
 use super::buttons::ButtonInput;
+use super::event::{FileDragAndDrop, InputEvent};
+use super::keyboard::{Key, KeyboardInput};
 use super::keys::KeyCode;
 use super::mouse::{Mouse, MouseButton};
+use super::touch::Touches;
 use crate::app::screen::Screen;
 
-/// Something that the person at the window did. Positions are in frame pixels.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum InputEvent {
-    Key {
-        key: KeyCode,
-        pressed: bool,
-    },
-    Button {
-        button: MouseButton,
-        pressed: bool,
-    },
-    /// The cursor is here, or has left the window.
-    Cursor(Option<Vec2>),
-    /// The mouse moved, in its own units, while the cursor was grabbed and did not.
-    #[cfg_attr(not(feature = "window"), expect(dead_code, reason = "only a window can grab"))]
-    Motion(Vec2),
-    /// The wheel turned, in lines.
-    Scroll(Vec2),
-    Focus(bool),
-    Resized {
-        frame_size: UVec2,
-        scale_factor: f32,
-    },
-}
+/// Sees each step's events first, and may take some out.
+#[derive(Resource, Clone, Copy)]
+pub(in crate::app) struct InputFilter(pub fn(&mut World, &mut Vec<InputEvent>));
 
 pub(in crate::app) fn install(world: &mut World) {
     world.init_resource::<ButtonInput<KeyCode>>();
     world.init_resource::<ButtonInput<MouseButton>>();
     world.init_resource::<Mouse>();
+    world.init_resource::<ButtonInput<Key>>();
+    world.init_resource::<Touches>();
+    MessageRegistry::register_message::<KeyboardInput>(world);
+    MessageRegistry::register_message::<FileDragAndDrop>(world);
 }
 
 /// Events on their way to the world.
@@ -50,31 +38,58 @@ pub(in crate::app) struct Queue {
     /// `FixedUpdate` may run twice in a step or not at all, so it has a record of its own, which
     /// is cleared when it has run.
     for_fixed_update: Devices,
+    /// What each key that is down meant when it went down. By its release, Shift may have changed that.
+    meanings: BTreeMap<KeyCode, Key>,
+    /// The keys that a script is holding.
+    pub(super) scripted: BTreeSet<KeyCode>,
 }
 
 impl Queue {
-    /// Forgets what happened in the last step, and records what has happened since.
-    pub fn deliver(&mut self, world: &mut World) {
+    /// Forgets what happened in the last step, and records what has happened since. Returns those events.
+    pub fn deliver(&mut self, world: &mut World) -> Vec<InputEvent> {
+        let mut events = std::mem::replace(&mut self.next, std::mem::take(&mut self.later));
+        if let Some(&InputFilter(filter)) = world.get_resource() {
+            filter(world, &mut events);
+        }
         let mut devices = Devices::of(world);
         let mut screen = *world.resource::<Screen>();
         devices.forget_changes();
-        for event in self.next.drain(..) {
-            devices.apply(event, &screen);
-            self.for_fixed_update.apply(event, &screen);
+        for event in &mut events {
             match event {
-                InputEvent::Focus(is_focused) => screen.is_focused = is_focused,
-                InputEvent::Resized { frame_size, scale_factor } => {
-                    screen.size = Some(frame_size);
-                    screen.scale_factor = scale_factor;
+                InputEvent::Key(key) => {
+                    self.pair_with_press(key);
+                    world.write_message(key.clone());
                 }
+                InputEvent::File(file) => _ = world.write_message(file.clone()),
+                InputEvent::Focus(false) => self.meanings.clear(),
                 _ => {}
             }
+            devices.apply(event, &screen);
+            self.for_fixed_update.apply(event, &screen);
+            screen.apply(event);
         }
-        std::mem::swap(&mut self.next, &mut self.later);
+        world.resource_mut::<ButtonInput<Key>>().set_if_neq(devices.logical_keys);
+        world.resource_mut::<Touches>().set_if_neq(devices.touches);
         world.resource_mut::<ButtonInput<KeyCode>>().set_if_neq(devices.keys);
         world.resource_mut::<ButtonInput<MouseButton>>().set_if_neq(devices.buttons);
         world.resource_mut::<Mouse>().set_if_neq(devices.mouse);
         world.resource_mut::<Screen>().set_if_neq(screen);
+        events
+    }
+
+    /// Makes a key come up as what it went down as.
+    fn pair_with_press(&mut self, key: &mut KeyboardInput) {
+        let Some(code) = key.key_code else { return };
+        if key.is_pressed {
+            self.meanings.entry(code).or_insert(key.logical_key);
+        } else {
+            key.logical_key = self.meanings.remove(&code).unwrap_or(key.logical_key);
+        }
+    }
+
+    /// Drops what `FixedUpdate` has yet to see.
+    pub fn skip_fixed_step(&mut self) {
+        self.for_fixed_update.forget_changes();
     }
 
     /// Calls `run` while the input resources hold what has happened since the last fixed timestep.
@@ -91,12 +106,14 @@ impl Queue {
     }
 }
 
-/// The resources that describe the keyboard and the mouse.
+/// The resources that describe the keyboard, the mouse and the fingers.
 #[derive(Default)]
 struct Devices {
     keys: ButtonInput<KeyCode>,
     buttons: ButtonInput<MouseButton>,
     mouse: Mouse,
+    logical_keys: ButtonInput<Key>,
+    touches: Touches,
 }
 
 impl Devices {
@@ -105,6 +122,8 @@ impl Devices {
             keys: world.resource::<ButtonInput<KeyCode>>().clone(),
             buttons: world.resource::<ButtonInput<MouseButton>>().clone(),
             mouse: world.resource::<Mouse>().clone(),
+            logical_keys: world.resource::<ButtonInput<Key>>().clone(),
+            touches: world.resource::<Touches>().clone(),
         }
     }
 
@@ -115,20 +134,32 @@ impl Devices {
         swap(&mut self.keys, world);
         swap(&mut self.buttons, world);
         swap(&mut self.mouse, world);
+        swap(&mut self.logical_keys, world);
+        swap(&mut self.touches, world);
     }
 
     fn forget_changes(&mut self) {
         self.keys.clear();
         self.buttons.clear();
+        self.logical_keys.clear();
+        self.touches.clear();
         self.mouse = self.mouse.without_motion();
     }
 
     /// `screen` is as it was before the event.
-    fn apply(&mut self, event: InputEvent, screen: &Screen) {
-        let Self { keys, buttons, mouse } = self;
-        match event {
-            InputEvent::Key { key, pressed: true } => keys.press(key),
-            InputEvent::Key { key, pressed: false } => keys.release(key),
+    fn apply(&mut self, event: &InputEvent, screen: &Screen) {
+        let Self { keys, buttons, mouse, logical_keys, touches } = self;
+        match *event {
+            InputEvent::Key(KeyboardInput { repeat: true, .. }) | InputEvent::File(_) => {}
+            InputEvent::Key(KeyboardInput { key_code, logical_key, is_pressed: true, .. }) => {
+                key_code.into_iter().for_each(|code| keys.press(code));
+                logical_keys.press(logical_key);
+            }
+            InputEvent::Key(KeyboardInput { key_code, logical_key, .. }) => {
+                key_code.into_iter().for_each(|code| keys.release(code));
+                logical_keys.release(logical_key);
+            }
+            InputEvent::Touch { id, position } => touches.apply(id, position),
             InputEvent::Button { button, pressed: true } => {
                 buttons.press(button);
                 mouse.start_drag();
@@ -142,9 +173,11 @@ impl Devices {
                 // Their releases will go to some other window.
                 keys.release_all();
                 buttons.release_all();
+                logical_keys.release_all();
+                touches.lift_all();
             }
             InputEvent::Resized { scale_factor, .. } => {
-                mouse.rescale(screen.scale_factor, scale_factor)
+                mouse.rescale(screen.scale_factor(), scale_factor)
             }
         }
     }

@@ -1,128 +1,185 @@
-//! Animation clips: which node each channel moves, and through which keyframes.
+//! Animation clips: the keyframes of each channel, gathered into tracks.
 
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
-use glam::Vec4;
+use glam::{BVec4, Vec4};
 use gltf_json::accessor::Type;
 use gltf_json::animation as source;
+use gltf_json::validation::Checked::{Invalid, Valid};
 
 use super::accessor::Accessor;
 use super::document::{Document, check_finite, get, known};
+use super::targets::{Target, Targets};
 use crate::error::{Error, ErrorKind};
 use crate::load::errors::malformed;
-use crate::load::model::Model;
 use crate::load::report::Report;
-use crate::scene::animation::{Clip, Interpolation, Property, Track};
+use crate::math::EaseFunction;
+use crate::scene::MaterialProperties;
+use crate::scene::animation::{AnimationClip, Curve, Interpolation, Property, Subject, Track};
 
 /// Channels can share their keyframes, so a small file could expand to billions of them.
 const MAX_KEYFRAMES: usize = 1 << 24;
 
+/// The tracks of each of the file's animations.
 pub(super) fn read(
     document: &Document,
-    model: &Model,
-    node_indices: &[Option<usize>],
+    targets: &Targets,
     report: &mut Report,
-) -> Result<Vec<Clip>, Error> {
-    let mut reader = Reader { document, model, node_indices, keyframes: 0 };
+) -> Result<Vec<Vec<Track>>, Error> {
+    let mut reader = Reader { document, targets, keyframes: 0 };
     let mut clips = Vec::new();
     for (index, animation) in document.root.animations.iter().enumerate() {
-        let mut tracks = Vec::new();
+        let mut tracks = BTreeMap::new();
         for (number, channel) in animation.channels.iter().enumerate() {
-            let track = reader.track(animation, channel, report);
-            tracks.extend(track.map_err(|e| e.at(format!("animation {index} channel {number}")))?);
+            let curves = reader.channel(index, number);
+            let curves =
+                match curves.map_err(|e| e.at(format!("animation {index} channel {number}"))) {
+                    Ok(curves) => curves,
+                    Err(error) if error.kind() == ErrorKind::Limit || moves_a_node(channel) => {
+                        return Err(error);
+                    }
+                    // The rest of the clip is still worth playing.
+                    Err(error) => {
+                        document.warn(report, format!("skipped {error}"));
+                        continue;
+                    }
+                };
+            for (Target { object, property, rest, .. }, curve) in curves {
+                let track = match tracks.entry((object, property.key())) {
+                    Entry::Occupied(known) => known.into_mut(),
+                    Entry::Vacant(new) => {
+                        let Some(subject) = targets.subject(object) else { continue };
+                        charge_track(document, &subject)?;
+                        new.insert(Track { subject, property, curves: Vec::new(), rest })
+                    }
+                };
+                track.curves.push(curve);
+            }
         }
-        let name = animation.name.clone().filter(|name| !name.is_empty());
-        let ends = tracks.iter().filter_map(|track| track.times.last().copied());
-        clips.push(Clip {
-            name: name.unwrap_or_else(|| format!("Animation{index}")),
-            duration: ends.fold(0.0, f32::max),
-            tracks,
-        });
+        clips.push(tracks.into_values().collect());
     }
-    number_repeated_names(&mut clips);
     Ok(clips)
 }
 
-/// The indices of those of a track's values that are not the slopes of a cubic one.
-pub(super) fn key_indices(track: &Track) -> impl Iterator<Item = usize> + use<> {
-    let is_cubic = track.interpolation == Interpolation::Cubic;
-    (0..track.times.len()).map(move |key| if is_cubic { 3 * key + 1 } else { key })
-}
-
+/// Names the tracks of each of the file's animations.
+///
 /// Clips are played by name, but glTF lets several share one. The first keeps it, and the others
 /// become `name.2`, `name.3` and so on, skipping any name that the file uses itself.
-fn number_repeated_names(clips: &mut [Clip]) {
-    let mut taken: BTreeSet<String> = clips.iter().map(|clip| clip.name.clone()).collect();
+pub(super) fn into_clips(document: &Document, tracks: Vec<Vec<Track>>) -> Vec<AnimationClip> {
+    let name = |(index, animation): (usize, &source::Animation)| {
+        let given = animation.name.clone().filter(|name| !name.is_empty());
+        given.unwrap_or_else(|| format!("Animation{index}"))
+    };
+    let mut names: Vec<String> = document.root.animations.iter().enumerate().map(name).collect();
+    let mut taken: BTreeSet<String> = names.iter().cloned().collect();
     let mut last_numbers = BTreeMap::new();
-    for clip in clips {
-        let Some(number) = last_numbers.get_mut(&clip.name) else {
-            last_numbers.insert(clip.name.clone(), 1_usize);
+    for name in &mut names {
+        let Some(number) = last_numbers.get_mut(name) else {
+            last_numbers.insert(name.clone(), 1_usize);
             continue;
         };
-        clip.name = loop {
+        *name = loop {
             *number += 1;
-            let numbered = format!("{}.{number}", clip.name);
+            let numbered = format!("{name}.{number}");
             if taken.insert(numbered.clone()) {
                 break numbered;
             }
         };
     }
+    names
+        .iter()
+        .zip(tracks)
+        .map(|(name, tracks)| AnimationClip::from_tracks(name, tracks))
+        .collect()
+}
+
+fn moves_a_node(channel: &source::Channel) -> bool {
+    !matches!(channel.target.path, Invalid | Valid(source::Property::MorphTargetWeights))
+}
+
+fn charge_track(document: &Document, subject: &Subject) -> Result<(), Error> {
+    // A part whose material is animated gets a copy of its own.
+    let (count, each) = match subject {
+        Subject::Parts(parts) => (parts.len(), size_of::<MaterialProperties>()),
+        Subject::Nodes(nodes) => (nodes.len(), size_of::<Track>()),
+        Subject::Named(_) => (0, 0),
+    };
+    document.budget.charge_each("its animations", count, each)
 }
 
 struct Reader<'a> {
     document: &'a Document<'a>,
-    model: &'a Model,
-    node_indices: &'a [Option<usize>],
+    targets: &'a Targets<'a>,
     keyframes: usize,
 }
 
 impl Reader<'_> {
-    /// `None` for a channel that moves nothing in the scene.
-    fn track(
-        &mut self,
-        animation: &source::Animation,
-        channel: &source::Channel,
-        report: &mut Report,
-    ) -> Result<Option<Track>, Error> {
+    /// What one channel of an animation sets, and how.
+    fn channel(&mut self, index: usize, number: usize) -> Result<Vec<(Target, Curve)>, Error> {
         let document = self.document;
-        get(&document.root.nodes, channel.target.node, "node")?;
-        let (property, shape) = match known(&channel.target.path, "path") {
-            Ok(source::Property::Translation) => (Property::Translation, Type::Vec3),
-            Ok(source::Property::Rotation) => (Property::Rotation, Type::Vec4),
-            Ok(source::Property::Scale) => (Property::Scale, Type::Vec3),
-            Ok(source::Property::MorphTargetWeights) | Err(_) => {
-                document.warn(report, "skipped animation of other things than nodes' transforms");
-                return Ok(None);
-            }
-        };
-        let Some(node) = self.node_indices[channel.target.node.value()] else { return Ok(None) };
-        let sampler = get(&animation.samplers, channel.sampler, "sampler")?;
-        let (interpolation, values_per_key) = match known(&sampler.interpolation, "interpolation")?
-        {
+        let targets = self.targets_of(index, number)?;
+        let Some(first) = targets.first() else { return Ok(Vec::new()) };
+        let animation = &document.root.animations[index];
+        let sampler = get(&animation.samplers, animation.channels[number].sampler, "sampler")?;
+        let (interpolation, per_key) = match known(&sampler.interpolation, "interpolation")? {
             source::Interpolation::Step => (Interpolation::Step, 1),
-            source::Interpolation::Linear => (Interpolation::Linear, 1),
+            source::Interpolation::Linear => (Interpolation::Linear(EaseFunction::Linear), 1),
             source::Interpolation::CubicSpline => (Interpolation::Cubic, 3),
         };
+        let shape = [Type::Scalar, Type::Vec2, Type::Vec3, Type::Vec4][first.components.len() - 1];
         let times = Accessor::open(document, sampler.input, &[Type::Scalar])?;
         let values = Accessor::open(document, sampler.output, &[shape])?;
-        self.count(times.count)?;
-        if times.count == 0 || values.count != times.count * values_per_key {
+        let stride = targets.len();
+        let keyframes = times.count.saturating_mul(stride);
+        self.count(keyframes)?;
+        if keyframes == 0 || values.count != keyframes * per_key {
             return Err(malformed(format!(
                 "it has {} values for {} times",
                 values.count, times.count
             )));
         }
-        let bytes_per_key = size_of::<f32>() + values_per_key * size_of::<Vec4>();
-        document.budget.charge_each("its animations", times.count, bytes_per_key)?;
+        let bytes_per_key = size_of::<f32>() + per_key * size_of::<Vec4>();
+        document.budget.charge_each("its animations", keyframes, bytes_per_key)?;
+        document.budget.charge_each("its animations", stride, 4 * size_of::<Curve>())?;
         let times: Vec<f32> = (0..times.count).map(|key| times.floats(key, [0.0])[0]).collect();
-        let values: Vec<Vec4> =
-            (0..values.count).map(|key| values.floats(key, [0.0; 4]).into()).collect();
-        check_finite(times.iter().copied().chain(values.iter().flat_map(Vec4::to_array)))?;
+        check_finite(times.iter().copied())?;
         if !times.is_sorted() {
             return Err(malformed("its times do not rise"));
         }
-        let rest = property.get(&self.model.nodes[node].transform);
-        Ok(Some(Track { node, property, interpolation, times, values, rest }))
+        let curve = |(offset, target): (usize, Target)| {
+            let value = |at: usize| {
+                let mut numbers = values.floats(at, [0.0; 4]);
+                check_finite(numbers)?;
+                numbers.rotate_right(target.components.start);
+                let is_boolean = matches!(target.property, Property::Visibility);
+                Ok(if is_boolean { Vec4::X * f32::from(numbers[0] != 0.0) } else { numbers.into() })
+            };
+            let values = (offset..values.count).step_by(stride).map(value);
+            let values = values.collect::<Result<_, Error>>()?;
+            let components =
+                BVec4::from_array([0, 1, 2, 3].map(|at| target.components.contains(&at)));
+            Ok((target, Curve { components, interpolation, times: times.clone(), values }))
+        };
+        targets.into_iter().enumerate().map(curve).collect()
+    }
+
+    fn targets_of(&self, index: usize, number: usize) -> Result<Vec<Target>, Error> {
+        let target = &self.document.root.animations[index].channels[number].target;
+        let path = match target.path {
+            Valid(source::Property::Translation) => "translation",
+            Valid(source::Property::Rotation) => "rotation",
+            Valid(source::Property::Scale) => "scale",
+            Valid(source::Property::MorphTargetWeights) => "weights",
+            Invalid => {
+                let target =
+                    &self.document.tree()?["animations"][index]["channels"][number]["target"];
+                let pointer = target["extensions"]["KHR_animation_pointer"]["pointer"].as_str();
+                let missing = || malformed("it has neither a node's path nor a pointer");
+                return self.targets.at_pointer(pointer.ok_or_else(missing)?);
+            }
+        };
+        self.targets.of_node(target.node.value(), path)
     }
 
     fn count(&mut self, keyframes: usize) -> Result<(), Error> {

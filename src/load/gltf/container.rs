@@ -11,6 +11,7 @@ use crate::load::text::Text;
 
 const SUPPORTED_EXTENSIONS: &[&str] = &[
     "EXT_mesh_gpu_instancing",
+    "KHR_animation_pointer",
     "KHR_lights_punctual",
     "KHR_materials_anisotropy",
     "KHR_materials_clearcoat",
@@ -26,6 +27,7 @@ const SUPPORTED_EXTENSIONS: &[&str] = &[
     "KHR_materials_variants",
     "KHR_materials_volume",
     "KHR_mesh_quantization",
+    "KHR_node_visibility",
     "KHR_texture_transform",
 ];
 
@@ -136,9 +138,13 @@ fn supply_optional_fields(tree: &mut Value) {
         scene.entry("nodes").or_insert(Value::Array(Vec::new()));
     }
     for animation in list(tree, "animations") {
-        // Only extensions animate anything but a node, and those get their own warning.
-        if let Some(Value::Array(channels)) = animation.get_mut("channels") {
-            channels.retain(|channel| !channel["target"]["node"].is_null());
+        for channel in list(animation, "channels") {
+            let target = channel.get_mut("target").and_then(Value::as_object_mut);
+            // Only an extension can say what such a channel animates.
+            if let Some(target) = target.filter(|it| it.get("node").is_none_or(Value::is_null)) {
+                target.insert("node".into(), 0.into());
+                target.insert("path".into(), "pointer".into());
+            }
         }
     }
 }

@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
-#[cfg(feature = "meshopt")]
 use std::sync::OnceLock;
 
 use base64::Engine;
@@ -30,6 +29,7 @@ pub(super) struct Document<'a> {
     pub budget: &'a Budget,
     /// The whole file.
     bytes: &'a [u8],
+    tree: OnceLock<Result<Value, Error>>,
     /// For each of the root's buffers, its index in `contents`. Buffers may share a file.
     buffers: Vec<usize>,
     contents: Vec<Cow<'a, [u8]>>,
@@ -71,6 +71,7 @@ impl<'a> Document<'a> {
             files,
             budget: files.budget,
             bytes,
+            tree: OnceLock::new(),
             buffers: Vec::new(),
             contents: Vec::new(),
             data_bytes: 0,
@@ -96,9 +97,12 @@ impl<'a> Document<'a> {
         Ok(document)
     }
 
-    /// The JSON again, with numbers in double precision.
-    pub fn tree(&self) -> Result<Value, Error> {
-        container::tree(self.bytes, self.budget)
+    /// The JSON again, with numbers in double precision and the fields that `root` has no place for.
+    pub fn tree(&self) -> Result<&Value, Error> {
+        self.tree
+            .get_or_init(|| container::tree(self.bytes, self.budget))
+            .as_ref()
+            .map_err(Error::clone)
     }
 
     fn add_buffer(

@@ -13,7 +13,7 @@ use crate::scene::{Material, PbrMap};
 pub(super) const SPECULAR_GLOSSINESS: &str = "pbrSpecularGlossiness";
 
 /// Each map's extension, without its prefix, and its key there.
-const MAPS: [(PbrMap, &str, &str); 13] = [
+pub(super) const MAPS: [(PbrMap, &str, &str); 13] = [
     (PbrMap::Reflectance, "specular", "specularTexture"),
     (PbrMap::ReflectanceTint, "specular", "specularColorTexture"),
     (PbrMap::ReflectanceTint, SPECULAR_GLOSSINESS, "specularGlossinessTexture"),
@@ -131,7 +131,7 @@ impl<'a> ExtensionValues<'a> {
                 ],
             );
         }
-        if material.transmission > 0.0 {
+        if material.transmission > 0.0 || self.has("volume") {
             material = material
                 .with_volume(
                     self.number("volume", "thicknessFactor", 0.0).max(0.0),

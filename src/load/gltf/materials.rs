@@ -8,7 +8,7 @@ use super::material_extensions::{ExtensionValues, SPECULAR_GLOSSINESS};
 use super::textures::{Images, TextureUse};
 use crate::error::Error;
 use crate::load::report::{Report, quoted};
-use crate::scene::{AlphaMode, Material, PbrMap, Shading};
+use crate::scene::{AlphaMode, Material, PbrMap, Shading, Texture};
 
 pub(super) struct Materials {
     listed: Vec<ImportedMaterial>,
@@ -49,6 +49,11 @@ impl Materials {
         })
     }
 
+    /// Those of the listed materials, in order.
+    pub fn identities(&self) -> impl Iterator<Item = usize> {
+        self.listed.iter().map(|listed| listed.material.identity())
+    }
+
     pub fn get(&self, index: Option<Index<json::Material>>) -> Result<&ImportedMaterial, Error> {
         let listed =
             |index: Index<_>| get(&self.listed, Index::new(index.value() as u32), "material");
@@ -58,13 +63,26 @@ impl Materials {
 
 /// Where in a material a map goes.
 #[derive(Clone, Copy)]
-enum Slot {
+pub(super) enum Slot {
     BaseColor,
     MetallicRoughness,
     Normal,
     Emissive,
     Occlusion,
     Extension(PbrMap),
+}
+
+impl Slot {
+    pub fn of(self, material: &mut Material) -> &mut Option<Texture> {
+        match self {
+            Self::BaseColor => &mut material.texture,
+            Self::MetallicRoughness => &mut material.metallic_roughness_texture,
+            Self::Normal => &mut material.normal_texture,
+            Self::Emissive => &mut material.emissive_texture,
+            Self::Occlusion => &mut material.occlusion_texture,
+            Self::Extension(map) => &mut material.extensions_mut().maps[map as usize],
+        }
+    }
 }
 
 /// A material's maps, with that of its colour first.
@@ -132,14 +150,7 @@ fn translate(
             document.warn(report, message);
             continue;
         }
-        match slot {
-            Slot::BaseColor => material.texture = Some(texture),
-            Slot::MetallicRoughness => material.metallic_roughness_texture = Some(texture),
-            Slot::Normal => material.normal_texture = Some(texture),
-            Slot::Emissive => material.emissive_texture = Some(texture),
-            Slot::Occlusion => material.occlusion_texture = Some(texture),
-            Slot::Extension(map) => material = material.with_pbr_texture(map, texture),
-        }
+        *slot.of(&mut material) = Some(texture);
     }
     // If the emission map was skipped, the factor alone would make the whole surface glow.
     if source.emissive_texture.is_some() && material.emissive_texture.is_none() {

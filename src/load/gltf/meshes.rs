@@ -9,19 +9,20 @@ use gltf_json::mesh::{Mode, Primitive, Semantic};
 use super::accessor::Accessor;
 use super::document::{Document, known};
 use super::materials::{ImportedMaterial, Materials};
-use super::skins;
 use super::vertices::Vertices;
+use super::{morphs, skins};
 use crate::error::Error;
 use crate::load::errors::{check_element_count, malformed};
 use crate::load::report::Report;
 use crate::scene::Mesh;
-use crate::scene::animation::Influence;
+use crate::scene::animation::RestShape;
 
 /// A primitive, ready for every node that uses it.
 pub(super) struct ImportedPrimitive<'a> {
     pub mesh: Mesh,
     pub material: &'a ImportedMaterial,
-    pub influences: Option<Arc<[Influence]>>,
+    /// If it has joints or morph targets.
+    pub shape: Option<Arc<RestShape>>,
     /// How many triangles, lines or points it has.
     pub elements: usize,
 }
@@ -52,9 +53,7 @@ pub(super) fn read<'a>(
         document.warn(report, "skipped a primitive with too few vertices to draw");
         return Ok(None);
     }
-    if primitive.targets.as_ref().is_some_and(|targets| !targets.is_empty()) {
-        document.warn(report, "skipped morph targets");
-    }
+
     vertices.total = positions.count;
     let indices = match indices {
         Some(indices) => vertices.select((0..count).map(|at| indices.integers::<1>(at)[0]))?,
@@ -67,12 +66,11 @@ pub(super) fn read<'a>(
     if material.material.maps().next().is_some() && mesh.uvs().is_none() {
         document.warn(report, "a primitive lacks the UVs that its material's maps need");
     }
-    Ok(Some(ImportedPrimitive {
-        mesh,
-        material,
-        influences: skins::influences(&vertices)?,
-        elements,
-    }))
+    let influences = skins::influences(&vertices)?;
+    let targets = morphs::targets(&vertices, report);
+    let shape = (!influences.is_empty() || !targets.is_empty())
+        .then(|| Arc::new(RestShape::new(mesh.clone(), &influences, targets)));
+    Ok(Some(ImportedPrimitive { mesh, material, shape, elements }))
 }
 
 fn element_count(mode: Mode, indices: usize) -> Result<usize, Error> {

@@ -16,13 +16,16 @@ mod materials;
 mod meshes;
 #[cfg(feature = "meshopt")]
 mod meshopt;
+mod morphs;
 mod nodes;
 mod parts;
 mod primitives;
 mod progress;
 mod recenter;
 mod scene;
+mod settings;
 mod skins;
+mod targets;
 mod textures;
 mod variants;
 mod vertices;
@@ -35,6 +38,7 @@ use self::document::Document;
 use self::materials::Materials;
 use self::primitives::Primitives;
 use self::scene::Scene;
+use self::targets::Targets;
 use super::files::Files;
 use super::model::Model;
 use super::options::LoadOptions;
@@ -58,18 +62,20 @@ pub(super) fn read(
     report.advance_to(progress::BUFFERS_READ);
     let materials = Materials::read(&document, report)?;
     let mut model = nodes::read(&document, &scene)?;
+    morphs::add_weights(&mut model, &document, &scene)?;
     let primitives = Primitives::read(&document, &scene, &materials, report)?;
     parts::add(&mut model, &document, &scene, &primitives)?;
     if model.parts.is_empty() {
         document.warn(report, "its scene has no meshes");
     }
-    let mut clips = animations::read(&document, &model, &scene.node_indices, report)?;
-    skins::detach_from_unusable_transforms(&mut model, &clips);
-    model.pose_skins();
+    let targets = Targets::new(&document, &model, &scene, &materials);
+    let mut clips = animations::read(&document, &targets, report)?;
+    skins::detach_from_unusable_transforms(&mut model, &mut clips);
+    model.pose()?;
     recenter::recenter(&mut model, &mut clips, &document, &scene, options)?;
     if model.offset != DVec3::ZERO {
-        model.pose_skins();
+        model.pose()?;
     }
-    model.clips = clips.into();
+    model.clips = animations::into_clips(&document, clips).into();
     Ok(model)
 }

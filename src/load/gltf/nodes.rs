@@ -45,6 +45,9 @@ fn node(document: &Document, source: &json::Node, parent: Option<usize>) -> Resu
             .transpose()
             .map_err(|e| e.at("its camera"))?
             .map(Box::new),
+        is_hidden: (source.extensions.as_ref().and_then(|e| e.others.get("KHR_node_visibility")))
+            .is_some_and(|visibility| visibility["visible"] == false),
+        morph_weights: None,
         light: light_source.map(light).transpose().map_err(|error| error.at("its light"))?,
     })
 }

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
-use std::sync::Arc;
 
 use gltf_json::{self as json, Index};
 
@@ -11,9 +10,9 @@ use super::instances::Instances;
 use super::meshes::ImportedPrimitive;
 use super::primitives::Primitives;
 use super::scene::Scene;
-use super::skins::Skeleton;
+use super::skins;
 use crate::error::{Error, ErrorKind};
-use crate::load::errors::check_element_count;
+use crate::load::errors::{check_element_count, malformed};
 use crate::load::model::{Binding, Model, ModelPart, Node};
 use crate::scene::animation::Skin;
 
@@ -38,12 +37,15 @@ pub(super) fn add(
         let mut measure = || {
             if let Some(Entry::Vacant(new)) = source.skin.map(|skin| skeletons.entry(skin)) {
                 let skin = get(&document.root.skins, *new.key(), "skin")?;
-                let skeleton = Skeleton::read(document, skin, &scene.node_indices)
+                let skeleton = skins::read(document, skin, &scene.node_indices)
                     .map_err(|error| error.at(format!("skin {}", new.key())))?;
                 new.insert(skeleton);
             }
             let instances = Instances::open(document, source)?;
-            let usage = MeshUse { document, primitives, node, source, mesh, instances };
+            let weights = model.nodes[node].morph_weights.as_ref();
+            let target_count = weights.map_or(0, |own| own.weights().len());
+            let usage =
+                MeshUse { document, primitives, node, source, mesh, instances, target_count };
             usage.charge(source.skin.map(|skin| &skeletons[&skin]), &mut totals)?;
             Ok(usage)
         };
@@ -73,6 +75,8 @@ struct MeshUse<'a> {
     source: &'a json::Node,
     mesh: Index<json::Mesh>,
     instances: Option<Instances<'a>>,
+    /// How many morph weights it has.
+    target_count: usize,
 }
 
 impl<'a> MeshUse<'a> {
@@ -96,9 +100,9 @@ impl<'a> MeshUse<'a> {
     }
 
     /// Counts its parts against the limits and the budget.
-    fn charge(&self, skeleton: Option<&Skeleton>, totals: &mut Totals) -> Result<(), Error> {
+    fn charge(&self, skeleton: Option<&Skin>, totals: &mut Totals) -> Result<(), Error> {
         /// Each part has its own posed copy of the mesh.
-        const BYTES_PER_SKINNED_VERTEX: usize = 80;
+        const BYTES_PER_POSED_VERTEX: usize = 80;
         const BYTES_PER_JOINT: usize = 64;
         let copies = self.copies();
         if copies == 0 {
@@ -113,21 +117,18 @@ impl<'a> MeshUse<'a> {
                 let message = format!("the scene is over the limit of {MAX_PARTS} primitives");
                 return Err(Error::new(ErrorKind::Limit, message));
             }
-            let skinning = skeleton.filter(|_| primitive.influences.is_some()).map_or(0, |own| {
-                (primitive.mesh.positions().len().saturating_mul(BYTES_PER_SKINNED_VERTEX))
-                    .saturating_add(own.joints.len() * BYTES_PER_JOINT)
+            let posed = self.bind(primitive, skeleton)?.map_or(0, |Binding { skin, .. }| {
+                (primitive.mesh.positions().len().saturating_mul(BYTES_PER_POSED_VERTEX))
+                    .saturating_add(skin.map_or(0, |skin| skin.joints.len() * BYTES_PER_JOINT))
+                    .saturating_add(self.target_count * 2 * size_of::<f32>())
             });
             let bytes = ModelPart::cost(self.name(primitive), &primitive.material.name);
-            self.document.budget.charge_each(
-                "its parts",
-                copies,
-                bytes.saturating_add(skinning),
-            )?;
+            self.document.budget.charge_each("its parts", copies, bytes.saturating_add(posed))?;
         }
         Ok(())
     }
 
-    fn add_to(&self, model: &mut Model, skeleton: Option<&Skeleton>) -> Result<(), Error> {
+    fn add_to(&self, model: &mut Model, skeleton: Option<&Skin>) -> Result<(), Error> {
         for copy in 0..self.copies() {
             let transform = self.instances.as_ref().map(|all| all.transform(copy)).transpose()?;
             let transform = transform.unwrap_or_default();
@@ -139,20 +140,30 @@ impl<'a> MeshUse<'a> {
                     name: self.name(primitive).to_owned(),
                     material_name: primitive.material.name.clone(),
                     node: if self.is_one_part() { self.node } else { model.add_node(child) },
-                    binding: skeleton.and_then(|skeleton| bind(primitive, skeleton)).transpose()?,
+                    binding: self.bind(primitive, skeleton)?,
                 };
                 model.parts.push(part);
             }
         }
         Ok(())
     }
-}
 
-fn bind(primitive: &ImportedPrimitive, skeleton: &Skeleton) -> Option<Result<Binding, Error>> {
-    let influences = primitive.influences.clone()?;
-    Some(skeleton.check(&influences).map(|()| {
-        let inverse_bind_matrices = skeleton.inverse_bind_matrices.clone();
-        let skin = Skin { bind_mesh: primitive.mesh.clone(), inverse_bind_matrices, influences };
-        Binding { skin: Arc::new(skin), joints: skeleton.joints.clone() }
-    }))
+    /// What deforms a primitive, if anything does.
+    fn bind(
+        &self,
+        primitive: &ImportedPrimitive,
+        skin: Option<&Skin>,
+    ) -> Result<Option<Binding>, Error> {
+        let Some(shape) = primitive.shape.clone() else { return Ok(None) };
+        let skin = skin.filter(|_| shape.last_joint.is_some()).cloned();
+        if let Some((count, joint)) = skin.as_ref().map(|it| it.joints.len()).zip(shape.last_joint)
+            && usize::from(joint) >= count
+        {
+            return Err(malformed(format!(
+                "a vertex uses joint {joint}, but the skin has only {count}"
+            )));
+        }
+        let morphed_by = (shape.target_count() > 0).then_some(self.node);
+        Ok((skin.is_some() || morphed_by.is_some()).then_some(Binding { shape, skin, morphed_by }))
+    }
 }

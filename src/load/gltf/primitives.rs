@@ -88,8 +88,8 @@ fn cost(document: &Document, primitive: &Primitive) -> Cost {
     const BYTES_PER_VERTEX: u64 = 24;
     /// Any other attribute becomes at most four 32-bit numbers.
     const BYTES_PER_ATTRIBUTE: u64 = 16;
-    /// A morph target moves the position, the normal and the tangent.
-    const BYTES_PER_TARGET: u64 = 36;
+    /// Vertices that can be deformed are kept in whole vectors.
+    const LANES: u64 = crate::simd::LANES as u64;
     let count = |index| Accessor::backed_count(document, index) as u64;
     let positions = primitive.attributes.get(&Valid(Semantic::Positions)).copied().map_or(0, count);
     let indices = primitive.indices.map_or(positions, count);
@@ -97,12 +97,18 @@ fn cost(document: &Document, primitive: &Primitive) -> Cost {
         .filter(|name| !matches!(name, Valid(Semantic::Positions | Semantic::Normals)))
         .count() as u64;
     let targets = primitive.targets.as_ref().map_or(0, Vec::len) as u64;
-    let per_vertex = BYTES_PER_VERTEX + others * BYTES_PER_ATTRIBUTE + targets * BYTES_PER_TARGET;
-    let vertices = positions.min(indices).saturating_mul(per_vertex);
+    let is_skinned = primitive.attributes.contains_key(&Valid(Semantic::Joints(0)));
+    let mut per_vertex = BYTES_PER_VERTEX + others * BYTES_PER_ATTRIBUTE;
+    let mut used = positions.min(indices);
+    if is_skinned || targets > 0 {
+        // The positions and normals again, and what each target adds to them.
+        per_vertex += (1 + targets) * BYTES_PER_VERTEX;
+        used = used.div_ceil(LANES).saturating_mul(LANES);
+    }
+    let vertices = used.saturating_mul(per_vertex);
     // Each index of a strip or a fan makes a whole element.
     let per_index = if primitive.mode == Valid(json::mesh::Mode::Triangles) { 4 } else { 12 };
     let joined = indices.saturating_mul(per_index);
-    let is_skinned = primitive.attributes.contains_key(&Valid(Semantic::Joints(0)));
     let copied = if is_skinned { vertices } else { 0 };
     Cost {
         kept: vertices.saturating_add(joined),

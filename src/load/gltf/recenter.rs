@@ -10,20 +10,19 @@ use std::collections::btree_map::Entry;
 use glam::{DAffine3, DMat4, DQuat, DVec3, DVec4, Vec3};
 use gltf_json::Value;
 
-use super::animations::key_indices;
 use super::document::Document;
 use super::scene::Scene;
 use crate::error::Error;
 use crate::load::bounds::Bounds;
 use crate::load::model::{Model, Node};
 use crate::load::options::LoadOptions;
-use crate::scene::animation::{Clip, Property};
+use crate::scene::animation::{Property, Track};
 use crate::scene::{Mesh, Transform};
 
 /// Sets the model's offset, and moves its nodes and `clips` by it. Skins must be posed again.
 pub(super) fn recenter(
     model: &mut Model,
-    clips: &mut [Clip],
+    clips: &mut [Vec<Track>],
     document: &Document,
     scene: &Scene,
     options: &LoadOptions,
@@ -63,12 +62,14 @@ pub(super) fn recenter(
         node.transform.translation = (local.translation + shift).as_vec3();
         shifts.push(shift);
     }
-    let tracks = clips.iter_mut().flat_map(|clip| &mut clip.tracks);
-    for track in tracks.filter(|track| track.property == Property::Translation) {
-        track.rest = track.property.get(&model.nodes[track.node].transform);
-        for at in key_indices(track) {
-            let value = &mut track.values[at];
-            *value = (value.as_dvec4() + shifts[track.node].extend(0.0)).as_vec4();
+    for track in clips.iter_mut().flatten() {
+        let (Property::Translation, &[node]) = (&track.property, track.nodes()) else { continue };
+        track.rest = model.nodes[node].transform.translation.extend(0.0);
+        for curve in &mut track.curves {
+            for at in curve.key_indices() {
+                curve.values[at] =
+                    (curve.values[at].as_dvec4() + shifts[node].extend(0.0)).as_vec4();
+            }
         }
     }
     Ok(())
@@ -118,17 +119,19 @@ fn center_meshes(
 }
 
 /// For each node, whether anything but its children depends on where its origin is.
-fn fixed_origins(model: &Model, clips: &[Clip]) -> Vec<bool> {
+fn fixed_origins(model: &Model, clips: &[Vec<Track>]) -> Vec<bool> {
     let mut fixed: Vec<bool> =
         model.nodes.iter().map(|node| node.camera.is_some() || node.light.is_some()).collect();
     for part in &model.parts {
-        match &part.binding {
-            Some(binding) => binding.joints.iter().for_each(|&joint| fixed[joint] = true),
-            None => fixed[part.node] = true,
+        match part.joints() {
+            [] => fixed[part.node] = true,
+            joints => joints.iter().for_each(|&joint| fixed[joint] = true),
         }
     }
-    for track in clips.iter().flat_map(|clip| &clip.tracks) {
-        fixed[track.node] |= matches!(track.property, Property::Rotation | Property::Scale);
+    for track in clips.iter().flatten() {
+        if let (Property::Rotation | Property::Scale, &[node]) = (&track.property, track.nodes()) {
+            fixed[node] = true;
+        }
     }
     fixed
 }

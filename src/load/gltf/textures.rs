@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use glam::{Affine2, Vec2};
+use glam::{Affine2, Mat2, Vec2};
 use gltf_json::extensions::texture::TextureTransform;
 use gltf_json::texture::{MagFilter, MinFilter, Sampler, WrappingMode};
 use gltf_json::validation::Checked::{self, Valid};
@@ -69,12 +69,10 @@ impl TextureUse {
     }
 
     fn new(index: Index<json::Texture>, uv_set: u32, transform: Option<&TextureTransform>) -> Self {
-        // With v running down, a turn that looks counter-clockwise has a negative angle.
         let affine = |t: &TextureTransform| {
-            Affine2::from_scale_angle_translation(
-                t.scale.0.into(),
-                -t.rotation.0,
-                Vec2::from(t.offset.0),
+            Affine2::from_mat2_translation(
+                uv_matrix(t.scale.0.into(), t.rotation.0),
+                t.offset.0.into(),
             )
         };
         Self {
@@ -83,6 +81,12 @@ impl TextureUse {
             uv_transform: transform.map_or(Affine2::IDENTITY, affine),
         }
     }
+}
+
+/// What a texture transform does, but for its offset.
+pub(super) fn uv_matrix(scale: Vec2, rotation: f32) -> Mat2 {
+    // With v running down, a turn that looks counter-clockwise has a negative angle.
+    Affine2::from_scale_angle_translation(scale, -rotation, Vec2::ZERO).matrix2
 }
 
 /// The images that could be decoded, by their indices in the file.

@@ -10,6 +10,7 @@ use crate::render::shadow::Shadows;
 use crate::scene::{Color, DebugView};
 use crate::shading::shadow::map::ShadowMap;
 use crate::simd::Aligned;
+use crate::view::entity_number::entity_number;
 use crate::view::tiles::{TILE_BLOCKS, Tile};
 
 /// By the number of triangles: black, blue, green, yellow, red, and white for more.
@@ -63,7 +64,7 @@ impl<'a> DebugPainter<'a> {
                 }
                 DebugView::Normals => visibility.normal(at).map(|normal| normal * 0.5 + 0.5),
                 DebugView::Entity => {
-                    visibility.entity(at).map(|entity| distinct_color(entity.index_u32()))
+                    visibility.entity(at).map(|entity| distinct_color(entity_number(entity)))
                 }
                 DebugView::Overdraw => {
                     Some(HEAT[(counts[at.block][at.lane] as usize).min(HEAT.len() - 1)])

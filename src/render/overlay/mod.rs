@@ -1,6 +1,7 @@
 //! [`Stage::Overlay`](super::Stage): encoding each camera's picture into the 8-bit frame.
 
 mod debug_view;
+pub(super) mod labels;
 
 use std::iter::once;
 

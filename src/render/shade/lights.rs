@@ -72,6 +72,36 @@ impl Lights<'_, '_> {
         })
     }
 
+    /// Warns if a light's intensity is of the size that Bevy's units have, and whites out all that is in view.
+    pub fn check_units(&mut self, view: &ExtractedView, exposure: f32) {
+        /// A lamp of fewer lumens is dim in Bevy, and a sun of fewer lux is night.
+        const LEAST_LUMENS: f32 = 1000.0;
+        const WHITE_OUT: f32 = 50.0;
+        for (entity, _, light, transform, inherited) in &self.lights {
+            let strength = light.intensity * light.color.to_vec3().max_element() * exposure;
+            let (unit, is_evident) = match light.kind {
+                LightKind::Point | LightKind::Spot { .. } => {
+                    let is_evident = strength >= LEAST_LUMENS && {
+                        let bounds = bounds_of(&view.draws, |_| true);
+                        strength
+                            >= WHITE_OUT
+                                * bounds
+                                    .center()
+                                    .distance_squared(transform.translation())
+                                    .max(bounds.size().length_squared() / 16.0)
+                    };
+                    ("lumens", is_evident)
+                }
+                _ => ("lux", strength >= WHITE_OUT),
+            };
+            if is_evident && !inherited.hidden && !view.draws.instances.is_empty() {
+                self.warnings.scene("light units", || format!(
+"the light of entity {entity} whites out the picture. Is its intensity of {} in Bevy's {unit}? Here 1 is full \
+ white, for a lamp at a distance of 1", light.intensity));
+            }
+        }
+    }
+
     /// Fills `list` with those that may light what a view shows.
     pub fn gather(&mut self, view: &ExtractedView, list: &mut LightList) {
         list.clear();
@@ -120,14 +150,16 @@ impl Lights<'_, '_> {
 /// The box around the meshes with flat or Gouraud shading. A light that reaches one of their
 /// triangles anywhere can show all over it.
 fn bounds_lit_at_vertices(draws: &DrawList) -> Aabb3d {
-    let is_lit_at_vertices =
-        |material: &Material| matches!(material.shading, Shading::Flat | Shading::Gouraud);
-    if !draws.materials.iter().any(is_lit_at_vertices) {
+    bounds_of(draws, |material| matches!(material.shading, Shading::Flat | Shading::Gouraud))
+}
+
+/// The box around the meshes whose materials are `wanted`.
+fn bounds_of(draws: &DrawList, wanted: fn(&Material) -> bool) -> Aabb3d {
+    if !draws.materials.iter().any(wanted) {
         return Aabb3d::EMPTY;
     }
     let instances = draws.instances.iter();
-    let lit = instances
-        .filter(|instance| is_lit_at_vertices(&draws.materials[instance.material as usize]));
+    let lit = instances.filter(|instance| wanted(&draws.materials[instance.material as usize]));
     lit.fold(Aabb3d::EMPTY, |all, instance| {
         let world_from_local = Affine3::from_mat4(instance.world_from_local());
         all.union(draws.meshes[instance.mesh as usize].bounds().under(&world_from_local))

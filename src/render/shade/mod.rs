@@ -56,12 +56,13 @@ pub(super) fn shade(
     mut world_lights: Lights,
     mut scratch: Local<Vec<Vec<PunctualLight>>>,
 ) -> Result {
-    for (Camera { background, .. }, depth, mut colors) in &mut cameras {
+    for (Camera { background, exposure, .. }, depth, mut colors) in &mut cameras {
         let visibility = &depth.visibility;
         let view = &*depth.visibility.view;
         colors.visibility = visibility.clone();
         let ColorBuffer { tiles, light_list, .. } = &mut *colors;
         world_lights.gather(view, light_list);
+        world_lights.check_units(view, *exposure);
         tiles.resize_with(view.grid.len(), ColorTile::default);
         let new = tiles
             .iter()

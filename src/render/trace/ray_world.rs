@@ -51,6 +51,23 @@ impl RayWorld {
         dispatch!(level, simd => self.scene.cast(simd, ray, self.seconds, filter, visit));
     }
 
+    /// The first surface along a ray that passes a filter.
+    pub fn nearest(&self, ray: Ray3d, filter: &(dyn Fn(Entity) -> bool + Sync)) -> Option<RayHit> {
+        let mut nearest = None;
+        self.cast(ray, filter, &mut |hit| {
+            nearest = Some(hit);
+            false
+        });
+        nearest
+    }
+
+    /// The same through a point of the frame, unless it is beyond the far plane.
+    pub fn seen_at(&self, pixel: Vec2, filter: &(dyn Fn(Entity) -> bool + Sync)) -> Option<RayHit> {
+        let view = self.view_at(pixel)?;
+        let hit = self.nearest(view.pixel_to_ray(pixel), filter)?;
+        (-view.world_to_view(hit.point).z <= view.volume.far).then_some(hit)
+    }
+
     /// The view of the topmost camera that draws at a point of the frame.
     pub fn view_at(&self, pixel: Vec2) -> Option<&View> {
         self.views.iter().rev().find(|view| view.contains(pixel))

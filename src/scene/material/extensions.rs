@@ -8,6 +8,12 @@ use crate::scene::texture::Encoding;
 /// What paint and plastic reflect when seen head on, at an index of refraction of 1.5.
 pub(crate) const DIELECTRIC_F0: f32 = 0.04;
 
+/// What a non-metal with this index of refraction reflects when seen head on.
+pub(crate) fn head_on_reflectance(ior: f32) -> f32 {
+    let amplitude = 1.0 - 2.0 / (ior + 1.0);
+    amplitude * amplitude
+}
+
 /// A texture that varies one of a physically based material's further settings over its surface. Each
 /// reads the channels that glTF gives it. See [`Material::with_pbr_texture`](crate::Material::with_pbr_texture).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

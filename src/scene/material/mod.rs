@@ -15,7 +15,7 @@ use glam::Affine2;
 pub use self::custom::{IncomingLight, Surface, SurfacePoint};
 pub(crate) use self::custom::{LightingFn, SurfaceFn};
 pub use self::extensions::PbrMap;
-pub(crate) use self::extensions::{DIELECTRIC_F0, Extensions};
+pub(crate) use self::extensions::{DIELECTRIC_F0, Extensions, head_on_reflectance};
 pub(crate) use self::fields::Map;
 pub use self::properties::{AlphaMode, LightingModel, MaterialProperties, Shading};
 use crate::scene::{Color, Texture};

@@ -2,15 +2,19 @@
 
 use std::sync::Arc;
 
-use super::{AlphaMode, Extensions, LightingModel, Material, PbrMap};
+use super::{AlphaMode, Extensions, LightingModel, Material, PbrMap, head_on_reflectance};
 use crate::scene::{Color, Texture};
 
 /// glTF's material extensions. Those that change how a surface reflects switch it to
 /// [`LightingModel::MetallicRoughness`].
 impl Material {
     pub(crate) fn extend(mut self, change: impl FnOnce(&mut Extensions)) -> Self {
-        change(Arc::make_mut(self.extensions.get_or_insert_with(|| Arc::new(Extensions::NONE))));
+        change(self.extensions_mut());
         self
+    }
+
+    pub(crate) fn extensions_mut(&mut self) -> &mut Extensions {
+        Arc::make_mut(self.extensions.get_or_insert_with(|| Arc::new(Extensions::NONE)))
     }
 
     fn extend_brdf(self, change: impl FnOnce(&mut Extensions)) -> Self {
@@ -21,9 +25,8 @@ impl Material {
     /// `tint` multiplies, and `strength` multiplies that at every angle. The defaults are 1.5, white
     /// and 1.
     pub fn with_reflectance(self, ior: f32, tint: Color, strength: f32) -> Self {
-        let amplitude = 1.0 - 2.0 / (ior + 1.0);
         self.extend_brdf(|it| {
-            it.f0 = tint.to_vec3() * (amplitude * amplitude);
+            it.f0 = tint.to_vec3() * head_on_reflectance(ior);
             it.reflectance = strength;
         })
     }
@@ -72,6 +75,24 @@ impl Material {
     /// Varies one of those settings over the surface.
     pub fn with_pbr_texture(self, map: PbrMap, texture: Texture) -> Self {
         self.extend_brdf(|it| it.maps[map as usize] = Some(texture))
+    }
+
+    /// Changes the colour or the transmission of a material that may have fallback blending.
+    #[cfg(feature = "gltf")]
+    pub(crate) fn change_glass(&mut self, change: impl FnOnce(&mut Self)) {
+        let Extensions { fallback_opacity, has_uniform_opacity, .. } = *self.extensions();
+        if has_uniform_opacity {
+            self.alpha_mode = AlphaMode::Opaque;
+        }
+        if has_uniform_opacity || fallback_opacity.is_some() {
+            self.color.a /= fallback_opacity.unwrap_or(1.0);
+            let extensions = self.extensions_mut();
+            extensions.fallback_opacity = None;
+            extensions.has_uniform_opacity = false;
+        }
+        change(self);
+        let metal = if self.metallic_roughness_texture.is_some() { 0.0 } else { self.metallic };
+        *self = self.clone().with_fallback_blending(self.transmission * (1.0 - metal));
     }
 
     /// Makes it glass that the cameras which do not refract can see through too, by blending.

@@ -1,7 +1,9 @@
-//! A mesh's triangles regrouped for speed, once per edit.
+//! A mesh's triangles regrouped for speed.
 //!
 //! Triangles are sorted so that neighbours in space are neighbours in memory. Sixteen make a
 //! *pack*, which fills a vector register, and four packs make a *cluster*, which is culled as one.
+
+use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 
@@ -24,15 +26,77 @@ pub(crate) struct Cluster {
     pub mean_area: f32,
 }
 
+impl Cluster {
+    /// Corners that are not finite are left out. The loops over lanes compile to vector instructions.
+    fn around(packs: &[TrianglePack], triangles: usize) -> Self {
+        let mut least = [[f32::INFINITY; LANES]; 3];
+        let mut greatest = [[f32::NEG_INFINITY; LANES]; 3];
+        let mut areas = [0.0; LANES];
+        for pack in packs {
+            for [x, y, z] in pack {
+                // Zero, or NaN if any coordinate is not finite. Comparisons with NaN are false.
+                let zeros: [f32; LANES] =
+                    std::array::from_fn(|at| x[at] * 0.0 + y[at] * 0.0 + z[at] * 0.0);
+                for ((least, greatest), values) in
+                    least.iter_mut().zip(&mut greatest).zip([x, y, z])
+                {
+                    for lane in 0..LANES {
+                        let value = values[lane] + zeros[lane];
+                        least[lane] = if value < least[lane] { value } else { least[lane] };
+                        greatest[lane] =
+                            if value > greatest[lane] { value } else { greatest[lane] };
+                    }
+                }
+            }
+            for (lane, sum) in areas.iter_mut().enumerate() {
+                let corner =
+                    |at: usize| Vec3::new(pack[at][0][lane], pack[at][1][lane], pack[at][2][lane]);
+                let normal = (corner(1) - corner(0)).cross(corner(2) - corner(0));
+                let area = normal.length_squared().sqrt() / 2.0;
+                *sum += if area > 0.0 { area } else { 0.0 };
+            }
+        }
+        let min = least.map(|lanes| lanes.into_iter().fold(f32::INFINITY, f32::min)).into();
+        let max = greatest.map(|lanes| lanes.into_iter().fold(f32::NEG_INFINITY, f32::max)).into();
+        Self {
+            bounds: Aabb3d { min, max },
+            mean_area: areas.iter().sum::<f32>() / triangles as f32,
+        }
+    }
+}
+
+/// Which triangles and vertices each cluster has. Edits keep it, and only refit the clusters.
+#[derive(Clone)]
+pub(super) struct ClusterLayout {
+    triangles: Arc<[[u32; 3]]>,
+    mesh_indices: Arc<[u32]>,
+}
+
+impl ClusterLayout {
+    pub fn new(mesh: &MeshData, order: &[u32]) -> Self {
+        let mut new_indices = vec![None; if order.is_empty() { 0 } else { mesh.positions.len() }];
+        let mut mesh_indices = Vec::with_capacity(new_indices.len());
+        let mut renumber = |vertex: u32| {
+            *new_indices[vertex as usize].get_or_insert_with(|| {
+                mesh_indices.push(vertex);
+                mesh_indices.len() as u32 - 1
+            })
+        };
+        let triangles =
+            order.iter().map(|&at| mesh.corner_indices()[at as usize].map(&mut renumber));
+        Self { triangles: triangles.collect(), mesh_indices: mesh_indices.into() }
+    }
+}
+
 pub(crate) struct Clusters {
     pub clusters: Vec<Cluster>,
     pub packs: Vec<TrianglePack>,
     /// Each triangle's indices into `vertices`, in the order of the packs.
-    pub triangles: Vec<[u32; 3]>,
+    pub triangles: Arc<[[u32; 3]]>,
     /// Position and U; unit normal and V. In order of first use, so that a cluster's lie together.
     pub vertices: Vec<[[f32; 4]; 2]>,
     /// For each of `vertices`, its index in the mesh.
-    pub mesh_indices: Vec<u32>,
+    pub mesh_indices: Arc<[u32]>,
 }
 
 impl Clusters {
@@ -42,49 +106,24 @@ impl Clusters {
         self.triangles[triangle].map(|vertex| self.mesh_indices[vertex as usize] as usize)
     }
 
-    pub(super) fn new(mesh: &MeshData, order: &[u32]) -> Self {
-        let positions = &mesh.positions;
-        let mut triangles: Vec<[u32; 3]> =
-            order.iter().map(|&triangle| mesh.corner_indices()[triangle as usize]).collect();
-        let corners = |triangle: &[u32; 3]| triangle.map(|vertex| positions[vertex as usize]);
-        let packs = triangles.chunks(LANES).map(|triangles| {
-            let mut pack = [[Aligned([f32::NAN; LANES]); 3]; 3];
-            for (lane, triangle) in triangles.iter().enumerate() {
-                for (corner, position) in pack.iter_mut().zip(corners(triangle)) {
-                    [corner[0][lane], corner[1][lane], corner[2][lane]] = position.to_array();
+    pub(super) fn new(mesh: &MeshData, layout: &ClusterLayout) -> Self {
+        let ClusterLayout { triangles, mesh_indices } = layout.clone();
+        let vertices = vertices(mesh, &mesh_indices);
+        let mut packs = Vec::with_capacity(triangles.len().div_ceil(LANES));
+        let mut clusters = Vec::with_capacity(triangles.len().div_ceil(CLUSTER_TRIANGLES));
+        for triangles in triangles.chunks(CLUSTER_TRIANGLES) {
+            let first = packs.len();
+            for triangles in triangles.chunks(LANES) {
+                let pack = packs.push_mut([[Aligned([f32::NAN; LANES]); 3]; 3]);
+                for (lane, triangle) in triangles.iter().enumerate() {
+                    for ([x, y, z], &vertex) in pack.iter_mut().zip(triangle) {
+                        [x[lane], y[lane], z[lane], _] = vertices[vertex as usize][0];
+                    }
                 }
             }
-            pack
-        });
-        let clusters = triangles.chunks(CLUSTER_TRIANGLES).map(|triangles| Cluster {
-            bounds: Aabb3d::from_points(triangles.iter().flat_map(corners)),
-            mean_area: triangles
-                .iter()
-                .map(corners)
-                .map(|[a, b, c]| (b - a).cross(c - a).length())
-                .sum::<f32>()
-                / (2 * triangles.len()) as f32,
-        });
-        let clusters = clusters.collect();
-        let packs = packs.collect();
-        if triangles.is_empty() {
-            return Self {
-                clusters,
-                packs,
-                triangles,
-                vertices: Vec::new(),
-                mesh_indices: Vec::new(),
-            };
+            clusters.push(Cluster::around(&packs[first..], triangles.len()));
         }
-        let mut new_indices = vec![None; positions.len()];
-        let mut mesh_indices = Vec::with_capacity(positions.len());
-        for vertex in triangles.as_flattened_mut() {
-            *vertex = *new_indices[*vertex as usize].get_or_insert_with(|| {
-                mesh_indices.push(*vertex);
-                mesh_indices.len() as u32 - 1
-            });
-        }
-        Self { clusters, packs, triangles, vertices: vertices(mesh, &mesh_indices), mesh_indices }
+        Self { clusters, packs, triangles, vertices, mesh_indices }
     }
 
     /// The corners of a triangle, counted in the order of the packs.
@@ -95,10 +134,8 @@ impl Clusters {
 }
 
 fn vertices(mesh: &MeshData, mesh_indices: &[u32]) -> Vec<[[f32; 4]; 2]> {
-    let normals: Vec<glam::DVec3> = match &mesh.normals {
-        Some(normals) => normals.iter().map(|normal| normal.as_dvec3()).collect(),
-        None => smooth_normals(mesh),
-    };
+    let is_smoothed = mesh.normals.is_none() && !mesh_indices.is_empty();
+    let smooth = if is_smoothed { smooth_normals(mesh) } else { Vec::new() };
     let vertex = |&index: &u32| {
         let index = index as usize;
         let position = mesh.positions[index];
@@ -108,14 +145,17 @@ fn vertices(mesh: &MeshData, mesh_indices: &[u32]) -> Vec<[[f32; 4]; 2]> {
             .map(|uvs| uvs[index])
             .filter(|uv| uv.is_finite())
             .unwrap_or(Vec2::ZERO);
-        let normal = normals[index].normalize_or_zero().as_vec3();
+        let normal =
+            mesh.normals.as_ref().map_or_else(|| smooth[index], |given| given[index].as_dvec3());
+        let normal = (normal * (1.0 / normal.length_squared().sqrt())).as_vec3();
+        let normal = if normal.is_finite() { normal } else { Vec3::ZERO };
         [position.extend(uv.x).to_array(), normal.extend(uv.y).to_array()]
     };
     mesh_indices.iter().map(vertex).collect()
 }
 
 /// At each vertex, the sum of its triangles' normals weighted by their areas.
-fn smooth_normals(mesh: &MeshData) -> Vec<glam::DVec3> {
+pub(super) fn smooth_normals(mesh: &MeshData) -> Vec<glam::DVec3> {
     let mut normals = vec![glam::DVec3::ZERO; mesh.positions.len()];
     for triangle in mesh.corner_indices() {
         let [a, b, c] = triangle.map(|vertex| mesh.positions[vertex as usize].as_dvec3());

@@ -3,6 +3,7 @@
 mod clusters;
 mod data;
 mod edges;
+mod merge;
 mod shapes;
 mod tangents;
 mod tree;
@@ -13,10 +14,12 @@ use std::sync::{Arc, OnceLock};
 use bevy_ecs::prelude::*;
 use glam::{Vec2, Vec3, Vec4};
 
+use self::clusters::ClusterLayout;
 pub(crate) use self::clusters::{CLUSTER_TRIANGLES, Clusters, TrianglePack};
 pub(crate) use self::data::MeshData;
 pub use self::data::Topology;
 pub(crate) use self::edges::Edge;
+pub use self::shapes::RoundShapes;
 pub(crate) use self::tangents::TriangleTangents;
 pub(crate) use self::tree::{TracedPack, TracedTriangle, TriangleTree};
 use crate::error::Error;
@@ -45,12 +48,15 @@ struct SharedMesh {
     /// The triangles in an order that keeps neighbours together. Edits keep it: sorting is the
     /// slow part of clustering, and animation seldom moves neighbours far apart.
     spatial_order: Arc<OnceLock<Vec<u32>>>,
+    layout: Arc<OnceLock<ClusterLayout>>,
     derived: Derived,
 }
 
 /// What is worked out from the vertices when it is first needed, and again after an edit.
 #[derive(Default)]
 struct Derived {
+    /// The mesh that this one is a deformed copy of, whose tangents it takes along.
+    rest: Option<Mesh>,
     summary: OnceLock<Summary>,
     clusters: OnceLock<Clusters>,
     tangents: OnceLock<Vec<TriangleTangents>>,
@@ -118,7 +124,7 @@ impl Mesh {
     }
 
     fn unchecked(topology: Topology, positions: Vec<Vec3>, indices: &[u32]) -> Self {
-        let data = MeshData {
+        Self::from_data(MeshData {
             topology,
             positions,
             normals: None,
@@ -127,10 +133,14 @@ impl Mesh {
             uvs: None,
             colors: None,
             indices: indices.into(),
-        };
+        })
+    }
+
+    fn from_data(data: MeshData) -> Self {
         Self(Arc::new(SharedMesh {
             data,
             spatial_order: Arc::default(),
+            layout: Arc::default(),
             derived: Derived::default(),
         }))
     }
@@ -262,6 +272,14 @@ impl Mesh {
         &mut shared.data
     }
 
+    /// The positions and normals, to be set to those of a deformed copy of `rest`.
+    pub(crate) fn deform_from(&mut self, rest: &Mesh) -> (&mut [Vec3], Option<&mut [Vec3]>) {
+        self.positions_mut();
+        let shared = Arc::make_mut(&mut self.0);
+        shared.derived.rest = Arc::ptr_eq(&shared.layout, &rest.0.layout).then(|| rest.clone());
+        (&mut shared.data.positions, shared.data.normals.as_deref_mut())
+    }
+
     /// The vertices of each triangle; empty for lines and points.
     #[inline]
     pub(crate) fn corner_indices(&self) -> &[[u32; 3]] {
@@ -289,7 +307,10 @@ impl Mesh {
     /// The triangles as the renderer reads them.
     #[inline]
     pub(crate) fn clusters(&self) -> &Clusters {
-        self.0.derived.clusters.get_or_init(|| Clusters::new(self.data(), self.spatial_order()))
+        self.0.derived.clusters.get_or_init(|| {
+            let layout = || ClusterLayout::new(self.data(), self.spatial_order());
+            Clusters::new(self.data(), self.0.layout.get_or_init(layout))
+        })
     }
 
     /// The numbers of the triangles, in the order of the clusters.
@@ -304,9 +325,14 @@ impl Mesh {
     /// The tangents of each triangle, in the order of the clusters.
     #[inline]
     pub(crate) fn tangents(&self) -> &[TriangleTangents] {
-        self.0.derived.tangents.get_or_init(|| match &self.0.data.tangents {
-            Some(given) => tangents::by_corner(self.clusters(), given),
-            None => tangents::tangents(self.clusters()),
+        self.0.derived.tangents.get_or_init(|| {
+            match (&self.0.derived.rest, &self.0.data.tangents) {
+                (Some(rest), _) => {
+                    tangents::deformed(rest.clusters(), rest.tangents(), self.clusters())
+                }
+                (None, Some(given)) => tangents::by_corner(self.clusters(), given),
+                (None, None) => tangents::tangents(self.clusters()),
+            }
         })
     }
 

@@ -7,9 +7,9 @@ use glam::{Vec2, Vec3};
 use super::{Mesh, Topology};
 use crate::error::Error;
 use crate::limits::check_triangle_count;
-use crate::math::sin_cos;
+use crate::math::{acos, atan2, sin_cos};
 
-/// Segments in a full circle.
+/// Segments in a full circle, by default.
 const ROUND: u32 = 48;
 
 impl Mesh {
@@ -38,50 +38,91 @@ impl Mesh {
 
     /// A square with sides of this length, facing +Y. The top of its texture is towards −Z.
     pub fn plane(side: f32) -> Self {
+        Self::subdivided_plane(side, side, 0)
+    }
+
+    /// The same with these lengths along X and Z, and cut up by this many lines each way, up to 2,047.
+    pub fn subdivided_plane(x: f32, z: f32, subdivisions: u32) -> Self {
+        let cells = subdivisions.min(2047) + 1;
+        let mut shape = Shape::default();
+        shape.add_grid(cells, cells, |column, row| {
+            let uv = Vec2::new(column as f32, row as f32) / cells as f32;
+            (Vec3::new((uv.x - 0.5) * x, 0.0, (uv.y - 0.5) * z), Vec3::Y, uv)
+        });
+        shape.into_mesh()
+    }
+
+    /// An upright rectangle, facing +Z.
+    pub fn rectangle(width: f32, height: f32) -> Self {
         let mut shape = Shape::default();
         shape.add_grid(1, 1, |column, row| {
             let uv = Vec2::new(column as f32, row as f32);
-            (Vec3::new(uv.x - 0.5, 0.0, uv.y - 0.5) * side, Vec3::Y, uv)
+            (Vec3::new((uv.x - 0.5) * width, (0.5 - uv.y) * height, 0.0), Vec3::Z, uv)
         });
         shape.into_mesh()
     }
 
     /// A ball. Its texture wraps round it like a map of the world.
     pub fn sphere(radius: f32) -> Self {
-        Shape::revolved(&[arc(Vec2::ZERO, radius, 0.0, PI, ROUND / 2)])
+        Self::with_segments(ROUND).sphere(radius)
     }
 
     /// A closed cylinder.
     pub fn cylinder(radius: f32, height: f32) -> Self {
-        let top = Vec2::new(radius, height / 2.0);
-        let bottom = Vec2::new(radius, -height / 2.0);
-        Shape::revolved(&[
-            straight(top.with_x(0.0), top),
-            straight(top, bottom),
-            straight(bottom, bottom.with_x(0.0)),
-        ])
+        Self::with_segments(ROUND).cylinder(radius, height)
     }
 
     /// A closed cone with its tip up.
     pub fn cone(radius: f32, height: f32) -> Self {
-        let tip = Vec2::new(0.0, height / 2.0);
-        let rim = Vec2::new(radius, -height / 2.0);
-        // Rings that crowd towards the tip keep its ambiguous normal from streaking the side.
-        let normal = straight(tip, rim)[0].1;
-        let side = [0.0, 0.03, 0.1, 0.25, 0.5, 1.0].map(|along| (tip.lerp(rim, along), normal));
-        Shape::revolved(&[side.to_vec(), straight(rim, rim.with_x(0.0))])
+        Self::with_segments(ROUND).cone(radius, height)
     }
 
     /// A ring lying flat: a tube of `tube_radius` round a circle of `radius`.
     pub fn torus(radius: f32, tube_radius: f32) -> Self {
-        Shape::revolved(&[arc(Vec2::new(radius, 0.0), tube_radius, 0.0, TAU, ROUND / 2)])
+        Self::with_segments(ROUND).torus(radius, tube_radius)
     }
 
     /// A cylinder of this `length` with half a ball on each end.
     pub fn capsule(radius: f32, length: f32) -> Self {
-        let end = Vec2::new(0.0, length / 2.0);
-        let top = arc(end, radius, 0.0, FRAC_PI_2, ROUND / 4);
-        Shape::revolved(&[[top, arc(-end, radius, FRAC_PI_2, PI, ROUND / 4)].concat()])
+        Self::with_segments(ROUND).capsule(radius, length)
+    }
+
+    /// A disc, facing +Z. It shows the middle of its texture.
+    pub fn circle(radius: f32) -> Self {
+        Self::with_segments(ROUND).circle(radius)
+    }
+
+    /// The round shapes with this many segments in a full circle, from 3 to 1,024, in place of 48.
+    ///
+    /// ```
+    /// # use rastrum::prelude::*;
+    /// let nut = Mesh::with_segments(6).cylinder(0.5, 0.3);
+    /// ```
+    pub fn with_segments(segments: u32) -> RoundShapes {
+        RoundShapes { segments: segments.clamp(3, 1024) }
+    }
+
+    /// A ball of nearly equal triangles: an icosahedron with this many more vertices on each edge, up to 255.
+    pub fn icosphere(radius: f32, subdivisions: u32) -> Self {
+        let steps = subdivisions.min(255) + 1;
+        // Ten corners zigzag round the equator, between the poles.
+        let ring = |index: u32| {
+            let Vec2 { x, y: z } = -on_circle((index % 10) as f32 / 10.0 * TAU);
+            Vec3::new(x, [0.5, -0.5][index as usize % 2], z).normalize()
+        };
+        let mut shape = Shape::default();
+        for index in 0..10 {
+            let [a, b, c] = [index, index + 1, index + 2].map(ring);
+            let faces = if index % 2 == 0 {
+                [[a, b, c], [a, c, Vec3::Y]]
+            } else {
+                [[a, c, b], [c, a, Vec3::NEG_Y]]
+            };
+            faces
+                .into_iter()
+                .for_each(|face| shape.add_spherical_triangle(face, steps, radius.abs()));
+        }
+        shape.into_mesh()
     }
 
     /// The surface `position(uv)` for UVs from 0 to 1, as a grid of `columns` × `rows` cells.
@@ -115,6 +156,81 @@ impl Mesh {
             (position(uv), Vec3::ZERO, uv)
         });
         Self::triangles(shape.positions, shape.triangles)?.with_uvs(shape.uvs)
+    }
+}
+
+/// Makes round shapes with a chosen number of segments. See [`Mesh::with_segments`].
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct RoundShapes {
+    segments: u32,
+}
+
+impl RoundShapes {
+    /// See [`Mesh::sphere`].
+    pub fn sphere(self, radius: f32) -> Mesh {
+        Shape::revolved(
+            self.segments,
+            &[arc(Vec2::ZERO, radius, 0.0, PI, (self.segments / 2).max(2))],
+        )
+    }
+
+    /// See [`Mesh::cylinder`].
+    pub fn cylinder(self, radius: f32, height: f32) -> Mesh {
+        let top = Vec2::new(radius, height / 2.0);
+        let bottom = Vec2::new(radius, -height / 2.0);
+        Shape::revolved(
+            self.segments,
+            &[
+                straight(top.with_x(0.0), top),
+                straight(top, bottom),
+                straight(bottom, bottom.with_x(0.0)),
+            ],
+        )
+    }
+
+    /// See [`Mesh::cone`].
+    pub fn cone(self, radius: f32, height: f32) -> Mesh {
+        let tip = Vec2::new(0.0, height / 2.0);
+        let rim = Vec2::new(radius, -height / 2.0);
+        // Rings that crowd towards the tip keep its ambiguous normal from streaking the side.
+        let normal = straight(tip, rim)[0].1;
+        let side = [0.0, 0.03, 0.1, 0.25, 0.5, 1.0].map(|along| (tip.lerp(rim, along), normal));
+        Shape::revolved(self.segments, &[side.to_vec(), straight(rim, rim.with_x(0.0))])
+    }
+
+    /// See [`Mesh::torus`].
+    pub fn torus(self, radius: f32, tube_radius: f32) -> Mesh {
+        Shape::revolved(
+            self.segments,
+            &[arc(Vec2::new(radius, 0.0), tube_radius, 0.0, TAU, (self.segments / 2).max(3))],
+        )
+    }
+
+    /// See [`Mesh::capsule`].
+    pub fn capsule(self, radius: f32, length: f32) -> Mesh {
+        let end = Vec2::new(0.0, length / 2.0);
+        let top = arc(end, radius, 0.0, FRAC_PI_2, self.segments.div_ceil(4));
+        Shape::revolved(
+            self.segments,
+            &[[top, arc(-end, radius, FRAC_PI_2, PI, self.segments.div_ceil(4))].concat()],
+        )
+    }
+
+    /// See [`Mesh::circle`].
+    pub fn circle(self, radius: f32) -> Mesh {
+        let rim =
+            (0..self.segments).map(|step| on_circle(step as f32 / self.segments as f32 * TAU));
+        let points: Vec<Vec2> = rim.chain([Vec2::ZERO]).collect();
+        let shape = Shape {
+            positions: points.iter().map(|point| point.extend(0.0) * radius.abs()).collect(),
+            normals: vec![Vec3::Z; points.len()],
+            uvs: points.iter().map(|point| Vec2::new(point.x, -point.y) / 2.0 + 0.5).collect(),
+            triangles: (0..self.segments)
+                .map(|at| [self.segments, (at + 1) % self.segments, at])
+                .collect(),
+        };
+        shape.into_mesh()
     }
 }
 
@@ -171,8 +287,35 @@ impl Shape {
         }
     }
 
+    /// Adds the part of a ball between three unit directions, cut into `steps` along each side.
+    fn add_spherical_triangle(&mut self, [a, b, c]: [Vec3; 3], steps: u32, radius: f32) {
+        let longitude = |at: Vec3| atan2(at.x, at.z) / TAU + 0.5;
+        let middle = longitude(a + b + c);
+        for row in 0..=steps {
+            for column in 0..=row {
+                let normal =
+                    (a * (steps - row) as f32 + b * (row - column) as f32 + c * column as f32)
+                        .normalize();
+                // No triangle may stretch the long way round the texture, and a pole has no longitude.
+                let u = if normal.y.abs() < 1.0 { longitude(normal) } else { middle };
+                let here = self.positions.len() as u32;
+                self.positions.push(normal * radius);
+                self.normals.push(normal);
+                self.uvs.push(Vec2::new(
+                    u + (middle - u).round(),
+                    acos(normal.y.clamp(-1.0, 1.0)) / PI,
+                ));
+                if column > 0 {
+                    let above = here - row - 1;
+                    self.triangles.push([above, here - 1, here]);
+                    self.triangles.extend((column < row).then_some([above, here, above + 1]));
+                }
+            }
+        }
+    }
+
     /// Sweeps each profile round the Y axis.
-    fn revolved(profiles: &[Profile]) -> Mesh {
+    fn revolved(segments: u32, profiles: &[Profile]) -> Mesh {
         let mut shape = Self::default();
         for profile in profiles {
             let mut lengths = vec![0.0];
@@ -180,9 +323,9 @@ impl Shape {
                 lengths.push(lengths[lengths.len() - 1] + pair[0].0.distance(pair[1].0));
             }
             let total = lengths[lengths.len() - 1].max(f32::MIN_POSITIVE);
-            shape.add_grid(ROUND, profile.len() as u32 - 1, |column, row| {
+            shape.add_grid(segments, profile.len() as u32 - 1, |column, row| {
                 // The seam is at the back, so the middle of a texture faces +Z.
-                let u = column as f32 / ROUND as f32;
+                let u = column as f32 / segments as f32;
                 let outwards = -on_circle(u * TAU);
                 let sweep =
                     |flat: Vec2| Vec3::new(flat.x * outwards.x, flat.y, flat.x * outwards.y);
@@ -219,8 +362,12 @@ mod tests {
         mesh.corner_indices().iter().map(corners).map(|[a, b, c]| a.dot(b.cross(c)) / 6.0).sum()
     }
 
-    fn solids() -> [(Mesh, f32); 6] {
+    fn solids() -> [(Mesh, f32); 10] {
         [
+            (Mesh::icosphere(2.0, 9), 4.0 / 3.0 * PI * 8.0),
+            (Mesh::with_segments(4).cylinder(2.0, 3.0), 8.0 * 3.0),
+            (Mesh::with_segments(4).sphere(1.0), 4.0 / 3.0),
+            (Mesh::icosphere(1.0, 0), 2.536_15),
             (Mesh::cuboid(1.0, 2.0, 3.0), 6.0),
             (Mesh::sphere(2.0), 4.0 / 3.0 * PI * 8.0),
             (Mesh::cylinder(2.0, 3.0), PI * 4.0 * 3.0),
@@ -239,7 +386,17 @@ mod tests {
 
     #[test]
     fn normals_point_out_of_the_fronts() {
-        for mesh in solids().map(|(mesh, _)| mesh).into_iter().chain([Mesh::plane(2.0)]) {
+        for mesh in solids()
+            .map(|(mesh, _)| mesh)
+            .into_iter()
+            .filter(|mesh| mesh.triangle_count() > 20)
+            .chain([
+                Mesh::cube(1.0),
+                Mesh::subdivided_plane(2.0, 1.0, 3),
+                Mesh::rectangle(1.0, 2.0),
+                Mesh::circle(1.0),
+            ])
+        {
             for triangle in mesh.corner_indices() {
                 let [a, b, c] = triangle.map(|vertex| mesh.positions()[vertex as usize]);
                 let front = (b - a).cross(c - a).normalize();

@@ -12,7 +12,7 @@
 
 use std::collections::HashMap;
 
-use glam::{DVec2, DVec3, Vec2, Vec3, Vec4, Vec4Swizzles};
+use glam::{DVec2, DVec3, Mat3, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::clusters::Clusters;
 use crate::math;
@@ -35,7 +35,7 @@ pub(super) fn tangents(clusters: &Clusters) -> Vec<TriangleTangents> {
     let welded = weld(&clusters.vertices);
     let mut sums = vec![[Sum::default(); 2]; welded.len()];
     let mut orientations = Vec::with_capacity(clusters.triangles.len());
-    for triangle in &clusters.triangles {
+    for triangle in clusters.triangles.iter() {
         let records = triangle.map(|vertex| clusters.vertices[vertex as usize].map(Vec4::from));
         let positions = records.map(|[position, _]| position.truncate());
         let slopes =
@@ -78,6 +78,41 @@ pub(super) fn by_corner(clusters: &Clusters, given: &[Vec4]) -> Vec<TriangleTang
     (0..clusters.triangles.len())
         .map(|triangle| clusters.mesh_corners(triangle).map(tangent))
         .collect()
+}
+
+/// The same, from those of the mesh at `rest`. Each turns as its vertex's normal and one of its edges
+/// have, which is far quicker than working it out again, and keeps the tangents that a file gave.
+pub(super) fn deformed(
+    rest: &Clusters,
+    at_rest: &[TriangleTangents],
+    clusters: &Clusters,
+) -> Vec<TriangleTangents> {
+    let mut rotations = vec![None; clusters.vertices.len()];
+    let triangles = clusters.triangles.iter().zip(at_rest);
+    let turn = |(triangle, tangents): (&[u32; 3], &TriangleTangents)| {
+        std::array::from_fn(|corner| {
+            let rotation: &mut Option<Mat3> = &mut rotations[triangle[corner] as usize];
+            if rotation.is_none() {
+                let frames = frame(rest, triangle, corner).zip(frame(clusters, triangle, corner));
+                *rotation = frames.map(|(before, after)| after * before.transpose());
+            }
+            let tangent = Vec4::from(tangents[corner]);
+            (rotation.unwrap_or(Mat3::IDENTITY) * tangent.xyz()).extend(tangent.w).to_array()
+        })
+    };
+    triangles.map(turn).collect()
+}
+
+/// Unit axes at a corner: along its next edge, across that, and its normal. `None` if there is no edge.
+fn frame(clusters: &Clusters, triangle: &[u32; 3], corner: usize) -> Option<Mat3> {
+    let record = |step: usize| &clusters.vertices[triangle[(corner + step) % 3] as usize];
+    let edge = |step| Vec3::from_slice(&record(step)[0]) - Vec3::from_slice(&record(0)[0]);
+    let mut normal = Vec3::from_slice(&record(0)[1]);
+    if normal == Vec3::ZERO {
+        normal = edge(1).cross(edge(2)).try_normalize()?;
+    }
+    let across = normal.cross(edge(1)).try_normalize()?;
+    Some(Mat3::from_cols(across.cross(normal), across, normal))
 }
 
 /// How a triangle's position changes with its UVs.

@@ -3,10 +3,14 @@
 //! This is the first half of Karis's split sum. Every texel of the panorama is counted, with no
 //! random samples, so a small bright sun leaves no speckles. To make that affordable, a lobe is cut
 //! into rings around its axis, and wider rings read coarser copies of the panorama.
+//!
+//! The blurred levels are stored as *octahedral maps*, in which a direction is found without any
+//! trigonometry. The sphere is projected onto an octahedron, whose upper half becomes a diamond in the
+//! middle of a square, and whose lower half is folded out into the corners.
 
 use std::f32::consts::{PI, TAU};
 
-use glam::{UVec2, Vec3, Vec4};
+use glam::{IVec2, UVec2, Vec2, Vec3, Vec4};
 
 use super::high_range::HighRangeImage;
 use super::radiance_map::{MAX_TEXEL, RadianceMap};
@@ -17,7 +21,7 @@ use crate::math;
 pub(crate) const ROUGHNESS_STEPS: usize = 8;
 /// The level that holds what a white, matte surface reflects, by its normal.
 pub(crate) const IRRADIANCE_LEVEL: usize = ROUGHNESS_STEPS + 2;
-/// Of the levels after the first.
+/// Of the panoramas that the levels after the first are made from.
 const WIDTHS: [u32; IRRADIANCE_LEVEL] = [512, 256, 256, 128, 128, 64, 64, 64, 64, 64];
 /// The copy that the outermost ring reads.
 const COARSEST_WIDTH: u32 = 64;
@@ -38,13 +42,13 @@ pub(super) fn prefilter(panorama: &HighRangeImage) -> RadianceMap {
 
     let widths = WIDTHS.map(|width| width.min(finest));
     let mut sizes = vec![panorama.size];
-    sizes.extend(widths.map(|width| UVec2::new(width, width / 2)));
+    sizes.extend(widths.map(|width| UVec2::splat(octahedral_side(width))));
     let peak = panorama.texels.iter().fold(1e-20_f32, |peak, light| peak.max(light.max_element()));
     let mut map = RadianceMap::default();
     // A power of two, so that scaling rounds nothing.
     map.lay_out(&sizes, f32::from_bits(peak.to_bits() >> 23 << 23) * (2.0 / MAX_TEXEL));
     map.fill(0, &panorama.texels);
-    map.fill(1, &pyramid[0].means());
+    map.fill(1, &pyramid[0].to_octahedral());
     for level in 2..=IRRADIANCE_LEVEL {
         let width = widths[level - 1];
         let roughness = (level - 1) as f32 / ROUGHNESS_STEPS as f32;
@@ -53,7 +57,7 @@ pub(super) fn prefilter(panorama: &HighRangeImage) -> RadianceMap {
         // With α = 1, the lobe is a plain cosine.
         let alpha = if level == IRRADIANCE_LEVEL { 1.0 } else { alpha };
         let copies = &pyramid[(finest / width).ilog2() as usize..];
-        map.fill(level, &convolve(copies, alpha).means());
+        map.fill(level, &convolve(copies, alpha).to_octahedral());
     }
     map
 }
@@ -163,9 +167,36 @@ impl Grid {
         }
     }
 
-    fn means(&self) -> Vec<Vec3> {
-        self.texels.iter().map(|sum| sum.truncate() / sum.w).collect()
+    /// The mean light in the direction of each texel of an octahedral map, by bilinear filtering.
+    fn to_octahedral(&self) -> Vec<Vec3> {
+        let means: Vec<Vec3> = self.texels.iter().map(|sum| sum.truncate() / sum.w).collect();
+        let size = self.size.as_ivec2();
+        let mean = |x: i32, y: i32| {
+            means[(y.clamp(0, size.y - 1) * size.x + x.rem_euclid(size.x)) as usize]
+        };
+        let side = octahedral_side(self.size.x);
+        let texel = |index: u32| {
+            let flat =
+                UVec2::new(index % side, index / side).as_vec2() * (2.0 / (side - 1) as f32) - 1.0;
+            let y = 1.0 - flat.abs().element_sum();
+            let Vec2 { x, y: z } = flat + flat.signum() * y.min(0.0);
+            let uv = Vec2::new(
+                math::atan2(x, -z) / TAU + 0.5,
+                math::atan2((x * x + z * z).sqrt(), y) / PI,
+            );
+            let at = uv * size.as_vec2() - 0.5;
+            let IVec2 { x, y } = at.floor().as_ivec2();
+            let row = |y| mean(x, y).lerp(mean(x + 1, y), at.fract_gl().x);
+            row(y).lerp(row(y + 1), at.fract_gl().y)
+        };
+        (0..side * side).map(texel).collect()
     }
+}
+
+/// Of a map that is everywhere as fine as a panorama of this width. It is odd, so that the poles and
+/// the folds lie on texels.
+fn octahedral_side(width: u32) -> u32 {
+    width * 3 / 4 + 1
 }
 
 fn add_scaled(sums: &mut [Vec4], values: &[Vec4], weight: f32) {

@@ -72,7 +72,10 @@ fn look_up<S: Simd>(table: &[i32], cosine: Floats<S>, roughness: Floats<S>) -> [
     let x = grid_position(cosine.max(0.0).sqrt());
     let y = grid_position(roughness);
     let quads = Quads::new(table, (y >> 15) * SIDE as i32 + (x >> 15), SIDE);
-    let [[top_left, top_right], [bottom_left, bottom_right]] = quads.read(x.simd());
+    let [[top_left, top_right], [bottom_left, bottom_right]] = match quads.read_if_same(x.simd()) {
+        Some(entries) => entries,
+        None => quads.read(x.simd()),
+    };
     let across = Halves::fraction_of(x);
     let top = Halves::from_ints(top_left).lerp(Halves::from_ints(top_right), across);
     let bottom = Halves::from_ints(bottom_left).lerp(Halves::from_ints(bottom_right), across);

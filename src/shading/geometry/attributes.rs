@@ -8,6 +8,7 @@ use crate::simd::{
     Aligned, Floats, Ints, LANES, Mask, Rgbas, Simd, Vec2s, Vec3s, prefetch, simd, transpose,
 };
 use crate::view::draw_list::{DrawList, TriangleRef, flag};
+use crate::view::entity_number::entity_number;
 
 /// The vertex attributes and materials of up to sixteen triangles, in world coordinates.
 pub(crate) struct TriangleAttributes<S: Simd> {
@@ -98,7 +99,7 @@ impl<S: Simd> TriangleAttributes<S> {
             if used.instance != current.0 {
                 let instance = &draws.instances[used.instance as usize];
                 let clusters = draws.meshes[instance.mesh as usize].clusters();
-                current = (used.instance, instance, &clusters.triangles, &clusters.vertices);
+                current = (used.instance, instance, &*clusters.triangles, &clusters.vertices);
                 instances += 1;
             }
             let (_, instance, mesh_triangles, mesh_vertices) = current;
@@ -124,9 +125,15 @@ impl<S: Simd> TriangleAttributes<S> {
         if self.any_has(flag::COLORS) {
             self.fetch_colors(simd, draws, triangles);
         }
+        if self.any_has(flag::SECOND_UVS | flag::GLASS) {
+            self.fetch_rare_values(simd, draws, triangles);
+        }
+        if self.any_has(flag::TANGENTS) {
+            self.fetch_tangents(simd, draws, triangles, &vertices, &matrices);
+        }
         if self.any_has(flag::CUT_OUT) {
             for (lane, used) in triangles.iter().enumerate() {
-                let entity = draws.instances[used.instance as usize].entity.index_u32();
+                let entity = entity_number(draws.instances[used.instance as usize].entity);
                 self.seeds.set_lane(lane, (entity.rotate_left(20) ^ used.triangle) as i32);
             }
         }
@@ -137,9 +144,6 @@ impl<S: Simd> TriangleAttributes<S> {
             Vertices::new(simd, &vertices[2]),
         ];
         self.uvs = Varying::new([a.uv, b.uv, c.uv]);
-        if self.any_has(flag::SECOND_UVS | flag::GLASS) {
-            self.fetch_rare_values(simd, draws, triangles);
-        }
         let mut rows = [[Floats::splat(simd, 0.0); 4]; 3];
         if instances == 1 {
             for (lanes, &value) in
@@ -148,35 +152,27 @@ impl<S: Simd> TriangleAttributes<S> {
                 *lanes = Floats::splat(simd, value);
             }
         } else {
-            for (index, row) in rows.iter_mut().enumerate() {
-                *row = transpose(
-                    simd,
-                    #[inline(always)]
-                    |lane| &matrices[lane][index],
-                );
-            }
+            rows = transposed_rows(simd, &matrices);
         }
         let [[x0, y0, z0, w0], [x1, y1, z1, w1], [x2, y2, z2, w2]] = rows;
         let axes = [Vec3s::new(x0, x1, x2), Vec3s::new(y0, y1, y2), Vec3s::new(z0, z1, z2)];
         let positions = Varying::new([a.position, b.position, c.position]);
         self.transform(positions, [a.normal, b.normal, c.normal], axes, Vec3s::new(w0, w1, w2));
-        if self.any_has(flag::TANGENTS) {
-            // Copies, so that the usual way through keeps these in registers.
-            let normals = [a.normal, b.normal, c.normal];
-            self.fetch_tangents(simd, draws, triangles, &normals, &[axes[0], axes[1], axes[2]]);
-        }
     }
 
-    /// `normals` are those of the corners, in their meshes' coordinates.
+    /// It loads the normals and matrices again, so that [`Self::fetch`] need not keep them for it.
     #[simd]
+    #[inline(never)]
     fn fetch_tangents(
         &mut self,
         simd: S,
         draws: &DrawList,
         triangles: &[TriangleRef],
-        normals: &[Vec3s<S>; 3],
-        axes: &[Vec3s<S>; 3],
+        vertices: &[[&[[f32; 4]; 2]; LANES]; 3],
+        matrices: &[&[[f32; 4]; 3]; LANES],
     ) {
+        let [[x0, y0, z0, _], [x1, y1, z1, _], [x2, y2, z2, _]] = transposed_rows(simd, matrices);
+        let axes = &[Vec3s::new(x0, x1, x2), Vec3s::new(y0, y1, y2), Vec3s::new(z0, z1, z2)];
         let mut records = [&[[0.0; 4]; 3]; LANES];
         for (record, used) in records.iter_mut().zip(triangles) {
             let instance = &draws.instances[used.instance as usize];
@@ -185,8 +181,8 @@ impl<S: Simd> TriangleAttributes<S> {
             }
         }
         let shrink = 1.0 / axes[0].max_abs().max(axes[1].max_abs()).max(axes[2].max_abs());
-        let mut along_u = *normals;
-        let mut along_v = *normals;
+        let mut along_u = *axes;
+        let mut along_v = *axes;
         for corner in 0..3 {
             let [x, y, z, w] = transpose(
                 simd,
@@ -195,7 +191,8 @@ impl<S: Simd> TriangleAttributes<S> {
             );
             let tangent = Vec3s::new(x, y, z) * shrink;
             along_u[corner] = times(axes, tangent);
-            along_v[corner] = times(axes, normals[corner].cross(tangent) * w);
+            along_v[corner] =
+                times(axes, Vertices::new(simd, &vertices[corner]).normal.cross(tangent) * w);
         }
         self.tangents = Some([Varying::new(along_u), Varying::new(along_v)]);
     }
@@ -265,6 +262,7 @@ impl<S: Simd> TriangleAttributes<S> {
 
     /// The second UVs and the thickness of glass.
     #[simd]
+    #[inline(never)]
     fn fetch_rare_values(&mut self, simd: S, draws: &DrawList, triangles: &[TriangleRef]) {
         let mut corners = [Vec2s::splat(simd, 0.0, 0.0); 3];
         for (lane, used) in triangles.iter().take(LANES).enumerate() {
@@ -288,6 +286,7 @@ impl<S: Simd> TriangleAttributes<S> {
     }
 
     #[simd]
+    #[inline(never)]
     fn fetch_colors(&mut self, simd: S, draws: &DrawList, triangles: &[TriangleRef]) {
         let mut colors = [Rgbas::splat(simd, Vec4::ONE); 3];
         for (lane, used) in triangles.iter().take(LANES).enumerate() {
@@ -355,6 +354,20 @@ impl<S: Simd> Vertices<S> {
             uv: Vec2s { x: u, y: v },
         }
     }
+}
+
+/// The entries of sixteen matrices, by row and by column.
+#[inline(always)]
+fn transposed_rows<S: Simd>(simd: S, matrices: &[&[[f32; 4]; 3]; LANES]) -> [[Floats<S>; 4]; 3] {
+    let mut rows = [[Floats::splat(simd, 0.0); 4]; 3];
+    for (index, row) in rows.iter_mut().enumerate() {
+        *row = transpose(
+            simd,
+            #[inline(always)]
+            |lane| &matrices[lane][index],
+        );
+    }
+    rows
 }
 
 /// A matrix, given by its columns, times a vector.

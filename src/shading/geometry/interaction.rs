@@ -120,14 +120,22 @@ impl<'a, S: Simd> SurfaceInteraction<'a, S> {
     /// The mesh's unit normal.
     #[inline(always)]
     pub fn normal(&self) -> Vec3s<S> {
+        let (normal, is_unit) = self.raw_normal();
+        if is_unit { normal } else { normal.normalize() }
+    }
+
+    /// The same before it is normalised, and whether it is of unit length already.
+    #[inline(always)]
+    pub fn raw_normal(&self) -> (Vec3s<S>, bool) {
         let count = self.attributes.count;
-        match (&self.attributes.uniform_normals, &self.location) {
+        let normal = match (&self.attributes.uniform_normals, &self.location) {
             (Some(normals), _) => with_picker!(self.slots, count, |slots| normals.pick(slots)),
             (None, HitLocation::Pixels { planes, pixels, .. }) => {
-                with_picker!(self.slots, count, |slots| planes.normal(slots, *pixels)).normalize()
+                with_picker!(self.slots, count, |slots| planes.normal(slots, *pixels))
             }
-            (None, HitLocation::Explicit(points)) => self.normals().at(points.weights).normalize(),
-        }
+            (None, HitLocation::Explicit(points)) => self.normals().at(points.weights),
+        };
+        (normal, self.attributes.uniform_normals.is_some())
     }
 
     #[inline(always)]
@@ -146,7 +154,10 @@ impl<'a, S: Simd> SurfaceInteraction<'a, S> {
     pub fn color(&self) -> Rgbas<S> {
         match self.attributes.only_color {
             Some(color) => Rgbas::splat(self.slots.simd(), color.into()),
-            None => self.attributes.material_colors.pick(self.slots),
+            None => with_picker!(self.slots, self.attributes.count, |slots| self
+                .attributes
+                .material_colors
+                .pick(slots)),
         }
     }
 

@@ -6,7 +6,7 @@ use glam::Mat3;
 
 use crate::scene::Texture;
 use crate::scene::texture::prefilter::{IRRADIANCE_LEVEL, ROUGHNESS_STEPS};
-use crate::shading::texture::radiance::{RadianceLookup, RadianceSampler};
+use crate::shading::texture::radiance::{Edges, RadianceLookup, RadianceSampler};
 use crate::simd::{Floats, Simd, Vec2s, Vec3s, Wave, simd};
 
 /// An [`EnvironmentLight`](crate::scene::EnvironmentLight), in its place in the world.
@@ -61,7 +61,8 @@ impl Environment {
 impl<'a> PanoramaSampler<'a> {
     #[inline(always)]
     pub fn new(panorama: &'a Texture) -> Self {
-        let map = RadianceSampler { map: panorama.prefiltered(), wraps: true, intensity: 1.0 };
+        let map =
+            RadianceSampler { map: panorama.prefiltered(), edges: Edges::Centred, intensity: 1.0 };
         Self { map, local_from_world: None }
     }
 
@@ -73,7 +74,7 @@ impl<'a> PanoramaSampler<'a> {
         light[0]
     }
 
-    /// Appends the light in up to a wave of lobes, which it turns into the panorama's coordinates.
+    /// Fills an empty `light` from up to a wave of lobes, which it turns into the panorama's coordinates.
     #[simd]
     pub fn sample_all<S: Simd>(self, simd: S, lobes: &mut [Lobe<S>], light: &mut Wave<Vec3s<S>>) {
         if let Some(local_from_world) = self.local_from_world {
@@ -83,13 +84,24 @@ impl<'a> PanoramaSampler<'a> {
         }
         let mut lookups = Wave::new();
         for &Lobe { axis, level } in &*lobes {
-            let uv = Vec2s { x: longitude(axis), y: distance_from_pole(axis) };
-            lookups.push(RadianceLookup { uv, level });
-        }
-        for (lookup, lobe) in lookups.iter_mut().zip(&*lobes) {
-            lookup.uv.y = colatitude(lookup.uv.y, lobe.axis.y);
+            lookups.push(RadianceLookup { uv: octahedral(axis), level: level.max(1.0) });
         }
         self.map.sample_all(simd, &lookups, light);
+        for (lobe, light) in lobes.iter().zip(light) {
+            if lobe.level.lt(1.0).any() {
+                self.sharpen(simd, lobe, light);
+            }
+        }
+    }
+
+    /// Blends in the panorama itself, for lobes that are narrower than the first blurred level.
+    #[simd]
+    #[inline(never)]
+    fn sharpen<S: Simd>(self, simd: S, lobe: &Lobe<S>, light: &mut Vec3s<S>) {
+        let lookup =
+            RadianceLookup { uv: equirectangular(lobe.axis), level: Floats::splat(simd, 0.0) };
+        let sharp = RadianceSampler { edges: Edges::Wrapped, ..self.map }.sample(lookup);
+        *light = lobe.level.lt(1.0).select(sharp.lerp(*light, lobe.level), *light);
     }
 }
 
@@ -106,22 +118,19 @@ pub(crate) fn antialiasing_roughness<S: Simd>(panorama: &Texture, angle: Floats<
 /// Where directions lie in a panorama whose middle is towards −Z.
 #[inline(always)]
 pub(crate) fn equirectangular<S: Simd>(direction: Vec3s<S>) -> Vec2s<S> {
-    Vec2s { x: longitude(direction), y: colatitude(distance_from_pole(direction), direction.y) }
+    let horizontal = (direction.x * direction.x + direction.z * direction.z).sqrt();
+    Vec2s {
+        x: direction.x.atan2(-direction.z) * (1.0 / TAU) + 0.5,
+        y: horizontal.atan2(direction.y) * (1.0 / PI),
+    }
 }
 
-/// From 0 to 1, as is [`colatitude`].
+/// Where directions lie in an [octahedral map](crate::scene::texture::prefilter).
 #[inline(always)]
-fn longitude<S: Simd>(direction: Vec3s<S>) -> Floats<S> {
-    direction.x.atan2(-direction.z) * (1.0 / TAU) + 0.5
-}
-
-#[inline(always)]
-fn colatitude<S: Simd>(distance_from_pole: Floats<S>, height: Floats<S>) -> Floats<S> {
-    distance_from_pole.atan2(height) * (1.0 / PI)
-}
-
-/// From the Y axis.
-#[inline(always)]
-fn distance_from_pole<S: Simd>(direction: Vec3s<S>) -> Floats<S> {
-    (direction.x * direction.x + direction.z * direction.z).sqrt()
+fn octahedral<S: Simd>(direction: Vec3s<S>) -> Vec2s<S> {
+    let Vec3s { x, y, z } = direction;
+    let below = (-y).max(0.0);
+    let unfolded =
+        Vec2s { x: x + x.lt(0.0).select(-below, below), y: z + z.lt(0.0).select(-below, below) };
+    unfolded * (0.5 / (x.abs() + y.abs() + z.abs())) + Vec2s::splat(y.simd(), 0.5, 0.5)
 }

@@ -10,7 +10,7 @@ use crate::scene::texture::Encoding;
 use crate::scene::{MaterialProperties, Shading, Texture};
 use crate::shading::geometry::interaction::SurfaceInteraction;
 use crate::shading::texture::sampler::{Lookup, Sampler};
-use crate::simd::{Floats, Mask, Rgbas, Simd, Vec3s, Wave, simd};
+use crate::simd::{Floats, Mask, Rgbas, SetBits, Simd, Vec3s, Wave, simd};
 use crate::view::draw_list::flag;
 
 /// Those lanes of a packet of hits that are shaded with one material.
@@ -82,15 +82,28 @@ impl<S: Simd> EvaluatedMaterial<S> {
             }
         }
         let is_flat = material.shading == Shading::Flat;
-        let is_lambertian = material.is_lambertian();
+        let needs_eye = !material.is_lambertian() || material.transmission > 0.0;
+        let mut unnormalized = 0;
         for (index, MaterialGroup { hits, .. }) in groups.iter().enumerate() {
-            let normal = if is_flat { hits.face_normal() } else { hits.normal() };
-            let to_eye = if is_lambertian { normal } else { hits.to_eye().normalize() };
+            let (normal, is_unit) =
+                if is_flat { (hits.face_normal(), true) } else { hits.raw_normal() };
+            unnormalized |= u32::from(!is_unit) << index;
+            let to_eye = if needs_eye { hits.to_eye() } else { normal };
             let mut color = hits.color();
             if let Some(&texel) = texels.get(index) {
                 color = color * texel;
             }
             self.inputs.push(ShadingInputs { color, normal, to_eye });
+        }
+        // In loops of their own, the square roots of several packets overlap.
+        for index in SetBits(unnormalized) {
+            let normal = &mut self.inputs[index].normal;
+            *normal = normal.normalize();
+        }
+        if needs_eye {
+            for inputs in &mut self.inputs {
+                inputs.to_eye = inputs.to_eye.normalize();
+            }
         }
         if groups.iter().any(|group| group.hits.attributes.any_has(flag::COLORS)) {
             self.add_vertex_colors(simd, groups);
@@ -109,6 +122,7 @@ impl<S: Simd> EvaluatedMaterial<S> {
     }
 
     #[simd]
+    #[inline(never)]
     fn add_vertex_colors(&mut self, simd: S, groups: &[MaterialGroup<'_, S>]) {
         for (group, inputs) in groups.iter().zip(&mut self.inputs) {
             if let Some(tint) = group.hits.vertex_color() {
@@ -120,6 +134,7 @@ impl<S: Simd> EvaluatedMaterial<S> {
     /// Applies the maps other than the base colour's, and the user's function. It is a kernel of its
     /// own so that materials without them do not pay for its registers.
     #[simd]
+    #[inline(never)]
     fn add_details(
         &mut self,
         simd: S,
@@ -174,6 +189,7 @@ impl<S: Simd> EvaluatedMaterial<S> {
 
 /// Premultiplying loses the colour of clear texels, so where that may show it is read again.
 #[simd]
+#[inline(never)]
 fn restore_clear_colors<S: Simd>(
     simd: S,
     texture: &Texture,

@@ -14,11 +14,22 @@ pub(crate) struct RadianceLookup<S: Simd> {
     pub level: Floats<S>,
 }
 
-/// A map, and whether its right edge joins its left, as a panorama's does.
+/// What lies at UVs of 0 and 1.
+#[derive(Clone, Copy)]
+pub(crate) enum Edges {
+    /// The outer sides of the outermost texels.
+    Clamped,
+    /// The same, but the right edge joins the left, as a panorama's does.
+    Wrapped,
+    /// The centres of the outermost texels, as in an octahedral map.
+    Centred,
+}
+
+/// A map, ready to be read.
 #[derive(Clone, Copy)]
 pub(crate) struct RadianceSampler<'a> {
     pub map: &'a RadianceMap,
-    pub wraps: bool,
+    pub edges: Edges,
     /// Multiplies what is read.
     pub intensity: f32,
 }
@@ -83,13 +94,19 @@ impl<'a> RadianceSampler<'a> {
         let simd = weight.simd();
         let width = Floats::pick_in(simd, &self.map.widths, level);
         let height = Floats::pick_in(simd, &self.map.heights, level);
-        let mut x = uv.x * width - 0.5;
-        if self.wraps {
-            x = (x + width.only(x.lt(0.0))).clamp(0.0, width);
-        } else {
-            x = x.clamp(0.0, width - 1.0);
-        }
-        let y = (uv.y * height - 0.5).clamp(0.0, height - 1.0);
+        let (x, y) = match self.edges {
+            Edges::Centred => {
+                (uv.x.clamp(0.0, 1.0) * (width - 1.0), uv.y.clamp(0.0, 1.0) * (height - 1.0))
+            }
+            edges => {
+                let x = uv.x * width - 0.5;
+                let x = match edges {
+                    Edges::Wrapped => (x + width.only(x.lt(0.0))).clamp(0.0, width),
+                    _ => x.clamp(0.0, width - 1.0),
+                };
+                (x, (uv.y * height - 0.5).clamp(0.0, height - 1.0))
+            }
+        };
         let left = x.to_ints();
         let top = y.to_ints();
         let start = Ints::pick_in(simd, &self.map.starts, level);
@@ -113,7 +130,16 @@ struct Taps<'a, S: Simd> {
 impl<S: Simd> Taps<'_, S> {
     #[inline(always)]
     fn bilinear(&self, simd: S) -> Vec3s<S> {
-        let [[top_left, top_right], [bottom_left, bottom_right]] = self.quads.read(simd);
+        // Each arm is compiled by itself, and the first decodes each texel only once.
+        match self.quads.read_if_same(simd) {
+            Some(texels) => self.blend(texels),
+            None => self.blend(self.quads.read(simd)),
+        }
+    }
+
+    #[inline(always)]
+    fn blend(&self, texels: [[Ints<S>; 2]; 2]) -> Vec3s<S> {
+        let [[top_left, top_right], [bottom_left, bottom_right]] = texels;
         let [upper, lower] = self.rows;
         weighted(top_left, upper - upper * self.across)
             + weighted(top_right, upper * self.across)

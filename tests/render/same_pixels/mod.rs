@@ -7,12 +7,16 @@
 
 #[cfg(all(feature = "draco", feature = "meshopt", feature = "ktx2", feature = "webp"))]
 mod decoders;
+#[cfg(feature = "gltf")]
+mod deformed;
 mod physical;
 mod released;
 #[path = "../../canvas/sampler.rs"]
 mod sampler;
 mod scenes;
 mod strokes;
+#[cfg(feature = "text")]
+mod text;
 mod traced;
 
 use std::path::Path;

@@ -1,5 +1,6 @@
 //! Scenes that between them use environment light and every physically based lobe.
 
+use rastrum::PbrMap;
 use rastrum::prelude::*;
 
 use crate::support::{Direct, facing_origin};

@@ -22,7 +22,7 @@ const MATERIALS: &[(&str, &[u8])] =
 
 pub fn run() -> Result {
     let mut app = App::new();
-    app.insert_resource(Help("drag: orbit  wheel: zoom  F3: statistics  Esc: quit"))
+    app.insert_resource(Help("Drag: orbit  ·  Wheel: zoom  ·  F3: statistics  ·  Esc: quit"))
         .add_plugins((interface, motion::plugin))
         .add_systems(Startup, (spawn_sky, spawn_models));
     let Err(error) = app.run() else { return Ok(()) };

@@ -1,9 +1,13 @@
 //! Colours in linear light, and their sRGB encoding.
 
+pub mod css;
+
 use std::ops::{Add, Mul};
 use std::sync::LazyLock;
 
 use glam::{Vec3, Vec4};
+
+use crate::math::StableInterpolate;
 
 /// A colour in linear light, where adding and scaling are physically meaningful.
 ///
@@ -119,6 +123,12 @@ impl Color {
     /// Red, green, blue and opacity as a vector.
     pub const fn to_vec4(self) -> Vec4 {
         Vec4::new(self.r, self.g, self.b, self.a)
+    }
+}
+
+impl StableInterpolate for Color {
+    fn interpolate_stable(&self, other: &Self, t: f32) -> Self {
+        self.mix(*other, t)
     }
 }
 

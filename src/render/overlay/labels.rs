@@ -1,0 +1,72 @@
+//! Writing text on the frame: gizmos' labels, and `Text` components.
+
+use bevy_ecs::prelude::*;
+use glam::{Vec2, Vec3};
+
+use crate::draw::Canvas;
+use crate::gizmos::buffers::GizmoBuffers;
+use crate::render::frame::{Capture, Frame};
+
+pub(in crate::render) fn write_gizmo_labels(gizmos: Res<GizmoBuffers>, mut frame: ResMut<Frame>) {
+    if gizmos.labels().is_empty() {
+        return;
+    }
+    let Frame { image, captures, .. } = &mut *frame;
+    let mut canvas = image.canvas();
+    for (text, position, style) in gizmos.labels() {
+        in_each_view(&mut canvas, captures, *position, |canvas, pixel| {
+            _ = canvas.text(text, pixel, *style)
+        });
+    }
+}
+
+#[cfg(feature = "text")]
+pub(in crate::render) fn write_texts(
+    request: Res<crate::render::FrameRequest>,
+    mut texts: Query<(
+        Entity,
+        &crate::text::Text,
+        &mut crate::text::CachedLayout,
+        &crate::scene::GlobalTransform,
+        &crate::scene::inherited::Inherited,
+    )>,
+    mut frame: ResMut<Frame>,
+) {
+    let mut shown: Vec<_> = texts.iter_mut().filter(|(.., inherited)| !inherited.hidden).collect();
+    if shown.is_empty() {
+        return;
+    }
+    shown.sort_by_key(|(entity, text, ..)| (text.order, !text.is_label, entity.index_u32()));
+    let Frame { image, captures, .. } = &mut *frame;
+    let mut canvas = image.canvas();
+    for (_, text, mut layout, transform, _) in shown {
+        layout.update(text, request.scale_factor);
+        if text.is_label {
+            in_each_view(&mut canvas, captures, transform.translation(), |canvas, at| {
+                layout.paint(canvas, at)
+            });
+        } else {
+            layout.paint(&mut canvas, request.size.as_vec2() * text.anchor.fraction());
+        }
+    }
+}
+
+/// Calls `write` with the pixel at which each camera shows a point, confined to that camera's viewport.
+fn in_each_view(
+    canvas: &mut Canvas,
+    captures: &[Capture],
+    point: Vec3,
+    mut write: impl FnMut(&mut Canvas, Vec2),
+) {
+    for (index, capture) in captures.iter().enumerate() {
+        let view = &capture.visibility.view.camera;
+        let Some(pixel) = view.world_to_pixel(point).filter(|&pixel| view.contains(pixel)) else {
+            continue;
+        };
+        let mut above = captures[index + 1..].iter().filter(|later| later.is_opaque);
+        if !above.any(|later| later.visibility.view.camera.contains(pixel)) {
+            write(canvas.set_scissor(view.origin.as_vec2(), view.size.as_vec2()), pixel);
+        }
+    }
+    canvas.reset_scissor();
+}
