@@ -28,6 +28,7 @@ mod host;
 mod limits;
 mod load;
 pub mod math;
+mod pixel_array;
 mod raster;
 mod render;
 mod run;
@@ -59,8 +60,9 @@ pub use crate::app::{
 pub use crate::app::{EguiContext, EguiPlugin};
 pub use crate::cpu::{Cpu, SimdLevel};
 pub use crate::error::{Error, ErrorKind};
-pub use crate::load::LoadOptions;
-pub use crate::scene::{AnimationClip, MorphWeights, PbrMap, RoundShapes};
+pub use crate::load::{LoadOptions, PartIndex};
+pub use crate::pixel_array::PixelArray;
+pub use crate::scene::{AnimationClip, Intrinsics, MorphWeights, PbrMap, RoundShapes};
 pub use crate::snapshot::Picture;
 #[cfg(feature = "text")]
 pub use crate::text::{Font, Justify, Text};
@@ -88,9 +90,10 @@ mod api {
     };
     pub use crate::gizmos::{GizmoConfig, Gizmos};
     pub use crate::load::{Model, ModelPart};
+    pub use crate::pixel_array::PixelRect;
     pub use crate::render::{
-        ColorBuffer, DepthBuffer, Frame, FrameStats, Pixel, PixelRect, PostProcess, Render,
-        ScreenTriangle, ScreenTriangles, Stage, TraceProgress, VisibleEntities,
+        ColorBuffer, DepthBuffer, Frame, FrameStats, Pixel, PostProcess, Render, ScreenTriangle,
+        ScreenTriangles, Stage, TraceProgress, VisibleEntities,
     };
     pub use crate::scene::{
         Aabb3d, AlphaMode, AnimationPlayer, Background, Camera, Color, DebugView, EnvironmentLight,
@@ -139,7 +142,7 @@ mod manual {
     struct Schedule;
     #[doc = include_str!("../docs/canvas.md")]
     struct Canvas;
-    #[cfg(feature = "text")]
+    #[cfg(all(feature = "text", feature = "egui"))]
     #[doc = include_str!("../docs/text.md")]
     struct Text;
     #[doc = include_str!("../docs/models.md")]
@@ -148,6 +151,8 @@ mod manual {
     struct Animation;
     #[doc = include_str!("../docs/testing.md")]
     struct Testing;
+    #[doc = include_str!("../docs/data.md")]
+    struct Data;
     #[doc = include_str!("../docs/same-pixels.md")]
     struct SamePixels;
     #[doc = include_str!("../docs/lines.md")]

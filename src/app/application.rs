@@ -10,7 +10,7 @@ use glam::{UVec2, Vec2, Vec3};
 use super::exit::AppExit;
 use super::picking::Picking;
 use super::screen::{Screen, Window};
-use super::time::Time;
+use super::time::{Flicks, Time};
 use super::{animation, controls, failure, input, order, schedules};
 use crate::render::{self, Frame, Render};
 use crate::scene::{Camera, View};
@@ -37,6 +37,8 @@ pub struct App {
     pub(super) input: input::Queue,
     pub(super) picking: Picking,
     is_headless: bool,
+    /// Of each step without a window.
+    pub(super) step_length: Flicks,
     pub(super) has_started: bool,
     pub(super) has_exited: bool,
     /// True between steps only if a panic has unwound out of one.
@@ -51,6 +53,7 @@ impl App {
             input: input::Queue::default(),
             picking: Picking::default(),
             is_headless: false,
+            step_length: Flicks::HEADLESS_STEP,
             has_started: false,
             has_exited: false,
             is_in_step: false,
@@ -60,8 +63,8 @@ impl App {
             .init_resource::<Window>()
             .init_resource::<Screen>()
             .add_message::<AppExit>();
-        input::install(&mut app.world);
         controls::install(&mut app.world);
+        input::install(&mut app.world);
         let mut render_schedule = schedules::new(Render);
         animation::install(&mut render_schedule);
         render::install(&mut app.world, &mut render_schedule);

@@ -6,7 +6,6 @@ use bevy_ecs::prelude::*;
 
 use super::application::App;
 use super::recording::{self, Recording};
-use super::time;
 use crate::error::Error;
 use crate::host;
 
@@ -16,8 +15,11 @@ impl App {
         let frames = frames_to_capture()?;
         let mut recording = None;
         if recording::is_animation(&path) {
-            recording = Some(Recording::create(&path, time::HEADLESS_RATE)?);
-        } else if !recording::has_extension(&path, "png") {
+            recording = Some(Recording::create(
+                &path,
+                (1.0 / self.step_length.seconds()).round().max(1.0) as u32,
+            )?);
+        } else if host::extension(&path) != "png" {
             let problem = format!("RASTRUM_CAPTURE is `{}`; name a .png or a .gif", path.display());
             return Err(Error::invalid(problem).into());
         }
@@ -33,9 +35,7 @@ impl App {
         }
         match recording {
             Some(recording) => recording.finish()?,
-            None => {
-                recording::create_folder_for(&path).and_then(|()| self.frame().save_png(&path))?
-            }
+            None => self.frame().save_png(&path)?,
         }
         Ok(())
     }

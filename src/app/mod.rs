@@ -8,6 +8,7 @@ mod controls;
 mod cycles;
 mod exit;
 mod failure;
+mod finding;
 mod input;
 mod misuse;
 mod order;

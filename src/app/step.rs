@@ -1,6 +1,7 @@
 //! One turn of the main loop.
 
 use std::sync::Once;
+use std::time::Duration;
 
 use bevy_ecs::message::message_update_system;
 use bevy_ecs::prelude::*;
@@ -14,24 +15,79 @@ use super::time::{Flicks, Time};
 use super::{controls, failure, transitions};
 use crate::cpu::Cpu;
 use crate::error::Error;
+use crate::gizmos::buffers::GizmoBuffers;
 use crate::limits::check_image_size;
 use crate::render::{Frame, FrameRequest, Render};
 
 impl App {
-    /// Runs `steps` steps of 1/60 s each, and draws every one. It needs no display.
+    /// Runs `steps` steps of 1/60 s each, or of the [length that you set](App::set_step_length), and
+    /// draws every one. It needs no display.
     ///
     /// It stops at the first system, command or observer that fails, and returns that error. It
     /// also stops, for good, after a step in which [`AppExit`] is written. If a panic is caught
     /// on its way out of a step, every later step is an error.
     pub fn step(&mut self, steps: u32) -> Result {
-        (0..steps).try_for_each(|_| self.advance(Flicks::HEADLESS_STEP, true))
+        (0..steps).try_for_each(|_| self.advance(self.step_length, true))
     }
 
     /// Like [`App::step`], but draws nothing, which is far quicker. [`App::frame`] stays as it was.
     ///
     /// Of the `Render` schedule, only `Stage::CameraTransform` and the systems before it run.
     pub fn step_without_drawing(&mut self, steps: u32) -> Result {
-        (0..steps).try_for_each(|_| self.advance(Flicks::HEADLESS_STEP, false))
+        (0..steps).try_for_each(|_| self.advance(self.step_length, false))
+    }
+
+    /// Steps until `condition` holds, and returns how many steps that took: none if it holds already.
+    /// If it still does not after `limit` steps, or when the app exits, the error says `what` was awaited.
+    ///
+    /// ```
+    /// # use rastrum::prelude::*;
+    /// # let mut app = App::headless(8, 8);
+    /// let steps = app.step_until("half a second", 100, |world| world.resource::<Time>().elapsed_secs() >= 0.5)?;
+    /// assert_eq!(steps, 30);
+    /// # Ok::<(), BevyError>(())
+    /// ```
+    pub fn step_until(
+        &mut self,
+        what: &str,
+        limit: u32,
+        mut condition: impl FnMut(&mut World) -> bool,
+    ) -> Result<u32> {
+        let mut steps = 0;
+        while !condition(&mut self.world) {
+            if steps == limit || self.has_exited {
+                let end = if self.has_exited { "the app exited" } else { "gave up" };
+                let problem = format!("waited for {what}, and {end} after {steps} steps");
+                return Err(Error::invalid(problem).into());
+            }
+            self.step(1)?;
+            steps += 1;
+        }
+        Ok(steps)
+    }
+
+    /// Sets how much time each step takes without a window, from a microsecond to an hour.
+    pub fn set_step_length(&mut self, length: Duration) -> Result<&mut Self, Error> {
+        if !(Duration::from_micros(1)..=Duration::from_secs(3600)).contains(&length) {
+            return Err(Error::invalid(format!("a step of {length:?} is not from 1µs to 3600s")));
+        }
+        self.step_length = Flicks::from_seconds(length.as_secs_f64());
+        Ok(self)
+    }
+
+    /// Draws the world as it is now, without a step, as for many views of one instant.
+    ///
+    /// Only `Render` runs, after `Startup` if that has not. [`Time`] shows no time passing, the last step's
+    /// gizmos are drawn again, and input, a resize too, waits for the next step.
+    pub fn redraw(&mut self) -> Result {
+        self.guarded(|app| {
+            app.start()?;
+            app.world.resource_mut::<Time>().stand_still();
+            app.world.resource_mut::<GizmoBuffers>().repeat_step();
+            app.render(true)?;
+            app.world.clear_trackers();
+            Ok(())
+        })
     }
 
     /// Whether a system has written [`AppExit`].
@@ -41,7 +97,7 @@ impl App {
 
     /// Runs one step that lasts as long as the wall clock says.
     #[cfg(feature = "window")]
-    pub(crate) fn step_in_real_time(&mut self, delta: std::time::Duration, draw: bool) -> Result {
+    pub(crate) fn step_in_real_time(&mut self, delta: Duration, draw: bool) -> Result {
         // After a stall, catching up on every fixed step would only cause the next one.
         const LONGEST_STEP_SECONDS: f64 = 0.25;
         self.advance(Flicks::from_seconds(delta.as_secs_f64().min(LONGEST_STEP_SECONDS)), draw)
@@ -51,28 +107,28 @@ impl App {
         if self.has_exited {
             return Ok(());
         }
+        self.guarded(|app| app.run_schedules(delta, draw))
+    }
+
+    fn guarded(&mut self, run: impl FnOnce(&mut Self) -> Result) -> Result {
         // A panic drops the schedules that were running, and may leave the renderer's caches half
         // updated, so there is no telling what a later frame would show.
         if std::mem::replace(&mut self.is_in_step, true) {
             let problem = "an earlier step panicked, so this app cannot go on; create a new one";
             return Err(Error::invalid(problem).into());
         }
-        let outcome = self.run_schedules(delta, draw);
+        let outcome = run(self);
         self.is_in_step = false;
         outcome
     }
 
-    fn run_schedules(&mut self, delta: Flicks, draw: bool) -> Result {
+    /// What comes first in any step or redraw.
+    fn start(&mut self) -> Result {
         let world = &mut self.world;
         if !world.contains_resource::<Cpu>() {
             world.insert_resource(Cpu::from_env()?);
         }
-        // Closing the window writes this between steps. No later step will let `FixedUpdate` read it.
-        let is_last_step = !world.resource::<Messages<AppExit>>().is_empty();
-        if !self.has_started {
-            update_default_frame_size(world);
-        }
-        let input = self.input.deliver(world);
+        update_default_frame_size(world);
         world.resource_mut::<Frame>().bypass_change_detection().start_step();
         if !std::mem::replace(&mut self.has_started, true) {
             warn_if_unoptimised();
@@ -91,6 +147,18 @@ impl App {
             return Err(Error::invalid(problem).into());
         }
         update_default_frame_size(world);
+        Ok(())
+    }
+
+    fn run_schedules(&mut self, delta: Flicks, draw: bool) -> Result {
+        // Closing the window writes this between steps. No later step will let `FixedUpdate` read it.
+        let is_last_step = !self.world.resource::<Messages<AppExit>>().is_empty();
+        if !self.has_started {
+            update_default_frame_size(&mut self.world);
+        }
+        let input = self.input.deliver(&mut self.world);
+        self.start()?;
+        let world = &mut self.world;
         world.resource_mut::<Time>().advance(delta);
         transitions::run(world)?;
         failure::catch(|| self.picking.run(world, &input))?;
@@ -109,13 +177,10 @@ impl App {
         schedules::run(world, Update)?;
         schedules::run(world, PostUpdate)?;
 
-        let size = world.resource::<Screen>().frame_size();
-        check_image_size("a frame", size.x, size.y)?;
-        let scale_factor = world.resource::<Screen>().scale_factor();
-        let seconds = world.resource::<Time>().elapsed_secs();
-        world.insert_resource(FrameRequest { size, seconds, draw, scale_factor });
-        schedules::run(world, Render)?;
+        world.resource_mut::<GizmoBuffers>().end_step();
+        self.render(draw)?;
 
+        let world = &mut self.world;
         self.has_exited = !world.resource::<Messages<AppExit>>().is_empty();
         // Old messages are dropped only after a fixed timestep has run. Steps can be much shorter
         // than one, and `FixedUpdate` would miss the messages of the steps in between.
@@ -124,6 +189,16 @@ impl App {
         }
         world.clear_trackers();
         Ok(())
+    }
+
+    fn render(&mut self, draw: bool) -> Result {
+        let world = &mut self.world;
+        let size = world.resource::<Screen>().frame_size();
+        check_image_size("a frame", size.x, size.y)?;
+        let scale_factor = world.resource::<Screen>().scale_factor();
+        let seconds = world.resource::<Time>().elapsed_secs();
+        world.insert_resource(FrameRequest { size, seconds, draw, scale_factor });
+        schedules::run(world, Render)
     }
 }
 

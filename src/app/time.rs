@@ -10,21 +10,18 @@ use crate::error::Error;
 /// So no rounding error builds up, and no fixed step is ever gained or lost.
 const FLICKS_PER_SECOND: u64 = 705_600_000;
 
-/// How many steps make a second when there is no window.
-pub(super) const HEADLESS_RATE: u32 = 60;
-
 /// A span of time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Flicks(u64);
 
 impl Flicks {
-    pub const HEADLESS_STEP: Self = Self(FLICKS_PER_SECOND / HEADLESS_RATE as u64);
+    pub const HEADLESS_STEP: Self = Self(FLICKS_PER_SECOND / 60);
 
     pub fn from_seconds(seconds: f64) -> Self {
         Self((seconds * FLICKS_PER_SECOND as f64).round() as u64)
     }
 
-    fn seconds(self) -> f64 {
+    pub fn seconds(self) -> f64 {
         self.0 as f64 / FLICKS_PER_SECOND as f64
     }
 }
@@ -32,7 +29,7 @@ impl Flicks {
 /// How much time has passed.
 ///
 /// In a window it follows the wall clock, though no step counts for more than a quarter of a
-/// second. Under [`App::step`](crate::App::step), every step takes exactly 1/60 s. In
+/// second. Under [`App::step`](crate::App::step), every step takes exactly 1/60 s by default. In
 /// [`FixedUpdate`](crate::FixedUpdate) it shows the fixed clock, and in
 /// [`Startup`](crate::Startup) it shows zero.
 ///
@@ -193,6 +190,11 @@ impl Time {
         let speed = if self.is_paused { 0.0 } else { f64::from(self.speed) };
         self.main.advance(Flicks((delta.0 as f64 * speed).round() as u64));
         self.shows_fixed = false;
+    }
+
+    /// Makes it show that no time has passed since the last step.
+    pub(super) fn stand_still(&mut self) {
+        (self.main.delta, self.real.delta) = Default::default();
     }
 
     /// Ticks and shows the fixed clock if it is a whole timestep behind, or if `even_if_early`.

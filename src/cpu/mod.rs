@@ -51,6 +51,11 @@ impl Cpu {
         Self { simd: self.simd.min(level), ..self }
     }
 
+    /// The caller's thread, and the instruction set that every processor has.
+    pub(crate) fn least() -> Self {
+        Self { simd: SimdLevel::Baseline, workers: Arc::default() }
+    }
+
     /// What the environment variables ask for.
     pub(crate) fn from_env() -> Result<Self, Error> {
         let variable = |name| host::variable(name).map(|value| value.to_lowercase());

@@ -106,7 +106,7 @@ impl Canvas<'_> {
     pub fn fill(&mut self, path: &Path2d, fill: impl Into<Fill>) -> &mut Self {
         let Fill { color, rule } = fill.into();
         let mut edges = self.target.edge_table();
-        for polygon in path.polygons() {
+        for polygon in path.polygons(path.flatness(0.0)) {
             edges.add_polygon(&polygon);
         }
         self.target.fill(edges, rule, Premultiplied::new(color));

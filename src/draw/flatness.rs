@@ -23,6 +23,12 @@ impl Flatness {
         Self { tolerance, region: Rect::LARGEST_IMAGE.grown(reach + 1.0), by_pixel: false }
     }
 
+    /// For a path that is not yet where it will be drawn, and is not vast.
+    #[cfg(feature = "text")]
+    pub fn everywhere(self) -> Self {
+        Self { region: Rect { min: DVec2::NEG_INFINITY, max: DVec2::INFINITY }, ..self }
+    }
+
     pub fn by_pixel(self) -> Self {
         Self { by_pixel: true, ..self }
     }

@@ -21,7 +21,7 @@ pub(crate) struct CoverageMask {
 impl CoverageMask {
     /// That of all of a path, which must be small.
     pub fn whole(path: &Path2d) -> Self {
-        let polygons: Vec<_> = path.polygons().collect();
+        let polygons: Vec<_> = path.polygons(path.flatness(0.0).everywhere()).collect();
         let points = || polygons.iter().flatten().copied();
         let min = points().reduce(DVec2::min).unwrap_or_default().floor().as_ivec2();
         let max = points().reduce(DVec2::max).unwrap_or_default().ceil().as_ivec2();
@@ -30,7 +30,7 @@ impl CoverageMask {
 
     /// That of the part of a path which shows on `target`, if the path's origin is at this pixel.
     pub(super) fn visible(path: &Path2d, origin: IVec2, target: &Target) -> Self {
-        let polygons: Vec<_> = path.polygons().collect();
+        let polygons: Vec<_> = path.polygons(path.flatness(0.0).everywhere()).collect();
         let points = || polygons.iter().flatten().copied();
         let Rect { min, max } = target.window();
         let least = points().fold(DVec2::INFINITY, DVec2::min).floor().max(min - origin.as_dvec2());

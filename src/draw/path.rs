@@ -143,8 +143,8 @@ impl Path2d {
     }
 
     /// The contours to fill, with their curves replaced by chords.
-    pub(super) fn polygons(&self) -> impl Iterator<Item = Vec<DVec2>> {
-        self.contours.iter().map(|contour| contour.polygon(self.flatness(0.0)))
+    pub(super) fn polygons(&self, flatness: Flatness) -> impl Iterator<Item = Vec<DVec2>> {
+        self.contours.iter().map(move |contour| contour.polygon(flatness))
     }
 
     /// The contours for `stroke` to follow, with their curves replaced by chords.

@@ -19,6 +19,8 @@ pub(crate) struct GizmoBuffers {
     open: Drawing,
     /// For the frame that is being finished.
     closed: Drawing,
+    /// How many labels and ends of lines were drawn in the last step before `Render`.
+    in_step: (usize, [usize; 2]),
 }
 
 #[derive(Default)]
@@ -59,9 +61,27 @@ impl GizmoBuffers {
         self.open.labels.push(label);
     }
 
-    /// Drops what has been drawn so far.
-    pub fn discard(&mut self) {
-        self.open.clear();
+    /// Notes what has been drawn so far, for [`Self::repeat_step`].
+    pub fn end_step(&mut self) {
+        self.in_step =
+            (self.open.labels.len(), self.open.lines.each_ref().map(|own| own.positions.len()));
+    }
+
+    /// Draws again what the last step did before `Render`, whose own systems are about to run again.
+    pub fn repeat_step(&mut self) {
+        let (labels, ends) = self.in_step;
+        let mut repeated = Drawing::default();
+        repeated.labels.extend(self.closed.labels.iter().take(labels).cloned());
+        let since = std::mem::replace(&mut self.open, repeated);
+        let closed = std::mem::take(&mut self.closed);
+        let old = closed.lines.iter().zip(ends);
+        for (lines, ends) in old.chain(since.lines.iter().zip([usize::MAX; 2])) {
+            for &[from, to] in lines.indices.iter().take(ends / 2) {
+                let [from, to] = [from as usize, to as usize];
+                self.push_line(lines.positions[from], lines.positions[to], lines.colors[from]);
+            }
+        }
+        self.open.labels.extend(since.labels);
     }
 
     /// This frame's labels.

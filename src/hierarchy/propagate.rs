@@ -21,7 +21,7 @@ use crate::warnings::Warnings;
 pub(crate) const FARTHEST: f32 = 1e30;
 
 /// Where every mesh in the world is.
-#[derive(Resource, Default)]
+#[derive(Component, Default)]
 pub(crate) struct WorldBounds(pub BoundsIndex);
 
 type Alone = (Without<ChildOf>, Without<Children>);
@@ -49,7 +49,7 @@ type Propagated = (Affine3, Inherited);
 /// Where a mesh's bounds and problems are recorded.
 #[derive(SystemParam)]
 pub(crate) struct Records<'w, 's> {
-    bounds: ResMut<'w, WorldBounds>,
+    bounds: Single<'w, 's, &'static mut WorldBounds>,
     warnings: ResMut<'w, Warnings>,
     names: Query<'w, 's, &'static Name>,
 }

@@ -8,7 +8,7 @@ use bevy_ecs::prelude::*;
 use super::changes::Changes;
 
 /// A copy of every entity's name and parent. Clones share their data until one is changed.
-#[derive(Resource, Clone, Default)]
+#[derive(Component, Clone, Default)]
 pub(crate) struct HierarchySnapshot {
     names: Arc<EntityHashMap<Name>>,
     parents: Arc<EntityHashMap<ChildOf>>,
@@ -25,23 +25,23 @@ impl HierarchySnapshot {
         self.names.get(&entity)
     }
 
-    /// Whether `entity` is in a subtree. `verdicts` starts with the root of that as `true`, and keeps
+    /// The value that `known` has for `entity` or its nearest ancestor, or else the default. It also keeps
     /// the answer for each entity on the way up, so that no chain of parents is followed twice.
-    pub fn is_within(&self, entity: Entity, verdicts: &mut EntityHashMap<bool>) -> bool {
+    pub fn inherited<T: Copy + Default>(&self, entity: Entity, known: &mut EntityHashMap<T>) -> T {
         let parent = |below: &Entity| Some(self.parents.get(below)?.parent());
         let mut path = Vec::new();
-        let mut is_within = false;
+        let mut value = T::default();
         for above in std::iter::successors(Some(entity), parent) {
-            if let Some(&known) = verdicts.get(&above) {
-                is_within = known;
+            if let Some(&found) = known.get(&above) {
+                value = found;
                 break;
             }
             // Marking it at once ends the walk if parents go round in a circle.
-            verdicts.insert(above, false);
+            known.insert(above, value);
             path.push(above);
         }
-        verdicts.extend(path.into_iter().map(|below| (below, is_within)));
-        is_within
+        known.extend(path.into_iter().map(|below| (below, value)));
+        value
     }
 }
 

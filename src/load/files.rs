@@ -1,12 +1,15 @@
 //! Finds and reads the files that a model names, on disk or among those given in memory.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::fs;
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
+use std::sync::Mutex;
 
 use super::budget::Budget;
+use crate::cpu::lock;
 use crate::error::{Error, ErrorKind};
 use crate::host::check_regular_file;
 use crate::limits::MAX_MODEL_BYTES;
@@ -28,6 +31,8 @@ pub(super) enum Store<'a> {
     Disk {
         /// The canonical path of a folder that no reference may lead out of.
         confined_to: Option<&'a Path>,
+        /// The files that have been read.
+        read: &'a Mutex<BTreeSet<PathBuf>>,
     },
     Memory(&'a [(&'a str, &'a [u8])]),
 }
@@ -61,7 +66,7 @@ impl<'a> Files<'a> {
     /// Follows `steps` from `folder` to a file, preferring the same letter case.
     fn locate(&self, folder: &Path, steps: &[&str]) -> Option<PathBuf> {
         match self.store {
-            Store::Disk { confined_to } => {
+            Store::Disk { confined_to, .. } => {
                 // Every step is checked, so that a model cannot even tell what exists outside.
                 let is_allowed = |path: &PathBuf| {
                     confined_to.is_none_or(|top| {
@@ -87,7 +92,7 @@ impl<'a> Files<'a> {
     /// Says that `what` was not found, and where it was looked for if that is restricted.
     pub fn not_found(&self, what: impl Display) -> String {
         match self.store {
-            Store::Disk { confined_to: Some(_) } => {
+            Store::Disk { confined_to: Some(_), .. } => {
                 format!("cannot find {what} inside the model's folder")
             }
             _ => format!("cannot find {what}"),
@@ -105,8 +110,9 @@ impl<'a> Files<'a> {
     /// The contents of a file. Errors leave it to the caller to name it.
     pub fn read(&self, path: &Path) -> Result<Cow<'a, [u8]>, Error> {
         match self.store {
-            Store::Disk { .. } => {
+            Store::Disk { read, .. } => {
                 let length = check_regular_file(path)?;
+                lock(read).insert(self.identity(path));
                 check_size(length)?;
                 self.budget.admit_file(length);
                 self.budget.charge("its files", length)?;

@@ -24,6 +24,7 @@ mod text;
 
 use std::fs;
 use std::path::Path;
+use std::sync::Mutex;
 
 use glam::DVec3;
 
@@ -31,10 +32,11 @@ use self::budget::Budget;
 use self::errors::no_such_scene;
 use self::files::{Files, Store};
 use self::format::Format;
-pub use self::model::{Model, ModelPart};
+pub use self::model::{Model, ModelPart, PartIndex};
 pub use self::options::LoadOptions;
 use self::report::Report;
 use self::text::Text;
+use crate::cpu::lock;
 use crate::error::Error;
 
 impl Model {
@@ -89,10 +91,13 @@ impl LoadOptions {
         let at_path = |error: Error| error.at(path.display());
         let folder = self.confined.then(|| fs::canonicalize(path.with_file_name(".")));
         let folder = folder.transpose().map_err(|error| at_path(error.into()))?;
-        let store = Store::Disk { confined_to: folder.as_deref() };
+        let paths = Mutex::default();
+        let store = Store::Disk { confined_to: folder.as_deref(), read: &paths };
         let files = Files { store, budget: &Budget::new(self.memory_budget) };
         let bytes = files.read(path).map_err(at_path)?;
-        read(path, &bytes, files, self, Report::new(&mut progress))
+        let model = read(path, &bytes, files, self, Report::new(&mut progress))?;
+        let files = lock(&paths).iter().cloned().collect();
+        Ok(Model { files, ..model })
     }
 
     /// [`Model::decode`] with these options.

@@ -1,6 +1,7 @@
 //! A loaded model, and how it becomes entities.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
@@ -30,7 +31,12 @@ pub struct Model {
     pub(super) clips: Arc<[AnimationClip]>,
     pub(super) offset: DVec3,
     pub(super) warnings: Vec<String>,
+    pub(super) files: Vec<PathBuf>,
 }
+
+/// On each mesh of a spawned [`Model`]: its index in [`Model::parts`].
+#[derive(Component, Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PartIndex(pub usize);
 
 /// One mesh of a [`Model`], with its material.
 #[derive(Clone, Debug)]
@@ -94,6 +100,7 @@ impl Model {
             clips: Arc::default(),
             offset: DVec3::ZERO,
             warnings: Vec::new(),
+            files: Vec::new(),
         }
     }
 
@@ -137,9 +144,9 @@ impl Model {
             entities.push(entity.id());
         }
         let nodes = |indices| NodeEntities::new(root, indices, &entities);
-        for part in &self.parts {
+        for (index, part) in self.parts.iter().enumerate() {
             let mut entity = commands.entity(entities[part.node]);
-            entity.insert((part.mesh.clone(), part.material.clone()));
+            entity.insert((part.mesh.clone(), part.material.clone(), PartIndex(index)));
             if !part.name.is_empty() {
                 entity.insert(Name::new(part.name.clone()));
             }
@@ -266,6 +273,11 @@ impl Model {
     /// What was missing, skipped or repaired: one sentence each, with the file and the line.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// The files on disk that it was read from, as canonical paths, in order.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
     }
 
     /// The name and the length in seconds of each clip that an

@@ -37,7 +37,7 @@ impl<'a> PassBins<'a> {
 }
 
 /// One thread's triangles for one pass, in the order in which they came.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Bins {
     pub counts: TriangleCounts,
     pub packs: Vec<ScreenPack>,

@@ -18,7 +18,7 @@ const CLUSTERS_PER_JOB: usize = 128;
 const MIN_CLUSTERS_TO_OCCLUDE: usize = 2048;
 
 /// A view's triangles in their bins, and the working memory that put them there.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Projector {
     /// By thread, and then by [`Pass`].
     pub passes: Vec<[Bins; 3]>,

@@ -17,6 +17,7 @@ pub(super) struct Entry {
     pub lanes: u32,
 }
 
+#[derive(Clone)]
 #[repr(C, align(64))]
 struct Chunk {
     len: u32,
@@ -31,7 +32,7 @@ struct Ends {
     last: u32,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct TileLists {
     chunks: Vec<Chunk>,
     tiles: Vec<Ends>,

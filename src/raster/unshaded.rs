@@ -4,7 +4,8 @@
 use super::zbuffer::ZBuffer;
 use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, simd};
 use crate::view::depth_only::DepthOnlyTriangles;
-use crate::view::draw_list::BACKGROUND;
+use crate::view::draw_list::{BACKGROUND, Pass};
+use crate::view::extracted::ExtractedView;
 use crate::view::tiles::TILE_BLOCKS;
 
 /// One tile's unshaded pixels, by their first samples.
@@ -18,6 +19,10 @@ pub(crate) struct UnshadedPixels {
 impl UnshadedPixels {
     pub fn clear(&mut self) {
         self.owners.clear();
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.owners.is_empty()
     }
 
     /// Becomes a copy of `other`, in the memory that it has.
@@ -42,6 +47,20 @@ impl UnshadedPixels {
     pub fn erase(&mut self, block: usize, lane: usize) {
         if let Some(owners) = self.owners.get_mut(block) {
             owners[lane] = BACKGROUND;
+        }
+    }
+
+    /// Forgets the pixels at which `buffer` has a nearer transparent triangle.
+    #[inline(always)]
+    pub fn erase_behind<S: Simd>(&mut self, simd: S, buffer: &ZBuffer, view: &ExtractedView) {
+        for (block, owners) in self.owners.iter_mut().enumerate() {
+            let ids = &buffer.ids[block];
+            let is_nearer = buffer.z[block].load(simd).gt(self.z[block].load(simd));
+            for lane in (is_nearer & ids.load(simd).gt(BACKGROUND)).lanes() {
+                if view.draws.instance_of(ids[lane]).pass == Pass::Blended {
+                    owners[lane] = BACKGROUND;
+                }
+            }
         }
     }
 

@@ -147,6 +147,8 @@ impl<S: Simd, H: AlphaTest<S>> RasterTarget<S> for AlphaTested<'_, H> {
 
     #[inline(always)]
     fn begin_pack(&mut self, pack: &mut PackSetup<S>, lanes: Mask<S>) -> Mask<S> {
+        // The bins may have been filled for samples that reach further than these.
+        let lanes = lanes & !pack.bounds.is_empty();
         self.alpha_test.begin_pack(pack.ids, lanes);
         lanes
     }

@@ -13,7 +13,7 @@ use crate::warnings::Warnings;
 pub(super) fn update_views(
     request: Res<FrameRequest>,
     mut cameras: Query<(Entity, Option<&Name>, &Camera, &GlobalTransform, &mut View)>,
-    bounds: Res<WorldBounds>,
+    bounds: Single<&WorldBounds>,
     mut warnings: ResMut<Warnings>,
 ) {
     for (entity, name, camera, transform, mut view) in &mut cameras {
@@ -40,7 +40,7 @@ pub(super) fn update_views(
 /// Runs on steps that draw nothing too, since a removal can be seen for only one.
 pub(super) fn snapshot_hierarchy(
     request: Res<FrameRequest>,
-    mut hierarchy: ResMut<HierarchySnapshot>,
+    mut hierarchy: Single<&mut HierarchySnapshot>,
     mut frame: ResMut<Frame>,
     (names, parents): (Changes<Name>, Changes<ChildOf>),
 ) {
@@ -50,6 +50,6 @@ pub(super) fn snapshot_hierarchy(
     }
     hierarchy.update(names, parents);
     if request.draw {
-        frame.hierarchy = Some(hierarchy.clone());
+        frame.hierarchy = Some(HierarchySnapshot::clone(&hierarchy));
     }
 }

@@ -8,7 +8,7 @@ use glam::{Vec2, Vec3};
 
 use super::cull::{Drawables, VisibleEntities};
 use super::edit_window::{EditWindow, StageOutput};
-use super::reuse::empty_view;
+use super::reuse::{empty_view, reclaim};
 use super::stage::Stage;
 use super::stats::FrameStats;
 use crate::cpu::{Cpu, dispatch};
@@ -33,7 +33,8 @@ use crate::warnings::Warnings;
 #[derive(Component)]
 pub struct ScreenTriangles {
     pub(super) view: Arc<ExtractedView>,
-    pub(super) projector: Projector,
+    /// The [`DepthBuffer`](super::DepthBuffer) may share it.
+    pub(super) projector: Arc<Projector>,
     /// The ids that users have taken out, in order, for rays to pass through.
     pub(super) dropped: Vec<i32>,
     edit_window: EditWindow,
@@ -53,8 +54,7 @@ impl ScreenTriangles {
     pub(super) fn empty() -> Self {
         Self {
             view: Arc::default(),
-            projector: Projector::default(),
-
+            projector: Arc::default(),
             dropped: Vec::new(),
             edit_window: EditWindow::Closed,
         }
@@ -72,15 +72,10 @@ impl ScreenTriangles {
     /// Keeps only those for which `keep` is true. It is asked in no set order.
     pub fn retain(&mut self, mut keep: impl FnMut(&ScreenTriangle) -> bool) {
         self.edit_window.note_change();
-        self.projector.project_hidden(&self.view, &ClipSpace::new(&self.view.camera));
-        for pack in self
-            .projector
-            .passes
-            .iter_mut()
-            .flatten()
-            .chain(self.projector.painted.as_deref_mut())
-            .flat_map(|bins| &mut bins.packs)
-        {
+        let projector = Arc::make_mut(&mut self.projector);
+        projector.project_hidden(&self.view, &ClipSpace::new(&self.view.camera));
+        let bins = projector.passes.iter_mut().flatten().chain(projector.painted.as_deref_mut());
+        for pack in bins.flat_map(|bins| &mut bins.packs) {
             for lane in 0..LANES {
                 if pack.ids[lane] != BACKGROUND && !keep(&describe(&self.view, pack, lane)) {
                     self.dropped.push(std::mem::replace(&mut pack.ids[lane], BACKGROUND));
@@ -94,7 +89,7 @@ impl ScreenTriangles {
     pub(super) fn release(&mut self) {
         self.view = empty_view();
         self.dropped.clear();
-        self.projector.clear();
+        reclaim(&mut self.projector).clear();
     }
 }
 
@@ -125,14 +120,14 @@ fn describe(view: &ExtractedView, pack: &ScreenPack, lane: usize) -> ScreenTrian
 }
 
 /// The scene's BSP tree, if a camera wants one.
-#[derive(Resource, Default)]
+#[derive(Component, Default)]
 pub(super) struct SceneBsp(Option<BspTree>);
 
 /// Runs beside culling, so that the tree and the views are of the very same triangles.
 pub(super) fn update_bsp(
     cameras: Query<(&Camera, &VisibleEntities)>,
     mut drawables: Drawables,
-    mut tree: ResMut<SceneBsp>,
+    mut tree: Single<&mut SceneBsp>,
 ) {
     if cameras.iter().any(|(camera, visible)| {
         camera.method == RenderMethod::Bsp && !visible.view.camera.is_empty()
@@ -152,7 +147,7 @@ pub(super) fn update_bsp(
 pub(super) fn clip(
     cpu: Res<Cpu>,
     mut cameras: Query<(&Camera, &VisibleEntities, &mut ScreenTriangles)>,
-    tree: Res<SceneBsp>,
+    tree: Single<&SceneBsp>,
     mut stats: ResMut<FrameStats>,
     mut warnings: ResMut<Warnings>,
 ) {
@@ -163,28 +158,29 @@ pub(super) fn clip(
         let screen = ClipSpace::new(&view.camera);
         triangles.view = visible.view.clone();
         let tests_depth = matches!(camera.method, RenderMethod::ZBuffer | RenderMethod::Hybrid);
-        triangles.projector.project(
+        let projector = reclaim(&mut triangles.projector);
+        projector.project(
             &cpu,
             view,
             &screen,
             tests_depth && camera.debug_view != Some(DebugView::Overdraw),
         );
-        for bins in triangles.projector.passes.iter().flatten() {
+        for bins in projector.passes.iter().flatten() {
             stats.triangles_drawn += bins.counts.drawn;
             stats.triangles_clipped += bins.counts.clipped;
         }
         match (camera.method, &tree.0) {
-            (RenderMethod::Painter, _) => triangles.projector.paint(view, |packs, painted| {
+            (RenderMethod::Painter, _) => projector.paint(view, |packs, painted| {
                 dispatch!(cpu.simd(), simd => sort_by_depth(simd, &view.camera, packs, painted));
             }),
             (RenderMethod::Bsp, Some(tree)) if tree.is_too_large => {
                 warnings.scene("bsp", || "too many triangles cross for a BSP tree; the z-buffer is used instead".into());
-                triangles.projector.painted = None;
+                projector.painted = None;
             }
-            (RenderMethod::Bsp, Some(tree)) => triangles.projector.paint(view, |_, painted| {
+            (RenderMethod::Bsp, Some(tree)) => projector.paint(view, |_, painted| {
                 dispatch!(cpu.simd(), simd => sort_by_tree(simd, tree, &view.camera, &screen, &view.draws, painted));
             }),
-            _ => triangles.projector.painted = None,
+            _ => projector.painted = None,
         }
     }
     stats.triangles_culled = stats.triangles_submitted.saturating_sub(stats.triangles_drawn);

@@ -73,7 +73,7 @@ impl StageOutput for VisibleEntities {
 #[derive(SystemParam)]
 pub(crate) struct Drawables<'w, 's> {
     pub cpu: Res<'w, Cpu>,
-    bounds: Res<'w, WorldBounds>,
+    bounds: Single<'w, 's, &'static WorldBounds>,
     entities: Query<
         'w,
         's,

@@ -3,10 +3,15 @@
 use bevy_ecs::prelude::*;
 
 use super::request::FrameRequest;
+use crate::gizmos::GizmoConfig;
 use crate::gizmos::buffers::GizmoBuffers;
 
-pub(super) fn drop_undrawn(request: Res<FrameRequest>, mut gizmos: ResMut<GizmoBuffers>) {
+pub(super) fn drop_undrawn(
+    request: Res<FrameRequest>,
+    config: Res<GizmoConfig>,
+    mut gizmos: ResMut<GizmoBuffers>,
+) {
     if !request.draw {
-        gizmos.discard();
+        gizmos.end_frame(&config);
     }
 }

@@ -27,7 +27,7 @@ mod wireframes;
 
 pub use self::clip::{ScreenTriangle, ScreenTriangles};
 pub use self::cull::VisibleEntities;
-pub use self::frame::{Frame, PixelRect};
+pub use self::frame::Frame;
 pub use self::post_process::{Pixel, PostProcess};
 pub use self::rasterize::depth_buffer::DepthBuffer;
 pub(crate) use self::request::FrameRequest;

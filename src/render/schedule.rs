@@ -5,6 +5,7 @@ use std::sync::{Arc, LazyLock};
 use bevy_ecs::prelude::*;
 
 use super::blend::strokes::{ScreenStrokes, StrokePixels, project_strokes, record_stroke_pixels};
+use super::blend::surfaces::record_transparent_surfaces;
 use super::clip::{SceneBsp, ScreenTriangles};
 use super::cull::VisibleEntities;
 use super::frame::Frame;
@@ -37,15 +38,17 @@ use crate::warnings::settings::{warn_of_mistakes, warn_of_stray_materials};
 pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
     world.add_observer(despawn_deep_descendants);
     world.init_resource::<Frame>();
-    world.init_resource::<HierarchySnapshot>();
-    world.init_resource::<SceneBsp>();
     world.init_resource::<FrameStats>();
     world.init_resource::<Warnings>();
+    // Each resource is an entity, so one more would renumber users' entities, and change the colours of
+    // `DebugView::Entity`. Private state shares a resource's entity instead.
+    world.register_required_components::<RayWorld, HierarchySnapshot>();
+    world.register_required_components::<RayWorld, SceneBsp>();
+    world.register_required_components::<RayWorld, TracedViews>();
+    world.register_required_components::<RayWorld, WorldBounds>();
     world.init_resource::<RayWorld>();
-    world.init_resource::<TracedViews>();
     world.init_resource::<GizmoConfig>();
     world.init_resource::<GizmoBuffers>();
-    world.init_resource::<WorldBounds>();
     world.register_required_components_with::<Camera, _>(VisibleEntities::empty);
     world.register_required_components_with::<Camera, _>(ScreenTriangles::empty);
     world.register_required_components_with::<Camera, _>(DepthBuffer::empty);
@@ -92,7 +95,9 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
             .chain()
             .in_set(Stage::Shade),
         (trace_shadows, shadow::shadow, trace_mirrors).chain().in_set(Stage::Shadow),
-        (project_strokes, blend::blend, record_stroke_pixels).chain().in_set(Stage::Blend),
+        (project_strokes, blend::blend, record_stroke_pixels, record_transparent_surfaces)
+            .chain()
+            .in_set(Stage::Blend),
         (
             overlay::encode,
             edit_window::close::<ColorBuffer>,
@@ -134,7 +139,8 @@ fn release(
     frame.captures.clear();
     for (mut triangles, mut depth, mut colors) in &mut cameras {
         colors.visibility = EMPTY.clone();
-        reclaim(&mut depth.visibility).view = empty_view();
+        let visibility = reclaim(&mut depth.visibility);
+        (visibility.view, visibility.projector) = (empty_view(), None);
         triangles.release();
     }
 }

@@ -34,7 +34,7 @@ pub(super) struct ShadowScratch {
 
 pub(super) fn shadow(
     mut cameras: Query<(Entity, &mut ColorBuffer, &mut Shadows)>,
-    tracing: Res<TracedViews>,
+    tracing: Single<&TracedViews>,
     mut drawables: Drawables,
     mut scratch: Local<ShadowScratch>,
 ) -> Result {

@@ -19,8 +19,8 @@ mod wireframe;
 
 pub use self::animation::{AnimationClip, AnimationPlayer, MorphWeights};
 pub use self::camera::{
-    Background, Camera, DebugView, Fog, FogFalloff, Msaa, Projection, RenderMethod, Tonemapping,
-    View, ViewVolume, Viewport,
+    Background, Camera, DebugView, Fog, FogFalloff, Intrinsics, Msaa, Projection, RenderMethod,
+    Tonemapping, View, ViewVolume, Viewport,
 };
 pub use self::color::Color;
 pub use self::environment::EnvironmentLight;

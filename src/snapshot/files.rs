@@ -2,12 +2,12 @@
 
 use std::io::{self, Cursor};
 use std::path::Path;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use glam::UVec2;
 
 use super::release::{Release, THIS_RELEASE};
 use crate::error::Error;
+use crate::host;
 use crate::scene::Image;
 
 /// The standard PNG keyword for the program that made a file.
@@ -46,19 +46,9 @@ impl Reference {
     }
 }
 
-/// Writes a PNG file that records the engine's version. No reader ever sees half of it.
+/// Writes a PNG file that records the engine's version.
 pub(super) fn write(path: &Path, size: UVec2, pixels: &[[u8; 4]]) -> Result<(), Error> {
-    static WRITES: AtomicU64 = AtomicU64::new(0);
-    let unique = format!("{}-{}.tmp", std::process::id(), WRITES.fetch_add(1, Ordering::Relaxed));
-    let temporary = path.with_extension(unique);
-    let written = path.parent().map_or(Ok(()), std::fs::create_dir_all).and_then(|()| {
-        std::fs::write(&temporary, encode(size, pixels)?)?;
-        std::fs::rename(&temporary, path)
-    });
-    written.map_err(|error| {
-        remove(&temporary);
-        Error::from(error).at(path.display())
-    })
+    host::write_file(path, &encode(size, pixels)?)
 }
 
 fn encode(size: UVec2, pixels: &[[u8; 4]]) -> io::Result<Vec<u8>> {

@@ -1,5 +1,6 @@
 //! Comparing frames with reference images.
 
+mod conflicts;
 mod difference;
 mod files;
 mod picture;
@@ -122,6 +123,9 @@ impl Snapshots {
         };
         files::remove(&new_path);
         files::remove(&diff_path);
+        if update != Update::Never {
+            conflicts::note(&path, image, is_rewritten);
+        }
         if is_rewritten {
             return files::write(&path, image.size(), image.pixels());
         }

@@ -7,6 +7,7 @@ use skrifa::instance::{LocationRef, Size};
 use skrifa::outline::DrawSettings;
 use skrifa::outline::pen::NullPen;
 use skrifa::raw::TableProvider;
+use skrifa::raw::tables::glyf::Glyph;
 use skrifa::{FontRef, GlyphId, MetadataProvider};
 
 use super::glyph::GlyphCache;
@@ -151,7 +152,8 @@ impl Face {
         for id in 0..tables.maxp().map_or(0, |maxp| maxp.num_glyphs()) {
             let glyph = outlines.get(GlyphId::from(id));
             let settings = DrawSettings::unhinted(Size::unscaled(), LocationRef::default());
-            if glyph.is_none_or(|glyph| glyph.draw(settings, &mut NullPen).is_err()) {
+            let is_drawn = glyph.is_some_and(|glyph| glyph.draw(settings, &mut NullPen).is_ok());
+            if !is_drawn || !is_whole(&tables, id.into()) {
                 return Err(damaged(format!("glyph {id} is damaged")));
             }
         }
@@ -160,6 +162,18 @@ impl Face {
 
     pub fn tables(&self) -> FontRef<'_> {
         FontRef::from_index(&self.bytes, 0).expect("`new` has read these bytes")
+    }
+}
+
+/// skrifa draws nothing for a TrueType glyph that is cut short, and does not say so.
+fn is_whole(tables: &FontRef, id: GlyphId) -> bool {
+    let (Ok(places), Ok(glyphs)) = (tables.loca(None), tables.glyf()) else { return true };
+    match places.get_glyf(id, &glyphs) {
+        Ok(Some(Glyph::Simple(glyph))) => {
+            glyph.end_pts_of_contours().len() == glyph.number_of_contours() as usize
+                && glyph.points().count() == glyph.num_points()
+        }
+        found => found.is_ok(),
     }
 }
 

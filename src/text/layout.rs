@@ -50,7 +50,9 @@ impl Layout {
             }
         }
 
-        let width = (lines.iter().map(|line| width_of(line)).fold(0.0, f32::max) * em).ceil();
+        let widest = lines.iter().map(|line| width_of(line)).fold(0.0, f32::max);
+        // Rounding in the sum of the advances must not add a pixel.
+        let width = (widest * em - 1e-3).ceil().max(0.0);
         let pitch = (LINE_SPACING * em).round().max(1.0);
         let face = text.font.first();
         let baseline = ((pitch + (face.ascent - face.descent) * em) / 2.0).round();

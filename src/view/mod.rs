@@ -7,7 +7,6 @@
 pub(crate) mod bounds_index;
 pub(crate) mod depth_only;
 pub(crate) mod draw_list;
-pub(crate) mod entity_number;
 pub(crate) mod extracted;
 pub(crate) mod frustum;
 pub(crate) mod projection;

@@ -35,6 +35,11 @@ impl SamplePattern {
         self.0.len()
     }
 
+    /// Whether its first sample is at the centre.
+    pub fn has_centre(self) -> bool {
+        self.0[0] == [0, 0]
+    }
+
     /// How far from the centre a sample can be, along either axis.
     pub fn reach(self) -> i32 {
         self.0.as_flattened().iter().fold(0, |most, offset| most.max(offset.abs()))

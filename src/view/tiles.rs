@@ -102,7 +102,13 @@ impl TileGrid {
         pixel.cmplt(self.size).all().then(|| self.address_inside(pixel))
     }
 
-    /// The same, for a pixel that is known to be in the picture.
+    /// The pixel that is stored in a lane of a tile's block.
+    pub fn pixel(&self, tile: usize, block: usize, lane: usize) -> UVec2 {
+        let in_block = UVec2::new(LANE_X[lane] as u32, LANE_Y[lane] as u32);
+        self.tile(tile).origin + Tile::block_offset(block) + in_block
+    }
+
+    /// Where a pixel is stored that is known to be in the picture.
     #[inline]
     pub fn address_inside(&self, pixel: UVec2) -> Address {
         let tile = pixel / TILE_SIDE;

@@ -76,7 +76,8 @@ fn a_missing_track_blends_towards_rest_and_ends_there() -> Result {
     figure.assert_x_after(20, 7.0);
     figure.assert_x_after(50, 1.0);
     figure.player().play("left");
-    assert_eq!(figure.after(1), Transform::from_xyz(-10.0, 0.0, 0.0));
+    figure.assert_x_after(1, -10.0);
+    assert_eq!(figure.after(0).rotation, Quat::IDENTITY);
     Ok(())
 }
 

@@ -8,36 +8,36 @@ use crate::assert_says;
 use crate::child::{fails, isolated, succeeds};
 
 /// Two unit squares: a red one that faces +Z, and behind it a blue one.
-const CARDS: &str = "mtllib cards.mtl
+pub const CARDS: &str = "mtllib cards.mtl
 v 0 0 1\nv 1 0 1\nv 1 1 1\nv 0 1 1\nv 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0
 usemtl front\nf 1 2 3 4\nusemtl back\nf 8 7 6 5\n";
 
 /// A folder that holds `cards.obj`, in which to run the command.
-struct ModelFolder(tempfile::TempDir);
+pub struct ModelFolder(pub tempfile::TempDir);
 
 impl ModelFolder {
-    fn new() -> Self {
+    pub fn new() -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
         folder.write("cards.obj", CARDS);
         folder.write("cards.mtl", "newmtl front\nKd 1 0 0\nnewmtl back\nKd 0 0 1\n");
         folder
     }
 
-    fn write(&self, name: &str, text: &str) {
+    pub fn write(&self, name: &str, text: &str) {
         std::fs::write(self.0.path().join(name), text).unwrap();
     }
 
-    fn rastrum(&self, arguments: &str) -> Command {
+    pub fn rastrum(&self, arguments: &str) -> Command {
         let mut command = isolated(env!("CARGO_BIN_EXE_rastrum"));
         command.current_dir(self.0.path()).args(arguments.split_whitespace());
         command
     }
 
-    fn picture(&self, name: &str) -> Image {
+    pub fn picture(&self, name: &str) -> Image {
         Image::load(self.0.path().join(name)).unwrap()
     }
 
-    fn render(&self, arguments: &str) -> Image {
+    pub fn render(&self, arguments: &str) -> Image {
         succeeds(&mut self.rastrum(&format!("render -o out.png --size 48x32 {arguments}")));
         self.picture("out.png")
     }
@@ -108,15 +108,15 @@ fn bad_arguments_are_refused_with_the_reason_and_no_picture() {
     let folder = ModelFolder::new();
     let cases = [
         ("absent.obj -o out.png", "absent.obj"),
-        ("cards.obj -o out.jpg", "only PNG"),
-        ("cards.obj -o nowhere/out.png --size 8x8", "nowhere"),
+        ("cards.obj -o out.tiff", "must end in .png"),
+        ("cards.obj -o cards.mtl/out.png --size 8x8", "cards.mtl"),
         ("cards.obj -o out.png --size 0x5", "1920x1080"),
         ("cards.obj -o out.png --size 20000x5", "16384"),
         ("cards.obj -o out.png --from 0,0,0", "cannot be zero"),
         ("cards.obj -o out.png --from 1,nan,0", "three finite numbers"),
         ("cards.obj -o out.png --from 1,0,0 --eye 1,2,3", "cannot be used with"),
         ("cards.obj -o out.png --fov 180", "between 0 and 180"),
-        ("cards.obj -o out.png --background #12345", "#808080"),
+        ("cards.obj -o out.png --background #1234z", "#808080"),
         ("cards.obj -o out.png --environment gone.hdr", "gone.hdr"),
         ("cards.obj -o out.png --time 1 --animation Run", "no clip `Run`"),
         ("cards.obj -o out.png --variant red", "no variant"),

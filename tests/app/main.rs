@@ -4,6 +4,8 @@ mod animation;
 mod child;
 #[cfg(feature = "cli")]
 mod command;
+#[cfg(feature = "cli")]
+mod command_output;
 mod controls;
 mod cycles;
 mod environment;
@@ -27,6 +29,7 @@ mod stepping;
 mod threads;
 mod timers;
 mod typing_and_touch;
+mod waiting;
 #[cfg(feature = "egui")]
 mod widgets;
 #[cfg(all(feature = "window", target_os = "linux"))]

@@ -1,5 +1,6 @@
 //! The renderer and the scene's components, checked against geometry and formulas.
 
+mod arrays;
 mod atmosphere;
 mod cameras;
 mod clipping;

@@ -16,13 +16,17 @@ use super::screen::Screen;
 use crate::scene::Camera;
 
 pub(super) fn install(world: &mut World) {
-    world.init_resource::<MouseTargets>();
+    // As with the renderer's private state, it shares a resource's entity.
+    world.register_required_components::<Mouse, MouseTargets>();
     schedules::entry(world, PreUpdate).add_systems((find_mouse_targets, orbit::orbit, fly::fly));
 }
 
 /// Says whether the present drag is for something other than a camera.
 pub(super) fn ignore_drags(world: &mut World, ignore: bool) {
-    world.resource_mut::<MouseTargets>().ignores_drags = ignore;
+    let entity = world.component_id::<Mouse>().and_then(|id| world.resource_entities().get(id));
+    if let Some(mut targets) = entity.and_then(|entity| world.get_mut::<MouseTargets>(entity)) {
+        targets.ignores_drags = ignore;
+    }
 }
 
 fn find_mouse_targets(
@@ -30,7 +34,7 @@ fn find_mouse_targets(
     touches: Res<Touches>,
     screen: Res<Screen>,
     cameras: Query<(Entity, &Camera, Option<&OrbitControls>, Option<&FlyControls>)>,
-    mut targets: ResMut<MouseTargets>,
+    mut targets: Single<&mut MouseTargets>,
 ) {
     let cameras = cameras.iter().map(|(entity, camera, orbit, fly)| {
         (entity, camera, orbit.is_some_and(|it| it.enabled) || fly.is_some_and(|it| it.enabled))

@@ -14,7 +14,7 @@ const GRABBED_MOTION_PER_HEIGHT: f32 = 720.0;
 
 /// The topmost camera where the last drag began, the one where the cursor is, and the one where the
 /// first finger came down.
-#[derive(Resource, Default)]
+#[derive(Component, Default)]
 pub(super) struct MouseTargets {
     drag: Option<Entity>,
     wheel: Option<Entity>,
@@ -61,15 +61,15 @@ pub(super) struct Gesture {
 
 /// The mouse, as each camera sees it. If the cursor has no position, every camera responds.
 #[derive(SystemParam)]
-pub(super) struct Pointer<'w> {
+pub(super) struct Pointer<'w, 's> {
     mouse: Res<'w, Mouse>,
     touches: Res<'w, Touches>,
     screen: Res<'w, Screen>,
     window: Res<'w, Window>,
-    targets: Res<'w, MouseTargets>,
+    targets: Single<'w, 's, &'static MouseTargets>,
 }
 
-impl Pointer<'_> {
+impl Pointer<'_, '_> {
     /// The size of a camera's viewport, in pixels.
     pub fn viewport_size(&self, camera: &Camera) -> Vec2 {
         let (start, end) = camera.viewport.edges(self.screen.frame_size());

@@ -1,13 +1,12 @@
 //! A recording as an animated GIF, written a frame at a time.
 
-use std::fs::File;
-use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
 use glam::UVec2;
 
 use super::palette::Quantizer;
 use crate::error::{Error, ErrorKind};
+use crate::host::NewFile;
 use crate::scene::Image;
 
 /// In hundredths of a second. Viewers play any shorter delay as a tenth of a second.
@@ -17,7 +16,7 @@ pub(super) struct GifFile {
     path: PathBuf,
     frames_per_second: u32,
     /// Opened with the first frame, which gives the size.
-    encoder: Option<(gif::Encoder<BufWriter<File>>, UVec2)>,
+    encoder: Option<(gif::Encoder<NewFile>, UVec2)>,
     /// When the last frame written ends, in hundredths of a second.
     end: u64,
     quantizer: Quantizer,
@@ -35,7 +34,7 @@ impl GifFile {
         let (encoder, size) = match &mut self.encoder {
             Some(opened) => opened,
             None => {
-                let file = BufWriter::new(File::create(&self.path)?);
+                let file = NewFile::create(&self.path)?;
                 let mut encoder =
                     gif::Encoder::new(file, width, height, &[]).map_err(not_written)?;
                 encoder.set_repeat(gif::Repeat::Infinite).map_err(not_written)?;
@@ -69,9 +68,15 @@ impl GifFile {
         encoder.write_frame(&picture).map_err(not_written)
     }
 
-    pub fn finish(self) -> Result<(), Error> {
-        let Some((encoder, _)) = self.encoder else { return Ok(()) };
-        Ok(encoder.into_inner().map_err(not_written)?.flush()?)
+    pub fn finish(&mut self) -> Result<(), Error> {
+        let Some((encoder, _)) = self.encoder.take() else { return Ok(()) };
+        Ok(encoder.into_inner().map_err(not_written)?.finish()?)
+    }
+}
+
+impl Drop for GifFile {
+    fn drop(&mut self) {
+        _ = self.finish();
     }
 }
 

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use self::gif_file::GifFile;
 use self::numbered_files::NumberedFiles;
 use crate::error::Error;
+use crate::host;
 use crate::scene::Image;
 
 /// Frames on their way to an animated GIF or to numbered PNG files.
@@ -54,7 +55,7 @@ impl Recording {
         if frames_per_second == 0 {
             return Err(Error::invalid("a recording needs at least 1 frame a second"));
         }
-        create_folder_for(&path)?;
+        host::create_folder_for(&path).map_err(|error| Error::from(error).at(path.display()))?;
         let output = match numbered_files(&path) {
             Some(files) => Output::Numbered(files),
             None => Output::Gif(Box::new(GifFile::new(path.clone(), frames_per_second))),
@@ -78,7 +79,7 @@ impl Recording {
     pub fn finish(self) -> Result<(), Error> {
         let outcome = match self.output {
             _ if self.frames == 0 => Err(Error::invalid("no frame was added")),
-            Output::Gif(gif) => gif.finish(),
+            Output::Gif(mut gif) => gif.finish(),
             Output::Numbered(_) => Ok(()),
         };
         outcome.map_err(|error| error.at(self.path.display()))
@@ -93,18 +94,9 @@ impl std::fmt::Debug for Recording {
 
 /// Whether a [`Recording`] can be made at this path.
 pub(super) fn is_animation(path: &Path) -> bool {
-    has_extension(path, "gif") || numbered_files(path).is_some()
-}
-
-pub(super) fn has_extension(path: &Path, extension: &str) -> bool {
-    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
-}
-
-pub(super) fn create_folder_for(path: &Path) -> Result<(), Error> {
-    let Some(folder) = path.parent() else { return Ok(()) };
-    std::fs::create_dir_all(folder).map_err(|error| Error::from(error).at(folder.display()))
+    host::extension(path) == "gif" || numbered_files(path).is_some()
 }
 
 fn numbered_files(path: &Path) -> Option<NumberedFiles> {
-    NumberedFiles::new(path).filter(|_| has_extension(path, "png"))
+    NumberedFiles::new(path).filter(|_| host::extension(path) == "png")
 }

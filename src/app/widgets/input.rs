@@ -14,6 +14,9 @@ pub(super) struct InputRouter {
     pub free_area: Option<egui::Rect>,
     finger: FingerAsMouse,
     cursor: Option<Pos2>,
+    /// In the frame's pixels, and never a finger.
+    mouse: Option<Vec2>,
+    had_pointer: bool,
     modifiers: Modifiers,
     /// The buttons and fingers that went down on egui, and the buttons that went down elsewhere.
     own_buttons: BTreeSet<MouseButton>,
@@ -34,12 +37,23 @@ impl InputRouter {
     ) -> Vec<Event> {
         let point = |pixel: Vec2| Pos2::new(pixel.x, pixel.y) / pixels_per_point;
         let mut translated = Vec::new();
-        events.retain_mut(|event| {
-            for event in self.finger.translate(event) {
+        for event in std::mem::take(events) {
+            for event in self.finger.translate(&event) {
                 self.translate(event, point, &mut translated);
             }
-            self.passes_on(context, event, point)
-        });
+            let is_move = matches!(event, InputEvent::Cursor(_));
+            if let InputEvent::Cursor(pixel) = event {
+                self.mouse = pixel;
+            } else if self.passes_on(context, &event, point) {
+                events.push(event);
+            }
+            // The app has no cursor while egui has it.
+            let had_pointer = self.had_pointer;
+            self.had_pointer = self.has_pointer(context);
+            if is_move || (had_pointer != self.had_pointer && self.mouse.is_some()) {
+                events.push(InputEvent::Cursor(self.mouse.filter(|_| !self.had_pointer)));
+            }
+        }
         translated
     }
 
@@ -62,21 +76,22 @@ impl InputRouter {
         })
     }
 
-    /// Whether the app gets an event. Whoever gets a press keeps the pointer until its release.
+    /// Whoever gets a press keeps the pointer until its release.
+    fn has_pointer(&self, context: &egui::Context) -> bool {
+        self.app_buttons.is_empty()
+            && (!self.own_buttons.is_empty() || self.covers(context, self.cursor))
+    }
+
+    /// Whether the app gets an event.
     fn passes_on(
         &mut self,
         context: &egui::Context,
-        event: &mut InputEvent,
+        event: &InputEvent,
         point: impl Fn(Vec2) -> Pos2,
     ) -> bool {
-        let is_own = self.app_buttons.is_empty()
-            && (!self.own_buttons.is_empty() || self.covers(context, self.cursor));
+        let is_own = self.has_pointer(context);
         match *event {
             InputEvent::Key(ref key) => !(key.is_pressed && context.egui_wants_keyboard_input()),
-            InputEvent::Cursor(ref mut position) => {
-                *position = position.filter(|_| !is_own);
-                true
-            }
             InputEvent::Scroll(_) => !is_own,
             InputEvent::Button { button, pressed: true } => {
                 if is_own { &mut self.own_buttons } else { &mut self.app_buttons }.insert(button);
@@ -103,6 +118,8 @@ impl InputRouter {
                     clipboard,
                     free_area: self.free_area,
                     cursor: self.cursor,
+                    mouse: self.mouse,
+                    had_pointer: self.had_pointer,
                     ..Self::default()
                 };
                 true

@@ -120,11 +120,11 @@ impl Widgets {
 fn paint(
     context: Res<EguiContext>,
     screen: Res<Screen>,
-    mut widgets: ResMut<Widgets>,
+    widgets: Res<Widgets>,
     mut top: ResMut<TopLayer>,
     mut frame: ResMut<Frame>,
 ) {
-    let (shapes, pixels_per_point) = std::mem::take(&mut widgets.shapes);
+    let (shapes, pixels_per_point) = widgets.shapes.clone();
     top.paint = None;
     if shapes.is_empty() {
         return;

@@ -1,80 +1,145 @@
 //! The command line.
 
-use std::path::PathBuf;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::error::ErrorKind;
+use clap::{Args, CommandFactory, Parser, Subcommand, value_parser};
+use rastrum::Background;
 use rastrum::glam::{DVec3, UVec2};
-use rastrum::{Background, Color, Tonemapping};
 
 use crate::loading::LoadFlags;
+use crate::output::Destination;
+use crate::values::{self, Times, ToneMap, Up};
 
-/// A 3D engine that needs no GPU. With no command, it shows the demo.
+const EXAMPLES: &str = "Examples:
+  rastrum ship.glb                           look at it in a window
+  rastrum render ship.glb                    save ship.png
+  rastrum info ship.glb --json               say what it holds";
+
+const RENDER_EXAMPLES: &str = "Examples:
+  rastrum render ship.glb -o ship.jpg --size 1920x1080 --from 1,0.5,1
+  rastrum render *.stl -o icons/ --size 256 --up z --background transparent
+  rastrum render ship.glb -o spin.gif --turntable 60
+  rastrum render fox.glb -o 'frames/###.png' --animation Run --time 0..1.5
+  rastrum render hall.glb --camera Door --depth depth.npy --mask parts.png";
+
+/// A 3D engine that needs no GPU. With no command, it shows the demo; with just a model, it views that.
 #[derive(Parser)]
-#[command(version)]
+#[command(version, after_help = EXAMPLES)]
 pub struct Arguments {
     #[command(subcommand)]
-    pub command: Option<Command>,
+    command: Option<Command>,
 }
 
 #[derive(Subcommand)]
 pub enum Command {
     /// Show an animated scene, or save it as rastrum-demo.png if there is no display
     Demo,
-    /// Orbit a model in a window
-    View(ViewOptions),
-    /// Save a picture of a model; needs no display
-    Render {
-        /// The PNG file to write
-        #[arg(short, long, value_name = "OUT.png", value_parser = png_path)]
-        output: PathBuf,
-        /// Trace rays, for mirrors, glass and exact shadows
-        #[arg(long)]
-        ray_trace: bool,
-        /// Pose the model as it is this far into its animation
-        #[arg(long, value_name = "SECONDS")]
-        time: Option<f32>,
-        /// The animation that `--time` poses [default: the first]
-        #[arg(long, value_name = "NAME", requires = "time")]
-        animation: Option<String>,
+    /// Orbit a model in a window, and reload it when it changes
+    View {
+        /// An OBJ, glTF, GLB, PLY or STL file
+        model: PathBuf,
         #[command(flatten)]
         options: ViewOptions,
     },
+    /// Save pictures of models; needs no display
+    #[command(after_help = RENDER_EXAMPLES)]
+    Render(Box<RenderOptions>),
     /// Print a model's counts, bounds, materials and warnings
     Info {
         /// An OBJ, glTF, GLB, PLY or STL file
         model: PathBuf,
+        /// Print JSON, which lists the parts too
+        #[arg(long)]
+        json: bool,
         #[command(flatten)]
         loading: LoadFlags,
     },
 }
 
-/// A model, and how to look at it.
+/// What to draw, and where to save it.
 #[derive(Args)]
+pub struct RenderOptions {
+    /// OBJ, glTF, GLB, PLY or STL files
+    #[arg(required = true, value_name = "MODEL")]
+    pub models: Vec<PathBuf>,
+    /// An image, a GIF, numbered PNGs as in '###.png', a folder/, or - for standard output [default:
+    /// the model's name, in the current folder]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Trace rays, for mirrors, glass and exact shadows
+    #[arg(long)]
+    pub ray_trace: bool,
+    /// Pose the model this far into its animation, or record a range of it such as 0..2
+    #[arg(long, value_name = "SECONDS", value_parser = values::times, help_heading = "Motion")]
+    pub time: Option<Times>,
+    /// The animation to pose or, without `--time`, to record whole [default: the first]
+    #[arg(long, value_name = "NAME", help_heading = "Motion")]
+    pub animation: Option<String>,
+    /// Record one turn of the model in this many frames
+    #[arg(long, value_name = "FRAMES", value_parser = value_parser!(u32).range(1..=100_000))]
+    #[arg(conflicts_with = "camera", help_heading = "Motion")]
+    pub turntable: Option<u32>,
+    /// A recording's frames a second
+    #[arg(long, default_value = "25", value_parser = value_parser!(u32).range(1..=1000), help_heading = "Motion")]
+    pub fps: u32,
+    /// Save distances along the view axis: in a .npy, infinity where nothing is; in a 16-bit .png, 0 there
+    #[arg(long, value_name = "FILE", value_parser = values::array_path, help_heading = "Data")]
+    pub depth: Option<PathBuf>,
+    /// The steps to a unit in a depth PNG [default: 1000, or less if that would not fit]
+    #[arg(long, value_name = "STEPS", requires = "depth", help_heading = "Data")]
+    pub depth_scale: Option<f32>,
+    /// Save unit normals in the file's coordinates, as .npy or .png
+    #[arg(long, value_name = "FILE", value_parser = values::array_path, help_heading = "Data")]
+    pub normals: Option<PathBuf>,
+    /// Save each pixel's part, counted from 1 in the order of `info --json`, as .npy or .png
+    #[arg(long, value_name = "FILE", value_parser = values::array_path, help_heading = "Data")]
+    pub mask: Option<PathBuf>,
+    /// Count transparent surfaces in those three, if they are at least this opaque
+    #[arg(long, value_name = "OPACITY", help_heading = "Data")]
+    pub depth_opacity: Option<f32>,
+    #[command(flatten, next_help_heading = "View")]
+    pub view: ViewOptions,
+}
+
+/// How to look at a model.
+#[derive(Args, Clone)]
 pub struct ViewOptions {
-    /// An OBJ, glTF, GLB, PLY or STL file
-    pub model: PathBuf,
-    /// The picture's size in pixels
-    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = size)]
+    /// The picture's size in pixels; one number gives a square
+    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = values::size)]
     pub size: UVec2,
-    /// The direction from which a camera fitted to the model looks
-    #[arg(long, value_name = "X,Y,Z", default_value = "0.45,0.35,1", value_parser = direction)]
+    /// The direction from which a camera fitted to the model looks [default: the front, right and above]
+    #[arg(long, value_name = "X,Y,Z", value_parser = values::direction)]
     #[arg(allow_hyphen_values = true, conflicts_with_all = ["eye", "target"])]
-    pub from: DVec3,
+    pub from: Option<DVec3>,
     /// Where the camera is, in the file's coordinates
-    #[arg(long, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true)]
+    #[arg(long, value_name = "X,Y,Z", value_parser = values::point, allow_hyphen_values = true)]
     pub eye: Option<DVec3>,
     /// The point that it looks at [default: the middle of the model]
-    #[arg(long, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true)]
+    #[arg(long, value_name = "X,Y,Z", value_parser = values::point, allow_hyphen_values = true)]
     #[arg(requires = "eye")]
     pub target: Option<DVec3>,
     /// The vertical field of view
-    #[arg(long, value_name = "DEGREES", value_parser = field_of_view)]
+    #[arg(long, value_name = "DEGREES", value_parser = values::field_of_view)]
     pub fov: Option<f32>,
+    /// Draw without perspective
+    #[arg(long)]
+    pub ortho: bool,
+    /// The axis that points up in the file
+    #[arg(long, value_name = "AXIS", default_value = "y", ignore_case = true)]
+    pub up: Up,
+    /// Look through one of the file's cameras, by its name or its number from 0
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["from", "eye", "fov", "ortho"])]
+    pub camera: Option<String>,
+    /// Draw the edges of the triangles too
+    #[arg(long)]
+    pub wireframe: bool,
     /// A panorama, or `none`, that lights the model together with its own lights [default: a studio]
     #[arg(long, value_name = "FILE|none")]
     pub environment: Option<PathBuf>,
-    /// A colour such as '#808080', or `environment`
-    #[arg(long, value_name = "COLOUR", default_value = "#545c6a", value_parser = background)]
+    /// A colour such as '#808080' or white, `transparent`, or `environment`
+    #[arg(long, value_name = "COLOUR", default_value = "#545c6a", value_parser = values::background)]
     pub background: Background,
     /// What becomes of light that is brighter than white
     #[arg(long, value_name = "NAME", default_value = "neutral")]
@@ -86,65 +151,48 @@ pub struct ViewOptions {
     pub loading: LoadFlags,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-pub enum ToneMap {
-    None,
-    Reinhard,
-    Aces,
-    Neutral,
-    Agx,
-}
-
-impl From<ToneMap> for Tonemapping {
-    fn from(name: ToneMap) -> Self {
-        match name {
-            ToneMap::None => Self::None,
-            ToneMap::Reinhard => Self::Reinhard,
-            ToneMap::Aces => Self::Aces,
-            ToneMap::Neutral => Self::Neutral,
-            ToneMap::Agx => Self::AgX,
+impl Arguments {
+    /// What this process was asked to do. If that makes no sense, it says why and exits with 2.
+    pub fn command_line() -> Command {
+        let mut words: Vec<OsString> = std::env::args_os().collect();
+        // Any other word may be a misspelt command, for which clap has a better error.
+        let is_model = |word: &Path| {
+            let is_flag = word.to_string_lossy().starts_with('-');
+            let is_command = Self::command().find_subcommand(word).is_some();
+            !is_flag && !is_command && (word.extension().is_some() || word.is_file())
+        };
+        if words.get(1).is_some_and(|word| is_model(word.as_ref())) {
+            words.insert(1, "view".into());
         }
+        let command = Self::parse_from(words).command.unwrap_or(Command::Demo);
+        if let Command::Render(options) = &command
+            && let Err(problem) = options.check()
+        {
+            clap::Error::raw(ErrorKind::ArgumentConflict, format!("{problem}\n")).exit();
+        }
+        command
     }
 }
 
-/// In radians.
-fn field_of_view(text: &str) -> Result<f32, &'static str> {
-    let degrees = text.trim().parse().ok().filter(|&degrees| degrees > 0.0 && degrees < 180.0);
-    degrees.map(f32::to_radians).ok_or("expected an angle between 0 and 180")
-}
-
-fn background(text: &str) -> Result<Background, &'static str> {
-    let digits = text.strip_prefix('#').unwrap_or(text);
-    let is_hex = digits.len() == 6 && digits.bytes().all(|byte| byte.is_ascii_hexdigit());
-    match (text, u32::from_str_radix(digits, 16).map(u32::to_be_bytes)) {
-        ("environment", _) => Ok(Background::Environment { blur: 0.0 }),
-        (_, Ok([_, r, g, b])) if is_hex => Ok(Background::Exact(Color::srgb_u8(r, g, b))),
-        _ => Err("expected a colour such as '#808080', or `environment`"),
+impl RenderOptions {
+    /// The part of the animation to show, if any.
+    pub fn times(&self) -> Option<Times> {
+        self.time.or(self.animation.as_ref().map(|_| Times::Range(0.0, None)))
     }
-}
 
-fn size(text: &str) -> Result<UVec2, &'static str> {
-    let side = |text: &str| text.trim().parse().ok().filter(|&pixels| pixels > 0);
-    let sides = text.split_once(['x', 'X', '×']);
-    let size = sides.and_then(|(width, height)| Some(UVec2::new(side(width)?, side(height)?)));
-    size.ok_or("expected a width and a height of at least 1, such as 1920x1080")
-}
+    pub fn is_recording(&self) -> bool {
+        self.turntable.is_some() || matches!(self.times(), Some(Times::Range(..)))
+    }
 
-fn point(text: &str) -> Result<DVec3, &'static str> {
-    let numbers: Option<Vec<f64>> = text.split(',').map(|part| part.trim().parse().ok()).collect();
-    let point = numbers.and_then(|numbers| numbers.try_into().ok()).map(DVec3::from_array);
-    let usable = point.filter(|point| point.as_vec3().is_finite());
-    usable.ok_or("expected three finite numbers, such as 1,0.5,-2")
-}
+    pub fn destination(&self) -> Destination<'_> {
+        Destination::of(self.output.as_deref())
+    }
 
-fn direction(text: &str) -> Result<DVec3, &'static str> {
-    point(text)?.try_normalize().ok_or("a direction cannot be zero")
-}
-
-fn png_path(text: &str) -> Result<PathBuf, &'static str> {
-    let path = PathBuf::from(text);
-    match path.extension() {
-        Some(other) if !other.eq_ignore_ascii_case("png") => Err("only PNG files can be written"),
-        _ => Ok(path),
+    fn check(&self) -> Result<(), &'static str> {
+        let has_data = self.depth.is_some() || self.normals.is_some() || self.mask.is_some();
+        if has_data && (self.models.len() > 1 || self.is_recording()) {
+            return Err("--depth, --normals and --mask are for one picture of one model");
+        }
+        self.destination().check(self.models.len(), self.is_recording())
     }
 }

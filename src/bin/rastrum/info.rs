@@ -2,10 +2,13 @@
 
 use std::io::{self, Write};
 
+use rastrum::glam::DVec3;
 use rastrum::prelude::*;
+use serde_json::{Value, json};
 
-pub fn print(model: &Model) -> Result {
-    match describe(model, &mut io::stdout().lock()) {
+pub fn print(model: &Model, as_json: bool) -> Result {
+    let out = &mut io::stdout().lock();
+    match if as_json { writeln!(out, "{:#}", to_json(model)) } else { describe(model, out) } {
         // The reader, such as `head`, has seen enough.
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         outcome => Ok(outcome?),
@@ -14,11 +17,7 @@ pub fn print(model: &Model) -> Result {
 
 fn describe(model: &Model, out: &mut impl Write) -> io::Result<()> {
     let mut row = |label: &str, value: &dyn std::fmt::Display| writeln!(out, "{label:<11}{value}");
-    let meshes = |topology| {
-        model.parts().iter().map(|part| &part.mesh).filter(move |mesh| mesh.topology() == topology)
-    };
-    let lines: usize = meshes(Topology::Lines).map(|mesh| mesh.indices().len() / 2).sum();
-    let points: usize = meshes(Topology::Points).map(|mesh| mesh.positions().len()).sum();
+    let [lines, points] = lines_and_points(model.parts());
     row("parts", &model.parts().len())?;
     row("vertices", &model.vertex_count())?;
     row("triangles", &model.triangle_count())?;
@@ -26,10 +25,11 @@ fn describe(model: &Model, out: &mut impl Write) -> io::Result<()> {
     row("points", &points)?;
     let bounds = model.bounds();
     if !bounds.is_empty() {
-        row("bounds", &format_args!("{} to {}", bounds.min, bounds.max))?;
-        row("size", &bounds.size())?;
+        let [min, max, size] = tidy_bounds(bounds);
+        row("bounds", &format_args!("{min} to {max}"))?;
+        row("size", &size)?;
     }
-    if model.offset() != rastrum::glam::DVec3::ZERO {
+    if model.offset() != DVec3::ZERO {
         row("offset", &format_args!("{} (add it to get the file's coordinates)", model.offset()))?;
     }
     row("warnings", &model.warnings().len())?;
@@ -42,18 +42,80 @@ fn describe(model: &Model, out: &mut impl Write) -> io::Result<()> {
     model.animations().try_for_each(|(name, seconds)| writeln!(out, "  {name}: {seconds:.2} s"))
 }
 
+fn to_json(model: &Model) -> Value {
+    let counts = |parts: &[ModelPart], mut object: Value| {
+        let [lines, points] = lines_and_points(parts);
+        object["vertices"] =
+            parts.iter().map(|part| part.mesh.positions().len()).sum::<usize>().into();
+        object["triangles"] =
+            parts.iter().map(|part| part.mesh.triangle_count()).sum::<usize>().into();
+        (object["lines"], object["points"]) = (lines.into(), points.into());
+        object
+    };
+    let parts = model.parts().chunks(1).map(|part| {
+        counts(part, json!({ "name": part[0].name, "material": part[0].material_name }))
+    });
+    let materials = model.materials().map(|(name, material)| {
+        let (color, opacity) = (hex(material.color), tidy(material.color.a));
+        json!({ "name": name, "color": color, "opacity": opacity, "properties": properties(material)[1..] })
+    });
+    let animations =
+        model.animations().map(|(name, seconds)| json!({ "name": name, "seconds": tidy(seconds) }));
+    let bounds = Some(model.bounds()).filter(|bounds| !bounds.is_empty()).map(|bounds| {
+        let [min, max, size] = tidy_bounds(bounds).map(|corner| corner.to_array());
+        json!({ "min": min, "max": max, "size": size })
+    });
+    let whole = json!({
+        "bounds": bounds,
+        "offset": model.offset().to_array(),
+        "parts": parts.collect::<Value>(),
+        "materials": materials.collect::<Value>(),
+        "animations": animations.collect::<Value>(),
+        "warnings": model.warnings(),
+    });
+    counts(model.parts(), whole)
+}
+
+fn lines_and_points(parts: &[ModelPart]) -> [usize; 2] {
+    let meshes = |topology| {
+        parts.iter().map(|part| &part.mesh).filter(move |mesh| mesh.topology() == topology)
+    };
+    let lines = meshes(Topology::Lines).map(|mesh| mesh.indices().len() / 2).sum();
+    [lines, meshes(Topology::Points).map(|mesh| mesh.positions().len()).sum()]
+}
+
+/// Rounds to the six digits that an `f32` can be trusted for.
+fn tidy(number: f32) -> f64 {
+    format!("{number:.5e}").parse().unwrap_or(f64::NAN)
+}
+
+/// Its least and greatest corners and its size. What is a millionth of the size is left by rotations.
+fn tidy_bounds(bounds: Aabb3d) -> [DVec3; 3] {
+    let noise = bounds.size().max_element() * 1e-6;
+    [bounds.min, bounds.max, bounds.size()].map(|point| {
+        point.to_array().map(|axis| if axis.abs() < noise { 0.0 } else { tidy(axis) }).into()
+    })
+}
+
+fn hex(color: Color) -> String {
+    let [red, green, blue, _] = color.to_srgba_u8();
+    format!("#{red:02x}{green:02x}{blue:02x}")
+}
+
 /// Its colour, and whatever else sets a material apart.
 fn properties(material: &Material) -> Vec<String> {
-    let [red, green, blue, _] = material.color.to_srgba_u8();
-    let mut properties = vec![format!("#{red:02x}{green:02x}{blue:02x}")];
+    let mut properties = vec![hex(material.color)];
     if material.color.a < 1.0 {
-        properties.push(format!("opacity {}", material.color.a));
+        properties.push(format!("opacity {}", tidy(material.color.a)));
     }
     if material.lighting_model == LightingModel::MetallicRoughness {
-        properties
-            .push(format!("metallic {}, roughness {}", material.metallic, material.roughness));
+        properties.push(format!(
+            "metallic {}, roughness {}",
+            tidy(material.metallic),
+            tidy(material.roughness)
+        ));
     } else if material.specular.luminance() > 0.0 {
-        properties.push(format!("shininess {}", material.shininess));
+        properties.push(format!("shininess {}", tidy(material.shininess)));
     }
     let flags = [
         (material.emissive.luminance() > 0.0, "glows"),

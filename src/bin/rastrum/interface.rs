@@ -4,8 +4,8 @@ use rastrum::prelude::*;
 use rastrum::{Font, Text};
 
 /// The line at the bottom of the window.
-#[derive(Resource)]
-pub struct Help(pub &'static str);
+#[derive(Resource, PartialEq)]
+pub struct Help(pub String);
 
 pub fn interface(app: &mut App) {
     let line = Text::default().with_size(14.0).with_shadow(Color::BLACK.with_alpha(0.6));

@@ -8,10 +8,10 @@ use clap::Args;
 use rastrum::LoadOptions;
 use rastrum::prelude::*;
 
-use crate::progress::Bar;
+use crate::progress::{Bar, note};
 
 /// How to load a model.
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct LoadFlags {
     /// Which of a glTF file's scenes to load, counted from 0
     #[arg(long, value_name = "INDEX")]
@@ -30,19 +30,28 @@ pub struct LoadFlags {
     no_recenter: bool,
 }
 
-/// Loads a model. Its progress and its warnings go to standard error.
-pub fn load(path: &Path, flags: &LoadFlags) -> Result<Model> {
+impl LoadFlags {
+    /// These, without what names a part of one file.
+    pub fn for_another_file(&self) -> Self {
+        Self { scene: None, variant: None, ..*self }
+    }
+}
+
+/// Loads a model. Its warnings go to standard error, and so does its progress, unless `shown` is there.
+pub fn load(path: &Path, flags: &LoadFlags, shown: Option<&Bar>) -> Result<Model> {
     let mut options =
         LoadOptions::default().with_confined(flags.confine).with_recenter(!flags.no_recenter);
     options.scene = flags.scene;
     options.variant.clone_from(&flags.variant);
     options.memory_budget = flags.memory_budget.map(|mebibytes| u64::from(mebibytes) << 20);
     let bar = Bar::new(format!("loading {}", path.display()))?;
-    let model =
-        hiding_caught_panics(|| options.load_with_progress(path, move |done| bar.show(done)))?;
-    for warning in model.warnings() {
-        eprintln!("rastrum: warning: {warning}");
-    }
+    let progress = move |done| {
+        if shown.is_none() {
+            bar.show(done)
+        }
+    };
+    let model = hiding_caught_panics(|| options.load_with_progress(path, progress))?;
+    model.warnings().iter().for_each(|warning| note(shown, &format!("warning: {warning}")));
     Ok(model)
 }
 

@@ -39,6 +39,12 @@ impl Bar {
     }
 }
 
+/// Prints a line on standard error, without tearing the bar that may be there.
+pub fn note(bar: Option<&Bar>, line: &str) {
+    let print = || eprintln!("rastrum: {}", line.trim_end());
+    bar.and_then(|bar| bar.shown.get()).map_or_else(print, |shown| shown.suspend(print));
+}
+
 impl Drop for Bar {
     fn drop(&mut self) {
         self.shown.get().into_iter().for_each(ProgressBar::finish_and_clear);

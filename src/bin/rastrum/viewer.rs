@@ -1,68 +1,171 @@
 //! `rastrum view`: a model in a window.
 
+use std::path::PathBuf;
+
 use rastrum::prelude::*;
+use rastrum::{FileDragAndDrop, PostUpdate};
 
 use crate::arguments::ViewOptions;
 use crate::interface::{Help, interface};
-use crate::studio;
+use crate::progress::note;
+use crate::studio::{self, Studio};
+use crate::watch::{Loaded, Watcher};
 
-const ORBIT_HELP: &str =
-    "drag: orbit  right drag: pan  wheel: zoom  F: fly  R: reset  N: next clip  Esc: quit";
-const FLY_HELP: &str =
-    "drag: look  WASDQE: move  wheel: speed  F: orbit  R: reset  N: next clip  Esc: quit";
+const ORBIT_HELP: &str = "Drag: orbit  ·  Right drag: pan  ·  Wheel: zoom  ·  F: fly";
+const FLY_HELP: &str = "Drag: look  ·  WASDQE: move  ·  Wheel: speed  ·  F: orbit";
+
+#[derive(Resource)]
+struct Viewer {
+    options: ViewOptions,
+    studio: Studio,
+    /// A model that has been spawned, and that the camera has yet to be aimed at.
+    unframed: Option<Model>,
+    /// The names of the model's animations, with the one that is playing first.
+    clips: Vec<String>,
+    /// Why the last load failed.
+    problem: Option<String>,
+}
 
 /// How the camera started.
 #[derive(Component)]
-struct InitialView(Transform, OrbitControls);
+struct InitialView(Transform, Projection, OrbitControls);
 
-/// The names of the model's animations, with the one that is playing first.
-#[derive(Component)]
-struct Clips(Vec<String>);
-
-pub fn run(model: &Model, options: &ViewOptions) -> Result {
+pub fn run(path: PathBuf, options: ViewOptions) -> Result {
+    let (watcher, model) = Watcher::new(path.clone(), options.loading.clone())?;
     let mut app = App::new();
-    let studio = studio::set_up(app.world_mut(), model, options)?;
-    let clips = model.animations().map(|(name, _)| name.to_owned()).collect();
-    app.world_mut().entity_mut(studio.model).insert((AnimationPlayer::default(), Clips(clips)));
-    let mut camera = app.world_mut().entity_mut(studio.camera);
-    let (&transform, orbit) = camera.get_components::<(&Transform, &OrbitControls)>()?;
-    let initial = InitialView(transform, orbit.clone());
-    // At this speed, flying from one corner of the model to the other takes six seconds.
-    let mut fly = FlyControls::default().with_speed(model.bounds().size().length() / 6.0);
-    fly.enabled = false;
-    camera.insert((initial, fly));
-
-    let title = options.model.file_name().unwrap_or_default().to_string_lossy();
-    app.insert_resource(Window::new(title).with_size(options.size.x, options.size.y))
-        .insert_resource(Help(ORBIT_HELP))
+    let studio = Studio::new(app.world_mut(), &model, &options)?;
+    let window = Window::new(title(&path)).with_size(options.size.x, options.size.y);
+    let mut viewer = Viewer { options, studio, unframed: None, clips: Vec::new(), problem: None };
+    viewer.animate(app.world_mut(), &model);
+    viewer.unframed = Some(model);
+    app.insert_resource(window)
+        .insert_resource(viewer)
+        .insert_resource(watcher)
+        .insert_resource(Help(String::new()))
+        .add_systems(
+            Update,
+            (open_dropped_file, show_loaded_model, aim, switch_controls, switch_clip),
+        )
+        .add_systems(PostUpdate, explain)
         .add_plugins(interface)
-        .add_systems(Update, (switch_controls, switch_clip))
-        .run()
+        // This places the model, so that the first frame can be fitted to it.
+        .step_without_drawing(1)?;
+    app.run()
+}
+
+fn title(path: &std::path::Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+impl Viewer {
+    /// Plays the clip that was playing, if the model has it, and otherwise its first.
+    fn animate(&mut self, world: &mut World, model: &Model) {
+        let mut clips: Vec<_> = model.animations().map(|(name, _)| name.to_owned()).collect();
+        let playing = clips.iter().position(|name| Some(name) == self.clips.first());
+        clips.rotate_left(playing.unwrap_or(0));
+        let player = clips.first().map_or(AnimationPlayer::default(), AnimationPlayer::new);
+        world.entity_mut(self.studio.model).insert(player);
+        self.clips = clips;
+    }
+}
+
+fn open_dropped_file(mut files: MessageReader<FileDragAndDrop>, mut watcher: ResMut<Watcher>) {
+    for file in files.read() {
+        if let FileDragAndDrop::DroppedFile { path_buf, .. } = file {
+            watcher.open(path_buf.clone());
+        }
+    }
+}
+
+/// Puts a model that has been loaded in the old one's place. One that has failed leaves that there.
+fn show_loaded_model(world: &mut World) {
+    let Some(loaded) = world.resource_mut::<Watcher>().poll() else { return };
+    world.resource_scope(|world, mut viewer: Mut<Viewer>| match loaded {
+        Err(error) => {
+            note(None, &format!("error: {error}"));
+            viewer.problem = Some(error.to_string().trim_end().to_owned());
+        }
+        Ok(Loaded { model, new_path }) => {
+            world.despawn(viewer.studio.model);
+            viewer.studio.model = studio::spawn_model(world, &model, &viewer.options);
+            viewer.animate(world, &model);
+            viewer.problem = None;
+            if let Some(path) = new_path {
+                world.resource_mut::<Window>().title = title(&path);
+                let options = &mut viewer.options;
+                (options.eye, options.target, options.camera) = (None, None, None);
+                viewer.unframed = Some(model);
+            }
+        }
+    });
+}
+
+/// Aims the camera at a new model, in the step after the one that placed it.
+fn aim(world: &mut World, mut placed: Local<Option<Entity>>) -> Result {
+    world.resource_scope(|world, mut viewer: Mut<Viewer>| {
+        let Viewer { options, studio, unframed, .. } = &mut *viewer;
+        let is_placed = placed.replace(studio.model) == Some(studio.model);
+        let Some(model) = unframed.take_if(|_| is_placed) else { return Ok(()) };
+        options.size = world.resource::<Screen>().frame_size();
+        let mut framing = studio::framing(options);
+        framing.include(world, studio.model);
+        let mut orbit = OrbitControls::default().with_up(studio::up(options));
+        orbit.target = studio.aim(world, &model, options, &framing)?;
+        // At this speed, flying from one corner of the model to the other takes six seconds.
+        let speed = model.bounds().size().length() / 6.0;
+        let mut fly = FlyControls::default().with_speed(speed).with_up(orbit.up);
+        fly.enabled = false;
+        let mut entity = world.entity_mut(studio.camera);
+        let (&transform, camera) = entity.get_components::<(&Transform, &Camera)>()?;
+        entity.insert((InitialView(transform, camera.projection, orbit.clone()), orbit, fly));
+        Ok(())
+    })
 }
 
 fn switch_controls(
     keys: Res<ButtonInput<KeyCode>>,
-    camera: Single<(&InitialView, &mut Transform, &mut OrbitControls, &mut FlyControls)>,
-    mut help: ResMut<Help>,
+    camera: Single<(
+        &InitialView,
+        &mut Camera,
+        &mut Transform,
+        &mut OrbitControls,
+        &mut FlyControls,
+    )>,
 ) {
-    let (initial, mut transform, mut orbit, mut fly) = camera.into_inner();
+    let (initial, mut camera, mut transform, mut orbit, mut fly) = camera.into_inner();
     if keys.just_pressed(KeyCode::KeyF) {
         fly.enabled = !fly.enabled;
         // The camera may have flown away from the old target, so orbit whatever is ahead of it.
         orbit.target = None;
     }
     if keys.just_pressed(KeyCode::KeyR) {
-        *transform = initial.0;
-        *orbit = initial.1.clone();
+        (*transform, camera.projection, *orbit) = (initial.0, initial.1, initial.2.clone());
     }
     orbit.enabled = !fly.enabled;
-    help.0 = if fly.enabled { FLY_HELP } else { ORBIT_HELP };
 }
 
-fn switch_clip(keys: Res<ButtonInput<KeyCode>>, model: Single<(&mut AnimationPlayer, &mut Clips)>) {
-    let (mut player, mut clips) = model.into_inner();
-    if keys.just_pressed(KeyCode::KeyN) && !clips.0.is_empty() {
-        clips.0.rotate_left(1);
-        player.play(&clips.0[0]);
+fn switch_clip(
+    keys: Res<ButtonInput<KeyCode>>,
+    mut viewer: ResMut<Viewer>,
+    mut player: Single<&mut AnimationPlayer>,
+) {
+    if keys.just_pressed(KeyCode::KeyN) && !viewer.clips.is_empty() {
+        viewer.clips.rotate_left(1);
+        player.fade_to(&viewer.clips[0], std::time::Duration::from_millis(200));
     }
+}
+
+fn explain(
+    viewer: Res<Viewer>,
+    watcher: Res<Watcher>,
+    fly: Single<&FlyControls>,
+    mut help: ResMut<Help>,
+) {
+    let controls = if fly.enabled { FLY_HELP } else { ORBIT_HELP };
+    let clips = if viewer.clips.len() > 1 { "  ·  N: next clip" } else { "" };
+    help.set_if_neq(Help(match &viewer.problem {
+        _ if watcher.is_loading() => "Loading…".to_owned(),
+        Some(problem) => problem.clone(),
+        None => format!("{controls}  ·  R: reset{clips}  ·  Esc: quit"),
+    }));
 }

@@ -2,6 +2,7 @@
 //! each pixel.
 
 pub(super) mod strokes;
+pub(super) mod surfaces;
 
 use std::sync::Arc;
 
@@ -52,7 +53,7 @@ pub(super) fn blend(
         &mut ColorBuffer,
         &mut StrokePixels,
     )>,
-    tracing: Res<TracedViews>,
+    tracing: Single<&TracedViews>,
     mut scratch: Local<Vec<Scratch>>,
     mut backdrop: Local<BackdropBuffer>,
 ) {

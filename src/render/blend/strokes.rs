@@ -196,13 +196,11 @@ pub(in crate::render) fn record_stroke_pixels(
         if !were_drawn || strokes.styles.iter().all(|style| style.owner.is_none()) {
             continue;
         }
-        // While the depth buffer shares the data too, changing it would copy it.
-        *depth = DepthBuffer::empty();
-        let tiles = Arc::make_mut(&mut colors.visibility).tiles.iter_mut().zip(&mut unshaded.0);
-        for (_, (fragments, unshaded)) in tiles.enumerate().filter(|&(tile, _)| strokes.touch(tile))
-        {
-            std::mem::swap(&mut fragments.unshaded, unshaded);
-        }
-        depth.visibility = colors.visibility.clone();
+        colors.edit_visibility(&mut depth, |visibility| {
+            let tiles = visibility.tiles.iter_mut().zip(&mut unshaded.0).enumerate();
+            for (_, (fragments, unshaded)) in tiles.filter(|&(tile, _)| strokes.touch(tile)) {
+                std::mem::swap(&mut fragments.unshaded, unshaded);
+            }
+        });
     }
 }

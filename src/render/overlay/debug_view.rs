@@ -10,7 +10,6 @@ use crate::render::shadow::Shadows;
 use crate::scene::{Color, DebugView};
 use crate::shading::shadow::map::ShadowMap;
 use crate::simd::Aligned;
-use crate::view::entity_number::entity_number;
 use crate::view::tiles::{TILE_BLOCKS, Tile};
 
 /// By the number of triangles: black, blue, green, yellow, red, and white for more.
@@ -52,7 +51,7 @@ impl<'a> DebugPainter<'a> {
         if self.kind == DebugView::Overdraw && self.triangles.view.grid == grid {
             for bins in self.triangles.projector.all_bins().filter(|bins| bins.touches(tile.index))
             {
-                dispatch!(visibility.simd, simd => count_overdraw(simd, bins, tile, &mut counts));
+                dispatch!(visibility.cpu.simd(), simd => count_overdraw(simd, bins, tile, &mut counts));
             }
         }
         for (x, y) in (0..tile.size.y).flat_map(|y| (0..tile.size.x).map(move |x| (x, y))) {
@@ -64,7 +63,7 @@ impl<'a> DebugPainter<'a> {
                 }
                 DebugView::Normals => visibility.normal(at).map(|normal| normal * 0.5 + 0.5),
                 DebugView::Entity => {
-                    visibility.entity(at).map(|entity| distinct_color(entity_number(entity)))
+                    visibility.entity(at).map(|entity| distinct_color(entity.index_u32()))
                 }
                 DebugView::Overdraw => {
                     Some(HEAT[(counts[at.block][at.lane] as usize).min(HEAT.len() - 1)])

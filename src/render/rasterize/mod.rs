@@ -1,9 +1,9 @@
 //! [`Stage::Rasterize`](super::Stage): the nearest triangle at every sample.
 
+mod arrays;
+mod centres;
 pub(super) mod depth_buffer;
 pub(super) mod visibility_buffer;
-
-use std::sync::OnceLock;
 
 use bevy_ecs::prelude::*;
 
@@ -26,7 +26,7 @@ use crate::view::tiles::{TILE_BLOCKS, Tile};
 pub(super) fn rasterize(
     cpu: Res<Cpu>,
     mut cameras: Query<(Entity, &ScreenTriangles, &mut DepthBuffer)>,
-    tracing: Res<TracedViews>,
+    tracing: Single<&TracedViews>,
     mut scratch: Local<Vec<ZBuffer>>,
 ) -> Result {
     for (entity, triangles, mut depth) in &mut cameras {
@@ -34,10 +34,11 @@ pub(super) fn rasterize(
         let visibility = reclaim(&mut depth.visibility);
         let grid = triangles.view.grid;
         visibility.view = triangles.view.clone();
-        visibility.simd = cpu.simd();
+        visibility.cpu = cpu.clone();
+        visibility.projector =
+            (!triangles.view.pattern.has_centre()).then(|| triangles.projector.clone());
         visibility.tiles.resize_with(grid.len(), Fragments::default);
-        visibility.geometry.clear();
-        visibility.geometry.resize_with(grid.len(), OnceLock::new);
+        visibility.forget_geometry();
         check_frame_memory(grid.size, new_bytes(triangles, traced.is_some(), &visibility.tiles))?;
         let rows = grid.in_rows(&mut visibility.tiles);
         cpu.for_each_in_rows(&mut scratch, rows, |samples, (tile, fragments)| {

@@ -5,10 +5,13 @@ use std::sync::{Arc, OnceLock};
 use bevy_ecs::prelude::*;
 use glam::{UVec2, Vec3};
 
-use crate::cpu::{SimdLevel, dispatch};
+use super::centres::triangles_at_centres;
+use crate::cpu::{Cpu, dispatch};
 use crate::raster::fragments::Fragments;
+use crate::raster::projector::Projector;
 use crate::render::reuse::empty_view;
-use crate::shading::geometry::read_back::{BlockGeometry, tile_geometry};
+use crate::shading::geometry::read_back::{tile_normals, tile_plane_depths};
+use crate::simd::Aligned;
 use crate::view::draw_list::BACKGROUND;
 use crate::view::extracted::ExtractedView;
 use crate::view::tiles::Address;
@@ -21,8 +24,18 @@ pub(crate) struct VisibilityBuffer {
     /// As many as the view has tiles, or more.
     pub tiles: Vec<Fragments>,
     /// By tile. Few frames need it, so it is worked out when first asked for.
-    pub geometry: Vec<OnceLock<Vec<BlockGeometry>>>,
-    pub simd: SimdLevel,
+    geometry: Vec<TileGeometry>,
+    /// The triangles that it was drawn from, if it has no sample at the pixels' centres.
+    pub projector: Option<Arc<Projector>>,
+    pub cpu: Cpu,
+}
+
+/// By block.
+#[derive(Clone, Default)]
+struct TileGeometry {
+    normals: OnceLock<Vec<[Aligned<f32>; 3]>>,
+    /// Only for the pixels whose z is not that of their centres.
+    depths: OnceLock<Vec<Aligned<f32>>>,
 }
 
 impl Default for VisibilityBuffer {
@@ -31,7 +44,8 @@ impl Default for VisibilityBuffer {
             view: empty_view(),
             tiles: Vec::new(),
             geometry: Vec::new(),
-            simd: SimdLevel::Baseline,
+            projector: None,
+            cpu: Cpu::least(),
         }
     }
 }
@@ -53,12 +67,18 @@ impl VisibilityBuffer {
         self.tiles[at.tile].unshaded.get(at.block, at.lane)
     }
 
+    /// The index of the instance that shows at a pixel.
+    #[inline]
+    pub fn instance(&self, at: Address) -> Option<usize> {
+        if let Some((instance, _)) = self.unshaded(at) {
+            return Some(instance);
+        }
+        Some(self.view.draws.triangle(self.id(at)?).instance as usize)
+    }
+
     #[inline]
     pub fn entity(&self, at: Address) -> Option<Entity> {
-        if let Some((instance, _)) = self.unshaded(at) {
-            return Some(self.view.draws.instances[instance].entity);
-        }
-        Some(self.view.draws.instance_of(self.id(at)?).entity)
+        Some(self.view.draws.instances[self.instance(at)?].entity)
     }
 
     /// The depth at a pixel's centre.
@@ -72,7 +92,8 @@ impl VisibilityBuffer {
         let is_rounded = self.view.camera.depth_magnitude(stored) > stored.abs() * 1024.0;
         let is_triangle = self.unshaded(at).is_none();
         Some(if (is_at_edge || is_rounded) && is_triangle {
-            self.geometry(at).depth[at.lane]
+            self.geometry[at.tile].depths.get_or_init(|| self.find_depths(at.tile))[at.block]
+                [at.lane]
         } else {
             stored
         })
@@ -91,18 +112,34 @@ impl VisibilityBuffer {
     #[inline]
     pub fn normal(&self, at: Address) -> Option<Vec3> {
         self.id(at).filter(|_| self.unshaded(at).is_none())?;
-        let [x, y, z] = &self.geometry(at).normal;
+        let [x, y, z] = &self.normals(at.tile)[at.block];
         Some(Vec3::new(x[at.lane], y[at.lane], z[at.lane]))
     }
 
     #[inline]
-    fn geometry(&self, at: Address) -> &BlockGeometry {
-        &self.geometry[at.tile].get_or_init(|| self.find_geometry(at.tile))[at.block]
+    pub(super) fn normals(&self, tile: usize) -> &[[Aligned<f32>; 3]] {
+        self.geometry[tile].normals.get_or_init(|| self.find_normals(tile))
     }
 
     #[inline(never)]
-    fn find_geometry(&self, tile: usize) -> Vec<BlockGeometry> {
-        dispatch!(self.simd, simd => tile_geometry(simd, &self.view, &self.view.grid.tile(tile), &self.tiles[tile]))
+    fn find_normals(&self, tile: usize) -> Vec<[Aligned<f32>; 3]> {
+        let (fragments, tile) = (&self.tiles[tile], self.view.grid.tile(tile));
+        dispatch!(self.cpu.simd(), simd => tile_normals(simd, &self.view, &tile, fragments))
+    }
+
+    #[inline(never)]
+    fn find_depths(&self, tile: usize) -> Vec<Aligned<f32>> {
+        let (fragments, tile) = (&self.tiles[tile], self.view.grid.tile(tile));
+        dispatch!(self.cpu.simd(), simd => {
+            let ids = triangles_at_centres(simd, &self.view, self.projector.as_deref(), &tile, fragments);
+            tile_plane_depths(simd, &self.view, &tile, &ids)
+        })
+    }
+
+    /// Call this when the fragments change.
+    pub fn forget_geometry(&mut self) {
+        self.geometry.clear();
+        self.geometry.resize_with(self.view.grid.len(), TileGeometry::default);
     }
 
     /// The least and the greatest depth that a range of z stands for.

@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
-use glam::{Vec3, Vec4};
+use glam::{UVec2, Vec3, Vec4};
 
 use crate::framebuffer::color_tile::ColorTile;
+use crate::pixel_array::PixelArray;
 use crate::render::edit_window::{EditWindow, StageOutput};
+use crate::render::rasterize::depth_buffer::DepthBuffer;
 use crate::render::rasterize::visibility_buffer::VisibilityBuffer;
 use crate::render::stage::Stage;
 use crate::scene::Color;
@@ -46,6 +48,27 @@ impl ColorBuffer {
             light_list: LightList::default(),
             edit_window: EditWindow::Closed,
         }
+    }
+
+    /// Changes the fragments that it shares with a camera's depth buffer, without copying them.
+    pub(in crate::render) fn edit_visibility(
+        &mut self,
+        depth: &mut DepthBuffer,
+        edit: impl FnOnce(&mut VisibilityBuffer),
+    ) {
+        *depth = DepthBuffer::empty();
+        edit(Arc::make_mut(&mut self.visibility));
+        depth.visibility = self.visibility.clone();
+    }
+
+    /// The colours of the whole viewport. After a step, they are the camera's finished picture, before
+    /// exposure and tone mapping.
+    pub fn colors(&self) -> PixelArray<Color> {
+        let mut array = PixelArray::filled(self.visibility.view.grid.size, Color::NONE);
+        self.visibility.copy_to(&mut array, UVec2::ZERO, None, |tile, block| {
+            std::array::from_fn(|lane| self.color(Address { tile, block, lane }))
+        });
+        array
     }
 
     /// The colour of a pixel, or `None` outside the viewport.

@@ -94,7 +94,11 @@ impl Lights<'_, '_> {
                 }
                 _ => ("lux", strength >= WHITE_OUT),
             };
-            if is_evident && !inherited.hidden && !view.draws.instances.is_empty() {
+            if is_evident
+                && strength.is_finite()
+                && !inherited.hidden
+                && !view.draws.instances.is_empty()
+            {
                 self.warnings.scene("light units", || format!(
 "the light of entity {entity} whites out the picture. Is its intensity of {} in Bevy's {unit}? Here 1 is full \
  white, for a lamp at a distance of 1", light.intensity));

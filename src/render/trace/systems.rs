@@ -27,10 +27,10 @@ pub(crate) fn prepare_tracing(
     mut cameras: Query<(Entity, &Camera, &mut VisibleEntities)>,
     meshes: AllMeshes,
     mut ray_world: ResMut<RayWorld>,
-    mut tracing: ResMut<TracedViews>,
+    mut tracing: Single<&mut TracedViews>,
     progress: Option<Res<TraceProgress>>,
 ) -> Result {
-    *tracing = TracedViews::default();
+    **tracing = TracedViews::default();
     tracing.counter.listener = progress.as_deref().cloned();
     for (entity, camera, mut visible) in &mut cameras {
         let traces_everything = match camera.method {
@@ -80,7 +80,7 @@ fn build_trees(cpu: &Cpu, view: &ExtractedView) {
 
 pub(crate) fn trace_shadows(
     cpu: Res<Cpu>,
-    tracing: Res<TracedViews>,
+    tracing: Single<&TracedViews>,
     mut cameras: Query<(Entity, &mut ColorBuffer)>,
 ) {
     for (entity, mut colors) in &mut cameras {
@@ -98,7 +98,7 @@ pub(crate) fn trace_shadows(
 
 pub(crate) fn trace_mirrors(
     cpu: Res<Cpu>,
-    tracing: Res<TracedViews>,
+    tracing: Single<&TracedViews>,
     mut cameras: Query<(Entity, &Camera, &mut ColorBuffer)>,
     mut stats: ResMut<FrameStats>,
     mut scratch: Local<Vec<WhittedScratch>>,

@@ -10,7 +10,7 @@ use crate::view::extracted::ExtractedView;
 use crate::view::tiles::Tile;
 
 /// The cameras that trace rays in this frame.
-#[derive(Resource, Default)]
+#[derive(Component, Default)]
 pub(crate) struct TracedViews {
     pub(super) views: BTreeMap<Entity, TracedView>,
     pub(super) counter: TraceCounter,

@@ -1,5 +1,6 @@
 //! The viewer: what it sees, and how that is drawn.
 
+mod calibration;
 mod options;
 mod projection;
 mod view;
@@ -7,6 +8,7 @@ mod view;
 use bevy_ecs::prelude::*;
 use glam::{UVec2, Vec2, Vec3};
 
+pub use self::calibration::Intrinsics;
 pub use self::options::{
     Background, DebugView, Fog, FogFalloff, Msaa, RenderMethod, Tonemapping, Viewport,
 };
@@ -61,6 +63,9 @@ pub struct Camera {
     pub tonemapping: Tonemapping,
     /// Shows one of the renderer's buffers in place of the picture.
     pub debug_view: Option<DebugView>,
+    /// If set, transparent surfaces that are at least this opaque count for a frame's depth, normal and
+    /// entity, from `Stage::Blend` on. By default those see through them. No colour changes.
+    pub depth_opacity: Option<f32>,
 }
 
 impl Default for Camera {
@@ -79,6 +84,7 @@ impl Default for Camera {
             exposure: 1.0,
             tonemapping: Tonemapping::default(),
             debug_view: None,
+            depth_opacity: None,
         }
     }
 }
@@ -102,6 +108,11 @@ impl Camera {
     /// Sets [`Camera::method`].
     pub fn with_method(self, method: RenderMethod) -> Self {
         Self { method, ..self }
+    }
+
+    /// Sets [`Camera::depth_opacity`].
+    pub fn with_depth_opacity(self, least: f32) -> Self {
+        Self { depth_opacity: Some(least), ..self }
     }
 
     /// Sets [`Camera::ray_bounces`].

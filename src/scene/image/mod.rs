@@ -1,6 +1,7 @@
 //! A rectangle of 8-bit sRGB pixels in memory, and its files.
 
 mod decode;
+mod encode;
 #[cfg(feature = "ktx2")]
 mod ktx2;
 
@@ -8,7 +9,6 @@ use std::fmt;
 use std::path::Path;
 
 use glam::UVec2;
-use image::ImageEncoder;
 
 pub(crate) use self::decode::DecodeCost;
 pub(super) use self::decode::decode_high_range;
@@ -87,17 +87,6 @@ impl Image {
     /// Reads a file of any format that [`Image::decode`] does.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         load_with(path.as_ref(), Self::decode)
-    }
-
-    /// Writes a PNG file.
-    pub fn save_png(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let path = path.as_ref();
-        let mut file = Vec::new();
-        image::codecs::png::PngEncoder::new(&mut file)
-            .write_image(self.as_bytes(), self.width, self.height, image::ExtendedColorType::Rgba8)
-            .map_err(std::io::Error::other)
-            .and_then(|()| std::fs::write(path, file))
-            .map_err(|error| Error::from(error).at(path.display()))
     }
 
     /// Pixels across.

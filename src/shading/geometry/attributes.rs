@@ -8,7 +8,6 @@ use crate::simd::{
     Aligned, Floats, Ints, LANES, Mask, Rgbas, Simd, Vec2s, Vec3s, prefetch, simd, transpose,
 };
 use crate::view::draw_list::{DrawList, TriangleRef, flag};
-use crate::view::entity_number::entity_number;
 
 /// The vertex attributes and materials of up to sixteen triangles, in world coordinates.
 pub(crate) struct TriangleAttributes<S: Simd> {
@@ -133,7 +132,7 @@ impl<S: Simd> TriangleAttributes<S> {
         }
         if self.any_has(flag::CUT_OUT) {
             for (lane, used) in triangles.iter().enumerate() {
-                let entity = entity_number(draws.instances[used.instance as usize].entity);
+                let entity = draws.instances[used.instance as usize].entity.index_u32();
                 self.seeds.set_lane(lane, (entity.rotate_left(20) ^ used.triangle) as i32);
             }
         }

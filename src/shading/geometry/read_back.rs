@@ -4,39 +4,50 @@ use super::batch::Batches;
 use super::interaction::SurfaceInteraction;
 use crate::raster::fragments::Fragments;
 use crate::scene::ViewVolume;
-use crate::simd::{Aligned, Floats, Simd, Vec2s, Vec3s, Wave, simd};
+use crate::simd::{Aligned, Floats, LANES, Simd, Vec2s, Vec3s, Wave, simd};
 use crate::view::extracted::ExtractedView;
 use crate::view::tiles::{TILE_BLOCKS, Tile};
 
-/// What is known of the surface at each pixel of a block.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct BlockGeometry {
-    /// The mesh's unit normal, by axis.
-    pub normal: [Aligned<f32>; 3],
-    /// That of the triangle's plane at the pixel's centre, within the triangle's own depths.
-    pub depth: Aligned<f32>,
-}
-
-/// The geometry of each block of a tile.
+/// The mesh's unit normal at each pixel of each block, by axis. It is zero for the background.
 #[simd]
-pub(crate) fn tile_geometry<S: Simd>(
+pub(crate) fn tile_normals<S: Simd>(
     simd: S,
     view: &ExtractedView,
     tile: &Tile,
     fragments: &Fragments,
-) -> Vec<BlockGeometry> {
+) -> Vec<[Aligned<f32>; 3]> {
     let mut batches = Batches::new();
     let mut wave = Wave::new();
-    let mut blocks = vec![BlockGeometry::default(); TILE_BLOCKS];
+    let mut blocks = vec![[Aligned::default(); 3]; TILE_BLOCKS];
     while batches.next_wave(simd, view, &fragments.packets.ids[..TILE_BLOCKS], &mut wave) {
         for packet in &wave {
             let pixels = fragments.positions(simd, tile, view.pattern, packet.index);
             let z = &fragments.packets.z[packet.index];
             let hits = batches.hits(&view.projection, packet, pixels, z);
-            let Vec3s { x, y, z } = hits.normal();
-            let depth = plane_depth(view, &hits, tile.block_centres(simd, packet.index)).store();
-            blocks[packet.index] =
-                BlockGeometry { normal: [x.store(), y.store(), z.store()], depth };
+            let Vec3s { x, y, z } = hits.normal().only(hits.lanes);
+            blocks[packet.index] = [x.store(), y.store(), z.store()];
+        }
+    }
+    blocks
+}
+
+/// For each pixel of each block, the depth at its centre of the plane of the triangle in `ids`, within
+/// that triangle's own depths.
+#[simd]
+pub(crate) fn tile_plane_depths<S: Simd>(
+    simd: S,
+    view: &ExtractedView,
+    tile: &Tile,
+    ids: &[Aligned<i32>],
+) -> Vec<Aligned<f32>> {
+    let mut batches = Batches::new();
+    let mut wave = Wave::new();
+    let mut blocks = vec![Aligned::default(); TILE_BLOCKS];
+    while batches.next_wave(simd, view, ids, &mut wave) {
+        for packet in &wave {
+            let pixels = tile.block_centres(simd, packet.index);
+            let hits = batches.hits(&view.projection, packet, pixels, &Aligned([1.0; LANES]));
+            blocks[packet.index] = plane_depth(view, &hits, pixels).store();
         }
     }
     blocks

@@ -10,7 +10,7 @@ use crate::view::extracted::ExtractedView;
 use crate::view::tiles::Tile;
 
 /// Those of `lanes` in which a material is not cut out.
-#[simd]
+#[inline(always)]
 pub(crate) fn alpha_test<S: Simd>(
     simd: S,
     material: &MaterialProperties,
@@ -19,6 +19,18 @@ pub(crate) fn alpha_test<S: Simd>(
     seconds: f32,
 ) -> Mask<S> {
     let AlphaMode::Mask(threshold) = material.alpha_mode else { return lanes };
+    is_opaque_enough(simd, material, hits, lanes, seconds, threshold)
+}
+
+#[simd]
+fn is_opaque_enough<S: Simd>(
+    simd: S,
+    material: &MaterialProperties,
+    hits: &SurfaceInteraction<'_, S>,
+    lanes: Mask<S>,
+    seconds: f32,
+    threshold: f32,
+) -> Mask<S> {
     lanes & tested_opacity(simd, material, hits, lanes, seconds).ge(threshold)
 }
 
@@ -30,6 +42,8 @@ pub(crate) struct TileAlphaTest<'a, S: Simd> {
     /// Those of `ids`, once `fetched`. Triangles that are hidden altogether are never looked up.
     triangles: TriangleBatch<S>,
     fetched: bool,
+    /// If set, every material is tested, against this.
+    threshold: Option<f32>,
 }
 
 impl<'a, S: Simd> TileAlphaTest<'a, S> {
@@ -41,7 +55,13 @@ impl<'a, S: Simd> TileAlphaTest<'a, S> {
             ids: Ints::splat(simd, 0),
             triangles: TriangleBatch::new(simd),
             fetched: false,
+            threshold: None,
         }
+    }
+
+    #[inline(always)]
+    pub fn with_threshold(self, threshold: f32) -> Self {
+        Self { threshold: Some(threshold), ..self }
     }
 
     #[simd]
@@ -50,10 +70,11 @@ impl<'a, S: Simd> TileAlphaTest<'a, S> {
         let covered = !coverage.eq(0);
         let material =
             &view.draws.materials[view.draws.instance_of(self.ids.lane(lane)).material as usize];
-        // The painter's algorithm sends opaque triangles this way too.
-        if !matches!(material.alpha_mode, AlphaMode::Mask(_)) {
-            return covered;
-        }
+        let threshold = match (self.threshold, material.alpha_mode) {
+            (Some(threshold), _) | (None, AlphaMode::Mask(threshold)) => threshold,
+            // The painter's algorithm sends opaque triangles this way too.
+            _ => return covered,
+        };
         if !std::mem::replace(&mut self.fetched, true) {
             self.triangles.fetch(simd, view, &self.ids.store().0);
         }
@@ -71,7 +92,7 @@ impl<'a, S: Simd> TileAlphaTest<'a, S> {
             points = HitPoints { position: hits.positions().at(seen.weights), ..seen };
             hits = hits.moved_to(&points);
         }
-        alpha_test(simd, material, &hits, covered, view.seconds)
+        is_opaque_enough(simd, material, &hits, covered, view.seconds, threshold)
     }
 }
 

@@ -2,6 +2,8 @@
 
 mod scene;
 mod sway;
+#[cfg(all(feature = "egui", feature = "text"))]
+mod tools;
 pub mod xvfb;
 
 use rastrum::prelude::*;

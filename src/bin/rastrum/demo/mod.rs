@@ -22,16 +22,18 @@ const MATERIALS: &[(&str, &[u8])] =
 
 pub fn run() -> Result {
     let mut app = App::new();
-    app.insert_resource(Help("Drag: orbit  ·  Wheel: zoom  ·  F3: statistics  ·  Esc: quit"))
-        .add_plugins((interface, motion::plugin))
-        .add_systems(Startup, (spawn_sky, spawn_models));
+    app.insert_resource(Help(
+        "Drag: orbit  ·  Wheel: zoom  ·  F3: statistics  ·  Esc: quit".into(),
+    ))
+    .add_plugins((interface, motion::plugin))
+    .add_systems(Startup, (spawn_sky, spawn_models));
     let Err(error) = app.run() else { return Ok(()) };
     let never_opened = app.world().resource::<Time>().steps() == 0;
     if !(never_opened && error.downcast_ref().map(Error::kind) == Some(ErrorKind::Window)) {
         return Err(error);
     }
     eprint!("rastrum: {error}");
-    app.insert_resource(Help("")).step(1)?;
+    app.insert_resource(Help("".into())).step(1)?;
     app.frame().save_png(PICTURE)?;
     println!("With no display to show it on, the demo was saved as {PICTURE}.");
     Ok(())

@@ -1,5 +1,7 @@
 //! The finished picture, and what is known about each of its pixels.
 
+mod arrays;
+
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
@@ -10,12 +12,13 @@ use glam::{UVec2, Vec3};
 
 use super::rasterize::visibility_buffer::VisibilityBuffer;
 use crate::hierarchy::snapshot::HierarchySnapshot;
+use crate::pixel_array::PixelRect;
 use crate::scene::{Color, Image, View};
 use crate::view::tiles::Address;
 
 /// The last picture drawn. It dereferences to its [`Image`], for bytes and PNG files.
 ///
-/// Entity, depth and normal are those of the nearest opaque surface, as the topmost camera at the
+/// Entity, depth and normal are those of the nearest opaque surface (see `Camera::depth_opacity`), as the topmost camera at the
 /// pixel saw it. They are `None` for the background and outside the frame, and at an edge they
 /// belong to one of its surfaces, never to an average. With four samples a pixel, that surface is
 /// the one a little above and to the right of the centre. A clone keeps all of it. They are `None`
@@ -62,15 +65,6 @@ impl Capture {
     }
 }
 
-/// A rectangle of whole pixels.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct PixelRect {
-    /// The top left pixel.
-    pub position: UVec2,
-    /// How many pixels it spans across and down.
-    pub size: UVec2,
-}
-
 impl Frame {
     /// The colour of a pixel, or `None` outside the frame. For its bytes, see [`Image::pixel`].
     pub fn color_at(&self, x: u32, y: u32) -> Option<Color> {
@@ -83,7 +77,7 @@ impl Frame {
     }
 
     /// The distance along the camera's gaze to the surface at a pixel's centre, in world units. Where
-    /// the centre misses the pixel's triangle, it is that of the triangle's plane, within the
+    /// the centre misses the pixel's entity, it is that of the plane of its triangle, within the
     /// triangle's own depths.
     pub fn depth_at(&self, x: u32, y: u32) -> Option<f32> {
         self.find(x, y, VisibilityBuffer::depth)
@@ -114,7 +108,7 @@ impl Frame {
         all.filter(move |pixel| {
             self.entity_at(pixel.x, pixel.y)
                 .zip(self.hierarchy.as_ref())
-                .is_some_and(|(shown, hierarchy)| hierarchy.is_within(shown, &mut verdicts))
+                .is_some_and(|(shown, hierarchy)| hierarchy.inherited(shown, &mut verdicts))
         })
     }
 
