@@ -43,7 +43,8 @@ pub(crate) struct Bins {
     pub packs: Vec<ScreenPack>,
     tiles: TileLists,
     grid: TileGrid,
-    reach: i32,
+    /// That of the samples that they were filled for.
+    pub(super) reach: i32,
     /// The pack being filled, and how full it is.
     open: ScreenPack,
     open_lanes: usize,

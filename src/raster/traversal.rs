@@ -48,7 +48,11 @@ pub(crate) fn rasterize<S: Simd, T: RasterTarget<S>>(
     let mut samples = SampleSetup::new(simd);
     for (pack, lanes) in bins.in_tile(tile.index) {
         let mut pack = PackSetup::new(&pack.load(simd), tile, pattern);
-        let touching = pack.touching(lanes, pattern);
+        let mut touching = pack.touching(lanes, pattern);
+        // Bins that were filled for four samples also have triangles that reach no pixel's centre.
+        if pattern.len() == 1 && bins.reach > 0 {
+            touching = touching & !pack.bounds.is_empty();
+        }
         let mut lanes = target.begin_pack(&mut pack, touching);
         if !lanes.any() {
             continue;

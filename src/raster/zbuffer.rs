@@ -147,8 +147,6 @@ impl<S: Simd, H: AlphaTest<S>> RasterTarget<S> for AlphaTested<'_, H> {
 
     #[inline(always)]
     fn begin_pack(&mut self, pack: &mut PackSetup<S>, lanes: Mask<S>) -> Mask<S> {
-        // The bins may have been filled for samples that reach further than these.
-        let lanes = lanes & !pack.bounds.is_empty();
         self.alpha_test.begin_pack(pack.ids, lanes);
         lanes
     }
@@ -251,12 +249,6 @@ pub(crate) fn count_overdraw<S: Simd>(
         #[inline(always)]
         fn pattern(&self) -> SamplePattern {
             SamplePattern::CENTRE
-        }
-
-        /// The bins were filled for the camera's samples, which reach further than the centres.
-        #[inline(always)]
-        fn begin_pack(&mut self, pack: &mut PackSetup<S>, lanes: Mask<S>) -> Mask<S> {
-            lanes & !pack.bounds.is_empty()
         }
 
         #[inline(always)]

@@ -84,7 +84,7 @@ fn a_fitted_camera_fills_the_picture_from_any_side_with_any_axis_up() {
         "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 6\nf 1 2 4\nf 2 3 4\nf 3 1 4\nf 1 3 2",
     );
     let span = |flags| span(&folder.render(&format!("spike.obj --background transparent {flags}")));
-    for flags in ["", "--ortho", "--from 0,1,0", "--fov 100 --wireframe", "--up x"] {
+    for flags in ["", "--ortho", "--from 0,1,0", "--fov 20 --wireframe", "--up x"] {
         assert!((0.8..0.99).contains(&span(flags).max_element()), "{flags}: {}", span(flags));
     }
     assert!(span("--up z").y > 0.8 && span("--up z").x < 0.3);

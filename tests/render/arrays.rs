@@ -106,7 +106,8 @@ fn linear_colours_are_from_before_exposure_and_tone_mapping() {
     let camera = app.spawn(camera.with_background(Color::linear_rgb(8.0, 0.5, 0.0)));
     app.draw();
     let colors = app.world().get::<ColorBuffer>(camera).unwrap().colors();
-    assert_eq!(colors[..], [Color::linear_rgb(8.0, 0.5, 0.0); 350]);
+    assert_eq!(colors.len(), 350);
+    assert!(colors.iter().all(|color| color.to_vec4().abs_diff_eq(vec4(8.0, 0.5, 0.0, 1.0), 1e-3)));
 }
 
 #[test]

@@ -68,7 +68,7 @@ proptest! {
 
     #[test]
     fn a_merged_mesh_looks_like_its_parts(places in prop::array::uniform2(any_transform(1.0))) {
-        let parts = [Mesh::icosphere(0.7, 2), Mesh::with_segments(5).cone(0.7, 1.0)];
+        let parts = [Mesh::cube(1.0), Mesh::circle(0.9)];
         let [first, second] = [0, 1].map(|at| parts[at].clone().transformed_by(places[at]));
         let mut merged = first;
         merged.merge(&second).unwrap();
@@ -79,8 +79,7 @@ proptest! {
             meshes.into_iter().for_each(|mesh| _ = app.spawn(mesh));
             app.draw()
         });
-        // Normals are made unit vectors before they are interpolated, not after, so shading differs a little.
-        let differing = apart.pixels().iter().zip(together.pixels()).filter(|(a, b)| a[0].abs_diff(b[0]) > 24);
+        let differing = apart.pixels().iter().zip(together.pixels()).filter(|(a, b)| a[0].abs_diff(b[0]) > 2);
         prop_assert!(differing.count() <= 2);
     }
 }

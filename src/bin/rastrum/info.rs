@@ -89,12 +89,21 @@ fn tidy(number: f32) -> f64 {
     format!("{number:.5e}").parse().unwrap_or(f64::NAN)
 }
 
-/// Its least and greatest corners and its size. What is a millionth of the size is left by rotations.
+/// Its least and greatest corners and its size, each to about a millionth of that size.
 fn tidy_bounds(bounds: Aabb3d) -> [DVec3; 3] {
-    let noise = bounds.size().max_element() * 1e-6;
-    [bounds.min, bounds.max, bounds.size()].map(|point| {
-        point.to_array().map(|axis| if axis.abs() < noise { 0.0 } else { tidy(axis) }).into()
-    })
+    let size = f64::from(bounds.size().max_element());
+    let decimals = (0..50).find(|&decimals| {
+        format!("{size:.decimals$}").trim_start_matches(['0', '.']).replace('.', "").len() >= 6
+    });
+    let round = |axis: f32| {
+        let shortest: f64 = axis.to_string().parse().unwrap_or(f64::NAN);
+        // Adding zero turns −0 into 0.
+        decimals
+            .and_then(|decimals| format!("{shortest:.decimals$}").parse().ok())
+            .unwrap_or(shortest)
+            + 0.0
+    };
+    [bounds.min, bounds.max, bounds.size()].map(|point| point.to_array().map(round).into())
 }
 
 fn hex(color: Color) -> String {

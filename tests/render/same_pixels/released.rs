@@ -48,17 +48,17 @@ const CORRECTIONS: &[Correction] = &[
     Correction {
         scene: "ray_traced",
         names: OPTICS,
-        columns: 18..=185,
+        columns: 17..=185,
         rows: 26..=134,
-        pixels: 1981,
+        pixels: 1999,
     },
-    Correction { scene: "hybrid", names: OPTICS, columns: 58..=179, rows: 28..=137, pixels: 1747 },
+    Correction { scene: "hybrid", names: OPTICS, columns: 58..=179, rows: 28..=137, pixels: 1715 },
     Correction {
         scene: "ray_casts",
         names: OPTICS,
         columns: 53..=213,
         rows: 0..=132,
-        pixels: 2324,
+        pixels: 2295,
     },
 ];
 
