@@ -34,7 +34,8 @@ fn main() -> Result<ExitCode> {
         [write_scan(folder, "scan.obj", 35_000)?, write_scan(folder, "scan-x10.obj", 350_000)?];
     let small = measure(&scans[0])?;
     let large = measure(&scans[1])?;
-    let cloud = measure(&write_cloud(folder)?)?;
+    let cloud_path = write_cloud(folder)?;
+    let cloud = measure(&cloud_path)?;
     let mut timed = vec![write_building(folder)?];
     timed.extend(std::env::args_os().skip(1).filter(|word| word != "--bench").map(PathBuf::from));
     let mut slowest: f64 = 0.0;
@@ -51,6 +52,18 @@ fn main() -> Result<ExitCode> {
             " B",
         ),
         check("slowest textured or given model", slowest, MOST_SECONDS, " s"),
+        match trimesh_seconds(&cloud_path) {
+            Some(seconds) => check(
+                &format!("the cloud's time over trimesh's {:.0} ms", seconds * 1e3),
+                cloud.seconds / seconds,
+                1.0,
+                "×",
+            ),
+            None => {
+                println!("SKIPPED the comparison with trimesh, which `python3` could not run");
+                true
+            }
+        },
     ];
     Ok(if met.contains(&false) { ExitCode::FAILURE } else { ExitCode::SUCCESS })
 }
@@ -59,6 +72,18 @@ fn check(what: &str, value: f64, most: f64, unit: &str) -> bool {
     let verdict = if value <= most { "ok" } else { "MISSED" };
     println!("{what}: {value:.2}{unit}, at most {most}{unit}: {verdict}");
     value <= most
+}
+
+/// The median time that Python's trimesh takes to load a file, without its clean-up of meshes.
+fn trimesh_seconds(path: &Path) -> Option<f64> {
+    let program = format!(
+        "import statistics, sys, timeit, trimesh\n\
+         load = lambda: trimesh.load(sys.argv[1], process=False)\n\
+         print(statistics.median(timeit.repeat(load, number=1, repeat={RUNS})))"
+    );
+    let output =
+        std::process::Command::new("python3").args(["-c", &program]).arg(path).output().ok()?;
+    String::from_utf8(output.stdout).ok()?.trim().parse().ok()
 }
 
 /// How many times as long the larger takes. The two take turns, since a machine's speed drifts.

@@ -56,6 +56,8 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
     world.register_required_components::<Camera, Shadows>();
     world.register_required_components::<Camera, ScreenStrokes>();
     world.register_required_components::<Camera, StrokePixels>();
+    #[cfg(feature = "text")]
+    world.register_required_components::<crate::text::Text, crate::text::CachedLayout>();
     let systems = (
         (
             propagate_transforms,

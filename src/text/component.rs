@@ -6,8 +6,7 @@ use bevy_ecs::prelude::*;
 use glam::Vec2;
 
 use super::font::Font;
-use super::layout::Layout;
-use crate::draw::{Anchor, Canvas};
+use crate::draw::Anchor;
 use crate::scene::{Color, Visibility};
 
 /// Words on the screen, in any [`Font`]. It dereferences to its string.
@@ -27,7 +26,7 @@ use crate::scene::{Color, Visibility};
 /// # App::headless(8, 8).add_systems(Startup, setup).step(1).unwrap();
 /// ```
 #[derive(Component, Clone, Debug, PartialEq)]
-#[require(Visibility, CachedLayout)]
+#[require(Visibility)]
 #[non_exhaustive]
 #[must_use]
 pub struct Text {
@@ -70,26 +69,6 @@ pub enum Justify {
     Center,
     /// By their right ends.
     Right,
-}
-
-/// The layout of an entity's [`Text`], as it was last drawn.
-#[derive(Component, Clone, Default)]
-pub(crate) struct CachedLayout(Option<(Text, Layout)>);
-
-impl CachedLayout {
-    /// Lays it out again, unless the text and the scale are as they were. Systems often set a text to what
-    /// it says already, so change detection would not tell.
-    pub fn update(&mut self, text: &Text, scale: f32) {
-        if !self.0.as_ref().is_some_and(|(old, layout)| old == text && layout.scale() == scale) {
-            self.0 = Some((text.clone(), Layout::new(text, scale)));
-        }
-    }
-
-    pub fn paint(&self, canvas: &mut Canvas, position: Vec2) {
-        if let Some((text, layout)) = &self.0 {
-            layout.paint(canvas, text, position);
-        }
-    }
 }
 
 impl Text {
@@ -166,11 +145,6 @@ impl Text {
     pub fn with_order(self, order: i32) -> Self {
         Self { order, ..self }
     }
-
-    /// The width and height of its box.
-    pub fn measure(&self) -> Vec2 {
-        Layout::new(self, 1.0).size
-    }
 }
 
 impl Default for Text {
@@ -189,13 +163,5 @@ impl Deref for Text {
 impl DerefMut for Text {
     fn deref_mut(&mut self) -> &mut String {
         &mut self.text
-    }
-}
-
-impl Canvas<'_> {
-    /// Writes a [`Text`] with its anchor at `position`. Its lengths count as the canvas's pixels.
-    pub fn write(&mut self, text: &Text, position: impl Into<Vec2>) -> &mut Self {
-        Layout::new(text, 1.0).paint(self, text, position.into());
-        self
     }
 }

@@ -1,17 +1,18 @@
 //! Reading fonts.
 
 use std::path::Path;
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, Mutex};
 
+use harfrust::ShapePlan;
 use skrifa::instance::{LocationRef, Size};
 use skrifa::outline::DrawSettings;
 use skrifa::outline::pen::NullPen;
 use skrifa::raw::TableProvider;
 use skrifa::raw::tables::glyf::Glyph;
 use skrifa::{FontRef, GlyphId, MetadataProvider};
+use unicode_script::Script;
 
 use super::glyph::GlyphCache;
-use super::runs::PlanCache;
 use crate::error::{Error, ErrorKind, catch_decoder_panic};
 use crate::host::check_regular_file;
 
@@ -37,7 +38,8 @@ pub(super) struct Face {
     /// Above and below the baseline, in ems.
     pub ascent: f32,
     pub descent: f32,
-    pub plans: PlanCache,
+    /// What harfrust has worked out about shaping it in each script and direction.
+    pub plans: Mutex<Vec<((Script, bool), Arc<ShapePlan>)>>,
     pub glyphs: GlyphCache,
 }
 
@@ -137,7 +139,7 @@ impl Face {
             units_per_em,
             ascent: metrics.ascent / units_per_em,
             descent: -metrics.descent / units_per_em,
-            plans: PlanCache::default(),
+            plans: Mutex::default(),
             glyphs: GlyphCache::default(),
         })
     }

@@ -6,9 +6,9 @@ use std::sync::{Arc, Mutex};
 use glam::{IVec2, Vec2};
 use skrifa::instance::{LocationRef, Size};
 use skrifa::outline::{DrawSettings, OutlinePen};
-use skrifa::{GlyphId, MetadataProvider};
+use skrifa::raw::TableProvider;
+use skrifa::{FontRef, GlyphId, MetadataProvider};
 
-use super::font::Face;
 use crate::cpu::lock;
 use crate::draw::{Canvas, CoverageMask, Path2d};
 use crate::scene::Color;
@@ -37,24 +37,35 @@ pub(super) struct PlacedGlyph {
     origin: IVec2,
 }
 
-impl PlacedGlyph {
-    /// `size` is in pixels to the em.
-    pub fn new(face: &Face, id: u32, size: f32, origin: Vec2) -> Self {
+impl GlyphCache {
+    /// `size` is in pixels to the em. `tables` gives the face's, if the glyph is new.
+    pub fn place<'a>(
+        &self,
+        id: u32,
+        size: f32,
+        origin: Vec2,
+        tables: impl FnOnce() -> FontRef<'a>,
+    ) -> PlacedGlyph {
         let x = (origin.x * SUBPIXELS + 0.5).floor() / SUBPIXELS;
         let shift = x - x.floor();
-        let (glyphs, bytes) = &mut *lock(&face.glyphs.0);
+        let (glyphs, bytes) = &mut *lock(&self.0);
         if *bytes > MAX_CACHE_BYTES {
             glyphs.clear();
             *bytes = 0;
         }
         let glyph = glyphs.entry([id, size.to_bits(), shift.to_bits()]).or_insert_with(|| {
-            let glyph = Glyph::new(face, id, size, shift);
+            let glyph = Glyph::new(&tables(), id, size, shift);
             *bytes += 256 + if let Glyph::Mask(mask) = &glyph { mask.byte_count() } else { 4096 };
             Arc::new(glyph)
         });
-        Self { glyph: glyph.clone(), origin: Vec2::new(x, origin.y + 0.5).floor().as_ivec2() }
+        PlacedGlyph {
+            glyph: glyph.clone(),
+            origin: Vec2::new(x, origin.y + 0.5).floor().as_ivec2(),
+        }
     }
+}
 
+impl PlacedGlyph {
     pub fn paint(&self, canvas: &mut Canvas, corner: IVec2, color: Color) {
         let origin = corner.saturating_add(self.origin);
         match &*self.glyph {
@@ -65,10 +76,15 @@ impl PlacedGlyph {
 }
 
 impl Glyph {
-    fn new(face: &Face, id: u32, size: f32, shift: f32) -> Self {
-        let mut pen =
-            Pen { path: Path2d::default(), scale: size / face.units_per_em, shift, reach: 0.0 };
-        if let Some(outline) = face.tables().outline_glyphs().get(GlyphId::new(id)) {
+    fn new(tables: &FontRef, id: u32, size: f32, shift: f32) -> Self {
+        let units_per_em = tables.head().map_or(1, |head| head.units_per_em());
+        let mut pen = Pen {
+            path: Path2d::default(),
+            scale: size / f32::from(units_per_em),
+            shift,
+            reach: 0.0,
+        };
+        if let Some(outline) = tables.outline_glyphs().get(GlyphId::new(id)) {
             // Every outline was read once when the font was loaded.
             _ = outline
                 .draw(DrawSettings::unhinted(Size::unscaled(), LocationRef::default()), &mut pen);

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use bevy_ecs::component::Component;
 use glam::{IVec2, Vec2};
 use unicode_bidi::ParagraphBidiInfo;
 use unicode_segmentation::UnicodeSegmentation;
@@ -69,7 +70,12 @@ impl Layout {
             let indent = (width - width_of(line) * em) * justify;
             let mut pen = Vec2::new(indent, baseline + row as f32 * pitch) + padding;
             for glyph in line {
-                glyphs.push(PlacedGlyph::new(glyph.face, glyph.id, em, pen + glyph.offset * em));
+                glyphs.push(
+                    glyph
+                        .face
+                        .glyphs
+                        .place(glyph.id, em, pen + glyph.offset * em, || glyph.face.tables()),
+                );
                 pen.x += glyph.advance * em;
             }
         }
@@ -98,6 +104,41 @@ impl Layout {
         };
         paint((text.size * self.scale / 16.0).round().max(1.0) as i32, text.shadow);
         paint(0, text.color);
+    }
+}
+
+/// The layout of an entity's [`Text`], as it was last drawn.
+#[derive(Component, Clone, Default)]
+pub(crate) struct CachedLayout(Option<(Text, Layout)>);
+
+impl CachedLayout {
+    /// Lays it out again, unless the text and the scale are as they were. Systems often set a text to what
+    /// it says already, so change detection would not tell.
+    pub fn update(&mut self, text: &Text, scale: f32) {
+        if !self.0.as_ref().is_some_and(|(old, layout)| old == text && layout.scale() == scale) {
+            self.0 = Some((text.clone(), Layout::new(text, scale)));
+        }
+    }
+
+    pub fn paint(&self, canvas: &mut Canvas, position: Vec2) {
+        if let Some((text, layout)) = &self.0 {
+            layout.paint(canvas, text, position);
+        }
+    }
+}
+
+impl Text {
+    /// The width and height of its box.
+    pub fn measure(&self) -> Vec2 {
+        Layout::new(self, 1.0).size
+    }
+}
+
+impl Canvas<'_> {
+    /// Writes a [`Text`] with its anchor at `position`. Its lengths count as the canvas's pixels.
+    pub fn write(&mut self, text: &Text, position: impl Into<Vec2>) -> &mut Self {
+        Layout::new(text, 1.0).paint(self, text, position.into());
+        self
     }
 }
 

@@ -10,7 +10,6 @@ mod glyph;
 mod layout;
 mod runs;
 
-pub(crate) use self::component::CachedLayout;
 pub use self::component::{Justify, Text};
 pub use self::font::Font;
-pub(crate) use self::layout::Layout;
+pub(crate) use self::layout::{CachedLayout, Layout};

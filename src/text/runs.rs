@@ -1,7 +1,7 @@
 //! Cutting text into runs of one direction, script and face, and shaping each into glyphs.
 
 use std::ops::Range;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use glam::Vec2;
 use harfrust::{Buffer, Direction, ShapeOptions, ShapePlan, ShaperFont};
@@ -13,10 +13,6 @@ use unicode_segmentation::UnicodeSegmentation;
 use super::font::{Face, Font};
 use crate::cpu::lock;
 use crate::error::catch_decoder_panic;
-
-/// What harfrust has worked out about shaping a face in each script and direction.
-#[derive(Default)]
-pub(super) struct PlanCache(Mutex<Vec<((Script, bool), Arc<ShapePlan>)>>);
 
 /// A glyph that has been chosen and spaced. Lengths are in ems, with Y down.
 pub(super) struct ShapedGlyph<'a> {
@@ -114,7 +110,7 @@ impl<'a> Run<'a> {
         let script = tag.ok().and_then(harfrust::Script::from_iso15924_tag);
         let shaper = ShaperFont::new(&face.shaper);
         let plan = {
-            let mut plans = lock(&face.plans.0);
+            let mut plans = lock(&face.plans);
             let key = (self.script, is_rtl);
             let known = plans.iter().find(|(own, _)| *own == key).map(|(_, plan)| plan.clone());
             known.unwrap_or_else(|| {
