@@ -7,8 +7,10 @@ use glam::{IVec2, UVec2, Vec2, Vec3};
 use super::shade::color_buffer::{ColorBuffer, stored};
 use crate::cpu::Cpu;
 use crate::framebuffer::color_tile::ColorTile;
+use crate::framebuffer::packed::PackedColors;
+use crate::limits::check_frame_memory;
 use crate::scene::Color;
-use crate::view::tiles::Address;
+use crate::view::tiles::{Address, TILE_BLOCKS};
 
 /// A system parameter that recolours the cameras' pictures, in linear light.
 ///
@@ -24,13 +26,14 @@ pub struct PostProcess<'w, 's> {
     cpu: Res<'w, Cpu>,
     cameras: Query<'w, 's, (Entity, &'static mut ColorBuffer)>,
     spare: Local<'s, Vec<ColorTile>>,
+    commands: Commands<'w, 's>,
 }
 
 impl PostProcess<'_, '_> {
     /// Gives every pixel of every camera the colour that `effect` returns for it.
     ///
     /// The effect runs on many threads in no set order. It always sees the picture as it was
-    /// before this call, so it can read any neighbour.
+    /// before this call, so it can read any neighbour. If there is no memory for that copy, the step fails.
     pub fn map(&mut self, effect: impl Fn(Pixel<'_>) -> Color + Sync) {
         for (camera, mut colors) in &mut self.cameras {
             colors.edit_window.note_change();
@@ -38,6 +41,12 @@ impl PostProcess<'_, '_> {
             let grid = colors.visibility.view.grid;
             if self.spare.len() < grid.len() {
                 self.spare.resize_with(grid.len(), ColorTile::default);
+            }
+            let new =
+                self.spare.iter().zip(&buffer.tiles).filter(|(own, _)| own.packets.capacity() == 0);
+            let packets: usize = new.map(|(_, tile)| tile.packets.len().max(TILE_BLOCKS)).sum();
+            if let Err(error) = check_frame_memory(grid.size, packets * size_of::<PackedColors>()) {
+                return self.commands.queue(|_: &mut World| -> Result { Err(error.into()) });
             }
             self.cpu.for_each(grid.tiles().zip(self.spare.iter_mut()), |(tile, changed)| {
                 changed.copy_from(&buffer.tiles[tile.index]);

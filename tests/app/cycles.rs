@@ -70,7 +70,7 @@ fn every_kind_of_impossible_order_is_an_error_even_in_a_schedule_that_has_run() 
         app.add_systems(Physics, || {}).step_without_drawing(1)?;
         make_mistake(&mut app);
         for _ in 0..2 {
-            assert_says(&app.step_without_drawing(1).unwrap_err().to_string(), &["Physics"]);
+            assert_says(app.step_without_drawing(1).unwrap_err(), &["Physics"]);
         }
     }
     Ok(())

@@ -83,7 +83,7 @@ fn after_a_caught_panic_in_any_schedule_every_step_is_an_error() {
         app.add_systems(label, fail_loudly.run_if(run_once));
         assert!(catch_unwind(AssertUnwindSafe(|| app.step(1))).is_err());
         app.add_systems(label, note("ran"));
-        assert_says(&printed_error(&mut app), &["earlier step panicked"]);
+        assert_says(printed_error(&mut app), &["earlier step panicked"]);
         assert!(app.step_without_drawing(1).is_err() && app.run().is_err());
         assert_eq!(take_log(&mut app), "");
     }
@@ -94,7 +94,7 @@ fn a_schedule_that_panicked_between_steps_is_not_skipped_silently() {
     let mut app = logging_app();
     app.add_systems(Update, fail_loudly);
     assert!(catch_unwind(AssertUnwindSafe(|| app.world_mut().run_schedule(Update))).is_err());
-    assert_says(&printed_error(&mut app), &["Update", "lost in a panic"]);
+    assert_says(printed_error(&mut app), &["Update", "lost in a panic"]);
 }
 
 #[test]
@@ -161,7 +161,7 @@ fn a_startup_system_that_comes_too_late_is_an_error() -> Result {
     let mut app = logging_app();
     app.add_systems(Startup, note("early")).step(2)?;
     assert_says(
-        &printed_error(app.add_systems(Startup, note("late"))),
+        printed_error(app.add_systems(Startup, note("late"))),
         &["`Startup`", "after it had run"],
     );
     Ok(())
@@ -204,7 +204,7 @@ fn a_command_for_a_despawned_entity_prints_as_a_sentence() {
 #[test]
 fn a_missing_file_says_where_a_relative_path_was_tried_from() -> Result {
     let folder = std::env::current_dir()?.display().to_string();
-    assert_says(&Model::load("lost.obj").unwrap_err().to_string(), &["lost.obj", &folder]);
-    assert_says(&Texture::load("lost.png").unwrap_err().to_string(), &["lost.png", &folder]);
+    assert_says(Model::load("lost.obj").unwrap_err(), &["lost.obj", &folder]);
+    assert_says(Texture::load("lost.png").unwrap_err(), &["lost.png", &folder]);
     Ok(())
 }

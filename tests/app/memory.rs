@@ -33,5 +33,14 @@ fn a_frame_that_memory_cannot_hold_is_an_error_and_a_smaller_one_then_works() ->
         let error = scene(16_384, height).step(1).unwrap_err().to_string();
         crate::assert_says(&error, &["not enough memory", "16384×"]);
     }
+    // A plain background takes no memory until a post-process copies it.
+    let mut app = App::headless(16_384, 8192);
+    app.world_mut().spawn(Camera::default());
+    app.add_systems(
+        Render,
+        (|mut post: PostProcess| post.map(|_| Color::RED)).in_set(Stage::PostProcess),
+    );
+    crate::assert_says(app.step(1).unwrap_err(), &["not enough memory"]);
+    drop(app);
     scene(640, 480).step(1)
 }

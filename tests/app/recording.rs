@@ -165,9 +165,9 @@ fn files_left_from_a_longer_take_are_reported_and_kept() -> Result {
     let record = |frames| succeeds(this_test().current_dir(folder.path()).env("FRAMES", frames)).1;
     assert_eq!(record("5"), "");
     assert_eq!(record("5"), "");
-    crate::assert_says(&record("4"), &["warning", "take-05.png is left"]);
+    crate::assert_says(record("4"), &["warning", "take-05.png is left"]);
     let phrases = ["ends at take-02.png", "3 files, from take-03.png to take-05.png"];
-    crate::assert_says(&record("2"), &phrases);
+    crate::assert_says(record("2"), &phrases);
     assert_eq!(folder.path().read_dir()?.count(), 10);
     Ok(())
 }

@@ -41,7 +41,7 @@ impl Folder {
     fn assert_fails(&self, picture: &impl Picture, phrases: &[&str]) {
         let error = self.snapshots().check(picture, "shot").expect_err("the check fails");
         assert_eq!(error.kind(), ErrorKind::Snapshot);
-        crate::assert_says(&error.to_string(), phrases);
+        crate::assert_says(&error, phrases);
     }
 
     /// Writes the reference as some other program would.

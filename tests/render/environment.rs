@@ -201,6 +201,21 @@ fn radiance_files_keep_their_range_and_damaged_ones_say_so() -> Result {
 }
 
 #[test]
+#[cfg(feature = "exr")]
+fn openexr_files_keep_their_range_and_damaged_ones_are_errors() -> Result {
+    // Half floats under ZIP compression, written by the OpenEXR library.
+    let file = include_bytes!("even.exr");
+    let texture = Texture::decode(file)?;
+    let spawn = |app: &mut App| _ = app.spawn(EnvironmentLight::panorama(texture));
+    let found = floor_light(&Material::color(Color::WHITE), Vec3::Y, spawn);
+    assert!(found.abs_diff_eq(Vec3::new(8.0, 0.5, 0.125), 0.03), "{found}");
+    assert!(
+        [40, 200, file.len() - 9].iter().all(|&length| Texture::decode(&file[..length]).is_err())
+    );
+    Ok(())
+}
+
+#[test]
 fn occlusion_dims_only_light_from_all_around_and_may_use_the_second_uvs() -> Result {
     let map = Texture::from_fn(2, 1, |uv| if uv.x < 0.5 { Color::BLACK } else { Color::WHITE })?;
     let mesh = sheet(8, 1.0).with_second_uvs([Vec2::new(0.25, 0.5); 4])?;

@@ -41,7 +41,7 @@ pub enum Command {
         /// An OBJ, glTF, GLB, PLY or STL file
         model: PathBuf,
         #[command(flatten)]
-        options: ViewOptions,
+        options: Box<ViewOptions>,
     },
     /// Save pictures of models; needs no display
     #[command(after_help = RENDER_EXAMPLES)]

@@ -21,7 +21,7 @@ use crate::arguments::{Arguments, Command};
 fn main() -> ExitCode {
     let outcome = match Arguments::command_line() {
         Command::Demo => demo::run(),
-        Command::View { model, options } => viewer::run(model, options),
+        Command::View { model, options } => viewer::run(model, *options),
         Command::Render(options) => render::run(&options),
         Command::Info { model, json, loading } => {
             loading::load(&model, &loading, None).and_then(|model| info::print(&model, json))

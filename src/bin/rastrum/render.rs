@@ -146,16 +146,17 @@ impl Job<'_> {
     /// One for each frame. A recording leaves out its end, so that it loops without a halt.
     fn poses(&self) -> Result<Vec<Pose>> {
         let RenderOptions { turntable, fps, ref animation, ref view, .. } = *self.options;
+        let mut clips = self.model.animations();
+        let clip = clips.find(|&(name, _)| animation.as_ref().is_none_or(|own| own == name));
+        if let (Some(name), None) = (animation, clip) {
+            let names: Vec<_> = self.model.animations().map(|(name, _)| name).collect();
+            return Err(format!("there is no clip `{name}`; it has {names:?}").into());
+        }
         let (start, length) = match self.options.times() {
             None => (None, 0.0),
             Some(Times::At(time)) => (Some(time), 0.0),
             Some(Times::Range(start, end)) => {
-                let mut clips = self.model.animations();
-                let clip =
-                    clips.find(|&(name, _)| animation.as_ref().is_none_or(|own| own == name));
-                // The player has the better error for a wrong name.
-                let (_, seconds) =
-                    clip.or(animation.as_deref().zip(Some(0.0))).ok_or("it has no animation")?;
+                let (_, seconds) = clip.ok_or("it has no animation")?;
                 (Some(start), (end.unwrap_or(seconds) - start).max(0.0))
             }
         };
