@@ -31,6 +31,10 @@ struct Viewer {
 struct InitialView(Transform, Projection, OrbitControls);
 
 pub fn run(path: PathBuf, options: ViewOptions) -> Result {
+    viewer(path, options)?.run()
+}
+
+fn viewer(path: PathBuf, options: ViewOptions) -> Result<App> {
     let (watcher, model) = Watcher::new(path.clone(), options.loading.clone())?;
     let mut app = App::new();
     let studio = Studio::new(app.world_mut(), &model, &options)?;
@@ -50,7 +54,7 @@ pub fn run(path: PathBuf, options: ViewOptions) -> Result {
         .add_plugins(interface)
         // This places the model, so that the first frame can be fitted to it.
         .step_without_drawing(1)?;
-    app.run()
+    Ok(app)
 }
 
 fn title(path: &std::path::Path) -> String {
@@ -168,4 +172,39 @@ fn explain(
         Some(problem) => problem.clone(),
         None => format!("{controls}  ·  R: reset{clips}  ·  Esc: quit"),
     }));
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::{Args, Command, FromArgMatches};
+
+    use super::*;
+
+    #[test]
+    fn a_dropped_file_is_opened_and_framed_unless_it_is_damaged() -> Result {
+        let folder = tempfile::tempdir()?;
+        let write = |name: &str, text: &str| {
+            std::fs::write(folder.path().join(name), text).map(|()| folder.path().join(name))
+        };
+        let flags = ViewOptions::augment_args(Command::new("view"))
+            .get_matches_from(["view", "--size", "32"]);
+        let first = write("near.obj", "o close\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3")?;
+        let mut app = viewer(first, ViewOptions::from_arg_matches(&flags)?)?;
+        let drop = |app: &mut App, path| -> Result {
+            app.drop_file(path).step(1)?;
+            app.step_until("the load", u32::MAX, |world| {
+                !world.resource::<Watcher>().is_loading()
+            })?;
+            app.step(2)
+        };
+        let shows = |app: &App, name| {
+            app.find(name).is_ok_and(|part| app.frame().pixels_of(part).count() > 100)
+        };
+        drop(&mut app, write("bad.obj", "f 1 2 3")?)?;
+        assert!(shows(&app, "close") && app.world().resource::<Help>().0.contains("bad.obj"));
+        drop(&mut app, write("far.obj", "o distant\nv 90 0 0\nv 99 0 0\nv 90 9 0\nf 1 2 3")?)?;
+        assert!(shows(&app, "distant") && app.find("close").is_err());
+        assert_eq!(app.world().resource::<Window>().title, "far.obj");
+        Ok(())
+    }
 }
