@@ -63,7 +63,7 @@ impl Job<'_> {
         let view = &options.view;
         let mut app = App::headless(view.size.x, view.size.y);
         let studio = Studio::new(app.world_mut(), model, view)?;
-        let poses = self.poses()?;
+        let poses = self.poses(studio.bounds)?;
         let mut framing = studio::framing(view);
         if view.eye.is_none() && view.camera.is_none() {
             for &pose in poses.iter().step_by(poses.len().div_ceil(MAX_FITTED_POSES)) {
@@ -79,7 +79,7 @@ impl Job<'_> {
         }
         let draw = |app: &mut App, pose| {
             self.set_pose(app, studio, pose)?;
-            studio.aim(app.world_mut(), model, view, &framing)?;
+            studio.aim(app.world_mut(), view, &framing)?;
             app.step(1)
         };
 
@@ -144,7 +144,7 @@ impl Job<'_> {
     }
 
     /// One for each frame. A recording leaves out its end, so that it loops without a halt.
-    fn poses(&self) -> Result<Vec<Pose>> {
+    fn poses(&self, bounds: Aabb3d) -> Result<Vec<Pose>> {
         let RenderOptions { turntable, fps, ref animation, ref view, .. } = *self.options;
         let mut clips = self.model.animations();
         let clip = clips.find(|&(name, _)| animation.as_ref().is_none_or(|own| own == name));
@@ -168,7 +168,7 @@ impl Job<'_> {
             )
             .into());
         }
-        let bounds = turntable.map(|_| self.model.bounds()).filter(|bounds| !bounds.is_empty());
+        let bounds = (turntable.is_some() && !bounds.is_empty()).then_some(bounds);
         let pose = |frame: u32| {
             let fraction = frame as f32 / frames;
             let place = bounds.map_or(Transform::IDENTITY, |bounds| {

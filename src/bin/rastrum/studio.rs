@@ -13,6 +13,9 @@ use crate::framing::Framing;
 pub struct Studio {
     pub model: Entity,
     pub camera: Entity,
+    /// The model's. Finding its bounds reads every vertex, so that is done once.
+    pub bounds: Aabb3d,
+    offset: DVec3,
 }
 
 impl Studio {
@@ -40,7 +43,18 @@ impl Studio {
                 ));
             }
         }
-        Ok(Self { model: spawn_model(world, model, options), camera })
+        Ok(Self::showing(world, model, options, camera))
+    }
+
+    /// Spawns another model in place of this one. The camera stays where it is.
+    pub fn replace_model(&mut self, world: &mut World, model: &Model, options: &ViewOptions) {
+        world.despawn(self.model);
+        *self = Self::showing(world, model, options, self.camera);
+    }
+
+    fn showing(world: &mut World, model: &Model, options: &ViewOptions, camera: Entity) -> Self {
+        let (bounds, offset) = (model.bounds(), model.offset());
+        Self { model: spawn_model(world, model, options), camera, bounds, offset }
     }
 
     /// Places the camera as the options say, and returns the point to orbit, if it knows one. `framing` has
@@ -48,17 +62,16 @@ impl Studio {
     pub fn aim(
         self,
         world: &mut World,
-        model: &Model,
         options: &ViewOptions,
         framing: &Framing,
     ) -> Result<Option<Vec3>> {
-        let bounds = model.bounds();
+        let Self { bounds, offset, .. } = self;
         let size = Some(bounds.size().as_dvec3().length() as f32)
             .filter(|&size| size > 0.0 && !bounds.is_empty());
         let size = size.unwrap_or(1.0);
         let middle = if bounds.is_empty() { Vec3::ZERO } else { bounds.center() };
         let fov_y = options.fov.unwrap_or(FRAC_PI_4);
-        let in_model = |point: DVec3| (point - model.offset()).as_vec3();
+        let in_model = |point: DVec3| (point - offset).as_vec3();
         let (place, distance, height) = match (options.eye.map(in_model), framing.finish()) {
             (None, Some(fitted)) => fitted,
             (eye, _) => {
@@ -112,7 +125,7 @@ pub fn framing(options: &ViewOptions) -> Framing {
 }
 
 /// Spawns a model, with its lights as the options want them.
-pub fn spawn_model(world: &mut World, model: &Model, options: &ViewOptions) -> Entity {
+fn spawn_model(world: &mut World, model: &Model, options: &ViewOptions) -> Entity {
     let root = model.spawn(&mut world.commands()).id();
     world.flush();
     for entity in descendants(world, root) {

@@ -18,8 +18,8 @@ const FLY_HELP: &str = "Drag: look  ·  WASDQE: move  ·  Wheel: speed  ·  F: o
 struct Viewer {
     options: ViewOptions,
     studio: Studio,
-    /// A model that has been spawned, and that the camera has yet to be aimed at.
-    unframed: Option<Model>,
+    /// Whether the camera has been aimed at the model.
+    is_framed: bool,
     /// The names of the model's animations, with the one that is playing first.
     clips: Vec<String>,
     /// Why the last load failed.
@@ -39,9 +39,8 @@ fn viewer(path: PathBuf, options: ViewOptions) -> Result<App> {
     let mut app = App::new();
     let studio = Studio::new(app.world_mut(), &model, &options)?;
     let window = Window::new(title(&path)).with_size(options.size.x, options.size.y);
-    let mut viewer = Viewer { options, studio, unframed: None, clips: Vec::new(), problem: None };
+    let mut viewer = Viewer { options, studio, is_framed: false, clips: Vec::new(), problem: None };
     viewer.animate(app.world_mut(), &model);
-    viewer.unframed = Some(model);
     app.insert_resource(window)
         .insert_resource(viewer)
         .insert_resource(watcher)
@@ -90,15 +89,15 @@ fn show_loaded_model(world: &mut World) {
             viewer.problem = Some(error.to_string().trim_end().to_owned());
         }
         Ok(Loaded { model, new_path }) => {
-            world.despawn(viewer.studio.model);
-            viewer.studio.model = studio::spawn_model(world, &model, &viewer.options);
+            let Viewer { studio, options, .. } = &mut *viewer;
+            studio.replace_model(world, &model, options);
             viewer.animate(world, &model);
             viewer.problem = None;
             if let Some(path) = new_path {
                 world.resource_mut::<Window>().title = title(&path);
                 let options = &mut viewer.options;
                 (options.eye, options.target, options.camera) = (None, None, None);
-                viewer.unframed = Some(model);
+                viewer.is_framed = false;
             }
         }
     });
@@ -107,16 +106,19 @@ fn show_loaded_model(world: &mut World) {
 /// Aims the camera at a new model, in the step after the one that placed it.
 fn aim(world: &mut World, mut placed: Local<Option<Entity>>) -> Result {
     world.resource_scope(|world, mut viewer: Mut<Viewer>| {
-        let Viewer { options, studio, unframed, .. } = &mut *viewer;
+        let Viewer { options, studio, is_framed, .. } = &mut *viewer;
         let is_placed = placed.replace(studio.model) == Some(studio.model);
-        let Some(model) = unframed.take_if(|_| is_placed) else { return Ok(()) };
+        if *is_framed || !is_placed {
+            return Ok(());
+        }
+        *is_framed = true;
         options.size = world.resource::<Screen>().frame_size();
         let mut framing = studio::framing(options);
         framing.include(world, studio.model);
         let mut orbit = OrbitControls::default().with_up(studio::up(options));
-        orbit.target = studio.aim(world, &model, options, &framing)?;
+        orbit.target = studio.aim(world, options, &framing)?;
         // At this speed, flying from one corner of the model to the other takes six seconds.
-        let speed = model.bounds().size().length() / 6.0;
+        let speed = studio.bounds.size().length() / 6.0;
         let mut fly = FlyControls::default().with_speed(speed).with_up(orbit.up);
         fly.enabled = false;
         let mut entity = world.entity_mut(studio.camera);
