@@ -10,6 +10,7 @@ pub struct Form {
     pub name: String,
     pub slider: Vec2,
     pub field: Vec2,
+    pub is_editing: bool,
 }
 
 pub fn form(app: &mut App) {
@@ -19,7 +20,8 @@ pub fn form(app: &mut App) {
             &context,
             |ui| {
                 form.slider = start(ui.add(egui::Slider::new(&mut form.amount, 0.0..=1.0)).rect);
-                form.field = start(ui.text_edit_singleline(&mut form.name).rect);
+                let field = ui.text_edit_singleline(&mut form.name);
+                (form.field, form.is_editing) = (start(field.rect), field.has_focus());
             },
         );
     };

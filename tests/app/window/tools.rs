@@ -8,7 +8,8 @@ use crate::child::{is_child, this_test};
 use crate::widgets::{Form, form};
 
 /// A cube that follows drags, and is as green as the slider says. It is red once `Hi é!` has been typed
-/// outside the widgets, and blue once `ok` has been typed into them.
+/// outside the widgets, and blue once `ok` has been typed into them. The background turns blue when
+/// the field has the keyboard.
 fn tool(app: &mut App) {
     let world = app.world_mut();
     let camera = Camera::default().with_projection(Projection::orthographic(300.0));
@@ -34,7 +35,12 @@ fn tool(app: &mut App) {
             (form.name == "ok").into(),
         );
     };
-    app.add_plugins(form).add_systems(Update, show);
+    let show_focus = |form: Res<Form>, mut camera: Single<&mut Camera>| {
+        if form.is_editing {
+            camera.background = Color::BLUE.into();
+        }
+    };
+    app.add_plugins(form).add_systems(Update, (show, show_focus));
 }
 
 #[test]
@@ -44,6 +50,7 @@ fn typing_dragging_and_sliding_work_at_half_scale() -> Result {
         return App::new().insert_resource(window).add_plugins(tool).run();
     }
     let Some(x) = Xvfb::start() else { return Ok(()) };
+    x.set_layout("fr");
     let mut twin = App::headless(400, 300);
     twin.add_plugins(tool).step(30)?;
     let &Form { slider, field, .. } = twin.world().resource();
@@ -57,13 +64,18 @@ fn typing_dragging_and_sliding_work_at_half_scale() -> Result {
     expect("it has been dragged", 300, [0, 0, 0, 255]);
     x.xdotool("key --delay 100 H i space eacute exclam");
     expect("the words have been typed", 300, [255, 0, 0, 255]);
-    let go_to = |to: Vec2| format!("mousemove {} {} sleep 0.2", to.x.round(), to.y.round());
-    x.xdotool(&format!(
-        "{} mousedown 1 sleep 0.2 mousemove 390 90 sleep 0.2 mouseup 1",
-        go_to(slider)
-    ));
+    // Each action waits for the last to show, since a busy app would get several in one step.
+    let go_to = |to: Vec2| format!("mousemove {} {}", to.x.round(), to.y.round());
+    x.xdotool(&format!("{} mousedown 1", go_to(slider)));
+    eventually("the slider has been pressed", || screen().pixel(300, 200).filter(|it| it[1] > 0));
+    x.xdotool("mousemove 390 90");
     expect("the slider is at its end", 300, [255, 255, 0, 255]);
-    x.xdotool(&format!("{} click 1 sleep 0.5 key o k", go_to(field)));
+    x.xdotool("mouseup 1");
+    eventually("the field has the keyboard", || {
+        x.xdotool(&format!("{} click 1 sleep 0.7", go_to(field)));
+        screen().pixel(10, 200).filter(|&it| it == [0, 0, 255, 255])
+    });
+    x.xdotool("key o k");
     expect("the field has its text", 300, [255; 4]);
     Ok(screen().save(concat!(env!("CARGO_TARGET_TMPDIR"), "/tool.png"))?)
 }

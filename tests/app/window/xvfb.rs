@@ -83,6 +83,13 @@ impl Xvfb {
         succeeds(self.tool().args(arguments.split(' ')));
     }
 
+    /// Chooses a keyboard layout. For a key that the layout lacks, xdotool changes the layout for an
+    /// instant, which a busy app misses.
+    #[cfg(all(feature = "egui", feature = "text"))]
+    pub fn set_layout(&self, layout: &str) {
+        succeeds(isolated("setxkbmap").env("DISPLAY", &self.display).arg(layout));
+    }
+
     fn tool(&self) -> Command {
         let mut command = isolated("xdotool");
         command.env("DISPLAY", &self.display);
