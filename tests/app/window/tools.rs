@@ -71,6 +71,8 @@ fn typing_dragging_and_sliding_work_at_half_scale() -> Result {
     x.xdotool("mousemove 390 90");
     expect("the slider is at its end", 300, [255, 255, 0, 255]);
     x.xdotool("mouseup 1");
+    // The drag may end in the step that has this click, so click to the right of the slider's end.
+    let field = field + vec2(125.0, 0.0);
     eventually("the field has the keyboard", || {
         x.xdotool(&format!("{} click 1 sleep 0.7", go_to(field)));
         screen().pixel(10, 200).filter(|&it| it == [0, 0, 255, 255])
