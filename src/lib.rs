@@ -20,6 +20,7 @@ mod app;
 mod composite;
 mod cpu;
 mod draw;
+mod effects;
 mod error;
 mod framebuffer;
 mod gizmos;
@@ -62,7 +63,11 @@ pub use crate::cpu::{Cpu, SimdLevel};
 pub use crate::error::{Error, ErrorKind};
 pub use crate::load::{LoadOptions, PartIndex};
 pub use crate::pixel_array::PixelArray;
-pub use crate::scene::{AnimationClip, Intrinsics, MorphWeights, PbrMap, RoundShapes};
+pub use crate::render::{Effect, ScratchImage};
+pub use crate::scene::{
+    AmbientOcclusion, AnimationClip, Billboard, Bloom, Intrinsics, MorphWeights, PbrMap,
+    RenderLayers, RenderTarget, RoundShapes, Sprite, VertexPoint,
+};
 pub use crate::snapshot::Picture;
 #[cfg(feature = "text")]
 pub use crate::text::{Font, Justify, Text};

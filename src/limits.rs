@@ -24,6 +24,14 @@ pub(crate) const MAX_SHADOW_LIGHTS: usize = 8;
 pub(crate) const SHADOW_MAP_SIDES: RangeInclusive<u32> = 16..=8192;
 /// Shadow maps of one directional light.
 pub(crate) const MAX_CASCADES: u32 = 4;
+/// Radians from the middle of a directional light's source to its rim.
+pub(crate) const MAX_SUN_RADIUS: f32 = 0.5;
+/// Cells in one atlas.
+pub(crate) const MAX_ATLAS_CELLS: u32 = 1 << 16;
+/// Reads of a texture for one pixel.
+pub(crate) const MAX_ANISOTROPY: u32 = 16;
+/// A material's depth bias, either way.
+pub(crate) const MAX_DEPTH_BIAS: f32 = 100.0;
 
 /// Checks the size of `what`, such as "a frame".
 pub(crate) fn check_image_size(what: &str, width: u32, height: u32) -> Result<(), Error> {

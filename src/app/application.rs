@@ -13,7 +13,7 @@ use super::screen::{Screen, Window};
 use super::time::{Flicks, Time};
 use super::{animation, controls, failure, input, order, schedules};
 use crate::render::{self, Frame, Render};
-use crate::scene::{Camera, View};
+use crate::scene::{Camera, RenderTarget, View};
 
 /// A world of entities, and the systems that change and draw it.
 ///
@@ -154,6 +154,7 @@ impl App {
     pub fn world_to_pixel(&self, point: Vec3) -> Option<Vec2> {
         let mut cameras = self.world.try_query::<(Entity, &Camera, &View)>()?;
         let seen = cameras.iter(&self.world).filter_map(|(entity, camera, view)| {
+            self.world.get::<RenderTarget>(entity).is_none().then_some(())?;
             let pixel = view.world_to_pixel(point).filter(|&pixel| view.contains(pixel))?;
             Some((camera.rank(entity), pixel))
         });

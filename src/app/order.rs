@@ -89,30 +89,37 @@ impl ScheduleBuildPass for TotalOrder {
             dependencies.add_edge(pair[0], pair[1]);
         }
         for system in order {
-            let needs_frame = !staged.is_empty()
-                && !built_in.contains(&system)
-                && positions[&system] > Position::of(Stage::CameraTransform);
-            self.guard(world, graph, system, needs_frame);
+            let position = Some(positions[&system]).filter(|_| !staged.is_empty());
+            self.guard(world, graph, system, position, built_in.contains(&system));
         }
         Ok(())
     }
 }
 
 impl TotalOrder {
-    /// Skips a system once another has failed and, if it needs a frame, on steps that draw none.
+    /// Skips a system once another has failed. One that has a `position` among the stages is also skipped on steps
+    /// that draw no frame, if it needs one, and in the passes that it is not part of.
     fn guard(
         &mut self,
         world: &mut World,
         graph: &mut ScheduleGraph,
         system: SystemKey,
-        needs_frame: bool,
+        position: Option<Position>,
+        is_built_in: bool,
     ) {
         let Some(conditions) = graph.systems.get_conditions_mut(system) else { return };
-        let drawing = |request: Res<FrameRequest>| request.draw && failure::none_yet();
-        let mut guard = ConditionWithAccess::new(if needs_frame {
-            Box::new(IntoSystem::into_system(drawing))
-        } else {
-            Box::new(IntoSystem::into_system(failure::none_yet))
+        let mut guard = ConditionWithAccess::new(match position {
+            Some(position) => {
+                Box::new(IntoSystem::into_system(move |request: Res<FrameRequest>| {
+                    let needs_frame =
+                        !is_built_in && position > Position::of(Stage::CameraTransform);
+                    (request.draw || !needs_frame)
+                        && (request.is_first_pass || position >= Position::of(Stage::Cull))
+                        && (request.is_last_pass || position < Position::of(Stage::Overlay))
+                        && failure::none_yet()
+                }))
+            }
+            None => Box::new(IntoSystem::into_system(failure::none_yet)),
         });
         guard.access = guard.condition.initialize(world);
         if self.guarded.insert(system) {

@@ -13,7 +13,7 @@ pub use crate::trace::cast::RayHit;
 /// Rays meet what a camera could see, in view or not: they pass through hidden entities, the holes
 /// in cut-outs, lines, points, and the backs of one-sided triangles other than glass. Transparent
 /// surfaces stop them. Each method takes a filter that says which entities count; `|_| true`
-/// takes all.
+/// takes all. Billboards face the camera that draws first.
 ///
 /// The world is as [`Stage::CameraTransform`](crate::Stage::CameraTransform) last left it, which
 /// in `Update` is the picture on the screen. It is a copy, so the same system may change any
@@ -72,7 +72,8 @@ impl RayCast<'_, '_> {
         Some(self.ray_world.view_at(pixel)?.pixel_to_ray(pixel))
     }
 
-    /// The first surface along [`RayCast::cursor_ray`], unless it is beyond the far plane.
+    /// The first surface along [`RayCast::cursor_ray`] as that camera sees it: on its layers, and not beyond its
+    /// far plane.
     pub fn under_cursor(&self, filter: impl Fn(Entity) -> bool + Sync) -> Option<RayHit> {
         self.ray_world.seen_at(self.mouse.position()?, &filter)
     }

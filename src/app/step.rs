@@ -197,8 +197,22 @@ impl App {
         check_image_size("a frame", size.x, size.y)?;
         let scale_factor = world.resource::<Screen>().scale_factor();
         let seconds = world.resource::<Time>().elapsed_secs();
-        world.insert_resource(FrameRequest { size, seconds, draw, scale_factor });
-        schedules::run(world, Render)
+        let request = FrameRequest {
+            size,
+            seconds,
+            draw,
+            scale_factor,
+            is_first_pass: true,
+            is_last_pass: true,
+        };
+        world.insert_resource(request);
+        schedules::run(world, Render)?;
+        while !world.resource::<FrameRequest>().is_last_pass {
+            world.insert_resource(FrameRequest { is_first_pass: false, ..request });
+            schedules::run(world, Render)?;
+        }
+        world.insert_resource(request);
+        Ok(())
     }
 }
 

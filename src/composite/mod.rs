@@ -5,12 +5,12 @@
 //! [`surface_depths`]: the opaque ones through a z-buffer ([`opaque_strokes`]), and the translucent
 //! ones into an [`abuffer`]. [`transparent`] shades the layers of transparent triangles, and blends
 //! them and the A-buffer from far to near, or leaves that to [`deep_layers`] where there are many.
-//! Glass shows a copy of the opaque picture, the [`backdrop`].
+//! Glass and render targets show a [`picture_copy`].
 
 mod abuffer;
-pub(crate) mod backdrop;
 mod deep_layers;
 mod opaque_strokes;
+pub(crate) mod picture_copy;
 pub(crate) mod strokes;
 pub(crate) mod surface_depths;
 pub(crate) mod tile;

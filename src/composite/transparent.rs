@@ -263,7 +263,7 @@ impl TransparentPass<'_> {
     ) {
         let mut pending = hits.lanes & hits.has(flag::ALPHA_TEXTURE);
         while let Some((material, group)) = pending.take_group(hits.materials()) {
-            let material = &self.shader.materials[material as usize];
+            let material = &self.shader.draws.materials[material as usize];
             *alpha = group.select(apply_alpha_map(material, hits, *alpha, group), *alpha);
         }
     }

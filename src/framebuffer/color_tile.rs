@@ -2,6 +2,7 @@
 
 use glam::Vec4;
 
+use super::glow::LostGlow;
 use super::packed::PackedColors;
 use crate::limits::MAX_SHADOW_LIGHTS;
 use crate::simd::Aligned;
@@ -16,6 +17,7 @@ pub(crate) struct ColorTile {
     pub clear_color: PackedColors,
     /// By [`shadow_index`](crate::shading::light::punctual::PunctualLight::shadow_index).
     pub unshadowed: [UnshadowedLight; MAX_SHADOW_LIGHTS],
+    pub lost_glow: LostGlow,
     /// By block, the pixels that a user has set, whose extra fragments no longer count.
     overridden: Vec<u16>,
 }
@@ -40,6 +42,7 @@ impl ColorTile {
         self.packets.clone_from(&other.packets);
         self.overridden.clone_from(&other.overridden);
         self.clear_color = other.clear_color;
+        self.lost_glow.clone_from(&other.lost_glow);
         for (own, others) in self.unshadowed.iter_mut().zip(&other.unshadowed) {
             own.packets.clone_from(&others.packets);
             own.light.clone_from(&others.light);
@@ -52,6 +55,7 @@ impl ColorTile {
         self.packets.clear();
         self.clear_color = clear_color;
         self.overridden.clear();
+        self.lost_glow.clear();
         self.clear_unshadowed();
     }
 
@@ -80,6 +84,11 @@ impl ColorTile {
     #[inline]
     pub fn set(&mut self, block: usize, lane: usize, color: Vec4) {
         self.expand();
+        if let Some(lost) = self.lost_glow.get_mut(block) {
+            // It grows and fades with its pixel.
+            let old = self.packets[block].lane(lane).truncate().max_element();
+            lost.set_lane(lane, lost.lane(lane) * (color.truncate().max_element() / old.max(1e-6)));
+        }
         self.packets[block].set_lane(lane, color);
         if self.packets.len() > TILE_BLOCKS {
             self.overridden.resize(TILE_BLOCKS, 0);

@@ -14,11 +14,15 @@ use crate::view::tiles::{BLOCK_SIDE, BLOCKS_ACROSS, TILE_SIDE};
 const SIDE: usize = BLOCK_SIDE as usize;
 const TILE: usize = TILE_SIDE as usize;
 
+/// Ordered dithering: the order in which a block's pixels step up to the next byte as their light rises.
+const BAYER: [i32; LANES] = [0, 8, 2, 10, 12, 4, 14, 6, 3, 11, 1, 9, 15, 7, 13, 5];
+
 /// How a camera's linear light is encoded into the frame.
 #[derive(Clone, Copy)]
 pub(crate) struct OutputTransform {
     pub exposure: f32,
     pub tonemapping: Tonemapping,
+    pub dithering: bool,
     /// Goes behind the picture after tone mapping.
     pub exact_background: Option<Vec3>,
     /// Whether what an earlier camera drew shows through pixels that are not opaque.
@@ -42,7 +46,7 @@ impl OutputTransform {
         let height = size.y as usize;
         let Some(any_tile) = tiles.first() else { return };
         let curve = SrgbCurve::get();
-        let clear_color = self.bytes(simd, curve, &any_tile.clear_color);
+        let clear_rows = rows_of_blocks([self.bytes(simd, curve, &any_tile.clear_color); SIDE]);
         for top in (0..height).step_by(SIDE) {
             for left in (0..width).step_by(LANES) {
                 let tile = left / TILE;
@@ -50,7 +54,7 @@ impl OutputTransform {
                 if let Some(coming) = tiles.get(tile + 2).filter(|tile| !tile.packets.is_empty()) {
                     prefetch(&coming.packets, first..first + SIDE);
                 }
-                let mut rows = [clear_color; SIDE];
+                let mut rows = clear_rows;
                 if let Some([a, b, c, d]) = tiles[tile].packets.get(first..first + SIDE) {
                     rows = rows_of_blocks([
                         self.bytes(simd, curve, a),
@@ -96,7 +100,8 @@ impl OutputTransform {
 
     #[inline(always)]
     fn bytes<S: Simd>(&self, simd: S, curve: &SrgbCurve, packed: &PackedColors) -> Ints<S> {
-        let is_adjusted = self.exposure != 1.0 || self.tonemapping != Tonemapping::None;
+        let is_adjusted =
+            self.exposure != 1.0 || self.tonemapping != Tonemapping::None || self.dithering;
         if !is_adjusted && packed.extra(simd).eq(0xFFFF).all() {
             return curve.encode(simd, packed) | 255 << 24;
         }
@@ -117,12 +122,18 @@ impl OutputTransform {
         if !is_opaque {
             rgb = opacity.lt(0xFFFF).select((rgb * (1.0 / alpha)).only(opacity.gt(0)), rgb);
         }
-        let toned = tone_map(self.tonemapping, (rgb * self.exposure).clamp_light(1e6));
+        let mut toned = tone_map(self.tonemapping, (rgb * self.exposure).clamp_light(1e6));
+        let mut alpha_byte = (alpha * 255.0).round_to_ints();
         if let Some(background) = self.exact_background {
-            let over =
-                toned.clamp_light(1.0) * alpha + Vec3s::splat(simd, background) * (1.0 - alpha);
-            return curve.encode(simd, &PackedColors::opaque(over)) | 255 << 24;
+            toned = toned.clamp_light(1.0) * alpha + Vec3s::splat(simd, background) * (1.0 - alpha);
+            alpha_byte = Ints::splat(simd, 255);
         }
-        curve.encode(simd, &PackedColors::opaque(toned)) | (alpha * 255.0).round_to_ints() << 24
+        let toned = PackedColors::opaque(toned);
+        if self.dithering {
+            // An exact background must stay so.
+            let noise = (Ints::load(simd, &BAYER) * 8 - 60).only(opacity.gt(0));
+            return curve.encode_dithered(simd, &toned, noise) | alpha_byte << 24;
+        }
+        curve.encode(simd, &toned) | alpha_byte << 24
     }
 }

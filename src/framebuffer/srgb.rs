@@ -49,16 +49,39 @@ impl SrgbCurve {
         (red_green | red_green >> 8) & 0xFFFF | blue << 16
     }
 
+    /// The same, with `noise` added before each channel is rounded. It is in 128ths of a step.
+    #[inline(always)]
+    pub fn encode_dithered<S: Simd>(
+        &self,
+        simd: S,
+        colors: &PackedColors,
+        noise: Ints<S>,
+    ) -> Ints<S> {
+        let red_green = self.fixed_point(colors.red_green.load(simd));
+        let blue = self.fixed_point(colors.blue_alpha.load(simd));
+        let mut bytes = Ints::splat(simd, 0);
+        for channel in &[blue, red_green >> 16, red_green] {
+            bytes = bytes << 8 | (((*channel & 0x7FFF) + noise) >> FRACTION_BITS).clamp(0, 255);
+        }
+        bytes
+    }
+
     /// The low byte of each half is the result.
     #[inline(always)]
     fn encode_halves<S: Simd>(&self, codes: Ints<S>) -> Ints<S> {
+        self.fixed_point(codes) >> FRACTION_BITS
+    }
+
+    /// In each half, the byte plus a half, with its fraction.
+    #[inline(always)]
+    fn fixed_point<S: Simd>(&self, codes: Ints<S>) -> Ints<S> {
         const BOTH: i32 = 0x0001_0001;
         let octave = Halves::from_ints(codes >> MANTISSA_BITS & (31 * BOTH)).min(WHITE as i16);
         let mantissa = codes & (((1 << MANTISSA_BITS) - 1) * BOTH);
         let through = Halves::from_ints(mantissa << (15 - MANTISSA_BITS));
         let [start, slope, bend] = &self.0;
         let rise = (octave.look_up(bend).times(through) + octave.look_up(slope)).times(through);
-        (octave.look_up(start) + rise).to_ints() >> FRACTION_BITS
+        (octave.look_up(start) + rise).to_ints()
     }
 }
 

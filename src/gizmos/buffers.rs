@@ -98,6 +98,11 @@ impl GizmoBuffers {
         self.open.clear();
     }
 
+    /// Forgets what has been drawn since then, by systems that run once for each of the frame's passes.
+    pub fn drop_repeats(&mut self) {
+        self.open.clear();
+    }
+
     /// This frame's lines.
     pub fn meshes(&self, config: &GizmoConfig) -> impl Iterator<Item = StrokeMesh<'_>> {
         let GizmoConfig { line_width, depth_test, .. } = *config;
@@ -116,6 +121,7 @@ impl GizmoBuffers {
                     colors: Some(&lines.colors),
                     tint: Color::WHITE,
                     emissive: Vec3::ZERO,
+                    depth_bias: 0.0,
                 })
             },
         )

@@ -5,14 +5,14 @@ use bevy_ecs::entity_disabling::Disabled;
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
 use bevy_ecs::system::SystemParam;
-use glam::Affine3;
+use glam::{Affine3, Vec3};
 
 use super::changes::Changes;
 use crate::cpu::{Cpu, dispatch};
 use crate::scene::inherited::Inherited;
 use crate::scene::{
-    Aabb3d, GlobalTransform, Mesh, NotShadowCaster, NotShadowReceiver, Transform, Visibility,
-    Wireframe,
+    Aabb3d, Billboard, GlobalTransform, Mesh, NotShadowCaster, NotShadowReceiver, RenderLayers,
+    Transform, Visibility, Wireframe,
 };
 use crate::view::bounds_index::BoundsIndex;
 use crate::warnings::Warnings;
@@ -38,13 +38,21 @@ pub(crate) struct HierarchyNode {
     /// Such an entity is not drawn, but still carries its children.
     is_disabled: Has<Disabled>,
     wireframe: Option<&'static Wireframe>,
+    render_layers: Option<&'static RenderLayers>,
+    is_billboard: Has<Billboard>,
     mesh: Option<&'static Mesh>,
     global: &'static mut GlobalTransform,
     inherited: &'static mut Inherited,
 }
 
 /// What a parent passes down.
-type Propagated = (Affine3, Inherited);
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Propagated {
+    pub world_from_local: Affine3,
+    pub inherited: Inherited,
+    /// The origin of its billboard, if it is in one.
+    pub pivot: Option<Vec3>,
+}
 
 /// Where a mesh's bounds and problems are recorded.
 #[derive(SystemParam)]
@@ -63,6 +71,8 @@ pub(crate) struct Edits<'w, 's> {
     not_casters: Changes<'w, 's, NotShadowCaster>,
     not_receivers: Changes<'w, 's, NotShadowReceiver>,
     wireframes: Changes<'w, 's, Wireframe>,
+    render_layers: Changes<'w, 's, RenderLayers>,
+    billboards: Changes<'w, 's, Billboard>,
     disabled: Changes<'w, 's, Disabled>,
     lost_transforms: RemovedComponents<'w, 's, Transform>,
     moved: Query<'w, 's, (), (Changed<Transform>, Allow<Disabled>)>,
@@ -80,6 +90,8 @@ impl Edits<'_, '_> {
         self.not_casters.list(entities);
         self.not_receivers.list(entities);
         self.wireframes.list(entities);
+        self.render_layers.list(entities);
+        self.billboards.list(entities);
         self.disabled.list(entities);
         entities.extend(self.lost_transforms.read());
         entities.iter().copied().filter(|&entity| !self.moved.contains(entity))
@@ -127,15 +139,17 @@ pub(crate) fn propagate_transforms(
         }
     }
     walk.update_from_the_top(&mut nodes, &mut records);
-    dispatch!(cpu.simd(), simd => records.bounds.0.update_groups(simd));
+    records.finish(&cpu);
 }
 
 impl HierarchyNodeItem<'_, '_> {
     #[inline(always)]
     fn update(&mut self, parent: Option<Propagated>, records: &mut Records) -> Propagated {
         let own = self.transform.map_or(Affine3::IDENTITY, Transform::affine);
-        let (world_from_local, above) =
-            parent.map_or((own, Inherited::default()), |(parent, above)| (parent * own, above));
+        let (world_from_local, above, pivot) = match parent {
+            Some(parent) => (parent.world_from_local * own, parent.inherited, parent.pivot),
+            None => (own, Inherited::default(), None),
+        };
         let inherited = Inherited {
             hidden: match self.visibility {
                 Some(Visibility::Hidden) => true,
@@ -147,24 +161,41 @@ impl HierarchyNodeItem<'_, '_> {
             receives_no_shadow: above.receives_no_shadow || self.receives_no_shadow,
             wireframe: self.wireframe.map(|_| self.entity).or(above.wireframe),
             has_no_surface: self.wireframe.map_or(above.has_no_surface, |own| !own.shows_surface()),
+            render_layers: self.render_layers.copied().or(above.render_layers),
+            billboard: if self.is_billboard { Some(self.entity) } else { above.billboard },
         };
+        let pivot = if self.is_billboard { Some(world_from_local.translation) } else { pivot };
+        let placed = Propagated { world_from_local, inherited, pivot };
         self.global.0 = world_from_local;
         *self.inherited.bypass_change_detection() = inherited;
         if self.is_disabled {
             records.bounds.0.remove(self.entity);
         } else if let Some(mesh) = self.mesh {
-            let bounds = if inherited.hidden {
-                Aabb3d::EMPTY
-            } else {
-                records.checked_bounds(self.entity, mesh, &world_from_local)
-            };
-            records.bounds.0.set(self.entity, mesh.triangle_count(), &bounds);
+            records.set(self.entity, mesh, &placed);
         }
-        (world_from_local, inherited)
+        placed
     }
 }
 
 impl Records<'_, '_> {
+    /// Records where an entity's mesh is.
+    #[inline(always)]
+    pub fn set(&mut self, entity: Entity, mesh: &Mesh, placed: &Propagated) {
+        let mut bounds = Aabb3d::EMPTY;
+        if !placed.inherited.hidden {
+            bounds = self.checked_bounds(entity, mesh, &placed.world_from_local);
+        }
+        if let Some(pivot) = placed.pivot {
+            bounds = Billboard::swept(&bounds, pivot);
+        }
+        self.bounds.0.set(entity, mesh.triangle_count(), &bounds);
+    }
+
+    /// Call this once all have been set.
+    pub fn finish(&mut self, cpu: &Cpu) {
+        dispatch!(cpu.simd(), simd => self.bounds.0.update_groups(simd));
+    }
+
     /// A mesh's bounds in the world, or none, with a warning, if it cannot be drawn.
     #[inline]
     fn checked_bounds(
@@ -182,8 +213,8 @@ impl Records<'_, '_> {
             );
         }
         let bounds = summary.bounds.under(world_from_local);
-        let is_in_range = bounds.min.cmpgt(glam::Vec3::splat(-FARTHEST)).all()
-            && bounds.max.cmplt(glam::Vec3::splat(FARTHEST)).all();
+        let is_in_range = bounds.min.cmpgt(Vec3::splat(-FARTHEST)).all()
+            && bounds.max.cmplt(Vec3::splat(FARTHEST)).all();
         if is_in_range {
             return bounds;
         }
@@ -217,20 +248,24 @@ impl HierarchyWalk<'_, '_> {
             }
             let parent = if generation.is_some() {
                 // An entity with no transform only groups others.
-                self.parents
-                    .iter_ancestors(start)
-                    .find_map(|above| nodes.get(above).ok())
-                    .map(|above| (above.global.0, *above.inherited))
+                self.parents.iter_ancestors(start).find_map(|above| nodes.get(above).ok()).map(
+                    |above| Propagated {
+                        world_from_local: above.global.0,
+                        inherited: *above.inherited,
+                        pivot: (above.inherited.billboard).and_then(|billboard| {
+                            Some(nodes.get(billboard).ok()?.global.translation())
+                        }),
+                    },
+                )
             } else {
                 records.warn(
                     start,
                     "cycle",
                     "it is not drawn, because its ancestors go round in a circle",
                 );
-                Some((
-                    Affine3::IDENTITY,
-                    Inherited { hidden: true, is_in_a_circle: true, ..Inherited::default() },
-                ))
+                let inherited =
+                    Inherited { hidden: true, is_in_a_circle: true, ..Inherited::default() };
+                Some(Propagated { inherited, ..Propagated::default() })
             };
             self.waiting.push((start, parent));
             while let Some((entity, parent)) = self.waiting.pop() {

@@ -26,6 +26,7 @@ pub(crate) struct Piece {
     /// Counted in the order of the mesh's clusters.
     pub triangle: u32,
     pub is_cut: bool,
+    depth_bias: f32,
     /// That of the whole triangle, with a unit normal.
     plane: DVec4,
 }
@@ -43,7 +44,7 @@ pub(crate) struct BspTree {
     nodes: Vec<Node>,
     pieces: Vec<Piece>,
     /// What it was built from. Holding the meshes keeps their identities from being reused.
-    sources: Vec<(Entity, Mesh, [[f32; 4]; 3])>,
+    sources: Vec<(Entity, Mesh, [[f32; 4]; 3], f32)>,
     /// True if building gave up, and the tree is empty.
     pub is_too_large: bool,
 }
@@ -52,19 +53,24 @@ impl BspTree {
     /// Rebuilds the tree if the geometry in `draws` has changed. Returns whether it had.
     pub fn update(&mut self, draws: &DrawList) -> bool {
         let sources = || {
-            draws
-                .instances
-                .iter()
-                .map(|used| (used.entity, &draws.meshes[used.mesh as usize], used.rows))
+            draws.instances.iter().map(|used| {
+                (used.entity, &draws.meshes[used.mesh as usize], used.rows, draws.depth_bias(used))
+            })
         };
-        let known =
-            self.sources.iter().map(|(entity, mesh, rows)| (*entity, mesh.identity(), *rows));
-        if known.eq(sources().map(|(entity, mesh, rows)| (entity, mesh.identity(), rows))) {
+        let known = self
+            .sources
+            .iter()
+            .map(|(entity, mesh, rows, bias)| (*entity, mesh.identity(), *rows, *bias));
+        if known
+            .eq(sources().map(|(entity, mesh, rows, bias)| (entity, mesh.identity(), rows, bias)))
+        {
             return false;
         }
         *self = Self::build(world_triangles(draws))
             .unwrap_or(Self { is_too_large: true, ..Self::default() });
-        self.sources = sources().map(|(entity, mesh, rows)| (entity, mesh.clone(), rows)).collect();
+        self.sources = sources()
+            .map(|(entity, mesh, rows, bias)| (entity, mesh.clone(), rows, bias))
+            .collect();
         true
     }
 
@@ -93,6 +99,7 @@ impl BspTree {
             if extra > MAX_EXTRA_PIECES {
                 return None;
             }
+            tree.pieces[first..].sort_by(|a, b| a.depth_bias.total_cmp(&b.depth_bias));
             tree.nodes.push(Node { plane, pieces: first..tree.pieces.len(), children: [None; 2] });
             if let Some((parent, side)) = parent {
                 tree.nodes[parent].children[side] = Some(node);
@@ -141,6 +148,7 @@ fn world_triangles(draws: &DrawList) -> Vec<Piece> {
                     entity: instance.entity,
                     triangle,
                     is_cut: false,
+                    depth_bias: draws.depth_bias(instance),
                     plane,
                 });
             }

@@ -9,6 +9,9 @@ use crate::view::samples::SUBPIXELS;
 /// Subpixels from the viewport's centre within which [`edges`](super::edges) cannot overflow.
 pub(crate) const GUARD_BAND: f32 = 12_000.0 * SUBPIXELS as f32;
 
+/// The pixels by which a depth bias of 1 lifts a surface. Snapping its corners moves it by far less.
+pub(crate) const PIXELS_PER_DEPTH_BIAS: f32 = 0.125;
+
 /// A view, as the projection of triangles needs it.
 #[derive(Clone, Copy)]
 pub(crate) struct ClipSpace {
@@ -22,10 +25,14 @@ pub(crate) struct ClipSpace {
     pub clips_near: bool,
     /// False for shadow maps, where the back of a one-sided surface still blocks light.
     pub culls_backs: bool,
+    /// A point that comes a pixel's width nearer gains `z × [0] + [1]` in z. `None` for shadow maps, which
+    /// ignore depth bias.
+    pub z_per_pixel: Option<[f32; 2]>,
 }
 
 impl ClipSpace {
     pub fn new(view: &View) -> Self {
+        let pixel = view.pixel_grid().1.x;
         let centre = view.size.as_ivec2() * (SUBPIXELS / 2);
         let scale = Mat4::from_scale(Vec3::new(centre.x as f32, -centre.y as f32, 1.0));
         Self {
@@ -35,6 +42,11 @@ impl ClipSpace {
             far_z: view.far_z(),
             clips_near: true,
             culls_backs: true,
+            z_per_pixel: Some(if view.perspective {
+                [pixel, 0.0]
+            } else {
+                [0.0, pixel / view.depth_per_z]
+            }),
         }
     }
 

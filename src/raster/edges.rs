@@ -72,7 +72,7 @@ pub(crate) struct DepthPlanes<S: Simd> {
 
 impl<S: Simd> DepthPlanes<S> {
     #[inline(always)]
-    fn new(triangles: &ScreenLanes<S>, centre: [i32; 2]) -> Self {
+    pub(super) fn new(triangles: &ScreenLanes<S>, centre: [i32; 2]) -> Self {
         let ScreenLanes { x, y, z, .. } = *triangles;
         let x1 = (x[1] - x[0]).to_floats();
         let y1 = (y[1] - y[0]).to_floats();

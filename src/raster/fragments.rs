@@ -25,7 +25,7 @@ pub(crate) struct Fragments {
     /// The extra fragments, in order, as runs that each have at most one in any pixel.
     pub runs: Vec<FragmentRun>,
     extra_count: usize,
-    /// Each sample's z, kept only if transparent surfaces are to be tested against it.
+    /// Each sample's z, kept only if transparent surfaces are to be tested against it, or for ambient occlusion.
     pub sample_z: Vec<Aligned<f32>>,
     /// The least and the greatest z of any surface, if there is one.
     pub z_range: Option<[f32; 2]>,
@@ -205,7 +205,7 @@ impl Fragments {
         runs_of(&self.runs, block)
     }
 
-    /// The z of every sample, laid out as in a [`ZBuffer`], if [`Fragments::blended_z`] is known.
+    /// The z of every sample, laid out as in a [`ZBuffer`], if it has been kept.
     #[inline(always)]
     pub fn sample_z(&self) -> &[Aligned<f32>] {
         if self.sample_z.is_empty() { &self.packets.z } else { &self.sample_z }

@@ -10,7 +10,7 @@ pub(crate) mod bins;
 pub(crate) mod bsp;
 mod clip;
 pub(crate) mod clip_space;
-mod edges;
+pub(crate) mod edges;
 pub(crate) mod fragments;
 pub(crate) mod layer;
 pub(crate) mod layer_sort;

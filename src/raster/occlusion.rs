@@ -13,7 +13,7 @@ use super::clip_space::ClipSpace;
 use super::edges::PackSetup;
 use crate::scene::Aabb3d;
 use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, simd};
-use crate::view::draw_list::{DrawList, Pass};
+use crate::view::draw_list::{DrawList, Pass, flag};
 use crate::view::samples::{SUBPIXELS, SamplePattern};
 use crate::view::tiles::{BLOCK_SIDE, BLOCKS_ACROSS, TILE_SIDE, Tile, TileGrid};
 
@@ -124,7 +124,11 @@ impl OcclusionBuffer<'_> {
         for (role, used) in roles.iter_mut().zip(&draws.clusters[first..]) {
             let instance = &draws.instances[used.instance as usize];
             // Transparent clusters are kept, since a user's system may erase what hides them.
-            if *role != ClusterRole::Ordinary || instance.pass == Pass::Blended {
+            // Those with a depth bias may be nearer than their boxes.
+            if *role != ClusterRole::Ordinary
+                || instance.pass == Pass::Blended
+                || instance.has(flag::DEPTH_BIAS)
+            {
                 continue;
             }
             if current.0 != used.instance {

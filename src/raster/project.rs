@@ -10,12 +10,13 @@ use glam::Vec4;
 
 use super::bins::Bins;
 use super::clip::clip_triangle;
-use super::clip_space::{ClipSpace, GUARD_BAND, Windings};
+use super::clip_space::{ClipSpace, GUARD_BAND, PIXELS_PER_DEPTH_BIAS, Windings};
+use super::edges::DepthPlanes;
 use super::occlusion::ClusterRole;
 use super::screen::ScreenLanes;
 use crate::scene::mesh::{CLUSTER_TRIANGLES, TrianglePack};
 use crate::simd::{Floats, Ints, LANES, Mask, Simd, Vec3s, WAVE, Wave, prefetch, simd};
-use crate::view::draw_list::{DrawList, Pass};
+use crate::view::draw_list::DrawList;
 
 /// A corner of each of sixteen triangles in clip space, as `[x, y, z, w]`.
 pub(crate) type ClipCorners<S> = [Floats<S>; 4];
@@ -45,6 +46,11 @@ pub(crate) fn project_clusters<S: Simd>(
             current = (used.instance, clip_space.clip_from_local(instance));
         }
         let packs = &draws.meshes[instance.mesh as usize].clusters().packs;
+        let state = RasterState {
+            windings: clip_space.windings(instance),
+            depth_bias: draws.depth_bias(instance),
+            bins: instance.pass as usize,
+        };
         let first = used.cluster as usize * PACKS;
         let mut ids = Ints::lane_numbers(simd) + DrawList::first_id(list_index);
         for (index, pack) in packs.iter().enumerate().skip(first).take(PACKS) {
@@ -52,8 +58,7 @@ pub(crate) fn project_clusters<S: Simd>(
                 prefetch(packs, index + 2 * PACKS..index + 2 * PACKS + 1);
             }
             let corners = transform(simd, pack, &current.1);
-            let windings = clip_space.windings(instance);
-            wave.push(snap(clip_space, &corners, ids, windings, instance.pass, passes));
+            wave.push(snap(clip_space, &corners, ids, state, passes));
             ids += LANES as i32;
             if wave.is_full() {
                 emit(simd, clip_space, &mut wave, passes);
@@ -75,13 +80,20 @@ fn transform<S: Simd>(simd: S, pack: &TrianglePack, rows: &[Vec4; 4]) -> [ClipCo
     corners
 }
 
+/// How an instance's triangles are drawn.
+#[derive(Clone, Copy)]
+struct RasterState {
+    windings: Windings,
+    depth_bias: f32,
+    /// The index of their pass's bins.
+    bins: usize,
+}
+
 /// Sixteen triangles on the screen that are yet to be culled.
 struct Snapped<S: Simd> {
     triangles: ScreenLanes<S>,
     lanes: Mask<S>,
-    windings: Windings,
-    /// The index of their pass's bins.
-    bins: usize,
+    state: RasterState,
 }
 
 /// Sends sixteen triangles in clip space to `bins`, if any of them shows. Unused lanes are NaN.
@@ -95,7 +107,13 @@ pub(crate) fn project<S: Simd>(
 ) {
     let mut wave = Wave::new();
     let bins = std::slice::from_mut(bins);
-    wave.push(snap(clip_space, corners, ids, windings, Pass::Opaque, bins));
+    wave.push(snap(
+        clip_space,
+        corners,
+        ids,
+        RasterState { windings, depth_bias: 0.0, bins: 0 },
+        bins,
+    ));
     emit(ids.simd(), clip_space, &mut wave, bins);
 }
 
@@ -105,8 +123,7 @@ fn snap<S: Simd>(
     clip_space: &ClipSpace,
     corners: &[ClipCorners<S>; 3],
     ids: Ints<S>,
-    windings: Windings,
-    pass: Pass,
+    state: RasterState,
     passes: &mut [Bins],
 ) -> Snapped<S> {
     let simd = ids.simd();
@@ -123,14 +140,9 @@ fn snap<S: Simd>(
     if rest.any() {
         // A copy, so that the usual way through keeps the corners in registers.
         let copy = [corners[0], corners[1], corners[2]];
-        clip_and_emit(simd, clip_space, &copy, ids, rest, windings, &mut passes[pass as usize]);
+        clip_and_emit(simd, clip_space, &copy, ids, rest, state, &mut passes[state.bins]);
     }
-    Snapped {
-        triangles: divide(clip_space, corners, ids),
-        lanes: whole,
-        windings,
-        bins: pass as usize,
-    }
+    Snapped { triangles: divide(clip_space, corners, ids), lanes: whole, state }
 }
 
 /// Divides by `w`, and snaps to subpixels.
@@ -159,28 +171,47 @@ fn emit<S: Simd>(
     passes: &mut [Bins],
 ) {
     let mut backwards = [Mask::splat(simd, false); WAVE];
-    for (Snapped { triangles, lanes, windings, bins }, backwards) in
-        wave.iter_mut().zip(&mut backwards)
-    {
+    for (Snapped { triangles, lanes, state }, backwards) in wave.iter_mut().zip(&mut backwards) {
         // With y downwards, a positive area means clockwise.
         let area = triangles.double_area();
-        let faces_us = match windings {
+        let faces_us = match state.windings {
             Windings::CounterClockwise => area.lt(0.0),
             Windings::Clockwise => area.gt(0.0),
             Windings::Both => !area.eq(0.0),
         };
         let [a, b, c] = triangles.z;
         let is_in_view = a.max(b).max(c).gt(clip_space.far_z)
-            & !passes[*bins].pixel_bounds(triangles).is_empty();
+            & !passes[state.bins].pixel_bounds(triangles).is_empty();
         *lanes = *lanes & faces_us & is_in_view;
         *backwards = area.lt(0.0);
     }
-    for (snapped, backwards) in wave.iter().zip(backwards) {
+    for (snapped, backwards) in wave.iter_mut().zip(backwards) {
         if snapped.lanes.any() {
-            passes[snapped.bins].push(snapped.triangles.reversed_where(backwards), snapped.lanes);
+            if snapped.state.depth_bias != 0.0 {
+                add_depth_bias(simd, clip_space, &mut snapped.triangles, snapped.state.depth_bias);
+            }
+            passes[snapped.state.bins]
+                .push(snapped.triangles.reversed_where(backwards), snapped.lanes);
         }
     }
     wave.clear();
+}
+
+/// A polygon offset: the error in a triangle's z grows with its slope, so the bias does too.
+#[simd]
+#[inline(never)]
+fn add_depth_bias<S: Simd>(
+    simd: S,
+    clip_space: &ClipSpace,
+    triangles: &mut ScreenLanes<S>,
+    bias: f32,
+) {
+    let Some([factor, term]) = clip_space.z_per_pixel else { return };
+    let DepthPlanes { per_column, per_row, .. } = DepthPlanes::new(triangles, [0, 0]);
+    let slope = per_column.abs() + per_row.abs();
+    for z in &mut triangles.z {
+        *z += (slope + *z * factor + term) * (bias * PIXELS_PER_DEPTH_BIAS);
+    }
 }
 
 #[simd]
@@ -190,7 +221,7 @@ fn clip_and_emit<S: Simd>(
     corners: &[ClipCorners<S>; 3],
     ids: Ints<S>,
     lanes: Mask<S>,
-    windings: Windings,
+    state: RasterState,
     bins: &mut Bins,
 ) {
     // Outcodes, as in Cohen–Sutherland: a triangle wholly beyond one plane needs no clipping.
@@ -225,8 +256,7 @@ fn clip_and_emit<S: Simd>(
         wave.push(Snapped {
             triangles,
             lanes: Mask::from_bits(simd, (1 << pieces) - 1),
-            windings,
-            bins: 0,
+            state: RasterState { bins: 0, ..state },
         });
         emit(simd, clip_space, &mut wave, std::slice::from_mut(bins));
         // However many pieces show, they count as one triangle.

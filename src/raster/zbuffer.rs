@@ -18,13 +18,18 @@ pub(crate) struct ZBuffer {
     pub ids: Vec<Aligned<i32>>,
 }
 
-/// Discards the pixels at which a triangle is too transparent.
+/// Discards the samples at which a triangle is too transparent.
 pub(crate) trait AlphaTest<S: Simd> {
     /// Gives the ids of the triangles that [`AlphaTest::passes`] is about to be asked about.
     fn begin_pack(&mut self, ids: Ints<S>, lanes: Mask<S>);
 
-    /// The pixels of a block in which the triangle in `lane` is kept, given its coverage of each.
-    fn passes(&mut self, lane: usize, block: usize, coverage: Ints<S>) -> Mask<S>;
+    /// Which of the samples that are `winning` the depth test are kept, given the triangle's whole coverage.
+    fn passes(
+        &mut self,
+        block: &TriangleBlock<'_, S>,
+        coverage: Ints<S>,
+        winning: Ints<S>,
+    ) -> Ints<S>;
 }
 
 impl ZBuffer {
@@ -174,7 +179,7 @@ impl<S: Simd, H: AlphaTest<S>> RasterTarget<S> for AlphaTested<'_, H> {
         if winning.eq(0).all() {
             return;
         }
-        let winning = winning.only(self.alpha_test.passes(block.lane, block.index, coverage));
+        let winning = self.alpha_test.passes(block, coverage, winning);
         for sample in 0..samples {
             held_z[sample].overwrite(block.z(sample), winning.has(1 << sample));
             held_ids[sample].overwrite(Ints::splat(simd, block.id), winning.has(1 << sample));

@@ -7,18 +7,25 @@ use super::request::FrameRequest;
 use crate::hierarchy::changes::Changes;
 use crate::hierarchy::propagate::WorldBounds;
 use crate::hierarchy::snapshot::HierarchySnapshot;
-use crate::scene::{Camera, GlobalTransform, View};
+use crate::scene::{Camera, GlobalTransform, RenderTarget, View};
 use crate::warnings::Warnings;
 
 pub(super) fn update_views(
     request: Res<FrameRequest>,
-    mut cameras: Query<(Entity, Option<&Name>, &Camera, &GlobalTransform, &mut View)>,
+    mut cameras: Query<(
+        Entity,
+        Option<&Name>,
+        &Camera,
+        Option<&RenderTarget>,
+        &GlobalTransform,
+        &mut View,
+    )>,
     bounds: Single<&WorldBounds>,
     mut warnings: ResMut<Warnings>,
 ) {
-    for (entity, name, camera, transform, mut view) in &mut cameras {
+    for (entity, name, camera, target, transform, mut view) in &mut cameras {
         let new = if camera.is_active {
-            View::new(camera, transform, request.size)
+            View::new(camera, transform, target.map_or(request.size, RenderTarget::size))
         } else {
             Ok(View::default())
         };

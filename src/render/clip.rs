@@ -6,8 +6,11 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 use glam::{Vec2, Vec3};
 
-use super::cull::{Drawables, VisibleEntities};
+use super::cull::VisibleEntities;
+use super::drawables::Drawables;
 use super::edit_window::{EditWindow, StageOutput};
+use super::passes::Idle;
+use super::request::FrameRequest;
 use super::reuse::{empty_view, reclaim};
 use super::stage::Stage;
 use super::stats::FrameStats;
@@ -119,41 +122,44 @@ fn describe(view: &ExtractedView, pack: &ScreenPack, lane: usize) -> ScreenTrian
     }
 }
 
-/// The scene's BSP tree, if a camera wants one.
+/// The BSP tree of a camera that wants one.
 #[derive(Component, Default)]
 pub(super) struct SceneBsp(Option<BspTree>);
 
 /// Runs beside culling, so that the tree and the views are of the very same triangles.
 pub(super) fn update_bsp(
-    cameras: Query<(&Camera, &VisibleEntities)>,
+    cpu: Res<Cpu>,
+    mut cameras: Query<(&Camera, &VisibleEntities, &mut SceneBsp), Without<Idle>>,
     mut drawables: Drawables,
-    mut tree: Single<&mut SceneBsp>,
 ) {
-    if cameras.iter().any(|(camera, visible)| {
-        camera.method == RenderMethod::Bsp && !visible.view.camera.is_empty()
-    }) {
+    for (camera, visible, mut tree) in &mut cameras {
+        let view = &visible.view;
+        if camera.method != RenderMethod::Bsp || view.camera.is_empty() {
+            tree.0 = None;
+            continue;
+        }
         // The tree holds the whole scene, so that moving the camera does not change it.
         let mut solid = DrawList::default();
-        drawables.collect(&Frustum::EVERYTHING, &mut solid, |mesh, material, inherited| {
+        drawables.collect(&cpu, &Frustum::EVERYTHING, &view.camera, &mut solid, |drawable| {
             // A hidden-line wireframe is opaque, whatever its material.
-            inherited.has_no_surface || Pass::of(mesh, material) != Pass::Blended
+            let is_solid = drawable.inherited.has_no_surface || drawable.pass() != Pass::Blended;
+            is_solid && drawable.render_layers().intersects(&view.render_layers)
         });
         tree.0.get_or_insert_default().update(&solid);
-    } else {
-        tree.0 = None;
     }
 }
 
 pub(super) fn clip(
-    cpu: Res<Cpu>,
-    mut cameras: Query<(&Camera, &VisibleEntities, &mut ScreenTriangles)>,
-    tree: Single<&SceneBsp>,
+    (cpu, request): (Res<Cpu>, Res<FrameRequest>),
+    mut cameras: Query<(&Camera, &VisibleEntities, &SceneBsp, &mut ScreenTriangles), Without<Idle>>,
     mut stats: ResMut<FrameStats>,
     mut warnings: ResMut<Warnings>,
 ) {
-    stats.triangles_drawn = 0;
-    stats.triangles_clipped = 0;
-    for (camera, visible, mut triangles) in &mut cameras {
+    if request.is_first_pass {
+        stats.triangles_drawn = 0;
+        stats.triangles_clipped = 0;
+    }
+    for (camera, visible, tree, mut triangles) in &mut cameras {
         let view = &*visible.view;
         let screen = ClipSpace::new(&view.camera);
         triangles.view = visible.view.clone();

@@ -3,18 +3,16 @@
 use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
-use bevy_ecs::system::SystemParam;
 
+use super::drawables::Drawables;
 use super::edit_window::{EditWindow, StageOutput};
+use super::passes::Idle;
 use super::request::FrameRequest;
 use super::reuse::reclaim;
 use super::stage::Stage;
 use super::stats::FrameStats;
-use crate::cpu::{Cpu, dispatch};
-use crate::hierarchy::propagate::WorldBounds;
-use crate::scene::RenderMethod;
-use crate::scene::inherited::Inherited;
-use crate::scene::{Camera, GlobalTransform, Material, Mesh, View};
+use crate::cpu::Cpu;
+use crate::scene::{AmbientOcclusion, Camera, RenderLayers, RenderMethod, RenderTarget, View};
 use crate::view::draw_list::{DrawList, Drawable, flag};
 use crate::view::extracted::ExtractedView;
 use crate::view::frustum::Frustum;
@@ -69,53 +67,6 @@ impl StageOutput for VisibleEntities {
     }
 }
 
-/// The world's meshes, for any view that wants them.
-#[derive(SystemParam)]
-pub(crate) struct Drawables<'w, 's> {
-    pub cpu: Res<'w, Cpu>,
-    bounds: Single<'w, 's, &'static WorldBounds>,
-    entities: Query<
-        'w,
-        's,
-        (&'static Mesh, Option<&'static Material>, &'static GlobalTransform, &'static Inherited),
-    >,
-    found: Local<'s, Vec<Entity>>,
-    default_material: Local<'s, Material>,
-}
-
-impl Drawables<'_, '_> {
-    /// Fills an empty list with what is in a frustum and is `wanted`. Returns false if it held too
-    /// many triangles to take them all.
-    pub fn collect(
-        &mut self,
-        frustum: &Frustum,
-        draws: &mut DrawList,
-        wanted: impl Fn(&Mesh, &Material, &Inherited) -> bool,
-    ) -> bool {
-        dispatch!(self.cpu.simd(), simd => self.bounds.0.find(simd, frustum, &mut self.found));
-        for &entity in self.found.iter() {
-            let Ok((mesh, material, transform, inherited)) = self.entities.get(entity) else {
-                continue;
-            };
-            let material = material.unwrap_or(&self.default_material);
-            if wanted(mesh, material, inherited) {
-                let receives_shadows = !inherited.receives_no_shadow;
-                draws.push(Drawable {
-                    entity,
-                    mesh,
-                    material,
-                    world_from_local: &transform.0,
-                    receives_shadows,
-                });
-            }
-        }
-        if !draws.meshes.iter().all(Mesh::has_clusters) {
-            self.cpu.for_each(draws.meshes.iter(), |mesh| _ = mesh.clusters());
-        }
-        draws.cull_clusters(frustum)
-    }
-}
-
 /// Builds mipmaps that are new to this frame side by side, before a tile has to wait for one.
 fn prepare_textures(cpu: &Cpu, draws: &DrawList) {
     let textures = draws.materials.iter().flat_map(|material| material.maps());
@@ -137,19 +88,34 @@ fn prepare_tangents(cpu: &Cpu, draws: &DrawList) {
 }
 
 pub(super) fn cull(
-    request: Res<FrameRequest>,
-    mut cameras: Query<(&Camera, &View, &mut VisibleEntities)>,
+    (cpu, request): (Res<Cpu>, Res<FrameRequest>),
+    mut cameras: Query<
+        (
+            &Camera,
+            &View,
+            &mut VisibleEntities,
+            Option<&RenderTarget>,
+            Option<&RenderLayers>,
+            Has<AmbientOcclusion>,
+        ),
+        Without<Idle>,
+    >,
     mut drawables: Drawables,
     mut stats: ResMut<FrameStats>,
     mut warnings: ResMut<Warnings>,
 ) {
-    stats.entities_submitted = 0;
-    stats.entities_drawn = 0;
-    stats.triangles_submitted = 0;
-    for (camera, wanted, mut visible) in &mut cameras {
+    if request.is_first_pass {
+        stats.entities_submitted = 0;
+        stats.entities_drawn = 0;
+        stats.triangles_submitted = 0;
+    }
+    for (camera, wanted, mut visible, target, render_layers, has_ambient_occlusion) in &mut cameras
+    {
         let view = reclaim(&mut visible.view);
         // A view that a user put there may be from a frame of another size.
-        let fits = (wanted.origin + wanted.size).cmple(request.size).all();
+        let fits = (wanted.origin + wanted.size)
+            .cmple(target.map_or(request.size, RenderTarget::size))
+            .all();
         view.reset(
             &if fits { *wanted } else { View::default() },
             camera.msaa.into(),
@@ -159,15 +125,20 @@ pub(super) fn cull(
         if view.camera.is_empty() {
             continue;
         }
-        if !drawables.collect(&Frustum::new(wanted), &mut view.draws, |_, _, _| true) {
+        let render_layers = render_layers.copied().unwrap_or_default();
+        view.render_layers = render_layers;
+        view.keeps_sample_z = has_ambient_occlusion;
+        view.scene_bounds = drawables.bounds.0.around_all();
+        let is_seen = |drawable: &Drawable| drawable.render_layers().intersects(&render_layers);
+        if !drawables.collect(&cpu, &Frustum::new(wanted), wanted, &mut view.draws, is_seen) {
             warnings.scene("triangles", || {
                 "there are over two billion triangles in view; the rest are not drawn".into()
             });
         }
         let traces = matches!(camera.method, RenderMethod::RayTraced | RenderMethod::Hybrid);
         view.refracts = camera.refraction && !traces && view.draws.make_glass_refract();
-        prepare_textures(&drawables.cpu, &view.draws);
-        prepare_tangents(&drawables.cpu, &view.draws);
+        prepare_textures(&cpu, &view.draws);
+        prepare_tangents(&cpu, &view.draws);
         stats.entities_submitted += drawables.bounds.0.entity_count;
         stats.triangles_submitted += drawables.bounds.0.triangle_count;
         stats.entities_drawn += view.draws.instances.len();

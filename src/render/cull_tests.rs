@@ -5,14 +5,18 @@ use std::sync::Arc;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use super::cull::Drawables;
+use super::drawables::Drawables;
 use crate::prelude::*;
 use crate::view::frustum::Frustum;
 
-fn undo_culling(mut visible: Single<&mut VisibleEntities>, mut drawables: Drawables) {
+fn undo_culling(
+    mut visible: Single<&mut VisibleEntities>,
+    mut drawables: Drawables,
+    cpu: Res<crate::Cpu>,
+) {
     let draws = &mut Arc::make_mut(&mut visible.view).draws;
     draws.clear();
-    drawables.collect(&Frustum::EVERYTHING, draws, |_, _, _| true);
+    drawables.collect(&cpu, &Frustum::EVERYTHING, &View::default(), draws, |_| true);
 }
 
 fn point_within(reach: f32) -> impl Strategy<Value = Vec3> {

@@ -12,6 +12,9 @@ pub(crate) struct FrameRequest {
     pub seconds: f32,
     /// If false, only `Stage::CameraTransform` runs.
     pub draw: bool,
+    /// Which of the step's [passes](super::passes) this is. `Stage::Cull` finds out whether it is the last.
+    pub is_first_pass: bool,
+    pub is_last_pass: bool,
     /// The frame's pixels for each logical pixel.
     #[cfg_attr(not(feature = "text"), expect(dead_code, reason = "only text is scaled"))]
     pub scale_factor: f32,

@@ -8,15 +8,20 @@ use super::blend::strokes::{ScreenStrokes, StrokePixels, project_strokes, record
 use super::blend::surfaces::record_transparent_surfaces;
 use super::clip::{SceneBsp, ScreenTriangles};
 use super::cull::VisibleEntities;
+use super::displace::{DisplacedMeshes, displace_vertices};
 use super::frame::Frame;
+use super::passes::{Idle, start_pass};
+use super::post_process::bloom::bloom;
 use super::rasterize::depth_buffer::DepthBuffer;
 use super::rasterize::visibility_buffer::VisibilityBuffer;
 use super::request::FrameRequest;
 use super::reuse::{empty_view, reclaim};
+use super::shade::ambient_occlusion::{Occlusion, find_ambient_occlusion};
 use super::shade::color_buffer::ColorBuffer;
 use super::shadow::Shadows;
-use super::stage::{BuiltIn, Stage};
+use super::stage::{BuiltIn, Effect, Stage};
 use super::stats::FrameStats;
+use super::targets::fill_targets;
 use super::trace::ray_world::{RayWorld, refresh_for_users};
 use super::trace::systems::{prepare_tracing, trace_mirrors, trace_shadows};
 use super::trace::views::TracedViews;
@@ -29,8 +34,12 @@ use crate::gizmos::buffers::GizmoBuffers;
 use crate::hierarchy::despawn::despawn_deep_descendants;
 use crate::hierarchy::propagate::{WorldBounds, propagate_transforms};
 use crate::hierarchy::snapshot::HierarchySnapshot;
-use crate::scene::{Camera, Light, Material, Wireframe};
+use crate::scene::{
+    AmbientOcclusion, Billboard, Bloom, Camera, EnvironmentLight, Light, Material, RenderLayers,
+    Wireframe,
+};
 use crate::warnings::Warnings;
+use crate::warnings::effects::warn_of_stray_effects;
 use crate::warnings::settings::{warn_of_mistakes, warn_of_stray_materials};
 
 /// Adds the renderer's resources and systems. Before `schedule` runs, the world also needs a
@@ -43,7 +52,7 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
     // Each resource is an entity, so one more would renumber users' entities, and change the colours of
     // `DebugView::Entity`. Private state shares a resource's entity instead.
     world.register_required_components::<RayWorld, HierarchySnapshot>();
-    world.register_required_components::<RayWorld, SceneBsp>();
+    world.register_required_components::<RayWorld, DisplacedMeshes>();
     world.register_required_components::<RayWorld, TracedViews>();
     world.register_required_components::<RayWorld, WorldBounds>();
     world.init_resource::<RayWorld>();
@@ -53,6 +62,8 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
     world.register_required_components_with::<Camera, _>(ScreenTriangles::empty);
     world.register_required_components_with::<Camera, _>(DepthBuffer::empty);
     world.register_required_components_with::<Camera, _>(ColorBuffer::empty);
+    world.register_required_components::<Camera, SceneBsp>();
+    world.register_required_components::<Camera, Occlusion>();
     world.register_required_components::<Camera, Shadows>();
     world.register_required_components::<Camera, ScreenStrokes>();
     world.register_required_components::<Camera, StrokePixels>();
@@ -61,6 +72,7 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
     let systems = (
         (
             propagate_transforms,
+            displace_vertices,
             camera_transform::update_views,
             refresh_for_users,
             camera_transform::snapshot_hierarchy,
@@ -68,12 +80,20 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
             warn_of_mistakes::<Light>,
             warn_of_mistakes::<Material>,
             warn_of_mistakes::<Wireframe>,
+            warn_of_mistakes::<EnvironmentLight>,
+            warn_of_mistakes::<AmbientOcclusion>,
+            warn_of_mistakes::<Bloom>,
+            warn_of_mistakes::<Billboard>,
+            warn_of_mistakes::<RenderLayers>,
             warn_of_stray_materials,
+            warn_of_stray_effects,
         )
             .chain()
             .in_set(Stage::CameraTransform),
         gizmos::drop_undrawn.after(Stage::CameraTransform).before(Stage::Cull),
         (
+            fill_targets,
+            start_pass,
             release,
             cull::cull,
             clip::update_bsp,
@@ -93,13 +113,19 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
         )
             .chain()
             .in_set(Stage::Rasterize),
-        (shade::shade, edit_window::close::<DepthBuffer>, edit_window::open::<ColorBuffer>)
+        (
+            find_ambient_occlusion.in_set(Effect::AmbientOcclusion),
+            shade::shade,
+            edit_window::close::<DepthBuffer>,
+            edit_window::open::<ColorBuffer>,
+        )
             .chain()
             .in_set(Stage::Shade),
         (trace_shadows, shadow::shadow, trace_mirrors).chain().in_set(Stage::Shadow),
         (project_strokes, blend::blend, record_stroke_pixels, record_transparent_surfaces)
             .chain()
             .in_set(Stage::Blend),
+        bloom.in_set(Effect::Bloom).in_set(Stage::PostProcess),
         (
             overlay::encode,
             edit_window::close::<ColorBuffer>,
@@ -120,7 +146,9 @@ fn chain_stages(schedule: &mut Schedule) {
     let start = |mut stats: ResMut<FrameStats>| stats.start_frame();
     schedule.add_systems(start.before(Stage::CameraTransform).in_set(BuiltIn));
     for (index, &stage) in Stage::ALL.iter().enumerate() {
-        let end = move |mut stats: ResMut<FrameStats>| stats.end_stage(stage);
+        let end = move |mut stats: ResMut<FrameStats>, request: Res<FrameRequest>| {
+            stats.end_stage(stage, !request.is_first_pass && index < Stage::Overlay as usize)
+        };
         let end = end.after(stage).run_if(drawing).in_set(BuiltIn);
         match Stage::ALL.get(index + 1) {
             Some(&next) => schedule
@@ -135,7 +163,7 @@ fn chain_stages(schedule: &mut Schedule) {
 /// memory.
 fn release(
     mut frame: ResMut<Frame>,
-    mut cameras: Query<(&mut ScreenTriangles, &mut DepthBuffer, &mut ColorBuffer)>,
+    mut cameras: Query<(&mut ScreenTriangles, &mut DepthBuffer, &mut ColorBuffer), Without<Idle>>,
 ) {
     static EMPTY: LazyLock<Arc<VisibilityBuffer>> = LazyLock::new(Arc::default);
     frame.captures.clear();

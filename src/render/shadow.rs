@@ -2,18 +2,21 @@
 
 use bevy_ecs::prelude::*;
 
-use super::cull::Drawables;
+use super::drawables::Drawables;
+use super::passes::Idle;
 use super::shade::color_buffer::ColorBuffer;
 use super::trace::views::TracedViews;
-use crate::cpu::dispatch;
+use crate::cpu::{Cpu, dispatch};
+use crate::error::Error;
 use crate::raster::clip_space::ClipSpace;
 use crate::raster::projector::Projector;
 use crate::raster::zbuffer::ZBuffer;
+use crate::shading::light::punctual::PunctualLight;
 use crate::shading::shadow::layout::FitScratch;
 use crate::shading::shadow::light_shadow::LightShadow;
 use crate::shading::shadow::map::ShadowMap;
 use crate::shading::shadow::receivers::Receiver;
-use crate::view::draw_list::Pass;
+use crate::view::draw_list::{Drawable, Pass};
 use crate::view::extracted::ExtractedView;
 use crate::view::frustum::Frustum;
 use crate::view::samples::SamplePattern;
@@ -33,7 +36,8 @@ pub(super) struct ShadowScratch {
 }
 
 pub(super) fn shadow(
-    mut cameras: Query<(Entity, &mut ColorBuffer, &mut Shadows)>,
+    cpu: Res<Cpu>,
+    mut cameras: Query<(Entity, &mut ColorBuffer, &mut Shadows), Without<Idle>>,
     tracing: Single<&TracedViews>,
     mut drawables: Drawables,
     mut scratch: Local<ShadowScratch>,
@@ -48,24 +52,16 @@ pub(super) fn shadow(
             let light = colors.light_list.shadowed_light(shadow_index);
             find_receivers(&colors, shadow_index, &mut scratch.receivers);
             let tiles = &colors.visibility.tiles;
-            shadow.fit(
-                drawables.cpu.simd(),
-                light,
-                view,
-                tiles,
-                &scratch.receivers,
-                &mut scratch.fit,
-            );
+            shadow.fit(cpu.simd(), light, view, tiles, &scratch.receivers, &mut scratch.fit);
             for map in shadow.maps.iter_mut().filter(|map| !map.view.is_empty()) {
-                map.allocate()?;
-                scratch.draw(map, view, &mut drawables);
+                scratch.draw(&cpu, map, light, view, &mut drawables)?;
             }
         }
         if light_count == 0 {
             continue;
         }
         let ColorBuffer { visibility, tiles, .. } = &mut *colors;
-        let cpu = &drawables.cpu;
+
         let view = &*visibility.view;
         cpu.for_each_in_rows(&mut Vec::new(), view.grid.in_rows(tiles), |(), (tile, colors)| {
             let fragments = &visibility.tiles[tile.index];
@@ -104,25 +100,41 @@ fn find_receivers(colors: &ColorBuffer, shadow_index: usize, receivers: &mut Vec
 
 impl ShadowScratch {
     /// Runs the first stages again, from the light.
-    fn draw(&mut self, map: &mut ShadowMap, main: &ExtractedView, drawables: &mut Drawables) {
+    fn draw(
+        &mut self,
+        cpu: &Cpu,
+        map: &mut ShadowMap,
+        light: &PunctualLight,
+        main: &ExtractedView,
+        drawables: &mut Drawables,
+    ) -> Result<(), Error> {
         let Self { view, projector, buffers, .. } = self;
         view.reset(&map.view, SamplePattern::CENTRE, main.seconds);
         // The sun is infinitely far away, so there is no end to what may be in its way.
         let frustum = Frustum::new(&map.view);
         let clips_near = map.view.perspective;
         let frustum = if clips_near { frustum } else { frustum.without_near_plane() };
-        drawables.collect(&frustum, &mut view.draws, |mesh, material, inherited| {
+        drawables.collect(cpu, &frustum, &main.camera, &mut view.draws, |drawable| {
+            let Drawable { material, inherited, .. } = drawable;
             let is_traced = main.traces && material.is_glass();
             !inherited.casts_no_shadow
                 && !inherited.has_no_surface
                 && !is_traced
-                && Pass::of(mesh, material) != Pass::Blended
+                && (drawable.pass() != Pass::Blended || material.casts_transparent_shadow())
+                && drawable.render_layers().intersects(&light.render_layers)
         });
-        let cpu = &drawables.cpu;
-        let screen = ClipSpace { clips_near, culls_backs: false, ..ClipSpace::new(&view.camera) };
+        map.allocate(view.draws.instances.iter().any(|instance| instance.pass == Pass::Blended))?;
+        let screen = ClipSpace {
+            clips_near,
+            culls_backs: false,
+            z_per_pixel: None,
+            ..ClipSpace::new(&view.camera)
+        };
         projector.project(cpu, view, &screen, true);
         cpu.for_each_with(buffers, map.tile_rows(), |buffer, mut row| {
             dispatch!(cpu.simd(), simd => row.draw(simd, view, projector, buffer));
         });
+        map.finish(cpu);
+        Ok(())
     }
 }

@@ -41,7 +41,7 @@ pub enum Stage {
     Shadow,
     /// Adds fog, lines, points and transparent surfaces, and averages each pixel's samples.
     Blend,
-    /// Empty: for your effects on the finished `ColorBuffer`.
+    /// Adds bloom, and then your effects, to the finished `ColorBuffer`.
     PostProcess,
     /// Tone-maps every camera's picture into the 8-bit `Frame`, which your systems here can draw on.
     Overlay,
@@ -63,6 +63,25 @@ impl Stage {
         Self::Overlay,
         Self::Present,
     ];
+}
+
+/// One of the engine's effects, to order your own before or after.
+///
+/// ```
+/// # use rastrum::prelude::*;
+/// fn dim(mut post: PostProcess) {
+///     post.map(|pixel| pixel.color() * 0.5);
+/// }
+/// App::headless(8, 8).add_systems(Render, dim.before(rastrum::Effect::Bloom)).step(1)?;
+/// # Ok::<(), BevyError>(())
+/// ```
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Effect {
+    /// Reads the `DepthBuffer` as [`Stage::Shade`] begins.
+    AmbientOcclusion,
+    /// Changes the `ColorBuffer` in [`Stage::PostProcess`].
+    Bloom,
 }
 
 /// Holds every system of the engine's own, to tell them from users' systems in the same stage.

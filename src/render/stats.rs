@@ -49,10 +49,12 @@ impl FrameStats {
         self.stage_start = Some(Instant::now());
     }
 
-    pub(super) fn end_stage(&mut self, stage: Stage) {
+    /// A stage that has run in an earlier pass of this frame adds to its time.
+    pub(super) fn end_stage(&mut self, stage: Stage, is_repeated: bool) {
         let now = Instant::now();
         if let Some(start) = self.stage_start.replace(now) {
-            self.times[stage as usize] = now - start;
+            let time = &mut self.times[stage as usize];
+            *time = now - start + if is_repeated { *time } else { Duration::ZERO };
         }
     }
 }

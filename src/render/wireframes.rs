@@ -5,6 +5,7 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 
 use super::cull::VisibleEntities;
+use super::passes::Idle;
 use crate::scene::inherited::Inherited;
 use crate::scene::{Camera, Topology, Wireframe, WireframeMode};
 use crate::view::depth_only::DepthOnlyTriangles;
@@ -12,7 +13,7 @@ use crate::view::draw_list::Pass;
 use crate::view::extracted::ExtractedView;
 
 pub(super) fn choose_wireframes(
-    mut cameras: Query<(&mut VisibleEntities, Option<&Wireframe>), With<Camera>>,
+    mut cameras: Query<(&mut VisibleEntities, Option<&Wireframe>), (With<Camera>, Without<Idle>)>,
     wireframes: Query<&Wireframe>,
     inherited: Query<&Inherited>,
 ) {

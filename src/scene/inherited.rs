@@ -2,6 +2,8 @@
 
 use bevy_ecs::prelude::*;
 
+use super::render_layers::RenderLayers;
+
 /// What an entity has from its own components and its ancestors', besides its transform.
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Inherited {
@@ -14,4 +16,8 @@ pub(crate) struct Inherited {
     pub wireframe: Option<Entity>,
     /// Whether that wireframe takes the place of the surface.
     pub has_no_surface: bool,
+    /// Those of the nearest that has any.
+    pub render_layers: Option<RenderLayers>,
+    /// The nearest that has a `Billboard`.
+    pub billboard: Option<Entity>,
 }

@@ -43,6 +43,9 @@ pub struct Light {
     /// The most cascades, from 1 to 4: near and far parts of a deep view, with maps of their own to keep
     /// near shadows sharp. A shallow view uses one. 4 by default.
     pub shadow_cascades: u32,
+    /// The size of its source, which makes shadows soften with their distance from what casts them. For a
+    /// directional light it is an angle in radians, at most 0.5; the real sun's is 0.005. 0 by default.
+    pub radius: f32,
 }
 
 /// The shape of a [`Light`].
@@ -79,6 +82,7 @@ impl Light {
             shadows: matches!(kind, LightKind::Directional),
             shadow_map_size: None,
             shadow_cascades: 4,
+            radius: 0.0,
         }
     }
 
@@ -110,6 +114,11 @@ impl Light {
     /// Sets [`Light::range`].
     pub const fn with_range(self, range: f32) -> Self {
         Self { range, ..self }
+    }
+
+    /// Sets [`Light::radius`].
+    pub const fn with_radius(self, radius: f32) -> Self {
+        Self { radius, ..self }
     }
 
     /// Sets [`Light::shadows`].

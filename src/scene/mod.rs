@@ -2,6 +2,7 @@
 
 #[cfg_attr(not(feature = "gltf"), allow(dead_code, unused_imports))]
 pub(crate) mod animation;
+mod billboard;
 pub(crate) mod bvh;
 mod camera;
 pub(crate) mod color;
@@ -12,15 +13,17 @@ pub(crate) mod inherited;
 mod light;
 pub(crate) mod material;
 pub(crate) mod mesh;
+mod render_layers;
 pub(crate) mod texture;
 mod transform;
 mod visibility;
 mod wireframe;
 
 pub use self::animation::{AnimationClip, AnimationPlayer, MorphWeights};
+pub use self::billboard::{Billboard, Sprite};
 pub use self::camera::{
-    Background, Camera, DebugView, Fog, FogFalloff, Intrinsics, Msaa, Projection, RenderMethod,
-    Tonemapping, View, ViewVolume, Viewport,
+    AmbientOcclusion, Background, Bloom, Camera, DebugView, Fog, FogFalloff, Intrinsics, Msaa,
+    Projection, RenderMethod, RenderTarget, Tonemapping, View, ViewVolume, Viewport,
 };
 pub use self::color::Color;
 pub use self::environment::EnvironmentLight;
@@ -30,9 +33,10 @@ pub use self::image::Image;
 pub use self::light::{Light, LightKind};
 pub use self::material::{
     AlphaMode, IncomingLight, LightingModel, Material, MaterialProperties, PbrMap, Shading,
-    Surface, SurfacePoint,
+    Surface, SurfacePoint, VertexPoint,
 };
 pub use self::mesh::{Mesh, RoundShapes, Topology};
+pub use self::render_layers::RenderLayers;
 pub use self::texture::{Filter, Texture, Wrap};
 pub use self::transform::{GlobalTransform, Transform};
 pub use self::visibility::{NotShadowCaster, NotShadowReceiver, Visibility};

@@ -6,6 +6,7 @@ use super::light::punctual::PunctualLight;
 use super::material::evaluate::MaterialGroup;
 use super::material::inputs::{BrdfParams, Layers, ShadingInputs};
 use super::radiance::Radiance;
+use crate::scene::RenderLayers;
 use crate::simd::{Floats, Simd, Vec3s, simd};
 
 /// Up to a wave of packets at which one material is lit.
@@ -22,6 +23,9 @@ pub(super) struct LitPoints<'a, S: Simd> {
     pub positions: &'a [Vec3s<S>],
     /// For Gouraud shading: how much each corner counts. Otherwise empty.
     pub weights: &'a [Floats<S>],
+    /// One for each group if the view has ambient occlusion, and otherwise none.
+    pub ambient_visibility: &'a [Floats<S>],
+    pub render_layers: RenderLayers,
 }
 
 /// Adds to each packet's `radiance` what its points reflect of each light.
@@ -36,7 +40,9 @@ pub(super) fn accumulate_lights<S: Simd>(
     // The commonest cases get loops of their own, with few branches left in them.
     let is_simple = points.params.len() == 1 && points.weights.is_empty();
     let simple = LitPoints { params: &points.params[..1], weights: &[], ..points };
-    for &light in lights {
+    for &light in
+        lights.iter().filter(|light| light.render_layers.intersects(&points.render_layers))
+    {
         match (brdf, light.position) {
             (Brdf::Lambert, _) if is_simple => simple.add_light(Brdf::Lambert, light, radiance),
             // These two read alike, but each is compiled knowing whether the light has a position.
@@ -55,6 +61,16 @@ impl<S: Simd> LitPoints<'_, S> {
     #[inline(always)]
     pub fn params(&self, group: usize) -> &BrdfParams<S> {
         self.params.get(group).unwrap_or(&self.params[0])
+    }
+
+    /// The share of ambient and environment light that arrives.
+    #[inline(always)]
+    pub fn unoccluded(&self, group: usize) -> Floats<S> {
+        let own = self.params(group).occlusion;
+        match self.ambient_visibility.get(group) {
+            Some(&visibility) => own * visibility,
+            None => own,
+        }
     }
 
     #[inline(always)]

@@ -10,7 +10,7 @@ use super::light::environment::{
 use super::texture::footprint::{Footprint, unless_identity};
 use super::texture::sampler::Sampler;
 use crate::scene::{Background, Wrap};
-use crate::simd::{Floats, Mask, Rgbas, Simd, Vec2s, Vec3s, simd};
+use crate::simd::{Floats, Mask, Rgbas, Simd, Vec2s, Vec3s, Wave, simd};
 use crate::view::extracted::ExtractedView;
 
 /// The background at pixels of a view, with its opacity multiplied in.
@@ -77,14 +77,16 @@ pub(crate) fn towards<S: Simd>(
         }
         Background::Panorama(texture) => {
             let uv = equirectangular(*direction);
-            let mut sampler = Sampler::new(texture, texture.color_encoding());
             // At the poles, the top of the picture must not blend with its bottom.
-            sampler.wrap[1] = Wrap::Clamp;
+            let wrap = [texture.wrap[0], Wrap::Clamp];
+            let sampler = Sampler::new(texture, texture.color_encoding()).with_wrap(wrap);
             let across = Vec2s::splat(simd, pixel_angle / TAU, 0.0);
             let down = Vec2s::splat(simd, 0.0, pixel_angle / PI);
             let at = Footprint { uv, across, down }
                 .transformed(unless_identity(texture.uv_transform).as_ref());
-            sampler.sample(simd, &at, lanes).premultiplied()
+            let mut colors = Wave::new();
+            sampler.sample_all(simd, &[sampler.look_up(&at, lanes)], &mut colors);
+            colors[0].premultiplied()
         }
     }
 }

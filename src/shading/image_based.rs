@@ -68,7 +68,8 @@ pub(super) fn add_environment<S: Simd>(
                 lit.reflect_layers(simd, &params, &layers)
             }
         };
-        radiance[group.packet].color.rgb += (reflected * params.occlusion).only(group.lanes);
+        radiance[group.packet].color.rgb +=
+            (reflected * points.unoccluded(index)).only(group.lanes);
     }
 }
 

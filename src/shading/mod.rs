@@ -3,11 +3,13 @@
 //! [`geometry`] finds each point and the mesh's values there. The [`shader`] evaluates the
 //! [`material`] (reading each [`texture`]), and [`accumulate`]s what its [`bsdf`] reflects of each
 //! [`light`] into a [`radiance`], with [`image_based`] light from the environment and the
-//! [`transmission`] of glass. [`opaque`] does that for a whole tile, over the [`background`].
+//! [`transmission`] of glass. [`opaque`] does that for a whole tile, over the [`background`], with any
+//! [`ambient_occlusion`].
 //! [`shadow`] says how much of each light is blocked, and [`blend`] and [`fog`] ready a transparent
 //! surface to go over what is behind it.
 
 mod accumulate;
+pub(crate) mod ambient_occlusion;
 pub(crate) mod background;
 pub(crate) mod blend;
 pub(crate) mod bsdf;

@@ -6,6 +6,7 @@
 use arrayvec::ArrayVec;
 
 use super::accumulate::{LitPoints, accumulate_lights};
+use super::ambient_occlusion::map::AmbientOcclusionMap;
 use super::bsdf::brdf::Brdf;
 use super::geometry::interaction::SurfaceInteraction;
 use super::image_based::add_environment;
@@ -14,13 +15,14 @@ use super::light::punctual::PunctualLight;
 use super::material::evaluate::{EvaluatedMaterial, MaterialGroup};
 use super::radiance::Radiance;
 use super::transmission::Backdrop;
-use crate::scene::{Material, MaterialProperties, Shading};
+use crate::scene::{MaterialProperties, Shading};
 use crate::simd::{Floats, Pick, Rgbas, SetBits, Simd, Vec2s, Vec3s, WAVE, Wave, simd};
+use crate::view::draw_list::DrawList;
 
 /// What shading needs besides the points.
 #[derive(Clone, Copy)]
 pub(crate) struct Shader<'a> {
-    pub materials: &'a [Material],
+    pub draws: &'a DrawList,
     pub light_list: &'a LightList,
     /// Those of its punctual lights that may reach the points.
     pub lights: &'a [PunctualLight],
@@ -31,6 +33,8 @@ pub(crate) struct Shader<'a> {
     pub traces: bool,
     /// What glass shows, if the camera refracts.
     pub backdrop: Option<Backdrop<'a>>,
+    /// Only for a view's opaque fragments.
+    pub ambient_occlusion: Option<&'a AmbientOcclusionMap>,
 }
 
 impl Shader<'_> {
@@ -70,7 +74,7 @@ impl Shader<'_> {
                     }
                 }
             }
-            self.shade_groups(simd, &self.materials[shaded_as as usize], &groups, radiance);
+            self.shade_groups(simd, shaded_as as usize, &groups, radiance);
         }
         if self.light_scale != 1.0 {
             for radiance in &mut radiance[..packets.len()] {
@@ -83,10 +87,12 @@ impl Shader<'_> {
     fn shade_groups<S: Simd>(
         &self,
         simd: S,
-        material: &MaterialProperties,
+        material: usize,
         groups: &[MaterialGroup<'_, S>],
         radiance: &mut [Radiance<S>],
     ) {
+        let render_layers = self.draws.material_keys[material].render_layers;
+        let material = &*self.draws.materials[material];
         let mut evaluated = EvaluatedMaterial::new();
         let brdf = Brdf::of(material);
         evaluated.evaluate(simd, material, groups, self.seconds);
@@ -103,10 +109,25 @@ impl Shader<'_> {
                 positions.push(group.hits.position());
             }
         }
-        let points =
-            LitPoints { groups, inputs, params, layers, positions: &positions, weights: &[] };
+        let mut ambient_visibility = Wave::new();
+        if let Some(map) = self.ambient_occlusion
+            && material.shading != Shading::Unlit
+        {
+            map.read(simd, groups, &mut ambient_visibility);
+        }
+        let points = LitPoints {
+            groups,
+            inputs,
+            params,
+            layers,
+            positions: &positions,
+            weights: &[],
+            ambient_visibility: &ambient_visibility,
+            render_layers,
+        };
         self.start_radiance(material.shading, brdf, points, radiance);
         if let Some(environment) = &self.light_list.environment
+            && environment.render_layers.intersects(&render_layers)
             && material.shading != Shading::Unlit
         {
             let untraced = if self.traces { material.diffuse_weight() } else { 1.0 };
@@ -162,12 +183,12 @@ impl Shader<'_> {
         points: LitPoints<'_, S>,
         radiance: &mut [Radiance<S>],
     ) {
-        let ambient = self.light_list.ambient();
+        let ambient = self.light_list.ambient(&points.render_layers);
         for (index, (group, inputs)) in points.groups.iter().zip(points.inputs).enumerate() {
             let params = points.params(index);
             let reflected = match shading {
                 Shading::Unlit => inputs.color.rgb,
-                _ => brdf.reflect_ambient(inputs, params, &ambient) * params.occlusion,
+                _ => brdf.reflect_ambient(inputs, params, &ambient) * points.unoccluded(index),
             };
             let color = Rgbas { rgb: reflected + params.emissive, ..inputs.color };
             let radiance = &mut radiance[group.packet];
@@ -228,6 +249,7 @@ impl Shader<'_> {
             layers: &layers,
             positions: &positions,
             weights: if is_flat { &[] } else { &weights },
+            ..*at_pixels
         };
         accumulate_lights(simd, points, brdf, &self.light_list.punctual, radiance);
     }

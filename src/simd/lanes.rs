@@ -74,6 +74,12 @@ macro_rules! vector_of {
                 Self($inner::load_array_ref(simd, values))
             }
 
+            /// The first sixteen of `values`.
+            #[inline(always)]
+            pub fn load_from(simd: S, values: &[$element]) -> Self {
+                Self::load(simd, values.first_chunk().expect("there is a value for each lane"))
+            }
+
             #[inline(always)]
             pub fn store(self) -> Aligned<$element> {
                 Aligned(self.0.to_array())

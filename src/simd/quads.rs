@@ -40,6 +40,16 @@ impl<'a, T: Pod> Quads<'a, T> {
         Self { rows: [values, below], indices: Ints(indices.bitcast()).store() }
     }
 
+    /// The same places in another picture of the same layout.
+    #[inline(always)]
+    pub fn in_picture<'b>(&self, values: &'b [T]) -> Quads<'b, T> {
+        let values = &values[..self.rows[0].len()];
+        Quads {
+            rows: [values, &values[values.len() - self.rows[1].len()..]],
+            indices: self.indices,
+        }
+    }
+
     /// Prefetches a few of the quads that will be wanted two blocks farther down the picture, if
     /// these lanes are a block's pixels and things go on as they do within it.
     #[inline(always)]
@@ -121,6 +131,13 @@ impl Quads<'_, u16> {
         };
         [Ints::load(simd, &top), Ints::load(simd, &bottom)]
     }
+}
+
+/// One value for each lane. Indices out of range become the last that is in range.
+#[inline(always)]
+pub(crate) fn gather_shorts<S: Simd>(values: &[u16], indices: Ints<S>) -> Ints<S> {
+    let [pairs, _] = Quads::new(values, indices, 0).read(indices.simd());
+    pairs & 0xFFFF
 }
 
 #[cfg(target_arch = "x86_64")]

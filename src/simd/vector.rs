@@ -202,6 +202,19 @@ impl<S: Simd> Vec3s<S> {
         (self * (1.0 / self.max_abs().max(f32::MIN_POSITIVE))).normalize()
     }
 
+    /// Two unit vectors at right angles to these unit ones and to each other, as Duff et al. find them.
+    #[inline(always)]
+    pub fn perpendiculars(self) -> [Self; 2] {
+        let Self { x, y, z } = self;
+        let sign = z.lt(0.0).select(Floats::splat(z.simd(), -1.0), 1.0);
+        let a = -1.0 / (sign + z);
+        let b = x * y * a;
+        [
+            Self::new(sign * x * x * a + 1.0, sign * b, -(sign * x)),
+            Self::new(b, sign + y * y * a, -y),
+        ]
+    }
+
     /// Mirrored about a unit `normal`: from pointing at a light to pointing where its light goes.
     #[inline(always)]
     pub fn reflect_about(self, normal: Self) -> Self {

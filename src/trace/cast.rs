@@ -32,7 +32,7 @@ pub struct RayHit {
 }
 
 impl TracedScene {
-    /// Gives `visit` each hit on the entities that pass `filter`, nearest first, for as long as
+    /// Gives `visit` each hit on the instances that are `wanted`, nearest first, for as long as
     /// it returns true.
     #[simd]
     pub fn cast<S: Simd>(
@@ -40,13 +40,13 @@ impl TracedScene {
         simd: S,
         ray: Ray3d,
         seconds: f32,
-        filter: &dyn Fn(Entity) -> bool,
+        wanted: &dyn Fn(usize) -> bool,
         visit: &mut dyn FnMut(RayHit) -> bool,
     ) {
         // Its fields are public, so its direction may be of any length after all.
         let direction = Vec3s::splat(simd, ray.direction.normalize_or_zero());
         let rays = &Rays { origin: Vec3s::splat(simd, ray.origin), direction };
-        let wanted = &|instance: usize| filter(self.draws.instances[instance].entity);
+
         let far = Floats::splat(simd, f32::INFINITY);
         let query = RayQuery { rays, far, wanted, kind: QueryKind::NearestVisible };
         let lane = Mask::from_bits(simd, 1);

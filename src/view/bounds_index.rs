@@ -90,6 +90,11 @@ impl BoundsIndex {
         }
     }
 
+    /// The box around all, once the groups are up to date.
+    pub fn around_all(&self) -> Aabb3d {
+        self.groups.iter().flatten().fold(Aabb3d::EMPTY, |all, &group| all.union(group))
+    }
+
     /// Lists the entities whose bounds may be in a frustum.
     #[simd]
     pub fn find<S: Simd>(&self, simd: S, frustum: &Frustum, found: &mut Vec<Entity>) {

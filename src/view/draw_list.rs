@@ -8,8 +8,9 @@ use glam::{Affine3, Mat4};
 
 use super::frustum::{Containment, Frustum};
 use super::table::Table;
+use crate::scene::inherited::Inherited;
 use crate::scene::mesh::CLUSTER_TRIANGLES;
-use crate::scene::{AlphaMode, Material, Mesh, Shading};
+use crate::scene::{AlphaMode, Material, Mesh, RenderLayers, Shading};
 
 /// The id at samples that no triangle covers.
 pub(crate) const BACKGROUND: i32 = -1;
@@ -60,6 +61,7 @@ pub(crate) mod flag {
     /// It is glass, and the camera refracts or traces rays.
     pub const GLASS: i32 = 2048;
     pub const FLAT_SHADED: i32 = 4096;
+    pub const DEPTH_BIAS: i32 = 8192;
 }
 
 /// One entity's use of a mesh and a material.
@@ -104,6 +106,8 @@ pub(crate) struct MaterialKey {
     pub color: [f32; 4],
     /// The index of the first in a run of materials that are the same but for their colours.
     pub shaded_as: u32,
+    /// Those of the entities that have it, which decide the lights that they get.
+    pub render_layers: RenderLayers,
 }
 
 /// One cluster of one instance.
@@ -125,14 +129,26 @@ pub(crate) struct Drawable<'a> {
     pub entity: Entity,
     pub mesh: &'a Mesh,
     pub material: &'a Material,
-    pub world_from_local: &'a Affine3,
-    pub receives_shadows: bool,
+    pub world_from_local: Affine3,
+    pub inherited: &'a Inherited,
+}
+
+impl Drawable<'_> {
+    #[inline]
+    pub fn render_layers(&self) -> RenderLayers {
+        self.inherited.render_layers.unwrap_or_default()
+    }
+
+    #[inline]
+    pub fn pass(&self) -> Pass {
+        Pass::of(self.mesh, self.material)
+    }
 }
 
 #[derive(Clone, Default)]
 pub(crate) struct DrawList {
     pub meshes: Table<Mesh>,
-    pub materials: Table<Material>,
+    pub materials: Table<Material, RenderLayers>,
     /// By material.
     pub material_keys: Vec<MaterialKey>,
     pub instances: Vec<Instance>,
@@ -154,24 +170,29 @@ impl DrawList {
     /// Adds an entity. [`DrawList::cull_clusters`] then numbers its triangles.
     #[inline]
     pub fn push(&mut self, drawable: Drawable<'_>) {
-        let Drawable { entity, mesh, material, world_from_local, receives_shadows } = drawable;
+        let render_layers = drawable.render_layers();
+        let Drawable { entity, mesh, material, world_from_local, inherited } = drawable;
         let [x, y, z, w] = world_from_local.to_cols_array_2d();
-        let mesh_index = self.meshes.index_of(mesh.identity(), mesh);
-        let material_index = self.materials.index_of(material.identity(), material);
+        let mesh_index = self.meshes.index_of(mesh.identity(), (), mesh);
+        let material_index = self.materials.index_of(material.identity(), render_layers, material);
         if self.material_keys.len() < self.materials.len() {
-            let alike = self.material_keys.last().map(|key| key.shaded_as);
+            let alike = self.material_keys.last().filter(|key| key.render_layers == render_layers);
             let alike = alike
+                .map(|key| key.shaded_as)
                 .filter(|&shaded_as| self.materials[shaded_as as usize].is_shaded_like(material));
             let color = material.color.to_vec4().into();
-            self.material_keys
-                .push(MaterialKey { color, shaded_as: alike.unwrap_or(material_index) });
+            self.material_keys.push(MaterialKey {
+                color,
+                shaded_as: alike.unwrap_or(material_index),
+                render_layers,
+            });
         }
         let (pass, mut flags) = match self.latest {
             Some((indices, known)) if indices == [mesh_index, material_index] => known,
             _ => (Pass::of(mesh, material), flags_of(mesh, material)),
         };
         self.latest = Some(([mesh_index, material_index], (pass, flags)));
-        flags |= flag::IGNORES_SHADOWS * i32::from(!receives_shadows);
+        flags |= flag::IGNORES_SHADOWS * i32::from(inherited.receives_no_shadow);
         flags |=
             flag::MIRRORED * i32::from(world_from_local.matrix3.as_dmat3().determinant() < 0.0);
         self.instances.push(Instance {
@@ -251,6 +272,20 @@ impl DrawList {
     }
 
     #[inline(always)]
+    pub fn render_layers_of(&self, instance: usize) -> &RenderLayers {
+        &self.material_keys[self.instances[instance].material as usize].render_layers
+    }
+
+    /// The depth bias of an instance's material.
+    #[inline(always)]
+    pub fn depth_bias(&self, instance: &Instance) -> f32 {
+        if !instance.has(flag::DEPTH_BIAS) {
+            return 0.0;
+        }
+        self.materials[instance.material as usize].limited_depth_bias()
+    }
+
+    #[inline(always)]
     pub fn instance_of(&self, id: i32) -> &Instance {
         &self.instances[self.triangle(id).instance as usize]
     }
@@ -265,6 +300,7 @@ fn flags_of(mesh: &Mesh, material: &Material) -> i32 {
         (flag::ADDITIVE, material.alpha_mode == AlphaMode::Add),
         (flag::CUT_OUT, matches!(material.alpha_mode, AlphaMode::Mask(_))),
         (flag::FLAT_SHADED, material.shading == Shading::Flat),
+        (flag::DEPTH_BIAS, material.depth_bias != 0.0),
         (flag::TANGENTS, material.needs_tangents()),
         (flag::SECOND_UVS, mesh.data().second_uvs.is_some()),
     ];

@@ -5,7 +5,7 @@ use super::draw_list::DrawList;
 use super::projection::PixelProjection;
 use super::samples::SamplePattern;
 use super::tiles::TileGrid;
-use crate::scene::{View, Wireframe};
+use crate::scene::{Aabb3d, RenderLayers, View, Wireframe};
 
 /// All that drawing needs of the world, as it was when the view was culled. The world is then
 /// free to change: what is despawned or swapped between stages cannot upset the later ones.
@@ -17,6 +17,10 @@ pub(crate) struct ExtractedView {
     pub depth_only: DepthOnlyTriangles,
     /// Where it is seen from. For a shadow map, that is the light.
     pub camera: View,
+    /// The camera's.
+    pub render_layers: RenderLayers,
+    /// Around every mesh in the world, in view or not.
+    pub scene_bounds: Aabb3d,
     pub projection: PixelProjection,
     pub grid: TileGrid,
     pub pattern: SamplePattern,
@@ -28,6 +32,8 @@ pub(crate) struct ExtractedView {
     pub traces: bool,
     /// Whether it has glass that shows a copy of the opaque picture.
     pub refracts: bool,
+    /// Whether the z of every sample is kept, for ambient occlusion.
+    pub keeps_sample_z: bool,
 }
 
 impl ExtractedView {
@@ -44,6 +50,7 @@ impl ExtractedView {
         self.light_scale = 1.0;
         self.traces = false;
         self.refracts = false;
+        self.keeps_sample_z = false;
     }
 }
 
@@ -56,6 +63,8 @@ impl Default for ExtractedView {
             wireframes: Vec::new(),
             depth_only: DepthOnlyTriangles::default(),
             camera: view,
+            scene_bounds: Aabb3d::EMPTY,
+            render_layers: RenderLayers::default(),
             projection: PixelProjection::new(&view),
             grid: TileGrid::default(),
             pattern: SamplePattern::CENTRE,
@@ -63,6 +72,7 @@ impl Default for ExtractedView {
             light_scale: 1.0,
             traces: false,
             refracts: false,
+            keeps_sample_z: false,
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Telling the user, once, about something that was left out of the picture.
 
+pub(crate) mod effects;
 pub(crate) mod settings;
 
 use std::collections::HashSet;

@@ -5,11 +5,18 @@ use std::f32::consts::FRAC_PI_2;
 use bevy_ecs::prelude::*;
 
 use super::Warnings;
-use crate::limits::{MAX_CASCADES, MAX_STROKE_WIDTH, SHADOW_MAP_SIDES};
-use crate::scene::{Camera, Color, FogFalloff, Light, LightKind, Material, Mesh, Wireframe};
+use crate::limits::{
+    MAX_ANISOTROPY, MAX_CASCADES, MAX_STROKE_WIDTH, MAX_SUN_RADIUS, SHADOW_MAP_SIDES,
+};
+use crate::scene::{
+    Background, Camera, Color, EnvironmentLight, FogFalloff, Light, LightKind, Material, Mesh,
+    Wireframe,
+};
 
 /// A viewport of more frames than this is taken to be in pixels.
 const LARGEST_VIEWPORT: f32 = 32.0;
+
+const NO_PANORAMA: &str = "its panorama is blank, because it is the texture of a render target";
 
 /// A component whose settings can be checked for mistakes.
 pub(crate) trait Checked: Component {
@@ -62,10 +69,26 @@ impl Checked for Light {
                 "its `shadow_map_size` of {side} is brought within {least} to {most}"
             ));
         }
+        let radius = self.radius;
+        if !(0.0..f32::INFINITY).contains(&radius) {
+            return Some(format!("its light's `radius` of {radius} counts as 0"));
+        } else if self.kind == LightKind::Directional && radius > MAX_SUN_RADIUS {
+            return Some(format!(
+                "its light's `radius` of {radius} counts as {MAX_SUN_RADIUS}; for a directional light it is an angle in radians"
+            ));
+        }
         let cascades = self.shadow_cascades;
         (!(1..=MAX_CASCADES).contains(&cascades)).then(|| {
             format!("its `shadow_cascades` of {cascades} is brought within 1 to {MAX_CASCADES}")
         })
+    }
+}
+
+impl Checked for EnvironmentLight {
+    const TOPIC: &str = "environment's settings";
+
+    fn mistake(&self) -> Option<String> {
+        self.panorama.target().map(|_| NO_PANORAMA.into())
     }
 }
 
@@ -79,6 +102,9 @@ impl Checked for Camera {
                 "its viewport is {} by {} times the frame; a viewport is in fractions, not pixels",
                 size.x, size.y
             ));
+        }
+        if matches!(&self.background, Background::Panorama(texture) if texture.target().is_some()) {
+            return Some(NO_PANORAMA.into());
         }
         let fog = self.fog?;
         let numbers = match fog.falloff {
@@ -96,6 +122,19 @@ impl Checked for Material {
     fn mistake(&self) -> Option<String> {
         if let Some(field) = self.field_with_nan() {
             return Some(format!("its material's `{field}` holds a NaN"));
+        }
+        if self.depth_bias != self.limited_depth_bias() {
+            return Some(format!(
+                "its material's `depth_bias` of {} counts as {}",
+                self.depth_bias,
+                self.limited_depth_bias()
+            ));
+        }
+        let mut anisotropies = self.maps().map(|(texture, _)| texture.anisotropy);
+        if let Some(most) = anisotropies.find(|most| !(1..=MAX_ANISOTROPY).contains(most)) {
+            return Some(format!(
+                "its texture's anisotropic filtering of {most} is brought within 1 to {MAX_ANISOTROPY}"
+            ));
         }
         too_wide("its material's `line_width`", self.line_width)
             .or_else(|| too_wide("its material's `point_size`", self.point_size))

@@ -13,7 +13,7 @@ use self::pointer::MouseTargets;
 use super::input::{Mouse, Touches};
 use super::schedules::{self, PreUpdate};
 use super::screen::Screen;
-use crate::scene::Camera;
+use crate::scene::{Camera, RenderTarget};
 
 pub(super) fn install(world: &mut World) {
     // As with the renderer's private state, it shares a resource's entity.
@@ -33,7 +33,10 @@ fn find_mouse_targets(
     mouse: Res<Mouse>,
     touches: Res<Touches>,
     screen: Res<Screen>,
-    cameras: Query<(Entity, &Camera, Option<&OrbitControls>, Option<&FlyControls>)>,
+    cameras: Query<
+        (Entity, &Camera, Option<&OrbitControls>, Option<&FlyControls>),
+        Without<RenderTarget>,
+    >,
     mut targets: Single<&mut MouseTargets>,
 ) {
     let cameras = cameras.iter().map(|(entity, camera, orbit, fly)| {

@@ -16,6 +16,8 @@ pub(crate) struct StrokeMesh<'a> {
     pub colors: Option<&'a [Color]>,
     pub tint: Color,
     pub emissive: Vec3,
+    /// That of its material.
+    pub depth_bias: f32,
 }
 
 /// What a mesh's vertices are joined into.

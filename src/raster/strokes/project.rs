@@ -10,7 +10,7 @@ use super::bins::StrokeBins;
 use super::mesh::{StrokeMesh, StrokeTopology};
 use super::screen::{ScreenLine, ScreenPoint};
 use crate::cpu::{SimdLevel, dispatch};
-use crate::raster::clip_space::ClipSpace;
+use crate::raster::clip_space::{ClipSpace, PIXELS_PER_DEPTH_BIAS};
 use crate::simd::{Floats, Ints, LANES, Pick, Simd, Vec2s, Vec3s, simd};
 use crate::view::samples::SUBPIXELS;
 
@@ -31,9 +31,17 @@ type End = (DVec4, f64);
 
 impl<'a> StrokeProjector<'a> {
     pub fn new(clip_space: &'a ClipSpace, mesh: &'a StrokeMesh<'a>) -> Self {
+        let mut clip_from_local = clip_space.clip_from_world * mesh.world_from_local;
+        if let Some([factor, term]) = clip_space.z_per_pixel.filter(|_| mesh.depth_bias != 0.0) {
+            let pixels = mesh.depth_bias * PIXELS_PER_DEPTH_BIAS;
+            let mut lift = Mat4::IDENTITY;
+            lift.z_axis.z += factor * pixels;
+            lift.w_axis.z = term * pixels;
+            clip_from_local = lift * clip_from_local;
+        }
         Self {
             mesh,
-            clip_from_local: clip_space.clip_from_world * mesh.world_from_local,
+            clip_from_local,
             clip_space,
             limit: clip_space.centre.as_vec2() + mesh.style.reach() * SUBPIXELS as f32,
             last_line_end: (0.0, Vec3::NAN),

@@ -10,20 +10,24 @@ use bevy_ecs::prelude::*;
 
 use self::strokes::{ScreenStrokes, StrokePixels};
 use super::clip::ScreenTriangles;
+use super::passes::Idle;
+use super::post_process::bloom::resolve_of;
 use super::rasterize::visibility_buffer::VisibilityBuffer;
 use super::shade::color_buffer::ColorBuffer;
 use super::shade::tile_shader;
 use super::shadow::Shadows;
 use super::trace::views::TracedViews;
-use crate::composite::backdrop::BackdropBuffer;
+use crate::composite::picture_copy::{Copied, PictureCopier};
 use crate::composite::surface_depths::measure_surfaces;
 use crate::composite::tile::{CompositeTile, apply_fog};
 use crate::composite::transparent::{TransparencyScratch, TransparentPass};
 use crate::cpu::{Cpu, dispatch};
 use crate::framebuffer::color_tile::ColorTile;
+use crate::framebuffer::resolve::Resolve;
 use crate::framebuffer::samples::{OpaqueColors, SampleColors};
 use crate::raster::unshaded::UnshadedPixels;
-use crate::scene::{Camera, Fog};
+use crate::scene::texture::radiance_map::RadianceMap;
+use crate::scene::{Bloom, Camera, Fog};
 use crate::shading::light::list::LightList;
 use crate::shading::light::punctual::PunctualLight;
 use crate::shading::shader::Shader;
@@ -44,20 +48,26 @@ pub(super) struct Scratch {
 
 pub(super) fn blend(
     cpu: Res<Cpu>,
-    mut cameras: Query<(
-        Entity,
-        &Camera,
-        &ScreenTriangles,
-        &ScreenStrokes,
-        &Shadows,
-        &mut ColorBuffer,
-        &mut StrokePixels,
-    )>,
+    mut cameras: Query<
+        (
+            Entity,
+            &Camera,
+            &ScreenTriangles,
+            &ScreenStrokes,
+            &Shadows,
+            &mut ColorBuffer,
+            &mut StrokePixels,
+            Option<&Bloom>,
+        ),
+        Without<Idle>,
+    >,
     tracing: Single<&TracedViews>,
     mut scratch: Local<Vec<Scratch>>,
-    mut backdrop: Local<BackdropBuffer>,
+    mut backdrop: Local<(PictureCopier, RadianceMap)>,
 ) {
-    for (entity, camera, triangles, strokes, shadows, mut colors, mut unshaded) in &mut cameras {
+    for (entity, camera, triangles, strokes, shadows, mut colors, mut unshaded, bloom) in
+        &mut cameras
+    {
         let ColorBuffer { visibility, tiles, light_list, .. } = &mut *colors;
         let view = &*visibility.view;
         let fog = camera.fog.map(|fog| fog.scaled(view.light_scale));
@@ -67,12 +77,20 @@ pub(super) fn blend(
         }
         let shadows = &shadows.0;
         let traced = tracing.get(entity, view);
-        let brightest = camera.brightest() * view.light_scale;
+        let resolve = resolve_of(camera, bloom, view);
+        let (copier, map) = &mut *backdrop;
         if view.refracts {
             let behind = camera.background.exact_color().unwrap_or_default() * view.light_scale;
-            backdrop.capture(&cpu, view, tiles, behind);
+            copier.copy(
+                &cpu,
+                view.grid,
+                tiles,
+                Copied::LightOver(behind),
+                1.0 / view.light_scale,
+                map,
+            );
         }
-        let backdrop = Backdrop { map: &backdrop.map, projection: &view.projection };
+        let backdrop = Backdrop { map, projection: &view.projection };
         let compositor = Compositor {
             backdrop: view.refracts.then_some(backdrop),
             visibility,
@@ -82,7 +100,7 @@ pub(super) fn blend(
             shadows,
             traced,
             fog,
-            brightest,
+            resolve,
         };
         let rows = view.grid.in_rows(tiles).zip(view.grid.in_rows(&mut unshaded.0));
         let unfinished = rows.map(|((row, tiles), (_, unshaded))| {
@@ -103,7 +121,7 @@ struct Compositor<'a> {
     shadows: &'a [LightShadow],
     traced: Option<&'a TracedView>,
     fog: Option<&'a Fog>,
-    brightest: f32,
+    resolve: Resolve,
     backdrop: Option<Backdrop<'a>>,
 }
 
@@ -133,7 +151,7 @@ impl Compositor<'_> {
             shadows,
             traced,
             fog,
-            brightest,
+            resolve,
             backdrop,
         } = *self;
         let view = &*visibility.view;
@@ -154,6 +172,7 @@ impl Compositor<'_> {
         if fragments.blended_z.is_some() {
             let shader = tile_shader(visibility, light_list, tile, fragments.blended_z, lights);
             let shader = Shader { backdrop, ..shader };
+            let brightest = resolve.brightest_blended();
             let pass = TransparentPass { view, shader, shadows, traced, fog, brightest };
             let bins = triangles.projector.bins(Pass::Blended);
             pass.blend_tile(simd, bins, tile, behind, transparent, samples);
@@ -161,6 +180,6 @@ impl Compositor<'_> {
         if is_stroked {
             transparent.strokes.finish(simd, behind, samples);
         }
-        samples.resolve(simd, view.pattern, brightest, fragments, colors);
+        samples.resolve(simd, view.pattern, &resolve, fragments, colors);
     }
 }

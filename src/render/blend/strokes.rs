@@ -16,7 +16,9 @@ use crate::raster::strokes::project::StrokeProjector;
 use crate::raster::strokes::style::StrokeStyle;
 use crate::raster::unshaded::UnshadedPixels;
 use crate::render::clip::ScreenTriangles;
+use crate::render::passes::Idle;
 use crate::render::rasterize::depth_buffer::DepthBuffer;
+use crate::render::request::FrameRequest;
 use crate::render::shade::color_buffer::ColorBuffer;
 use crate::scene::{AlphaMode, Mesh, Topology, Wireframe, WireframeMode};
 use crate::view::draw_list::{Instance, Pass, flag};
@@ -75,12 +77,16 @@ impl ScreenStrokes {
 }
 
 pub(in crate::render) fn project_strokes(
-    cpu: Res<Cpu>,
-    mut cameras: Query<(&ColorBuffer, &mut ScreenStrokes, &mut StrokePixels)>,
+    (cpu, request): (Res<Cpu>, Res<FrameRequest>),
+    mut cameras: Query<(&ColorBuffer, &mut ScreenStrokes, &mut StrokePixels), Without<Idle>>,
     (mut gizmos, config): (ResMut<GizmoBuffers>, Res<GizmoConfig>),
     (mut warnings, names): (ResMut<Warnings>, Query<&Name>),
 ) {
-    gizmos.end_frame(&config);
+    if request.is_first_pass {
+        gizmos.end_frame(&config)
+    } else {
+        gizmos.drop_repeats()
+    }
     if let Some(mistake) = too_wide("`GizmoConfig::line_width`", config.line_width) {
         warnings.scene("gizmo width", || mistake);
     }
@@ -110,7 +116,7 @@ pub(in crate::render) fn project_strokes(
                 meshes.extend(mesh);
             }
         }
-        if !view.camera.is_empty() {
+        if !view.camera.is_empty() && config.render_layers.intersects(&view.render_layers) {
             meshes.extend(gizmos.meshes(&config));
         }
         strokes.project(&cpu, view, &meshes);
@@ -152,6 +158,7 @@ fn strokes_of_mesh<'a>(
         colors: mesh.colors(),
         tint: material.color,
         emissive: material.emissive.to_vec3(),
+        depth_bias: view.draws.depth_bias(instance),
     })
 }
 
@@ -162,6 +169,7 @@ fn strokes_of_wireframe<'a>(
     wireframe: &Wireframe,
 ) -> Option<StrokeMesh<'a>> {
     let mesh = &view.draws.meshes[instance.mesh as usize];
+    let depth_bias = view.draws.depth_bias(instance);
     let view = &view.camera;
     let world_from_local = instance.world_from_local();
     let shows_all = wireframe.mode == WireframeMode::AllEdges;
@@ -178,18 +186,16 @@ fn strokes_of_wireframe<'a>(
         colors: None,
         tint: wireframe.color,
         emissive: Vec3::ZERO,
+        depth_bias,
     })
 }
 
 /// Moves the strokes' entities and depths into the visibility buffer, where users read them.
 pub(in crate::render) fn record_stroke_pixels(
-    mut cameras: Query<(
-        &ScreenTriangles,
-        &ScreenStrokes,
-        &mut StrokePixels,
-        &mut DepthBuffer,
-        &mut ColorBuffer,
-    )>,
+    mut cameras: Query<
+        (&ScreenTriangles, &ScreenStrokes, &mut StrokePixels, &mut DepthBuffer, &mut ColorBuffer),
+        Without<Idle>,
+    >,
 ) {
     for (triangles, strokes, mut unshaded, mut depth, mut colors) in &mut cameras {
         let were_drawn = Arc::ptr_eq(&triangles.view, &colors.visibility.view);

@@ -9,6 +9,7 @@ use crate::raster::fragments::Fragments;
 use crate::raster::projector::Projector;
 use crate::raster::zbuffer::Order;
 use crate::render::clip::ScreenTriangles;
+use crate::render::passes::Idle;
 use crate::render::rasterize::depth_buffer::DepthBuffer;
 use crate::render::shade::color_buffer::ColorBuffer;
 use crate::scene::Camera;
@@ -22,7 +23,10 @@ use crate::view::tiles::Tile;
 /// The picture is finished, so drawing them into the z-buffer now hides nothing.
 pub(in crate::render) fn record_transparent_surfaces(
     cpu: Res<Cpu>,
-    mut cameras: Query<(&Camera, &ScreenTriangles, &mut DepthBuffer, &mut ColorBuffer)>,
+    mut cameras: Query<
+        (&Camera, &ScreenTriangles, &mut DepthBuffer, &mut ColorBuffer),
+        Without<Idle>,
+    >,
 ) {
     for (camera, triangles, mut depth, mut colors) in &mut cameras {
         let were_drawn = Arc::ptr_eq(&triangles.view, &colors.visibility.view);

@@ -4,17 +4,23 @@ use bevy_ecs::prelude::*;
 use glam::{Vec2, Vec3};
 
 use crate::draw::Canvas;
+use crate::gizmos::GizmoConfig;
 use crate::gizmos::buffers::GizmoBuffers;
 use crate::render::frame::{Capture, Frame};
+use crate::scene::RenderLayers;
 
-pub(in crate::render) fn write_gizmo_labels(gizmos: Res<GizmoBuffers>, mut frame: ResMut<Frame>) {
+pub(in crate::render) fn write_gizmo_labels(
+    gizmos: Res<GizmoBuffers>,
+    config: Res<GizmoConfig>,
+    mut frame: ResMut<Frame>,
+) {
     if gizmos.labels().is_empty() {
         return;
     }
     let Frame { image, captures, .. } = &mut *frame;
     let mut canvas = image.canvas();
     for (text, position, style) in gizmos.labels() {
-        in_each_view(&mut canvas, captures, *position, |canvas, pixel| {
+        in_each_view(&mut canvas, captures, *position, config.render_layers, |canvas, pixel| {
             _ = canvas.text(text, pixel, *style)
         });
     }
@@ -39,12 +45,17 @@ pub(in crate::render) fn write_texts(
     shown.sort_by_key(|(entity, text, ..)| (text.order, !text.is_label, entity.index_u32()));
     let Frame { image, captures, .. } = &mut *frame;
     let mut canvas = image.canvas();
-    for (_, text, mut layout, transform, _) in shown {
+    for (_, text, mut layout, transform, inherited) in shown {
         layout.update(text, request.scale_factor);
         if text.is_label {
-            in_each_view(&mut canvas, captures, transform.translation(), |canvas, at| {
-                layout.paint(canvas, at)
-            });
+            let render_layers = inherited.render_layers.unwrap_or_default();
+            in_each_view(
+                &mut canvas,
+                captures,
+                transform.translation(),
+                render_layers,
+                |canvas, at| layout.paint(canvas, at),
+            );
         } else {
             layout.paint(&mut canvas, request.size.as_vec2() * text.anchor.fraction());
         }
@@ -56,9 +67,13 @@ fn in_each_view(
     canvas: &mut Canvas,
     captures: &[Capture],
     point: Vec3,
+    render_layers: RenderLayers,
     mut write: impl FnMut(&mut Canvas, Vec2),
 ) {
     for (index, capture) in captures.iter().enumerate() {
+        if !capture.visibility.view.render_layers.intersects(&render_layers) {
+            continue;
+        }
         let view = &capture.visibility.view.camera;
         let Some(pixel) = view.world_to_pixel(point).filter(|&pixel| view.contains(pixel)) else {
             continue;

@@ -15,14 +15,17 @@ use super::shade::color_buffer::ColorBuffer;
 use super::shadow::Shadows;
 use crate::cpu::{Cpu, dispatch};
 use crate::framebuffer::output::OutputTransform;
-use crate::scene::{Background, Camera, Color, Image};
+use crate::scene::{Camera, Color, Image, RenderTarget};
 use crate::view::tiles::TILE_SIDE;
 use crate::warnings::Warnings;
 
 pub(super) fn encode(
     cpu: Res<Cpu>,
     request: Res<FrameRequest>,
-    cameras: Query<(Entity, Option<&Name>, &Camera, &ColorBuffer, &ScreenTriangles, &Shadows)>,
+    cameras: Query<
+        (Entity, Option<&Name>, &Camera, &ColorBuffer, &ScreenTriangles, &Shadows),
+        Without<RenderTarget>,
+    >,
     mut frame: ResMut<Frame>,
     mut warnings: ResMut<Warnings>,
 ) -> Result {
@@ -50,22 +53,21 @@ pub(super) fn encode(
 
     captures.clear();
     for (entity, name, camera, colors, triangles, shadows) in cameras {
-        let mut exposure = camera.exposure;
-        if !exposure.is_finite() {
+        if !camera.exposure.is_finite() {
             warnings.entity(entity, name, "exposure", || {
                 "its exposure is not finite, so 1 is used".into()
             });
-            exposure = 1.0;
         }
         let view = &colors.visibility.view.camera;
         let grid = colors.visibility.view.grid;
         let stride = request.size.x as usize;
-        let exposure = exposure / colors.visibility.view.light_scale;
-        let is_opaque = is_opaque(&camera.background);
+        let exposure = camera.stored_exposure(colors.visibility.view.light_scale);
+        let is_opaque = camera.background.is_opaque();
         let overlaps = captures.iter().any(|earlier| earlier.overlaps(view));
         let output = OutputTransform {
             exposure,
             tonemapping: camera.tonemapping,
+            dithering: camera.dithering,
             exact_background: camera.background.exact_color(),
             over_others: overlaps,
         };
@@ -91,15 +93,4 @@ pub(super) fn encode(
         captures.push(Capture { visibility: colors.visibility.clone(), is_opaque });
     }
     Ok(())
-}
-
-fn is_opaque(background: &Background) -> bool {
-    match background {
-        Background::Color(color) => color.a >= 1.0,
-        Background::Gradient { zenith, horizon, nadir } => {
-            [zenith, horizon, nadir].iter().all(|color| color.a >= 1.0)
-        }
-        Background::Panorama(texture) => texture.is_opaque(),
-        Background::Environment { .. } | Background::Exact(_) => true,
-    }
 }

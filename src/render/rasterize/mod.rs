@@ -9,6 +9,7 @@ use bevy_ecs::prelude::*;
 
 use self::depth_buffer::DepthBuffer;
 use super::clip::ScreenTriangles;
+use super::passes::Idle;
 use super::reuse::reclaim;
 use super::trace::views::TracedViews;
 use crate::cpu::{Cpu, dispatch};
@@ -25,7 +26,7 @@ use crate::view::tiles::{TILE_BLOCKS, Tile};
 
 pub(super) fn rasterize(
     cpu: Res<Cpu>,
-    mut cameras: Query<(Entity, &ScreenTriangles, &mut DepthBuffer)>,
+    mut cameras: Query<(Entity, &ScreenTriangles, &mut DepthBuffer), Without<Idle>>,
     tracing: Single<&TracedViews>,
     mut scratch: Local<Vec<ZBuffer>>,
 ) -> Result {
@@ -63,8 +64,9 @@ fn new_bytes(triangles: &ScreenTriangles, is_traced: bool, tiles: &[Fragments]) 
     let new =
         tiles.iter().enumerate().filter(|(_, fragments)| fragments.packets.ids.capacity() == 0);
     let planes = new.filter(|&(tile, _)| is_traced || projector.touches(tile)).map(|(tile, _)| {
-        let keeps_samples =
-            samples > 1 && projector.bins(Pass::Blended).touching(tile).next().is_some();
+        let keeps_samples = samples > 1
+            && (triangles.view.keeps_sample_z
+                || projector.bins(Pass::Blended).touching(tile).next().is_some());
         2 + if keeps_samples { samples } else { 0 }
     });
     planes.sum::<usize>() * TILE_BLOCKS * size_of::<Aligned<f32>>()
@@ -110,7 +112,7 @@ fn rasterize_tile<S: Simd>(
     }
     if pattern.len() > 1 {
         fragments.group(simd, samples, pattern);
-        if fragments.blended_z.is_some() {
+        if fragments.blended_z.is_some() || view.keeps_sample_z {
             fragments.sample_z.extend_from_slice(&samples.z);
         }
     }

@@ -46,10 +46,10 @@ pub(crate) struct Lights<'w, 's> {
 }
 
 impl Lights<'_, '_> {
-    /// The first environment that is not hidden.
-    fn environment(&mut self) -> Option<Environment> {
-        let shown = || self.environments.iter().filter(|(.., inherited)| !inherited.hidden);
-        let (entity, name, light, transform, _) =
+    /// The first environment that a view uses.
+    fn environment(&mut self, view: &ExtractedView) -> Option<Environment> {
+        let shown = || self.environments.iter().filter(|(.., inherited)| is_used(inherited, view));
+        let (entity, name, light, transform, inherited) =
             shown().min_by_key(|(entity, ..)| entity.index_u32())?;
         if shown().count() > 1 {
             self.warnings.entity(entity, name, "environments", || {
@@ -69,6 +69,7 @@ impl Lights<'_, '_> {
             panorama: light.panorama.clone(),
             local_from_world: Mat3::from_quat(rotation.normalize().inverse()),
             intensity: light.intensity,
+            render_layers: inherited.render_layers.unwrap_or(view.render_layers),
         })
     }
 
@@ -96,7 +97,7 @@ impl Lights<'_, '_> {
             };
             if is_evident
                 && strength.is_finite()
-                && !inherited.hidden
+                && is_used(inherited, view)
                 && !view.draws.instances.is_empty()
             {
                 self.warnings.scene("light units", || format!(
@@ -109,10 +110,10 @@ impl Lights<'_, '_> {
     /// Fills `list` with those that may light what a view shows.
     pub fn gather(&mut self, view: &ExtractedView, list: &mut LightList) {
         list.clear();
-        list.environment = self.environment();
+        list.environment = self.environment(view);
         // Sums of floats depend on their order, so it is fixed. Suns come first, to get shadows.
         self.order.clear();
-        let shown = self.lights.iter().filter(|(.., inherited)| !inherited.hidden);
+        let shown = self.lights.iter().filter(|(.., inherited)| is_used(inherited, view));
         self.order.extend(shown.map(|(entity, _, light, ..)| {
             (light.kind != LightKind::Directional, entity.index_u32(), entity)
         }));
@@ -121,15 +122,17 @@ impl Lights<'_, '_> {
         let frustum = if view.traces { Frustum::EVERYTHING } else { Frustum::new(&view.camera) };
         let lit_at_vertices = bounds_lit_at_vertices(&view.draws);
         let mut outside = Vec::new();
-        for (entity, name, light, transform, _) in
+        for (entity, name, light, transform, inherited) in
             self.order.iter().filter_map(|&(.., entity)| self.lights.get(entity).ok())
         {
-            let punctual = list.prepare(light, transform).unwrap_or_else(|problem| {
-                self.warnings.entity(entity, name, "light", || {
-                    format!("the light is off, because {problem}")
+            let render_layers = inherited.render_layers.unwrap_or(view.render_layers);
+            let punctual =
+                list.prepare(light, transform, render_layers).unwrap_or_else(|problem| {
+                    self.warnings.entity(entity, name, "light", || {
+                        format!("the light is off, because {problem}")
+                    });
+                    None
                 });
-                None
-            });
             let Some(punctual) = punctual else { continue };
             if punctual
                 .position
@@ -149,6 +152,11 @@ impl Lights<'_, '_> {
             list.push(punctual, casts_shadows);
         }
     }
+}
+
+/// Whether a view uses a light.
+fn is_used(light: &Inherited, view: &ExtractedView) -> bool {
+    !light.hidden && light.render_layers.is_none_or(|own| own.intersects(&view.render_layers))
 }
 
 /// The box around the meshes with flat or Gouraud shading. A light that reaches one of their

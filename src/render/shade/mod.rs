@@ -1,12 +1,15 @@
 //! [`Stage::Shade`](super::Stage): texturing and lighting each visible surface once.
 
+pub(super) mod ambient_occlusion;
 pub(super) mod color_buffer;
 mod lights;
 
 use bevy_ecs::prelude::*;
 
+use self::ambient_occlusion::Occlusion;
 use self::color_buffer::{ColorBuffer, stored};
 use self::lights::Lights;
+use super::passes::Idle;
 use super::rasterize::depth_buffer::DepthBuffer;
 use super::rasterize::visibility_buffer::VisibilityBuffer;
 use crate::cpu::{Cpu, dispatch};
@@ -40,23 +43,24 @@ pub(super) fn tile_shader<'a>(
         );
     }
     Shader {
-        materials: &view.draws.materials,
+        draws: &view.draws,
         light_list,
         lights,
         seconds: view.seconds,
         light_scale: view.light_scale,
         traces: view.traces,
         backdrop: None,
+        ambient_occlusion: None,
     }
 }
 
 pub(super) fn shade(
     cpu: Res<Cpu>,
-    mut cameras: Query<(&Camera, &DepthBuffer, &mut ColorBuffer)>,
+    mut cameras: Query<(&Camera, &DepthBuffer, &Occlusion, &mut ColorBuffer), Without<Idle>>,
     mut world_lights: Lights,
     mut scratch: Local<Vec<Vec<PunctualLight>>>,
 ) -> Result {
-    for (Camera { background, exposure, .. }, depth, mut colors) in &mut cameras {
+    for (Camera { background, exposure, .. }, depth, occlusion, mut colors) in &mut cameras {
         let visibility = &depth.visibility;
         let view = &*depth.visibility.view;
         colors.visibility = visibility.clone();
@@ -80,6 +84,7 @@ pub(super) fn shade(
         cpu.for_each_in_rows(&mut scratch, rows, |lights, (tile, colors)| {
             let fragments = &visibility.tiles[tile.index];
             let shader = tile_shader(visibility, light_list, &tile, fragments.z_range, lights);
+            let shader = Shader { ambient_occlusion: occlusion.0.as_deref(), ..shader };
             let environment = light_list.environment.as_ref();
             let opaque = OpaqueTile { background, environment, view, tile: &tile, fragments };
             colors.clear(clear_color);

@@ -3,14 +3,15 @@
 use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
-use bevy_ecs::system::{RunSystemOnce, SystemParam};
+use bevy_ecs::system::RunSystemOnce;
 use glam::Vec2;
 
 use crate::cpu::{Cpu, SimdLevel, dispatch};
 use crate::hierarchy::propagate::{FARTHEST, propagate_transforms};
+use crate::render::displace::displace_vertices;
+use crate::render::drawables::Drawables;
 use crate::render::request::FrameRequest;
-use crate::scene::inherited::Inherited;
-use crate::scene::{Camera, GlobalTransform, Material, Mesh, Ray3d, View};
+use crate::scene::{Camera, Ray3d, RenderLayers, RenderTarget, View};
 use crate::trace::accel::scene::TracedScene;
 use crate::trace::cast::RayHit;
 use crate::view::draw_list::Drawable;
@@ -23,9 +24,17 @@ pub(crate) struct RayWorld {
     /// Whether any system casts rays of its own.
     pub(super) has_users: bool,
     /// From the camera that draws first to the one that draws last.
-    views: Vec<View>,
+    views: Vec<PickingView>,
     simd: Option<SimdLevel>,
     seconds: f32,
+}
+
+/// A camera of the frame.
+struct PickingView {
+    view: View,
+    render_layers: RenderLayers,
+    /// Its own copy of the scene, if billboards make that differ.
+    scene: Option<Arc<TracedScene>>,
 }
 
 impl RayWorld {
@@ -36,6 +45,7 @@ impl RayWorld {
         if is_first {
             // These need only what the renderer installed along with this resource.
             _ = world.run_system_once(propagate_transforms);
+            _ = world.run_system_once(displace_vertices);
             _ = world.run_system_once(refresh_for_users);
         }
     }
@@ -47,94 +57,97 @@ impl RayWorld {
         filter: &(dyn Fn(Entity) -> bool + Sync),
         visit: &mut (dyn FnMut(RayHit) -> bool + Send),
     ) {
+        self.cast_in(&self.scene, &RenderLayers::all(), ray, filter, visit);
+    }
+
+    fn cast_in(
+        &self,
+        scene: &TracedScene,
+        render_layers: &RenderLayers,
+        ray: Ray3d,
+        filter: &(dyn Fn(Entity) -> bool + Sync),
+        visit: &mut (dyn FnMut(RayHit) -> bool + Send),
+    ) {
         let level = self.simd.unwrap_or(SimdLevel::Baseline);
-        dispatch!(level, simd => self.scene.cast(simd, ray, self.seconds, filter, visit));
+        let wanted = |instance: usize| {
+            scene.draws.render_layers_of(instance).intersects(render_layers)
+                && filter(scene.draws.instances[instance].entity)
+        };
+        dispatch!(level, simd => scene.cast(simd, ray, self.seconds, &wanted, visit));
     }
 
     /// The first surface along a ray that passes a filter.
     pub fn nearest(&self, ray: Ray3d, filter: &(dyn Fn(Entity) -> bool + Sync)) -> Option<RayHit> {
         let mut nearest = None;
-        self.cast(ray, filter, &mut |hit| {
-            nearest = Some(hit);
-            false
-        });
+        self.cast(ray, filter, &mut |hit| nearest.replace(hit).is_some());
         nearest
     }
 
-    /// The same through a point of the frame, unless it is beyond the far plane.
+    /// The same of what the camera at a point of the frame sees there.
     pub fn seen_at(&self, pixel: Vec2, filter: &(dyn Fn(Entity) -> bool + Sync)) -> Option<RayHit> {
-        let view = self.view_at(pixel)?;
-        let hit = self.nearest(view.pixel_to_ray(pixel), filter)?;
+        let PickingView { view, render_layers, scene } = self.topmost_at(pixel)?;
+        let mut nearest = None;
+        let scene = scene.as_ref().unwrap_or(&self.scene);
+        self.cast_in(scene, render_layers, view.pixel_to_ray(pixel), filter, &mut |hit| {
+            nearest.replace(hit).is_some()
+        });
+        let hit = nearest?;
         (-view.world_to_view(hit.point).z <= view.volume.far).then_some(hit)
     }
 
     /// The view of the topmost camera that draws at a point of the frame.
     pub fn view_at(&self, pixel: Vec2) -> Option<&View> {
-        self.views.iter().rev().find(|view| view.contains(pixel))
+        Some(&self.topmost_at(pixel)?.view)
+    }
+
+    fn topmost_at(&self, pixel: Vec2) -> Option<&PickingView> {
+        self.views.iter().rev().find(|own| own.view.contains(pixel))
     }
 }
 
-/// Every mesh in the world, in view or not.
-#[derive(SystemParam)]
-pub(crate) struct AllMeshes<'w, 's> {
-    all: Query<
-        'w,
-        's,
-        (
-            Entity,
-            &'static Mesh,
-            Option<&'static Material>,
-            &'static GlobalTransform,
-            &'static Inherited,
-        ),
-    >,
-}
-
-impl AllMeshes<'_, '_> {
-    pub(super) fn copy_to(&self, ray_world: &mut RayWorld) {
-        let is_drawn = |mesh: &Mesh, transform: &GlobalTransform| {
-            let bounds = mesh.bounds().under(&transform.0);
-            let reach = bounds.min.abs() + bounds.max.abs();
-            mesh.triangle_count() > 0 && reach.cmplt(glam::Vec3::splat(2.0 * FARTHEST)).all()
-        };
-        let mut shown: Vec<_> = (self.all.iter())
-            .filter(|(_, mesh, _, transform, inherited)| {
-                !inherited.hidden && is_drawn(mesh, transform)
-            })
-            .collect();
-        shown.sort_by_key(|(entity, ..)| entity.index_u32());
-        let default = Material::default();
-        let mut scene = TracedScene::new(shown.into_iter().map(
-            |(entity, mesh, material, transform, inherited)| {
-                let drawable = Drawable {
-                    entity,
-                    mesh,
-                    material: material.unwrap_or(&default),
-                    world_from_local: &transform.0,
-                    receives_shadows: !inherited.receives_no_shadow,
-                };
-                (drawable, inherited)
-            },
-        ));
-        scene.reuse_tree_of(&ray_world.scene);
-        ray_world.scene = Arc::new(scene);
-    }
+/// Every mesh in the world, in view or not. It shares the tree of an `earlier` scene if it can.
+pub(super) fn copy_scene(
+    drawables: &Drawables,
+    viewer: &View,
+    earlier: &TracedScene,
+) -> Arc<TracedScene> {
+    let is_drawn = |Drawable { mesh, world_from_local, inherited, .. }: &Drawable| {
+        let bounds = mesh.bounds().under(world_from_local);
+        let reach = bounds.min.abs() + bounds.max.abs();
+        !inherited.hidden
+            && mesh.triangle_count() > 0
+            && reach.cmplt(glam::Vec3::splat(2.0 * FARTHEST)).all()
+    };
+    let mut shown: Vec<_> = drawables.all(viewer).filter(is_drawn).collect();
+    shown.sort_by_key(|drawable| drawable.entity.index_u32());
+    let mut scene = TracedScene::new(shown.into_iter());
+    scene.reuse_tree_of(earlier);
+    Arc::new(scene)
 }
 
 pub(crate) fn refresh_for_users(
     mut ray_world: ResMut<RayWorld>,
-    meshes: AllMeshes,
-    cameras: Query<(Entity, &Camera, &View)>,
+    drawables: Drawables,
+    cameras: Query<(Entity, &Camera, &View, Option<&RenderLayers>), Without<RenderTarget>>,
     cpu: Option<Res<Cpu>>,
     request: Option<Res<FrameRequest>>,
 ) {
     if !ray_world.has_users {
         return;
     }
-    meshes.copy_to(&mut ray_world);
-    let mut cameras: Vec<_> = cameras.iter().collect();
-    cameras.sort_by_key(|(entity, camera, _)| camera.rank(*entity));
-    ray_world.views = cameras.into_iter().map(|(.., view)| *view).collect();
+    let mut cameras: Vec<_> = cameras.iter().filter(|(_, _, view, _)| !view.is_empty()).collect();
+    cameras.sort_by_key(|(entity, camera, ..)| camera.rank(*entity));
+    let first = cameras.first().map_or(View::default(), |(_, _, view, _)| **view);
+    let scene = copy_scene(&drawables, &first, &ray_world.scene);
+    let picking_view =
+        |(_, _, &view, render_layers): (_, _, &View, Option<&RenderLayers>)| PickingView {
+            view,
+            render_layers: render_layers.copied().unwrap_or_default(),
+            scene: (drawables.has_billboards() && view != first)
+                .then(|| copy_scene(&drawables, &view, &scene)),
+        };
+    ray_world.views = cameras.into_iter().map(picking_view).collect();
+    ray_world.scene = scene;
     ray_world.simd = cpu.map(|cpu| cpu.simd());
     ray_world.seconds = request.map_or(0.0, |request| request.seconds);
 }

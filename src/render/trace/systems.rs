@@ -8,15 +8,19 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 
 use super::progress::TraceProgress;
-use super::ray_world::{AllMeshes, RayWorld};
+use super::ray_world::{RayWorld, copy_scene};
 use super::views::TracedViews;
 use crate::cpu::{Cpu, dispatch};
 use crate::error::{Error, ErrorKind};
 use crate::limits::MAX_BOUNCES;
 use crate::render::cull::VisibleEntities;
+use crate::render::drawables::Drawables;
+use crate::render::passes::Idle;
+use crate::render::post_process::bloom::resolve_of;
+use crate::render::request::FrameRequest;
 use crate::render::shade::color_buffer::ColorBuffer;
 use crate::render::stats::FrameStats;
-use crate::scene::{Camera, RenderMethod};
+use crate::scene::{Bloom, Camera, RenderMethod};
 use crate::trace::integrators::whitted::{WhittedIntegrator, WhittedScratch};
 use crate::trace::view::TracedView;
 use crate::view::draw_list::Pass;
@@ -24,8 +28,8 @@ use crate::view::extracted::ExtractedView;
 
 pub(crate) fn prepare_tracing(
     cpu: Res<Cpu>,
-    mut cameras: Query<(Entity, &Camera, &mut VisibleEntities)>,
-    meshes: AllMeshes,
+    mut cameras: Query<(Entity, &Camera, &mut VisibleEntities), Without<Idle>>,
+    drawables: Drawables,
     mut ray_world: ResMut<RayWorld>,
     mut tracing: Single<&mut TracedViews>,
     progress: Option<Res<TraceProgress>>,
@@ -46,17 +50,22 @@ pub(crate) fn prepare_tracing(
                 .at(format!("camera {entity}"))
                 .into());
         }
-        if tracing.views.is_empty() {
-            meshes.copy_to(&mut ray_world);
-        }
         let view = Arc::make_mut(&mut visible.view);
+        let scene = if drawables.has_billboards() {
+            copy_scene(&drawables, &view.camera, &ray_world.scene)
+        } else {
+            if tracing.views.is_empty() {
+                ray_world.scene = copy_scene(&drawables, &view.camera, &ray_world.scene);
+            }
+            ray_world.scene.clone()
+        };
         view.traces = true;
         view.draws.make_specular_opaque();
         if traces_everything {
             build_trees(&cpu, view);
         }
         tracing.counter.total += view.grid.len() * (2 + usize::from(traces_everything));
-        let traced = TracedView::new(ray_world.scene.clone(), view, traces_everything, bounces);
+        let traced = TracedView::new(scene, view, traces_everything, bounces);
         tracing.views.insert(entity, traced);
     }
     if tracing.views.is_empty()
@@ -99,11 +108,11 @@ pub(crate) fn trace_shadows(
 pub(crate) fn trace_mirrors(
     cpu: Res<Cpu>,
     tracing: Single<&TracedViews>,
-    mut cameras: Query<(Entity, &Camera, &mut ColorBuffer)>,
-    mut stats: ResMut<FrameStats>,
+    mut cameras: Query<(Entity, &Camera, Option<&Bloom>, &mut ColorBuffer)>,
+    (request, mut stats): (Res<FrameRequest>, ResMut<FrameStats>),
     mut scratch: Local<Vec<WhittedScratch>>,
 ) {
-    for (entity, camera, mut colors) in &mut cameras {
+    for (entity, camera, bloom, mut colors) in &mut cameras {
         let ColorBuffer { visibility, tiles, light_list, .. } = &mut *colors;
         let view = &*visibility.view;
         let Some(traced) = tracing.get(entity, view) else { continue };
@@ -116,7 +125,7 @@ pub(crate) fn trace_mirrors(
             light_list,
             background,
             fog,
-            brightest: camera.brightest() * view.light_scale,
+            brightest: resolve_of(camera, bloom, view).brightest_blended(),
         };
         let sees_specular = view.draws.materials.iter().any(|material| material.optics().is_some());
         cpu.for_each_with(&mut scratch, view.grid.tiles().zip(tiles), |scratch, (tile, colors)| {
@@ -128,5 +137,6 @@ pub(crate) fn trace_mirrors(
             tracing.counter.add(rays);
         });
     }
-    stats.rays_traced = tracing.counter.rays();
+    stats.rays_traced =
+        tracing.counter.rays() + if request.is_first_pass { 0 } else { stats.rays_traced };
 }

@@ -1,18 +1,22 @@
 //! The viewer: what it sees, and how that is drawn.
 
 mod calibration;
+mod effects;
 mod options;
 mod projection;
+mod target;
 mod view;
 
 use bevy_ecs::prelude::*;
 use glam::{UVec2, Vec2, Vec3};
 
 pub use self::calibration::Intrinsics;
+pub use self::effects::{AmbientOcclusion, Bloom};
 pub use self::options::{
     Background, DebugView, Fog, FogFalloff, Msaa, RenderMethod, Tonemapping, Viewport,
 };
 pub use self::projection::{Projection, ViewVolume};
+pub use self::target::RenderTarget;
 pub use self::view::View;
 use crate::error::Error;
 use crate::scene::{Aabb3d, Color, GlobalTransform, Transform};
@@ -61,6 +65,12 @@ pub struct Camera {
     pub exposure: f32,
     /// What becomes of light brighter than white.
     pub tonemapping: Tonemapping,
+    /// Whether a pixel's samples are averaged as they look after tone mapping, which keeps the edges of very
+    /// bright things smooth. Off by default.
+    pub tonemapped_resolve: bool,
+    /// Whether a fine pattern hides the bands in smooth gradients. It moves no byte by more than one. Off by
+    /// default.
+    pub dithering: bool,
     /// Shows one of the renderer's buffers in place of the picture.
     pub debug_view: Option<DebugView>,
     /// If set, transparent surfaces that are at least this opaque count for a frame's depth, normal and
@@ -83,6 +93,8 @@ impl Default for Camera {
             fog: None,
             exposure: 1.0,
             tonemapping: Tonemapping::default(),
+            tonemapped_resolve: false,
+            dithering: false,
             debug_view: None,
             depth_opacity: None,
         }
@@ -150,6 +162,16 @@ impl Camera {
         Self { tonemapping, ..self }
     }
 
+    /// Sets [`Camera::tonemapped_resolve`].
+    pub fn with_tonemapped_resolve(self, tonemapped_resolve: bool) -> Self {
+        Self { tonemapped_resolve, ..self }
+    }
+
+    /// Sets [`Camera::dithering`].
+    pub fn with_dithering(self, dithering: bool) -> Self {
+        Self { dithering, ..self }
+    }
+
     /// Sets [`Camera::debug_view`].
     pub fn with_debug_view(self, debug_view: DebugView) -> Self {
         Self { debug_view: Some(debug_view), ..self }
@@ -169,6 +191,11 @@ impl Camera {
             self.exposure.is_normal() && self.exposure > 0.0 && !USUAL.contains(&self.exposure);
         // A power of two, so that scaling rounds nothing.
         if is_extreme { f32::from_bits(self.exposure.to_bits() & EXPONENT) } else { 1.0 }
+    }
+
+    /// The factor from light as it is stored to light as it is tone-mapped.
+    pub(crate) fn stored_exposure(&self, light_scale: f32) -> f32 {
+        (if self.exposure.is_finite() { self.exposure } else { 1.0 }) / light_scale
     }
 
     /// The light past which the picture gets no brighter.

@@ -42,6 +42,18 @@ impl Background {
         }
     }
 
+    /// Whether it hides what earlier cameras drew.
+    pub(crate) fn is_opaque(&self) -> bool {
+        match self {
+            Self::Color(color) => color.a >= 1.0,
+            Self::Gradient { zenith, horizon, nadir } => {
+                [zenith, horizon, nadir].iter().all(|color| color.a >= 1.0)
+            }
+            Self::Panorama(texture) => texture.is_opaque(),
+            Self::Environment { .. } | Self::Exact(_) => true,
+        }
+    }
+
     /// The colour of [`Background::Exact`], in the range of a screen.
     pub(crate) fn exact_color(&self) -> Option<Vec3> {
         let Self::Exact(color) = self else { return None };

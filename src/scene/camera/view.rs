@@ -175,6 +175,7 @@ impl View {
         self.size == UVec2::ZERO
     }
 
+    #[inline]
     pub(crate) fn world_from_view(&self) -> &Affine3 {
         &self.world_from_view
     }
@@ -198,6 +199,7 @@ impl View {
     }
 
     /// The z-buffer's value at a depth.
+    #[inline]
     fn z_from_depth(&self, depth: f32) -> f32 {
         if self.perspective {
             self.volume.near / depth
@@ -212,11 +214,13 @@ impl View {
     }
 
     /// The z-buffer's value at the far plane. Only greater ones are drawn.
+    #[inline]
     pub(crate) fn far_z(&self) -> f32 {
         self.z_from_depth(self.volume.far)
     }
 
     /// The depth that a value in the z-buffer stands for.
+    #[inline]
     pub(crate) fn depth_from_z(&self, z: f32) -> f32 {
         if self.perspective { self.volume.near / z } else { self.zero_depth - z * self.depth_per_z }
     }

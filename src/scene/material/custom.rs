@@ -23,6 +23,24 @@ pub struct SurfacePoint {
     pub time: f32,
 }
 
+/// The vertex that a vertex function is asked about, before it is moved.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct VertexPoint {
+    /// Where it is.
+    pub position: Vec3,
+    /// Where it is in its mesh's own coordinates.
+    pub local_position: Vec3,
+    /// The mesh's unit normal there, or zero for lines and points.
+    pub normal: Vec3,
+    /// Its UV, or zero if the mesh has none.
+    pub uv: Vec2,
+    /// Its colour, or white if the mesh has none.
+    pub color: Color,
+    /// Seconds since the app started.
+    pub time: f32,
+}
+
 /// A material at one point, with its textures and vertex colours applied.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -62,6 +80,15 @@ pub(crate) struct SurfaceFn(pub Arc<dyn Fn(&SurfacePoint, &mut Surface) + Send +
 
 #[derive(Clone)]
 pub(crate) struct LightingFn(pub Arc<dyn Fn(&Surface, &IncomingLight) -> Color + Send + Sync>);
+
+#[derive(Clone)]
+pub(crate) struct VertexFn(pub Arc<dyn Fn(&VertexPoint) -> Vec3 + Send + Sync>);
+
+impl fmt::Debug for VertexFn {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("VertexFn")
+    }
+}
 
 impl fmt::Debug for SurfaceFn {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {

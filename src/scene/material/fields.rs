@@ -81,6 +81,10 @@ impl MaterialProperties {
             lighting_fn,
             // These decide where a surface is drawn, not how it is shaded.
             alpha_mode: _,
+            alpha_to_coverage: _,
+            transparent_shadow: _,
+            depth_bias: _,
+            vertex_fn: _,
             double_sided: _,
             line_width: _,
             line_pattern: _,
@@ -168,16 +172,24 @@ impl MaterialProperties {
     /// Whether the two are sure to be shaded alike, but for their colours and alpha maps.
     #[inline]
     pub(crate) fn is_shaded_like(&self, other: &Self) -> bool {
-        let is_uniform =
-            |of: &Self| !of.fields().has_function && of.texture.is_none() && !of.has_details();
+        let is_plain = |of: &Self| !of.fields().has_function && !of.has_details();
         let numbers = |of: &Self| of.fields().numbers.map(|(_, number)| number);
-        is_uniform(self)
-            && is_uniform(other)
+        is_plain(self)
+            && is_plain(other)
+            && (self.texture.is_none() && other.texture.is_none() || self.has_texture_of(other))
             && self.fields().models == other.fields().models
             && numbers(self) == numbers(other)
             // Whether a surface is glass, and how glass is cut out, depend on the alpha mode.
             && self.diffuse_weight() == other.diffuse_weight()
             && (self.optics().is_none() || self.alpha_mode == other.alpha_mode)
+    }
+
+    /// Whether the two read the same colour map in the same way.
+    fn has_texture_of(&self, other: &Self) -> bool {
+        let both = self.texture.as_ref().zip(other.texture.as_ref());
+        both.is_some_and(|(own, others)| own.is_same_as(others))
+            && self.uv_transform == other.uv_transform
+            && self.alpha_mode == other.alpha_mode
     }
 
     /// The name of a field that holds a NaN, if any does.

@@ -10,10 +10,10 @@ use std::ops::{Deref, DerefMut};
 use std::sync::{Arc, LazyLock};
 
 use bevy_ecs::prelude::*;
-use glam::Affine2;
+use glam::{Affine2, Vec3};
 
-pub use self::custom::{IncomingLight, Surface, SurfacePoint};
-pub(crate) use self::custom::{LightingFn, SurfaceFn};
+pub use self::custom::{IncomingLight, Surface, SurfacePoint, VertexPoint};
+pub(crate) use self::custom::{LightingFn, SurfaceFn, VertexFn};
 pub use self::extensions::PbrMap;
 pub(crate) use self::extensions::{DIELECTRIC_F0, Extensions, head_on_reflectance};
 pub(crate) use self::fields::Map;
@@ -135,6 +135,21 @@ impl Material {
         self.with(|material| material.alpha_mode = mode)
     }
 
+    /// Sets [`MaterialProperties::alpha_to_coverage`].
+    pub fn with_alpha_to_coverage(self, alpha_to_coverage: bool) -> Self {
+        self.with(|material| material.alpha_to_coverage = alpha_to_coverage)
+    }
+
+    /// Sets [`MaterialProperties::transparent_shadow`].
+    pub fn with_transparent_shadow(self, transparent_shadow: bool) -> Self {
+        self.with(|material| material.transparent_shadow = transparent_shadow)
+    }
+
+    /// Sets [`MaterialProperties::depth_bias`].
+    pub fn with_depth_bias(self, depth_bias: f32) -> Self {
+        self.with(|material| material.depth_bias = depth_bias)
+    }
+
     /// Chooses whether the backs of triangles are drawn too.
     pub fn with_double_sided(self, double_sided: bool) -> Self {
         self.with(|material| material.double_sided = double_sided)
@@ -214,6 +229,26 @@ impl Material {
         lighting: impl Fn(&Surface, &IncomingLight) -> Color + Send + Sync + 'static,
     ) -> Self {
         self.with(|material| material.lighting_fn = Some(LightingFn(Arc::new(lighting))))
+    }
+
+    /// Moves every vertex by the offset that your function returns for it, in world coordinates.
+    ///
+    /// Normals, bounds, shadows and rays follow, and the entity's `Mesh` stays as it is. As for
+    /// [`Material::with_surface`], the result must depend on the argument alone. The function runs in every step
+    /// for each entity that is not hidden, in view or not.
+    ///
+    /// ```
+    /// # use rastrum::prelude::*;
+    /// let waves = Material::default().with_vertex(|vertex| {
+    ///     Vec3::Y * 0.1 * math::sin(vertex.position.x * 3.0 + vertex.time)
+    /// });
+    /// let water = (Mesh::subdivided_plane(10.0, 10.0, 63), waves);
+    /// ```
+    pub fn with_vertex(
+        self,
+        offset: impl Fn(&VertexPoint) -> Vec3 + Send + Sync + 'static,
+    ) -> Self {
+        self.with(|material| material.vertex_fn = Some(VertexFn(Arc::new(offset))))
     }
 
     /// Equal for clones that still share their data, for as long as one of them lives.

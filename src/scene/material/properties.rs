@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use glam::{Affine2, Vec3};
 
-use super::{Extensions, LightingFn, SurfaceFn};
+use super::{Extensions, LightingFn, SurfaceFn, VertexFn};
 
+use crate::limits::MAX_DEPTH_BIAS;
 use crate::scene::{Color, Texture};
 
 /// The fields of a [`Material`](super::Material), which dereferences to this.
@@ -20,6 +21,14 @@ pub struct MaterialProperties {
     pub alpha_texture: Option<Texture>,
     /// What opacity does.
     pub alpha_mode: AlphaMode,
+    /// Whether [`AlphaMode::Mask`] cuts each of a pixel's samples by itself, so that anti-aliasing smooths the
+    /// edges of its holes. Off by default.
+    pub alpha_to_coverage: bool,
+    /// Whether it casts a shadow when it is blended, as dark as it is opaque. Off by default.
+    pub transparent_shadow: bool,
+    /// Of surfaces that lie in the same plane, the one with the greatest bias shows. 1 more than the other's is
+    /// enough at any angle, and counts as an eighth of a pixel's width nearer. From −100 to 100; 0 by default.
+    pub depth_bias: f32,
     /// Whether the backs of triangles are drawn too, lit as if they were fronts. Off by default.
     pub double_sided: bool,
     /// Where light is computed.
@@ -74,6 +83,7 @@ pub struct MaterialProperties {
     pub(crate) extensions: Option<Arc<Extensions>>,
     pub(crate) surface_fn: Option<SurfaceFn>,
     pub(crate) lighting_fn: Option<LightingFn>,
+    pub(crate) vertex_fn: Option<VertexFn>,
 }
 
 /// What a material does with its opacity.
@@ -88,8 +98,9 @@ pub enum AlphaMode {
     /// Cuts holes, in the shadow too, where it is below this threshold. From afar, the same share of
     /// the surface stays solid.
     Mask(f32),
-    /// `front × alpha + behind × (1 − alpha)`, in order of depth at each pixel. Casts no shadow.
-    /// Unless the camera tone-maps, `front` counts for no more than white.
+    /// `front × alpha + behind × (1 − alpha)`, in order of depth at each pixel.
+    /// Unless the camera tone-maps or has bloom, `front` counts for no more than white. It casts a shadow only
+    /// with [`MaterialProperties::transparent_shadow`].
     Blend,
     /// `front × alpha + behind`, for fire and glows. Casts no shadow. Over a transparent background
     /// it is as opaque as it is bright.
@@ -164,6 +175,22 @@ impl MaterialProperties {
         self.optics().map_or(1.0, |optics| 1.0 - optics.mirror - optics.glass)
     }
 
+    /// Its depth bias, within the limit.
+    #[inline]
+    pub(crate) fn limited_depth_bias(&self) -> f32 {
+        if self.depth_bias.is_nan() {
+            0.0
+        } else {
+            self.depth_bias.clamp(-MAX_DEPTH_BIAS, MAX_DEPTH_BIAS)
+        }
+    }
+
+    /// Whether it dims the light that passes through it, if it is blended.
+    #[inline]
+    pub(crate) fn casts_transparent_shadow(&self) -> bool {
+        self.transparent_shadow && self.alpha_mode != AlphaMode::Add
+    }
+
     /// Whether its colour can show where its texture has no opacity.
     #[inline]
     pub(crate) fn may_show_clear_texels(&self) -> bool {
@@ -190,6 +217,9 @@ impl Default for MaterialProperties {
             texture: None,
             alpha_texture: None,
             alpha_mode: AlphaMode::default(),
+            alpha_to_coverage: false,
+            transparent_shadow: false,
+            depth_bias: 0.0,
             double_sided: false,
             shading: Shading::default(),
             lighting_model: LightingModel::default(),
@@ -217,6 +247,7 @@ impl Default for MaterialProperties {
             extensions: None,
             surface_fn: None,
             lighting_fn: None,
+            vertex_fn: None,
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod clusters;
 mod data;
+mod displace;
 mod edges;
 mod merge;
 mod shapes;
@@ -18,6 +19,7 @@ use self::clusters::ClusterLayout;
 pub(crate) use self::clusters::{CLUSTER_TRIANGLES, Clusters, TrianglePack};
 pub(crate) use self::data::MeshData;
 pub use self::data::Topology;
+use self::displace::RestNormals;
 pub(crate) use self::edges::Edge;
 pub use self::shapes::RoundShapes;
 pub(crate) use self::tangents::TriangleTangents;
@@ -62,6 +64,7 @@ struct Derived {
     tangents: OnceLock<Vec<TriangleTangents>>,
     tree: OnceLock<TriangleTree>,
     edges: OnceLock<Vec<Edge>>,
+    rest_normals: OnceLock<RestNormals>,
 }
 
 impl Clone for Derived {
@@ -278,6 +281,19 @@ impl Mesh {
         let shared = Arc::make_mut(&mut self.0);
         shared.derived.rest = Arc::ptr_eq(&shared.layout, &rest.0.layout).then(|| rest.clone());
         (&mut shared.data.positions, shared.data.normals.as_deref_mut())
+    }
+
+    /// A copy whose positions `displace` has moved, with normals that follow. It is also given the normals at rest.
+    pub(crate) fn displaced(&self, displace: impl FnOnce(&mut [Vec3], &[Vec3])) -> Self {
+        let size = self.bounds().size().max_element().max(f32::MIN_POSITIVE);
+        let rest = self.0.derived.rest_normals.get_or_init(|| RestNormals::new(self.data(), size));
+        let mut copy = self.clone();
+        let (positions, normals) = copy.deform_from(self);
+        displace(positions, self.normals().unwrap_or(&rest.smooth));
+        if let Some(normals) = normals {
+            rest.follow(self.data(), size, positions, normals);
+        }
+        copy
     }
 
     /// The vertices of each triangle; empty for lines and points.

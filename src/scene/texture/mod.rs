@@ -6,6 +6,7 @@ mod high_range;
 mod mipmap;
 pub(crate) mod prefilter;
 pub(crate) mod radiance_map;
+mod target;
 
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
@@ -17,9 +18,10 @@ pub(crate) use self::filter::{Blend, Filtering};
 pub(crate) use self::high_range::HighRangeImage;
 pub(crate) use self::mipmap::{Encoding, GREEN, Mipmaps};
 use self::radiance_map::RadianceMap;
+pub(crate) use self::target::{TargetPicture, TargetTexels};
 use super::image::{decode_high_range, load_with};
-use crate::error::Error;
-use crate::limits::check_image_size;
+use crate::error::{Error, ErrorKind};
+use crate::limits::{MAX_ATLAS_CELLS, check_image_size};
 use crate::scene::{Color, Image};
 
 /// An image of any size and the way it is sampled. Clones share the pixels.
@@ -38,6 +40,8 @@ use crate::scene::{Color, Image};
 pub struct Texture {
     shared: Arc<Texels>,
     pub(crate) filtering: Filtering,
+    /// As the user gave it, which may be over the limit.
+    pub(crate) anisotropy: u32,
     pub(crate) wrap: [Wrap; 2],
     /// Applied after the material's. Model files give each map its own.
     pub(crate) uv_transform: Affine2,
@@ -54,6 +58,8 @@ struct Texels {
     high_range: Option<HighRangeImage>,
     /// Built when it is first used as an environment.
     prefiltered: OnceLock<RadianceMap>,
+    /// What is read in place of `image`, if this is the texture of a render target.
+    target: Option<TargetTexels>,
 }
 
 /// What lies outside UVs from 0 to 1.
@@ -115,10 +121,16 @@ impl Texture {
     }
 
     pub(crate) fn from_high_range(light: HighRangeImage) -> Self {
-        Self::new(light.to_image(), Some(light))
+        Self::new(light.to_image(), Some(light), None)
     }
 
-    fn new(image: Image, high_range: Option<HighRangeImage>) -> Self {
+    pub(crate) fn of_target(size: UVec2) -> Result<Self, Error> {
+        let texture =
+            Self::new(Image::new(1, 1, Color::NONE)?, None, Some(TargetTexels::new(size)));
+        Ok(texture.with_wrap(Wrap::Clamp, Wrap::Clamp))
+    }
+
+    fn new(image: Image, high_range: Option<HighRangeImage>, target: Option<TargetTexels>) -> Self {
         let opaque = image.pixels().iter().fold(255, |all, pixel| all & pixel[3]) == 255;
         let texels = Texels {
             image,
@@ -126,10 +138,12 @@ impl Texture {
             mipmaps: Default::default(),
             high_range,
             prefiltered: OnceLock::new(),
+            target,
         };
         Self {
             shared: Arc::new(texels),
             filtering: Filter::default().into(),
+            anisotropy: 1,
             wrap: [Wrap::default(); 2],
             uv_transform: Affine2::IDENTITY,
             uses_second_uvs: false,
@@ -159,18 +173,77 @@ impl Texture {
         self
     }
 
+    /// The same pixels, kept sharp on a surface that is seen at a grazing angle, by reading them up to `most` times
+    /// for a pixel. It is from 1, the default, to 16. Alpha maps and the holes of cut-outs are read once.
+    pub fn with_anisotropic_filtering(self, most: u32) -> Self {
+        Self { anisotropy: most, ..self }
+    }
+
     /// The same pixels, wrapped another way across and down.
     pub fn with_wrap(self, u: Wrap, v: Wrap) -> Self {
         Self { wrap: [u, v], ..self }
     }
 
-    /// The pixels.
+    /// Cuts an atlas into a grid of equal cells, row by row. Each is a texture of its own, with the same filter, so
+    /// no cell ever bleeds into another. Fails unless the grid divides the image evenly.
+    ///
+    /// ```
+    /// # use rastrum::prelude::*;
+    /// # let sheet = Texture::from(Image::new(64, 32, Color::WHITE)?);
+    /// let walk = sheet.with_filter(Filter::Nearest).atlas_cells(4, 2)?;
+    /// let third_frame = Material::unlit(Color::WHITE).with_texture(walk[2].clone());
+    /// # Ok::<(), BevyError>(())
+    /// ```
+    pub fn atlas_cells(&self, columns: u32, rows: u32) -> Result<Vec<Self>, Error> {
+        let image = self.image();
+        let UVec2 { x: width, y: height } = image.size();
+        if !(width.is_multiple_of(columns) && height.is_multiple_of(rows)) {
+            return Err(Error::invalid(format!(
+                "an atlas of {width}×{height} pixels does not divide into {columns}×{rows} equal cells"
+            )));
+        }
+        if columns * rows > MAX_ATLAS_CELLS {
+            let message = format!("{columns}×{rows} cells are over the limit of {MAX_ATLAS_CELLS}");
+            return Err(Error::new(ErrorKind::Limit, message));
+        }
+        let size = UVec2::new(width / columns, height / rows);
+        let cell = |index: u32| {
+            let corner = UVec2::new(index % columns, index / columns) * size;
+            let line = |y| &image.pixels()[(y * width + corner.x) as usize..][..size.x as usize];
+            let bytes = (corner.y..corner.y + size.y).flat_map(|y| line(y).as_flattened());
+            let Self { shared, .. } =
+                Image::from_rgba(size.x, size.y, bytes.copied().collect())?.into();
+            Ok(Self { shared, wrap: [Wrap::Clamp; 2], ..*self })
+        };
+        (0..columns * rows).map(cell).collect()
+    }
+
+    /// The pixels. For a render target this is one clear pixel; read its camera's `ColorBuffer` instead.
     pub fn image(&self) -> &Image {
         &self.shared.image
     }
 
+    #[inline]
+    pub(crate) fn target(&self) -> Option<&TargetTexels> {
+        self.shared.target.as_ref()
+    }
+
+    #[inline]
+    pub(crate) fn size(&self) -> UVec2 {
+        self.target().map_or(self.image().size(), |target| target.size)
+    }
+
+    /// Whether the two share their pixels, and read them in the same way.
+    pub(crate) fn is_same_as(&self, other: &Self) -> bool {
+        let Self { shared, filtering, anisotropy, wrap, uv_transform, uses_second_uvs } = self;
+        Arc::ptr_eq(shared, &other.shared)
+            && (*filtering, *anisotropy, *wrap) == (other.filtering, other.anisotropy, other.wrap)
+            && (*uv_transform, *uses_second_uvs) == (other.uv_transform, other.uses_second_uvs)
+    }
+
+    #[inline]
     pub(crate) fn is_opaque(&self) -> bool {
-        self.shared.opaque
+        self.target().map_or(self.shared.opaque, |target| target.read().is_opaque)
     }
 
     /// The encoding in which to filter its colours, if its opacity is not ignored.
@@ -207,6 +280,6 @@ impl Texture {
 
 impl From<Image> for Texture {
     fn from(image: Image) -> Self {
-        Self::new(image, None)
+        Self::new(image, None, None)
     }
 }

@@ -18,6 +18,7 @@ impl AmbientLight {
     pub const DEFAULT: Self = Self { mean: Vec3::splat(0.12), slope: Vec3::ZERO };
 
     /// Adds a light with one colour from above and another from below.
+    #[inline(always)]
     pub fn add(&mut self, sky: Vec3, ground: Vec3) {
         self.mean += (sky + ground) * 0.5;
         self.slope += (sky - ground) * 0.5;

@@ -4,8 +4,8 @@ use std::f32::consts::{PI, TAU};
 
 use glam::Mat3;
 
-use crate::scene::Texture;
 use crate::scene::texture::prefilter::{IRRADIANCE_LEVEL, ROUGHNESS_STEPS};
+use crate::scene::{RenderLayers, Texture};
 use crate::shading::texture::radiance::{Edges, RadianceLookup, RadianceSampler};
 use crate::simd::{Floats, Simd, Vec2s, Vec3s, Wave, simd};
 
@@ -15,6 +15,8 @@ pub(crate) struct Environment {
     pub panorama: Texture,
     pub local_from_world: Mat3,
     pub intensity: f32,
+    /// Those of what it lights.
+    pub render_layers: RenderLayers,
 }
 
 /// A request for a panorama's mean light in lobes around some directions.

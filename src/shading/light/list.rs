@@ -6,13 +6,13 @@ use super::ambient::AmbientLight;
 use super::environment::Environment;
 use super::punctual::PunctualLight;
 use crate::limits::MAX_SHADOW_LIGHTS;
-use crate::scene::{Aabb3d, Color, GlobalTransform, Light, LightKind};
+use crate::scene::{Aabb3d, Color, GlobalTransform, Light, LightKind, RenderLayers};
 
 /// A view's lights, in the order in which their light is summed.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct LightList {
-    /// `None` until a light gives some.
-    ambient: Option<AmbientLight>,
+    /// The colours from above and from below, and the layers that get them.
+    ambient: Vec<(Vec3, Vec3, RenderLayers)>,
     pub environment: Option<Environment>,
     pub punctual: Vec<PunctualLight>,
     /// Indices in `punctual` of those that cast shadows, by [`PunctualLight::shadow_index`].
@@ -21,7 +21,7 @@ pub(crate) struct LightList {
 
 impl LightList {
     pub fn clear(&mut self) {
-        self.ambient = None;
+        self.ambient.clear();
         self.environment = None;
         self.punctual.clear();
         self.shadowed.clear();
@@ -33,6 +33,7 @@ impl LightList {
         &mut self,
         light: &Light,
         transform: &GlobalTransform,
+        render_layers: RenderLayers,
     ) -> Result<Option<PunctualLight>, &'static str> {
         let scaled = |color: Color| {
             Some(color.to_vec3() * light.intensity)
@@ -44,11 +45,11 @@ impl LightList {
             LightKind::Ambient => color,
             LightKind::Hemisphere { ground } => scaled(ground)?,
             LightKind::Directional | LightKind::Point | LightKind::Spot { .. } => {
-                let punctual = PunctualLight::new(light, color, transform)?;
+                let punctual = PunctualLight::new(light, color, transform, render_layers)?;
                 return Ok((color != Vec3::ZERO).then_some(punctual));
             }
         };
-        self.ambient.get_or_insert_default().add(color, ground);
+        self.ambient.push((color, ground, render_layers));
         Ok(None)
     }
 
@@ -63,14 +64,19 @@ impl LightList {
         has_room || !casts_shadows
     }
 
+    /// The ambient light of what is on some layers.
     #[inline(always)]
-    pub fn ambient(&self) -> AmbientLight {
-        let default = if self.environment.is_some() {
-            AmbientLight::default()
-        } else {
-            AmbientLight::DEFAULT
-        };
-        self.ambient.unwrap_or(default)
+    pub fn ambient(&self, render_layers: &RenderLayers) -> AmbientLight {
+        if self.ambient.is_empty() && self.environment.is_none() {
+            return AmbientLight::DEFAULT;
+        }
+        let mut sum = AmbientLight::default();
+        for &(sky, ground, _) in
+            self.ambient.iter().filter(|(.., lit)| lit.intersects(render_layers))
+        {
+            sum.add(sky, ground);
+        }
+        sum
     }
 
     /// The light with a [`PunctualLight::shadow_index`].

@@ -4,10 +4,11 @@ use std::f32::consts::FRAC_PI_2;
 
 use glam::Vec3;
 
-use crate::scene::{Aabb3d, GlobalTransform, Light, LightKind};
+use crate::limits::MAX_SUN_RADIUS;
+use crate::scene::{Aabb3d, GlobalTransform, Light, LightKind, RenderLayers};
 use crate::simd::{Mask, Simd, Vec3s};
 
-/// A light with no size, which reaches each point from one direction.
+/// A light that reaches each point from one direction. Only its shadows know of its size.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct PunctualLight {
     /// Colour times intensity.
@@ -23,6 +24,10 @@ pub(crate) struct PunctualLight {
     pub shadow_index: Option<usize>,
     pub shadow_map_size: Option<u32>,
     pub shadow_cascades: u32,
+    /// That of its source, for its shadows. For a directional light, at a distance of 1.
+    pub radius: f32,
+    /// Those of what it lights, and of what casts its shadows.
+    pub render_layers: RenderLayers,
 }
 
 /// A spot light's beam, by cosines of angles from its axis.
@@ -58,6 +63,7 @@ impl PunctualLight {
         light: &Light,
         color: Vec3,
         transform: &GlobalTransform,
+        render_layers: RenderLayers,
     ) -> Result<Self, &'static str> {
         let cone = match light.kind {
             LightKind::Spot { inner_angle, outer_angle } => {
@@ -74,6 +80,11 @@ impl PunctualLight {
         } else if !is_directional && (light.range.is_nan() || light.range < 0.0) {
             return Err("its range is negative or not a number");
         }
+        let radius = match light.radius {
+            radius if !(0.0..f32::INFINITY).contains(&radius) => 0.0,
+            radius if is_directional => crate::math::tan(radius.min(MAX_SUN_RADIUS)),
+            radius => radius,
+        };
         Ok(Self {
             color,
             position: (!is_directional).then(|| transform.translation()),
@@ -84,6 +95,8 @@ impl PunctualLight {
             shadow_index: None,
             shadow_map_size: light.shadow_map_size,
             shadow_cascades: light.shadow_cascades,
+            radius,
+            render_layers,
         })
     }
 

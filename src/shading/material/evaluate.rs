@@ -1,5 +1,7 @@
 //! Evaluating a material at points: its colours, textures and the user's own function.
 
+use glam::Affine2;
+
 use super::inputs::{BrdfParams, Layers, ShadingInputs};
 use super::layers::evaluate_layers;
 use super::maps::{MapReader, base_color_transform, material_footprint};
@@ -9,7 +11,8 @@ use crate::scene::material::Map;
 use crate::scene::texture::Encoding;
 use crate::scene::{MaterialProperties, Shading, Texture};
 use crate::shading::geometry::interaction::SurfaceInteraction;
-use crate::shading::texture::sampler::{Lookup, Sampler};
+use crate::shading::texture::reader::TextureReader;
+use crate::shading::texture::sampler::Sampler;
 use crate::simd::{Floats, Mask, Rgbas, SetBits, Simd, Vec3s, Wave, simd};
 use crate::view::draw_list::flag;
 
@@ -66,16 +69,21 @@ impl<S: Simd> EvaluatedMaterial<S> {
     ) {
         let mut texels = Wave::new();
         if let Some((texture, encoding)) = material.map(Map::BaseColor) {
-            let sampler = Sampler::new(texture, encoding);
-            let mut lookups = Wave::new();
+            let reader = TextureReader { texture, encoding };
             let transform = base_color_transform(material, texture);
-            for group in groups {
-                let at = group.hits.footprint().transformed(transform.as_ref());
-                lookups.push(sampler.look_up(&at, group.lanes));
+            if reader.is_plain() {
+                let sampler = Sampler::new(texture, encoding);
+                let mut lookups = Wave::new();
+                for group in groups {
+                    let at = group.hits.footprint().transformed(transform.as_ref());
+                    lookups.push(sampler.look_up(&at, group.lanes));
+                }
+                sampler.sample_all(simd, &lookups, &mut texels);
+            } else {
+                sample_by_probes(simd, reader, transform.as_ref(), groups, &mut texels);
             }
-            sampler.sample_all(simd, &lookups, &mut texels);
             if encoding == Encoding::PremultipliedSrgb && material.may_show_clear_texels() {
-                restore_clear_colors(simd, texture, &lookups, groups, &mut texels);
+                restore_clear_colors(simd, texture, transform.as_ref(), groups, &mut texels);
             }
             if let Some(opacity) = self.texture_opacity {
                 texels[0].alpha = opacity;
@@ -187,22 +195,40 @@ impl<S: Simd> EvaluatedMaterial<S> {
     }
 }
 
+/// Reads a colour map that is not plain.
+#[simd]
+#[inline(never)]
+fn sample_by_probes<S: Simd>(
+    simd: S,
+    reader: TextureReader<'_>,
+    transform: Option<&Affine2>,
+    groups: &[MaterialGroup<'_, S>],
+    texels: &mut Wave<Rgbas<S>>,
+) {
+    let mut packets = Wave::new();
+    for group in groups {
+        packets.push((group.hits.footprint().transformed(transform), group.lanes));
+    }
+    reader.sample_by_probes(simd, &packets, texels);
+}
+
 /// Premultiplying loses the colour of clear texels, so where that may show it is read again.
 #[simd]
 #[inline(never)]
 fn restore_clear_colors<S: Simd>(
     simd: S,
     texture: &Texture,
-    lookups: &[Lookup<S>],
+    transform: Option<&Affine2>,
     groups: &[MaterialGroup<'_, S>],
     texels: &mut [Rgbas<S>],
 ) {
-    for ((&lookup, group), texel) in lookups.iter().zip(groups).zip(texels) {
+    for (group, texel) in groups.iter().zip(texels) {
         let is_clear = group.lanes & texel.alpha.lt(0.5 / 255.0);
         if is_clear.any() {
-            let mut straight = Wave::new();
-            Sampler::new(texture, Encoding::Srgb).sample_all(simd, &[lookup], &mut straight);
-            texel.rgb = is_clear.select(straight[0].rgb, texel.rgb);
+            let at = group.hits.footprint().transformed(transform);
+            let straight =
+                TextureReader { texture, encoding: Encoding::Srgb }.sample(simd, &at, is_clear);
+            texel.rgb = is_clear.select(straight.rgb, texel.rgb);
         }
     }
 }

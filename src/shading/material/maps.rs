@@ -7,7 +7,7 @@ use crate::scene::texture::Encoding;
 use crate::scene::{MaterialProperties, Texture};
 use crate::shading::geometry::interaction::SurfaceInteraction;
 use crate::shading::texture::footprint::{Footprint, unless_identity};
-use crate::shading::texture::sampler::Sampler;
+use crate::shading::texture::reader::TextureReader;
 use crate::simd::{Mask, Rgbas, Simd, simd};
 
 /// The footprints of some points, after the material's UV transform.
@@ -54,7 +54,7 @@ impl<S: Simd> MapReader<'_, S> {
     #[simd]
     pub fn sample(&self, simd: S, map: (&Texture, Encoding)) -> Rgbas<S> {
         let (texture, encoding) = map;
-        Sampler::new(texture, encoding).sample(simd, &self.footprint_in(texture), self.lanes)
+        TextureReader { texture, encoding }.sample(simd, &self.footprint_in(texture), self.lanes)
     }
 
     /// The points' footprints in one of the maps.

@@ -10,8 +10,8 @@ use crate::scene::material::Map;
 use crate::scene::texture::Encoding;
 use crate::shading::geometry::interaction::SurfaceInteraction;
 use crate::shading::texture::footprint::Footprint;
-use crate::shading::texture::sampler::Sampler;
-use crate::simd::{Floats, Pick, Simd, Vec2s, Vec3s, Wave, simd};
+use crate::shading::texture::reader::TextureReader;
+use crate::simd::{Floats, Pick, Simd, Vec2s, Vec3s, simd};
 use crate::view::draw_list::flag;
 
 /// The unit `normal` after the material's normal and bump maps, if it has any.
@@ -31,24 +31,21 @@ pub(super) fn perturb_normal<S: Simd>(
             image_axes(simd, hits, &normal, &(texture.uv_transform * material.uv_transform));
         // Slopes over a texel or over the pixel, whichever is wider, so that they fade with distance.
         let at = maps.footprint_in(texture);
-        let size = texture.image().size().as_vec2();
+        let size = texture.size().as_vec2();
         let step_u = at.across.x.abs().max(at.down.x.abs()).max(1.0 / size.x);
         let step_v = at.across.y.abs().max(at.down.y.abs()).max(1.0 / size.y);
         let zero = Floats::splat(simd, 0.0);
         let start = at.uv - Vec2s { x: step_u, y: step_v } * 0.5;
-        let sampler = Sampler::new(texture, encoding);
-        let mut lookups = Wave::new();
-        let mut texels = Wave::new();
+        let mut heights = [zero; 3];
         let steps = [
             Vec2s { x: zero, y: zero },
             Vec2s { x: step_u, y: zero },
             Vec2s { x: zero, y: step_v },
         ];
-        for step in steps {
-            lookups.push(sampler.look_up(&Footprint { uv: start + step, ..at }, lanes));
+        for (height, step) in heights.iter_mut().zip(&steps) {
+            let at = Footprint { uv: start + *step, ..at };
+            *height = TextureReader { texture, encoding }.sample(simd, &at, lanes).rgb.x;
         }
-        sampler.sample_all(simd, &lookups, &mut texels);
-        let heights = [texels[0].rgb.x, texels[1].rgb.x, texels[2].rgb.x];
         let uphill = right * ((heights[1] - heights[0]) / step_u)
             + down * ((heights[2] - heights[0]) / step_v);
         normal = (normal - uphill * material.bump_height).normalize();

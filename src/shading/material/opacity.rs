@@ -7,7 +7,7 @@ use crate::scene::texture::Encoding;
 use crate::scene::{MaterialProperties, Texture};
 use crate::shading::geometry::interaction::SurfaceInteraction;
 use crate::shading::texture::footprint::Footprint;
-use crate::shading::texture::sampler::Sampler;
+use crate::shading::texture::reader::TextureReader;
 use crate::shading::texture::stochastic::random_point;
 use crate::simd::{Floats, Mask, Simd, simd};
 
@@ -27,12 +27,12 @@ pub(crate) fn apply_alpha_map<S: Simd>(
 ) -> Floats<S> {
     let Some((texture, encoding)) = material.map(Map::Alpha) else { return alpha };
     let at = in_texture(texture, &material_footprint(material, hits));
-    alpha * from_red(Sampler::new(texture, encoding).opacity(lanes.simd(), &at, lanes).0)
+    alpha * from_red(TextureReader { texture, encoding }.opacity(lanes.simd(), &at, lanes).0)
 }
 
 /// A material's opacity for the alpha test, reading as few textures as it can.
-#[inline(always)]
-pub(super) fn tested_opacity<S: Simd>(
+#[simd]
+pub(crate) fn tested_opacity<S: Simd>(
     simd: S,
     material: &MaterialProperties,
     hits: &SurfaceInteraction<'_, S>,
@@ -74,11 +74,11 @@ fn keeping_coverage<S: Simd>(
     at: &Footprint<S>,
     lanes: Mask<S>,
 ) -> Floats<S> {
-    let sampler = Sampler::new(texture, encoding);
+    let sampler = TextureReader { texture, encoding };
     let (filtered, is_blurred) = sampler.opacity(simd, at, lanes);
     if !is_blurred.any() {
         return filtered;
     }
-    let point = random_point(at, texture.image().size().as_vec2(), hits.seeds());
+    let point = random_point(at, texture.size().as_vec2(), hits.seeds());
     is_blurred.select(sampler.opacity(simd, &point, is_blurred).0, filtered)
 }

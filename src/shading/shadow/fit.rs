@@ -5,7 +5,7 @@
 
 use glam::{Affine3, Mat3, UVec2, Vec2, Vec3};
 
-use super::map::{NORMAL_OFFSET, ShadowMap};
+use super::map::{NORMAL_OFFSET, Penumbra, ShadowMap};
 use super::receivers::Receiver;
 use crate::scene::{Aabb3d, View, ViewVolume};
 use crate::view::extracted::ExtractedView;
@@ -20,6 +20,9 @@ const ROUNDING: f32 = 4.0 * f32::EPSILON;
 /// Finer texels than this many to a pixel would cost time and show nothing.
 const TEXELS_PER_PIXEL: f32 = 3.0;
 
+/// A perspective opens by no more than this for penumbrae, since each step wider coarsens its texels.
+const MAX_PENUMBRA_SLOPE: f32 = 0.35;
+
 /// What one map has to cover, as boxes with eight corners each.
 pub(super) struct MapFitter<'a> {
     pub view: &'a ExtractedView,
@@ -30,6 +33,15 @@ pub(super) struct MapFitter<'a> {
     slack: f32,
     /// Whether a perspective's levels start at the nearest receiver, and not at the light.
     hugs_receivers: bool,
+    softness: Softness,
+}
+
+/// What decides how wide a light's penumbrae can be.
+#[derive(Clone, Copy)]
+pub(super) struct Softness {
+    pub light_radius: f32,
+    /// Around all that may cast a shadow.
+    pub scene: Aabb3d,
 }
 
 impl<'a> MapFitter<'a> {
@@ -38,8 +50,9 @@ impl<'a> MapFitter<'a> {
         view: &'a ExtractedView,
         boxes: &'a mut Vec<[Vec3; 8]>,
         hugs_receivers: bool,
+        softness: Softness,
     ) -> Self {
-        Self { view, boxes, finest_pixel: 0.0, slack: 0.0, hugs_receivers }
+        Self { view, boxes, finest_pixel: 0.0, slack: 0.0, hugs_receivers, softness }
     }
 
     /// Takes the parts of the receivers that lie between two depths.
@@ -62,11 +75,21 @@ impl<'a> MapFitter<'a> {
     /// For the sun: an orthographic map.
     pub fn fit_orthographic(&self, map: &mut ShadowMap, axes: Mat3, size: f32) {
         let light_from_world = axes.transpose();
-        let bounds = Aabb3d::from_points(
+        let mut bounds = Aabb3d::from_points(
             self.boxes.iter().flatten().map(|&corner| light_from_world * corner),
         );
         if bounds.is_empty() {
             return;
+        }
+        let spread = self.softness.light_radius;
+        let mut penumbra = 0.0;
+        if spread > 0.0 {
+            // A penumbra's width depends on how far off its caster is, so the map must reach out to it.
+            let extent = bounds.size().truncate().max_element();
+            let distance = self.farthest_caster(axes.z_axis);
+            penumbra = (distance * spread).min(extent);
+            bounds.min -= Vec2::splat(penumbra).extend(0.0);
+            bounds.max += Vec2::splat(penumbra).extend((penumbra / spread).min(extent * 16.0));
         }
         let finest = (self.finest_pixel / TEXELS_PER_PIXEL).max(self.slack);
         let (corner, texels, texel) =
@@ -84,7 +107,18 @@ impl<'a> MapFitter<'a> {
             View::from_parts(Affine3::from_mat3_translation(axes, origin), volume, false, texels),
             0.0,
             self.slack,
+            penumbra / texel,
         );
+    }
+
+    /// How far a ray from any receiver can go towards the sun before it leaves the scene.
+    fn farthest_caster(&self, to_sun: Vec3) -> f32 {
+        let scene = self.softness.scene;
+        let receivers = Aabb3d::from_points(self.boxes.iter().flatten().copied());
+        let up = scene.max - receivers.min.max(scene.min);
+        let down = receivers.max.min(scene.max) - scene.min;
+        let distances = Vec3::select(to_sun.cmpgt(Vec3::ZERO), up, down) / to_sun.abs();
+        distances.to_array().into_iter().fold(f32::MAX, f32::min).max(0.0)
     }
 
     /// For other lights: a perspective that opens by at most `slope` to each side.
@@ -128,6 +162,19 @@ impl<'a> MapFitter<'a> {
         let far = farthest * 1.02;
         let [low, high] =
             [low, high].map(|bound| bound.clamp(Vec2::splat(-slope), Vec2::splat(slope)));
+        let mut penumbra = 0.0;
+        let mut nearest_caster = f32::INFINITY;
+        if self.softness.light_radius > 0.0 {
+            let depth = |corner: Vec3| {
+                (world_from_light.translation - corner).dot(world_from_light.matrix3.z_axis)
+            };
+            nearest_caster =
+                self.softness.scene.corners().map(depth).into_iter().fold(farthest, f32::min);
+            nearest_caster = nearest_caster.max(nearest / 5.0).max(far * 1e-6);
+            penumbra = (self.softness.light_radius * (1.0 / nearest_caster - 1.0 / far))
+                .clamp(0.0, MAX_PENUMBRA_SLOPE);
+        }
+        let [low, high] = [low - penumbra, high + penumbra];
         let finest = (self.finest_pixel / TEXELS_PER_PIXEL / far).min(slope / 16.0);
         let (corner, texels, texel) = lay_out(low, high, size, finest.max(1e-6));
         let near = far * 1e-5;
@@ -140,7 +187,7 @@ impl<'a> MapFitter<'a> {
         if self.hugs_receivers {
             slack += far * ROUNDING;
             let clearance = MARGIN * texel * far + 2.0 * slack;
-            nearest_level_depth = (nearest.min(farthest) - clearance).max(0.0);
+            nearest_level_depth = (nearest.min(farthest).min(nearest_caster) - clearance).max(0.0);
             volume.far = farthest + clearance;
         }
         self.aim(
@@ -148,15 +195,24 @@ impl<'a> MapFitter<'a> {
             View::from_parts(world_from_light, volume, true, texels),
             nearest_level_depth,
             slack,
+            penumbra / texel,
         );
     }
 
-    /// Points a map, and marks the tiles that the boxes cover.
-    fn aim(&self, map: &mut ShadowMap, view: View, nearest_level_depth: f32, slack: f32) {
+    /// Points a map, and marks the tiles that the boxes cover, with a `penumbra` of so many texels.
+    fn aim(
+        &self,
+        map: &mut ShadowMap,
+        view: View,
+        nearest_level_depth: f32,
+        slack: f32,
+        penumbra: f32,
+    ) {
         if !view.clip_from_world().is_finite() {
             return;
         }
-        map.aim(view, nearest_level_depth, slack);
+        let light_radius = self.softness.light_radius;
+        map.aim(view, nearest_level_depth, slack, Penumbra { light_radius, widest: penumbra });
         let grid = TileGrid::new(view.size);
         for corners in self.boxes.iter() {
             let texels = corners.map(|corner| map.texel_of(corner));
@@ -170,8 +226,8 @@ impl<'a> MapFitter<'a> {
                     }),
                 _ => (Vec2::NEG_INFINITY, Vec2::INFINITY),
             };
-            let low = low - 2.0 * MARGIN;
-            let high = high + 2.0 * MARGIN;
+            let low = low - (2.0 * MARGIN + penumbra);
+            let high = high + (2.0 * MARGIN + penumbra);
             if high.min_element() < 0.0 {
                 continue;
             }

@@ -8,7 +8,7 @@
 use glam::{Affine3, Mat3, Vec3};
 
 use super::cascades::Cascades;
-use super::fit::MapFitter;
+use super::fit::{MapFitter, Softness};
 use super::light_shadow::{Cube, LightShadow};
 use super::map::ShadowMap;
 use super::receivers::{DepthScale, Receiver, depth_range};
@@ -45,12 +45,18 @@ impl LightShadow {
         receivers: &[Receiver],
         FitScratch { boxes, parts, plain_blurs }: &mut FitScratch,
     ) {
+        let softness = Softness { light_radius: light.radius, scene: view.scene_bounds };
         let is_sun = light.position.is_none();
         let plain = match is_sun && view.camera.perspective {
             true => Cascades::even(receivers, light.shadow_cascades),
             false => Cascades::default(),
         };
-        self.aim_maps(light, plain.clone(), receivers, &mut MapFitter::new(view, boxes, false));
+        self.aim_maps(
+            light,
+            plain.clone(),
+            receivers,
+            &mut MapFitter::new(view, boxes, false, softness),
+        );
 
         let scale = DepthScale::new(view, receivers);
         let [nearest, farthest] = depth_range(receivers).map(|depth| scale.distance(depth));
@@ -68,12 +74,17 @@ impl LightShadow {
         plain_blurs.clear();
         plain_blurs.extend(parts.iter().map(|part| self.blur(view, part)));
         let deep = Cascades::skipping_gaps(parts, scale, light.shadow_cascades);
-        self.aim_maps(light, deep, parts, &mut MapFitter::new(view, boxes, true));
+        self.aim_maps(light, deep, parts, &mut MapFitter::new(view, boxes, true, softness));
         let gains = |&(part, &plain): &(&Receiver, &f32)| {
             plain > COARSE.max(MIN_GAIN * self.blur(view, part))
         };
         if parts.iter().zip(&*plain_blurs).filter(gains).count() * ONE_IN <= parts.len() {
-            self.aim_maps(light, plain, receivers, &mut MapFitter::new(view, boxes, false));
+            self.aim_maps(
+                light,
+                plain,
+                receivers,
+                &mut MapFitter::new(view, boxes, false, softness),
+            );
         }
     }
 

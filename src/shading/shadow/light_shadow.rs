@@ -3,12 +3,12 @@
 use glam::{Mat3, Vec3};
 
 use super::cascades::Cascades;
-use super::map::{PcfQuery, ShadowMap};
+use super::map::{MapPoints, PcfQuery, ShadowMap};
 use super::points::ShadowPoints;
 use crate::framebuffer::color_tile::{ColorTile, UnshadowedLight};
 use crate::raster::fragments::Fragments;
 use crate::shading::geometry::packed_normal::unpack_normal;
-use crate::simd::{Floats, Ints, Simd, Vec3s, WAVE, Wave, prefetch, simd};
+use crate::simd::{Floats, Ints, Mask, Simd, Vec3s, WAVE, Wave, prefetch, simd};
 use crate::view::extracted::ExtractedView;
 use crate::view::tiles::Tile;
 
@@ -41,16 +41,24 @@ impl LightShadow {
             let mut pending = points.lanes;
             while let Some((map, lanes)) = pending.take_group(selection) {
                 if queries.is_full() {
-                    PcfQuery::filter(simd, &queries, &mut unblocked);
+                    filter(simd, &queries, &mut unblocked);
                     queries.clear();
                 }
                 let map = &self.maps[map as usize];
-                if !map.view.is_empty() {
-                    queries.push(map.query(packet, points, lanes));
+                if map.view.is_empty() {
+                    continue;
+                }
+                let at = map.locate(points);
+                if (map.is_soft() || !map.transparent.levels.is_empty())
+                    && let Some(share) = unblocked_in_general(simd, map, points, &{ at }, lanes)
+                {
+                    unblocked[packet].overwrite(share, lanes);
+                } else {
+                    queries.push((packet, lanes, map.query(&map.solid, &at, lanes)));
                 }
             }
         }
-        PcfQuery::filter(simd, &queries, &mut unblocked);
+        filter(simd, &queries, &mut unblocked);
         unblocked
     }
 
@@ -115,4 +123,43 @@ impl LightShadow {
             }
         }
     }
+}
+
+/// Answers queries, each for some lanes of a wave's packet.
+#[simd]
+fn filter<S: Simd>(
+    simd: S,
+    queries: &[(usize, Mask<S>, PcfQuery<'_, S>)],
+    unblocked: &mut [Floats<S>; WAVE],
+) {
+    for (packet, lanes, query) in queries {
+        query.prefetch_below();
+        unblocked[packet % WAVE].overwrite(query.unblocked(), *lanes);
+    }
+}
+
+/// For a map that is soft or has transparent casters. `None` if neither makes a difference to these lanes.
+#[simd]
+#[inline(never)]
+fn unblocked_in_general<S: Simd>(
+    simd: S,
+    map: &ShadowMap,
+    points: &ShadowPoints<S>,
+    at: &MapPoints<S>,
+    lanes: Mask<S>,
+) -> Option<Floats<S>> {
+    if map.transparent.levels.is_empty() {
+        return map.soft_unblocked(simd, &map.solid, points, at, lanes);
+    }
+    let mut product = Floats::splat(simd, 1.0);
+    for casters in [&map.solid, &map.transparent] {
+        let soft =
+            if map.is_soft() { map.soft_unblocked(simd, casters, points, at, lanes) } else { None };
+        product = product
+            * match soft {
+                Some(share) => share,
+                None => map.query(casters, at, lanes).transmittance(casters),
+            };
+    }
+    Some(product)
 }

@@ -4,14 +4,18 @@
 //! only on those. A [`light_shadow`] has several maps if the light shines all round (the faces of a
 //! cube) or over a deep view ([`cascades`]); [`layout`] chooses them, and [`fit`] aims each. [`draw`] fills
 //! one [`map`], which is then read at [`points`]. [`terminator`] keeps curved meshes from shadowing
-//! themselves.
+//! themselves. A light with a size has [`soft`] shadows, and [`transparent`] casters have texels of their own.
 
 mod cascades;
+pub(crate) mod disc;
 mod draw;
 mod fit;
 pub(crate) mod layout;
+mod level_pyramid;
 pub(crate) mod light_shadow;
 pub(crate) mod map;
 pub(crate) mod points;
 pub(crate) mod receivers;
+mod soft;
 pub(crate) mod terminator;
+mod transparent;

@@ -32,7 +32,7 @@ pub(crate) struct Lookup<S: Simd> {
 pub(crate) struct Sampler<'a> {
     mipmaps: &'a Mipmaps,
     encoding: Encoding,
-    pub wrap: [Wrap; 2],
+    wrap: [Wrap; 2],
     filtering: Filtering,
     /// The coarsest level that the filter reads.
     last_level: i32,
@@ -48,13 +48,37 @@ impl<'a> Sampler<'a> {
         Self { mipmaps, encoding, wrap, filtering, last_level }
     }
 
+    #[inline(always)]
+    pub fn with_wrap(self, wrap: [Wrap; 2]) -> Self {
+        Self { wrap, ..self }
+    }
+
     /// The texture's own UV transform must have been applied to `at` already. Other lanes all ask
     /// for the same texel, which costs nothing.
     #[inline(always)]
     pub fn look_up<S: Simd>(&self, at: &Footprint<S>, lanes: Mask<S>) -> Lookup<S> {
-        let uv = Vec2s { x: wrapped(at.uv.x, self.wrap[0]), y: wrapped(at.uv.y, self.wrap[1]) };
+        let size = Vec2s::splat(lanes.simd(), self.mipmaps.widths[0], self.mipmaps.heights[0]);
+        let across = at.across * size;
+        let down = at.down * size;
+        let longest_squared =
+            (across.x * across.x + across.y * across.y).max(down.x * down.x + down.y * down.y);
+        self.look_up_round(at.uv, longest_squared, lanes)
+    }
+
+    /// The same for round footprints, given the squares of their widths in texels.
+    #[inline(always)]
+    pub fn look_up_round<S: Simd>(
+        &self,
+        uv: Vec2s<S>,
+        width_squared: Floats<S>,
+        lanes: Mask<S>,
+    ) -> Lookup<S> {
+        let uv = Vec2s { x: wrapped(uv.x, self.wrap[0]), y: wrapped(uv.y, self.wrap[1]) };
         let Filtering { magnified, minified, levels } = self.filtering;
-        let mut level = self.level_of_detail(at).only(lanes);
+        // The level at which the width is one texel. A float's bits are its logarithm to within 0.09, with 23
+        // bits of fraction, and halving that takes the square root.
+        let logarithm = width_squared.max(1.0).to_bits() - 1.0_f32.to_bits() as i32;
+        let mut level = (logarithm >> (23 + 1 - FRACTION_BITS)).only(lanes);
         let mut nearest = 0;
         if magnified != minified {
             let is_minified = level.gt(0).bits();
@@ -66,43 +90,33 @@ impl<'a> Sampler<'a> {
         Lookup { uv: uv.only(lanes), level: level.min(self.last_level * WHOLE), nearest }
     }
 
-    /// The level at which the longer side of a pixel's footprint is one texel.
-    #[inline(always)]
-    fn level_of_detail<S: Simd>(&self, at: &Footprint<S>) -> Ints<S> {
-        let size = Vec2s::splat(at.uv.x.simd(), self.mipmaps.widths[0], self.mipmaps.heights[0]);
-        let across = at.across * size;
-        let down = at.down * size;
-        let longest_squared =
-            (across.x * across.x + across.y * across.y).max(down.x * down.x + down.y * down.y);
-        // A float's bits are its logarithm to within 0.09, with 23 bits of fraction. Halving that
-        // takes the square root.
-        let logarithm = longest_squared.max(1.0).to_bits() - 1.0_f32.to_bits() as i32;
-        logarithm >> (23 + 1 - FRACTION_BITS)
-    }
-
     /// Fills an empty `colors` with those of up to a wave of look-ups.
     #[inline(always)]
     pub fn sample_all<S: Simd>(&self, simd: S, lookups: &[Lookup<S>], colors: &mut Wave<Rgbas<S>>) {
+        self.sample_as_stored(simd, lookups, colors);
+        if self.encoding == Encoding::PremultipliedSrgb {
+            for color in colors {
+                color.rgb = unpremultiplied(*color).clamp_light(1.0);
+            }
+        }
+    }
+
+    /// The same, but with the opacity left in premultiplied colours.
+    #[inline(always)]
+    pub fn sample_as_stored<S: Simd>(
+        &self,
+        simd: S,
+        lookups: &[Lookup<S>],
+        colors: &mut Wave<Rgbas<S>>,
+    ) {
         self.filter(simd, &self.mipmaps.colors, lookups, colors);
         if !self.mipmaps.opacities.is_empty() {
             let mut opacities = Wave::new();
             self.filter(simd, &self.mipmaps.opacities, lookups, &mut opacities);
             for (color, opacity) in colors.iter_mut().zip(&opacities) {
                 color.alpha = opacity.rgb.x;
-                if self.encoding == Encoding::PremultipliedSrgb {
-                    let straight = color.rgb * (1.0 / color.alpha.max(1.0 / ONE));
-                    color.rgb = straight.clamp_light(1.0);
-                }
             }
         }
-    }
-
-    /// The colours of one look-up. Where there are many, [`Sampler::sample_all`] is faster.
-    #[simd]
-    pub fn sample<S: Simd>(&self, simd: S, at: &Footprint<S>, lanes: Mask<S>) -> Rgbas<S> {
-        let mut colors = Wave::new();
-        self.sample_all(simd, &[self.look_up(at, lanes)], &mut colors);
-        colors[0]
     }
 
     /// The opacities alone, and the lanes in which the levels that were read have lost its detail.
@@ -208,12 +222,17 @@ impl<'a> Sampler<'a> {
 
 /// Brings a coordinate between 0 and 1. NaN gives 0.
 #[inline(always)]
-fn wrapped<S: Simd>(coordinate: Floats<S>, wrap: Wrap) -> Floats<S> {
+pub(super) fn wrapped<S: Simd>(coordinate: Floats<S>, wrap: Wrap) -> Floats<S> {
     if wrap == Wrap::Repeat {
         return (coordinate - coordinate.floor()).max(0.0);
     }
     let mirrored = 1.0 - (coordinate - (coordinate * 0.5).floor() * 2.0 - 1.0).abs();
     if wrap == Wrap::Mirror { mirrored } else { coordinate }.clamp(0.0, 1.0)
+}
+
+#[inline(always)]
+pub(super) fn unpremultiplied<S: Simd>(color: Rgbas<S>) -> Vec3s<S> {
+    color.rgb * (1.0 / color.alpha.max(1.0 / ONE))
 }
 
 /// What stands for 1 in [`Texels`]: the square of a texel's greatest code, as a fraction.

@@ -7,7 +7,7 @@
 use glam::Vec2;
 
 use super::footprint::Footprint;
-use crate::simd::{Floats, Ints, Simd, Vec2s};
+use crate::simd::{Floats, Ints, Simd, Vec2s, hash};
 
 /// A footprint of no size, at a random point near each of `at`, in an image of this `size`. Lanes
 /// with different `seeds` choose independently.
@@ -51,12 +51,4 @@ impl<S: Simd> GridCell<S> {
     fn point(&self, fraction: Floats<S>) -> Floats<S> {
         self.width.gt(1.0).select((self.index + fraction * 2.0 - 0.5) * self.width, self.centre)
     }
-}
-
-/// Makes every bit depend on all others: the last step of MurmurHash3.
-#[inline(always)]
-fn hash<S: Simd>(bits: Ints<S>) -> Ints<S> {
-    let bits = (bits ^ bits.shift_in_zeros(16)) * 0x85EB_CA6B_u32 as i32;
-    let bits = (bits ^ bits.shift_in_zeros(13)) * 0xC2B2_AE35_u32 as i32;
-    bits ^ bits.shift_in_zeros(16)
 }

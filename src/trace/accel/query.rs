@@ -11,6 +11,9 @@ use crate::view::draw_list::flag;
 /// Scales the distance to the back faces of glass, so that a floor that it stands on is met first.
 const GLASS_BACK_BIAS: f32 = 1.0 + 2e-5;
 
+/// The fraction of its distance by which a depth bias of 1 puts a surface in front.
+const SCALE_PER_DEPTH_BIAS: f32 = 5e-5;
+
 /// What rays are looking for.
 #[derive(Clone, Copy)]
 pub(crate) struct RayQuery<'a, S: Simd> {
@@ -70,8 +73,14 @@ impl TracedScene {
                 simd,
                 instance.has(flag::DOUBLE_SIDED) || query.kind != QueryKind::NearestVisible,
             );
-            let back_scale =
-                if self.material(entity.item).is_glass() { GLASS_BACK_BIAS } else { 1.0 };
+            // No hit may be nearer than its box, so a depth bias moves all else away instead.
+            let mut front_scale = 1.0;
+            if query.kind == QueryKind::NearestVisible {
+                front_scale += (self.greatest_depth_bias - self.draws.depth_bias(instance))
+                    * SCALE_PER_DEPTH_BIAS;
+            }
+            let back_scale = front_scale
+                * if self.material(entity.item).is_glass() { GLASS_BACK_BIAS } else { 1.0 };
             let sheared = ShearedRays::new(&local, tree.shrink);
             let mut triangles = BvhTraversal::new(&tree.bvh, &local, entity.lanes, &mut inner);
             while let Some(leaf) = triangles.next(lanes & entity.lanes, near, found.distance) {
@@ -84,7 +93,7 @@ impl TracedScene {
                     let span = triangles.slabs.span(&traced.padded_bounds());
                     let distance =
                         hits.distance.clamp(span.enter, span.exit).max(entity.span.enter);
-                    let distance = hits.backs.select(distance * back_scale, distance);
+                    let distance = hits.backs.select(distance * back_scale, distance * front_scale);
                     let wins = (hits.fronts | hits.backs & sees_backs)
                         & span.overlaps(near, found.distance)
                         & after.precedes(distance, instance)

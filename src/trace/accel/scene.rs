@@ -5,7 +5,6 @@ use std::sync::{Arc, OnceLock};
 use glam::{Affine3, Mat3, Vec3};
 
 use crate::scene::bvh::Bvh;
-use crate::scene::inherited::Inherited;
 use crate::scene::mesh::TriangleTree;
 use crate::scene::{Aabb3d, Material, Mesh};
 use crate::view::draw_list::{DrawList, Drawable, Instance, Pass, flag};
@@ -20,6 +19,8 @@ pub(crate) struct TracedScene {
     /// By instance. A bare wireframe has none to show in a mirror, but can still be picked.
     pub has_surface: Vec<bool>,
     pub has_cut_outs: bool,
+    /// At least 0.
+    pub greatest_depth_bias: f32,
     /// Around all that is [`ShadowCaster::Glass`].
     pub glass_bounds: Option<Aabb3d>,
     top_level: Arc<OnceLock<TopLevel>>,
@@ -32,6 +33,7 @@ pub(crate) enum ShadowCaster {
     Solid,
     CutOut,
     Glass,
+    Transparent,
 }
 
 /// The tree over the instances. It is built when the first ray needs it.
@@ -52,22 +54,25 @@ pub(crate) struct InstanceTransform {
 }
 
 impl TracedScene {
-    pub fn new<'a>(drawables: impl Iterator<Item = (Drawable<'a>, &'a Inherited)>) -> Self {
+    pub fn new<'a>(drawables: impl Iterator<Item = Drawable<'a>>) -> Self {
         let mut scene = Self::default();
-        for (drawable, inherited) in drawables {
-            let Drawable { mesh, material, world_from_local, .. } = drawable;
+        for drawable in drawables {
+            let Drawable { mesh, material, world_from_local, inherited, .. } = drawable;
             let pass = Pass::of(mesh, material);
             let caster = match pass {
                 _ if inherited.casts_no_shadow || inherited.has_no_surface => ShadowCaster::Nothing,
                 _ if material.is_glass() => ShadowCaster::Glass,
                 Pass::Opaque => ShadowCaster::Solid,
                 Pass::CutOut => ShadowCaster::CutOut,
-                _ => ShadowCaster::Nothing,
+                Pass::Blended if material.casts_transparent_shadow() => ShadowCaster::Transparent,
+                Pass::Blended => ShadowCaster::Nothing,
             };
             if caster == ShadowCaster::Glass {
                 let all = scene.glass_bounds.get_or_insert(Aabb3d::EMPTY);
-                *all = all.union(padded_bounds(mesh, world_from_local));
+                *all = all.union(padded_bounds(mesh, &world_from_local));
             }
+            scene.greatest_depth_bias =
+                scene.greatest_depth_bias.max(material.limited_depth_bias());
             scene.has_cut_outs |= pass == Pass::CutOut;
             scene.casters.push(caster);
             scene.has_surface.push(!inherited.has_no_surface);

@@ -16,9 +16,11 @@ use crate::shading::bsdf::specular::SpecularBsdf;
 use crate::shading::geometry::interaction::SurfaceInteraction;
 use crate::shading::light::list::LightList;
 use crate::shading::light::punctual::PunctualLight;
+use crate::shading::material::opacity::tested_opacity;
 use crate::shading::radiance::Radiance;
+use crate::shading::shadow::disc::SPIRAL;
 use crate::shading::shadow::terminator::terminator_offset;
-use crate::simd::{Floats, Ints, Mask, SetBits, Simd, Vec3s, simd};
+use crate::simd::{Floats, Ints, Mask, SetBits, Simd, Vec3s, hash, simd};
 use crate::trace::accel::intersections::Intersections;
 use crate::trace::accel::query::{QueryKind, RayQuery};
 use crate::trace::accel::scene::{ShadowCaster, TracedScene};
@@ -65,8 +67,7 @@ impl TracedScene {
         receivers: &ShadowReceivers<'_, S>,
         lanes: Mask<S>,
     ) -> Vec3s<S> {
-        let mut lanes = lanes;
-        let ShadowReceivers { hits, spawn_points, has_maps, seconds } = *receivers;
+        let ShadowReceivers { hits, spawn_points, has_maps, .. } = *receivers;
         let (mut rays, far) = towards(light, spawn_points.above);
         // Where light grazes a smooth mesh, its facets would shadow each other in steps.
         let grazing =
@@ -79,27 +80,98 @@ impl TracedScene {
             .0;
         }
 
+        if light.radius > 0.0 && !has_maps {
+            return self.transmittance_from_disc(simd, light, &rays, far, receivers, lanes);
+        }
+        self.transmittance_along(simd, light, &rays, far, receivers, lanes)
+    }
+
+    /// The mean over rays to points of a light's disc, around those to its `centre`.
+    #[simd]
+    #[inline(never)]
+    fn transmittance_from_disc<S: Simd>(
+        &self,
+        simd: S,
+        light: &PunctualLight,
+        centre: &Rays<S>,
+        far: Floats<S>,
+        receivers: &ShadowReceivers<'_, S>,
+        lanes: Mask<S>,
+    ) -> Vec3s<S> {
+        const RAYS: usize = 32;
+        /// Where so many rays, to the middle and the rim, all agree, the rest are spared.
+        const SCOUTS: usize = 9;
+        let [first, second] = centre.direction.normalize_any_length().perpendiculars();
+        // Each point turns the pattern its own way, which trades bands for a fine grain.
+        let Vec3s { x, y, z } = centre.origin;
+        let turn = (hash(hash(hash(x.to_bits()) ^ y.to_bits()) ^ z.to_bits()) & 0xFFFF).to_floats()
+            / 65_536.0;
+        let scale = light.radius / (RAYS as f32).sqrt();
+        let cos = turn.cos_turns() * scale;
+        let sin = (turn - 0.25).cos_turns() * scale;
+        let across = first * cos + second * sin;
+        let down = second * cos - first * sin;
+        let mut sum = Vec3s::splat(simd, Vec3::ZERO);
+        let mut middle = sum;
+        let mut differs = Mask::splat(simd, false);
+        for index in 0..RAYS {
+            let lanes = if index < SCOUTS { lanes } else { differs };
+            if !lanes.any() {
+                break;
+            }
+            let point = SPIRAL[(RAYS - index) % RAYS];
+            let rays =
+                Rays { direction: centre.direction + across * point.x + down * point.y, ..*centre };
+            let share = self.transmittance_along(simd, light, &rays, far, receivers, lanes);
+            middle = if index == 0 { share } else { middle };
+            differs = differs | lanes & (share - middle).max_abs().gt(0.0);
+            sum += share;
+        }
+        differs.select(sum * (1.0 / RAYS as f32), middle)
+    }
+
+    /// The fraction of a light that gets along some rays to it.
+    #[simd]
+    fn transmittance_along<S: Simd>(
+        &self,
+        simd: S,
+        light: &PunctualLight,
+        rays: &Rays<S>,
+        far: Floats<S>,
+        receivers: &ShadowReceivers<'_, S>,
+        lanes: Mask<S>,
+    ) -> Vec3s<S> {
+        let mut lanes = lanes;
+        let ShadowReceivers { has_maps, seconds, .. } = *receivers;
+        let caster = |instance: usize| match self
+            .draws
+            .render_layers_of(instance)
+            .intersects(&light.render_layers)
+        {
+            true => self.casters[instance],
+            false => ShadowCaster::Nothing,
+        };
         // Solids can be met in any order, so they come first.
         let start = Intersections::nothing(Floats::splat(simd, 0.0));
         let may_be_filtered = Cell::new(has_maps);
-        let filters = |instance: usize| match self.casters[instance] {
+        let filters = |instance: usize| match caster(instance) {
             ShadowCaster::Glass => true,
-            ShadowCaster::CutOut => !has_maps,
+            ShadowCaster::CutOut | ShadowCaster::Transparent => !has_maps,
             ShadowCaster::Solid | ShadowCaster::Nothing => false,
         };
         if !has_maps {
             let wanted = |instance: usize| {
                 may_be_filtered.set(may_be_filtered.get() || filters(instance));
-                self.casters[instance] == ShadowCaster::Solid
+                caster(instance) == ShadowCaster::Solid
             };
-            let query = RayQuery { rays: &rays, far, wanted: &wanted, kind: QueryKind::Any };
+            let query = RayQuery { rays, far, wanted: &wanted, kind: QueryKind::Any };
             lanes = lanes & !self.intersect(simd, &query, &start, lanes).lanes;
         }
         let mut transmittance = Vec3s::splat(simd, Vec3::ONE).only(lanes);
         if !may_be_filtered.get() {
             return transmittance;
         }
-        let query = RayQuery { rays: &rays, far, wanted: &filters, kind: QueryKind::Nearest };
+        let query = RayQuery { rays, far, wanted: &filters, kind: QueryKind::Nearest };
         let mut found = start;
         while lanes.any() {
             found = self.intersect_alpha_tested(
@@ -112,11 +184,11 @@ impl TracedScene {
             );
             lanes = found
                 .lanes
-                .filter(found.instances, |instance| self.casters[instance] == ShadowCaster::Glass);
+                .filter(found.instances, |instance| self.casters[instance] != ShadowCaster::CutOut);
             if lanes.any() {
-                let through_glass =
-                    self.through_glass(simd, &rays, &Intersections { lanes, ..found }, seconds);
-                transmittance = lanes.select(transmittance * through_glass, transmittance);
+                let passing =
+                    self.through_surfaces(simd, rays, &Intersections { lanes, ..found }, seconds);
+                transmittance = lanes.select(transmittance * passing, transmittance);
                 lanes = lanes & transmittance.max_abs().ge(MIN_WEIGHT);
             }
             transmittance = transmittance.only(lanes | !found.lanes);
@@ -124,9 +196,9 @@ impl TracedScene {
         transmittance
     }
 
-    /// The fraction of light that gets through the faces of glass that were found.
+    /// The fraction of light that gets through the glass and the transparent surfaces that were found.
     #[simd]
-    fn through_glass<S: Simd>(
+    fn through_surfaces<S: Simd>(
         &self,
         simd: S,
         rays: &Rays<S>,
@@ -135,8 +207,23 @@ impl TracedScene {
     ) -> Vec3s<S> {
         let mut storage = InteractionStorage::new(simd);
         let hits = self.hits(simd, rays, found, &RayCones::thin(simd), &mut storage);
-        SpecularBsdf::new(simd, &self.draws.materials, &hits, found.lanes, seconds)
-            .straight_transmittance(rays.direction.normalize_any_length())
+        let glass = found
+            .lanes
+            .filter(found.instances, |instance| self.casters[instance] == ShadowCaster::Glass);
+        let mut passing = SpecularBsdf::new(simd, &self.draws.materials, &hits, glass, seconds)
+            .straight_transmittance(rays.direction.normalize_any_length());
+        let mut pending = found.lanes & !glass;
+        while let Some((material, group)) = pending.take_group(hits.materials()) {
+            let opacity = tested_opacity(
+                simd,
+                &self.draws.materials[material as usize],
+                &hits,
+                group,
+                seconds,
+            );
+            passing = group.select(Vec3s::grey(1.0 - opacity.clamp(0.0, 1.0)), passing);
+        }
+        passing
     }
 
     /// Dims each light's unshadowed part by what is in its way. Returns the number of rays.

@@ -186,16 +186,20 @@ impl WhittedIntegrator<'_> {
         let PathSegments { rays, cones, .. } = segments;
         let materials = &scene.draws.materials;
         let shader = Shader {
-            materials,
+            draws: &scene.draws,
             light_list,
             lights: &light_list.punctual,
             seconds,
             light_scale: self.view.light_scale,
             traces: true,
             backdrop: None,
+            ambient_occlusion: None,
         };
         let far = Floats::splat(simd, f32::INFINITY);
-        let wanted = &|instance: usize| scene.has_surface[instance];
+        let wanted = &|instance: usize| {
+            scene.has_surface[instance]
+                && scene.draws.render_layers_of(instance).intersects(&self.view.render_layers)
+        };
         let query = RayQuery { rays, far, wanted, kind: QueryKind::NearestVisible };
         let mut storage = InteractionStorage::new(simd);
         let mut radiance = Radiance::new(simd);

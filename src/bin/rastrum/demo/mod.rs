@@ -3,7 +3,7 @@
 mod motion;
 
 use rastrum::prelude::*;
-use rastrum::{Error, ErrorKind};
+use rastrum::{AmbientOcclusion, Bloom, Error, ErrorKind};
 
 use self::motion::{Circling, Flowing, Sails, Smoke};
 use crate::interface::{Help, interface};
@@ -23,10 +23,11 @@ const MATERIALS: &[(&str, &[u8])] =
 pub fn run() -> Result {
     let mut app = App::new();
     app.insert_resource(Help(
-        "Drag: orbit  ·  Wheel: zoom  ·  F3: statistics  ·  Esc: quit".into(),
+        "Drag: orbit  ·  Wheel: zoom  ·  E: more effects  ·  F3: statistics  ·  Esc: quit".into(),
     ))
     .add_plugins((interface, motion::plugin))
-    .add_systems(Startup, (spawn_sky, spawn_models));
+    .add_systems(Startup, (spawn_sky, spawn_models))
+    .add_systems(Update, switch_effects);
     let Err(error) = app.run() else { return Ok(()) };
     let never_opened = app.world().resource::<Time>().steps() == 0;
     if !(never_opened && error.downcast_ref().map(Error::kind) == Some(ErrorKind::Window)) {
@@ -48,7 +49,10 @@ fn spawn_sky(mut commands: Commands) {
     };
     let target = Vec3::new(0.0, 0.35, 0.0);
     commands.spawn((
-        Camera::default().with_projection(Projection::perspective(0.62)).with_background(sky),
+        Camera::default()
+            .with_projection(Projection::perspective(0.62))
+            .with_background(sky)
+            .with_dithering(true),
         Transform::from_xyz(3.0, 6.0, 17.8).looking_at(target, Vec3::Y),
         OrbitControls::around(target),
     ));
@@ -63,6 +67,26 @@ fn spawn_sky(mut commands: Commands) {
     ));
 }
 
+/// E turns the costlier effects on and off.
+fn switch_effects(
+    keys: Res<ButtonInput<KeyCode>>,
+    camera: Single<(Entity, Has<Bloom>), With<Camera>>,
+    mut lights: Query<&mut Light>,
+    mut commands: Commands,
+) {
+    let (camera, were_on) = *camera;
+    if !keys.just_pressed(KeyCode::KeyE) {
+        return;
+    }
+    lights.iter_mut().for_each(|mut light| light.radius = if were_on { 0.0 } else { 0.03 });
+    if were_on {
+        commands.entity(camera).remove::<(AmbientOcclusion, Bloom)>();
+    } else {
+        let bloom = Bloom::default().with_threshold(0.8).with_intensity(0.6);
+        commands.entity(camera).insert((AmbientOcclusion::default().with_radius(1.2), bloom));
+    }
+}
+
 fn spawn_models(mut commands: Commands) -> Result {
     let [island, sails, balloon, cloud] =
         MODELS.map(|(name, file)| Model::decode(name, file, MATERIALS));
@@ -74,7 +98,10 @@ fn spawn_models(mut commands: Commands) -> Result {
     }
 
     let mut sails = sails?;
-    sails.edit_materials(|material| material.alpha_mode = AlphaMode::Mask(0.5));
+    sails.edit_materials(|material| {
+        material.alpha_mode = AlphaMode::Mask(0.5);
+        material.alpha_to_coverage = true;
+    });
     let mill = Transform::from_xyz(-0.9, 0.9, -1.0).with_rotation(Quat::from_rotation_y(0.35));
     let mill = commands.spawn(mill).id();
     sails.spawn(&mut commands).insert((Transform::from_xyz(0.0, 2.6, 1.1), Sails, ChildOf(mill)));

@@ -1,4 +1,5 @@
-//! Copying the opaque picture, and shrinking it, for glass to show.
+//! Copying a picture and shrinking it, so that it can be read as a texture: the opaque one for glass to show,
+//! or a finished one for a render target.
 
 use glam::{UVec2, Vec3};
 
@@ -7,42 +8,56 @@ use crate::framebuffer::color_tile::ColorTile;
 use crate::scene::texture::radiance_map::{MAX_LEVELS, RadianceMap, encode};
 use crate::shading::texture::radiance::{Edges, RadianceLookup, RadianceSampler};
 use crate::simd::{Aligned, Floats, Ints, LANES, Rgbas, Simd, Vec2s, Vec3s, Wave, simd};
-use crate::view::extracted::ExtractedView;
-use crate::view::tiles::{BLOCK_SIDE, TILE_BLOCKS, TILE_SIDE, Tile};
+use crate::view::tiles::{BLOCK_SIDE, TILE_BLOCKS, TILE_SIDE, Tile, TileGrid};
 
-/// The memory of a [`Backdrop`](crate::shading::transmission::Backdrop).
+/// What is copied of a picture's colours.
+#[derive(Clone, Copy)]
+pub(crate) enum Copied {
+    /// Their light, over the light that is behind whatever is not opaque.
+    LightOver(Vec3),
+    Opacity,
+}
+
+/// Working memory.
 #[derive(Default)]
-pub(crate) struct BackdropBuffer {
-    pub map: RadianceMap,
+pub(crate) struct PictureCopier {
     /// The level that is being made.
     level: Vec<i32>,
 }
 
-impl BackdropBuffer {
-    /// Copies a view's tiles, over the colour that is `behind` whatever in them is not opaque.
-    pub fn capture(&mut self, cpu: &Cpu, view: &ExtractedView, tiles: &[ColorTile], behind: Vec3) {
+impl PictureCopier {
+    /// Fills a `map`, in which a value of 1 is to stand for `scale`.
+    pub fn copy(
+        &mut self,
+        cpu: &Cpu,
+        grid: TileGrid,
+        tiles: &[ColorTile],
+        copied: Copied,
+        scale: f32,
+        map: &mut RadianceMap,
+    ) {
         let halve = |size: &UVec2| (*size != UVec2::ONE).then(|| (*size + 1) / 2);
         let sizes: Vec<_> =
-            std::iter::successors(Some(view.grid.size), halve).take(MAX_LEVELS).collect();
-        self.map.lay_out(&sizes, 1.0 / view.light_scale);
-        let stride = self.map.stride;
-        let first_level = &mut self.map.texels[..stride * view.grid.size.y as usize];
+            std::iter::successors(Some(grid.size), halve).take(MAX_LEVELS).collect();
+        map.lay_out(&sizes, scale);
+        let stride = map.stride;
+        let first_level = &mut map.texels[..stride * grid.size.y as usize];
         let bands = first_level.chunks_mut(stride * TILE_SIDE as usize);
-        let columns = view.grid.columns;
+        let columns = grid.columns;
         cpu.for_each(bands.enumerate(), |(row, band)| {
             for (index, colors) in tiles.iter().enumerate().skip(row * columns).take(columns) {
-                let tile = view.grid.tile(index);
-                dispatch!(cpu.simd(), simd => copy_tile(simd, &tile, colors, behind, band, stride));
+                let tile = grid.tile(index);
+                dispatch!(cpu.simd(), simd => copy_tile(simd, &tile, colors, copied, band, stride));
             }
         });
         for (level, size) in sizes.iter().enumerate().skip(1) {
             let width = size.x as usize;
             self.level.resize(size.element_product() as usize, 0);
-            let map = &self.map;
+            let finer = &*map;
             cpu.for_each(self.level.chunks_mut(width * LANES).enumerate(), |(band, rows)| {
-                dispatch!(cpu.simd(), simd => shrink(simd, map, level, band * LANES, rows));
+                dispatch!(cpu.simd(), simd => shrink(simd, finer, level, band * LANES, rows));
             });
-            let targets = self.map.texels[self.map.starts[level] as usize..].chunks_mut(stride);
+            let targets = map.texels[map.starts[level] as usize..].chunks_mut(stride);
             for (target, row) in targets.zip(self.level.chunks(width)) {
                 target[..width].copy_from_slice(row);
             }
@@ -56,7 +71,7 @@ fn copy_tile<S: Simd>(
     simd: S,
     tile: &Tile,
     colors: &ColorTile,
-    behind: Vec3,
+    copied: Copied,
     band: &mut [i32],
     stride: usize,
 ) {
@@ -67,7 +82,10 @@ fn copy_tile<S: Simd>(
             continue;
         }
         let Rgbas { rgb, alpha } = colors.block(block).load(simd);
-        let texels = encode_lanes(rgb + Vec3s::splat(simd, behind) * (1.0 - alpha));
+        let texels = encode_lanes(match copied {
+            Copied::LightOver(behind) => rgb + Vec3s::splat(simd, behind) * (1.0 - alpha),
+            Copied::Opacity => Vec3s::grey(alpha),
+        });
         let start = offset.y as usize * stride + (tile.origin.x + offset.x) as usize;
         for (y, row) in texels.as_chunks::<4>().0.iter().take(size.y as usize).enumerate() {
             let target = &mut band[start + y * stride..];

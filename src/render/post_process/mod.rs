@@ -1,9 +1,14 @@
-//! [`Stage::PostProcess`](super::Stage): users' effects, pixel by pixel on all threads.
+//! [`Stage::PostProcess`](super::Stage): bloom, and users' effects, pixel by pixel on all threads.
+
+pub(super) mod bloom;
+mod scratch_image;
 
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 use glam::{IVec2, UVec2, Vec2, Vec3};
 
+pub use self::scratch_image::ScratchImage;
+use super::passes::Idle;
 use super::shade::color_buffer::{ColorBuffer, stored};
 use crate::cpu::Cpu;
 use crate::framebuffer::color_tile::ColorTile;
@@ -24,12 +29,47 @@ use crate::view::tiles::{Address, TILE_BLOCKS};
 #[derive(SystemParam)]
 pub struct PostProcess<'w, 's> {
     cpu: Res<'w, Cpu>,
-    cameras: Query<'w, 's, (Entity, &'static mut ColorBuffer)>,
+    cameras: Query<'w, 's, (Entity, &'static mut ColorBuffer), Without<Idle>>,
     spare: Local<'s, Vec<ColorTile>>,
     commands: Commands<'w, 's>,
 }
 
 impl PostProcess<'_, '_> {
+    /// Fills an image with the colour that `color` returns for every pixel of every camera. It runs as the effect
+    /// of [`PostProcess::map`] does. If there is no memory for the image, the step fails.
+    pub fn capture(&mut self, image: &mut ScratchImage, color: impl Fn(Pixel<'_>) -> Color + Sync) {
+        image.cpu = Some(self.cpu.clone());
+        let mut old = std::mem::take(&mut image.pictures);
+        for (camera, buffer) in
+            self.cameras.iter().filter(|(_, buffer)| !buffer.visibility.view.camera.is_empty())
+        {
+            let size = buffer.visibility.view.grid.size;
+            let mut picture = old.pop().map(|(_, picture)| picture).unwrap_or_default();
+            let floats =
+                (size.element_product() as usize * 4).saturating_sub(picture.values.capacity());
+            // A narrow blur needs as much again.
+            if let Err(error) = check_frame_memory(size, 2 * floats * size_of::<f32>()) {
+                return self.commands.queue(|_: &mut World| -> Result { Err(error.into()) });
+            }
+            picture.reshape(size, 0, 4);
+            picture.fill_rows(&self.cpu, |y, row, _| {
+                for x in 0..size.x {
+                    let color = color(Pixel::new(buffer, camera, UVec2::new(x, y as u32)));
+                    let alpha = color.a.clamp(0.0, 1.0);
+                    // One value that is not finite would spread over the whole blur.
+                    let values =
+                        Some((color.to_vec3() * alpha).extend(alpha)).filter(|it| it.is_finite());
+                    for (channel, value) in
+                        values.unwrap_or_default().to_array().into_iter().enumerate()
+                    {
+                        row[channel * size.x as usize + x as usize] = value;
+                    }
+                }
+            });
+            image.pictures.push((camera, picture));
+        }
+    }
+
     /// Gives every pixel of every camera the colour that `effect` returns for it.
     ///
     /// The effect runs on many threads in no set order. It always sees the picture as it was

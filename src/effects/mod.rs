@@ -1,0 +1,8 @@
+//! Effects on a finished picture.
+//!
+//! A [`float_image`] holds light of high range, and [`blur`] spreads it by any width. [`bloom`] is made of
+//! those, and so are users' own effects.
+
+pub(crate) mod bloom;
+pub(crate) mod blur;
+pub(crate) mod float_image;
