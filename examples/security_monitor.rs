@@ -19,7 +19,7 @@ struct Intruder;
 
 fn room(mut commands: Commands) {
     let sun = Light::directional(Color::srgb(1.0, 0.95, 0.85), 0.7).with_radius(0.03);
-    commands.spawn((sun, Transform::from_xyz(4.0, 6.0, 3.0).looking_at(Vec3::ZERO, Vec3::Y)));
+    commands.spawn((sun, Transform::from_xyz(4.0, 5.0, 4.0).looking_at(Vec3::ZERO, Vec3::Y)));
     commands.spawn(Light::ambient(Color::srgb(0.85, 0.9, 1.0), 0.45));
     let plaster = Material::color(Color::srgb(0.82, 0.8, 0.76));
     commands.spawn((
@@ -43,7 +43,7 @@ fn room(mut commands: Commands) {
     commands.spawn((
         Mesh::rectangle(1.8, 1.5),
         tinted.with_transparent_shadow(true),
-        Transform::from_xyz(-1.2, 0.75, 3.2),
+        Transform::from_xyz(2.8, 0.75, -2.4),
     ));
 
     let intruder =

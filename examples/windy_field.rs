@@ -8,9 +8,12 @@ fn main() -> Result {
     App::new().add_systems(Startup, (sky, grass, trees, petals)).add_systems(Update, blow).run()
 }
 
-/// Points in a unit cube. Multiples of irrational numbers scatter evenly.
+/// A point in a unit cube that looks random.
 fn scatter(index: u16) -> Vec3 {
-    (DVec3::new(0.819_172_513, 0.671_043_607, 0.549_700_478) * f64::from(index)).fract().as_vec3()
+    let mixed = (0..3).fold(u64::from(index) + 1, |bits, _| {
+        (bits ^ bits >> 31).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+    });
+    Vec3::from([16, 32, 48].map(|shift| f32::from((mixed >> shift) as u16) / 65_536.0))
 }
 
 fn sky(mut commands: Commands) {
@@ -73,7 +76,7 @@ fn grass(mut commands: Commands) -> Result {
 }
 
 fn trees(mut commands: Commands) -> Result {
-    let leaves: Vec<_> = (0..700)
+    let leaves: Vec<_> = (0..1100)
         .map(scatter)
         .filter(|leaf| leaf.truncate().distance(Vec2::splat(0.5)) < 0.5)
         .collect();

@@ -10,6 +10,7 @@ mod custom_shading;
 mod cut_outs;
 mod deep_shadows;
 mod depths;
+mod effects;
 mod environment;
 mod exposure;
 mod frames;

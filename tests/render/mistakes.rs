@@ -1,6 +1,7 @@
 //! Warnings of settings that are surely mistakes, and of changes that come out of turn.
 
 use rastrum::prelude::*;
+use rastrum::{AmbientOcclusion, Billboard, Bloom, RenderLayers, RenderTarget};
 
 use crate::support::*;
 
@@ -16,6 +17,7 @@ fn warnings_of(bundle: impl Bundle) -> Vec<String> {
 fn a_mistaken_setting_gets_one_warning_that_names_it() {
     let (sun, nan) = (Light::directional(Color::WHITE, 1.0), f32::NAN);
     let foggy = |fog| Camera::default().with_fog(fog);
+    let target = RenderTarget::new(4, 4).unwrap();
     let in_pixels = Camera::default().with_viewport(Viewport::new(0.0, 0.0, 640.0, 480.0));
     for (warnings, cause) in [
         (warnings_of(Light::spot(Color::WHITE, 1.0, 20.0, 30.0)), "radians"),
@@ -29,6 +31,21 @@ fn a_mistaken_setting_gets_one_warning_that_names_it() {
         (warnings_of(Material::default().with_line_width(1025.0)), "`line_width` of 1025"),
         (warnings_of(Material::default().with_point_size(1e9)), "`point_size` of 1000000000"),
         (warnings_of(Wireframe::default().with_width(2000.0)), "`width` of 2000"),
+        (warnings_of(sun.with_radius(nan)), "`radius` of NaN"),
+        (warnings_of(sun.with_radius(2.0)), "radians"),
+        (warnings_of(Material::default().with_depth_bias(1e3)), "`depth_bias` of 1000"),
+        (warnings_of(Material::texture(target.texture().with_anisotropic_filtering(17))), "of 17"),
+        (
+            warnings_of((Camera::default(), AmbientOcclusion::default().with_radius(0.0))),
+            "`radius` of 0",
+        ),
+        (warnings_of((Camera::default(), Bloom::default().with_radius(20.0))), "fraction"),
+        (warnings_of((Camera::default(), Bloom::default().with_intensity(nan))), "`intensity`"),
+        (warnings_of(Bloom::default()), "no `Camera`"),
+        (warnings_of(target.clone()), "no `Camera`"),
+        (warnings_of(EnvironmentLight::panorama(target.texture())), "render target"),
+        (warnings_of(Billboard::default().with_roll(nan)), "`roll`"),
+        (warnings_of(RenderLayers::layer(32)), "31"),
     ] {
         let [warning] = &warnings[..] else { panic!("{cause}: {warnings:?}") };
         assert!(warning.contains("culprit") && warning.contains(cause), "{warning}");

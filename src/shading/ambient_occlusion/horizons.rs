@@ -59,8 +59,8 @@ pub(super) fn occlusion<S: Simd>(
     } else {
         Vec3s::splat(simd, Vec3::NEG_Z)
     };
-    let across = tangent(grid, texel, IVec2::X, point);
-    let normal = across.cross(tangent(grid, texel, IVec2::Y, point)).normalize();
+    let across = tangent(grid, texel, IVec2::X, point, radius);
+    let normal = across.cross(tangent(grid, texel, IVec2::Y, point, radius)).normalize();
     let per_radius = 1.0 / radius;
 
     for Slice { direction, steps } in slices {
@@ -99,9 +99,15 @@ pub(super) fn occlusion<S: Simd>(
 }
 
 /// The surface's direction along an axis of the grid. It is taken from the side on which the surface goes
-/// on straighter, since the other may be across an edge.
+/// on straighter, since the other may be across an edge. If both are, it is NaN, and nothing occludes the point.
 #[inline(always)]
-fn tangent<S: Simd>(grid: &DepthGrid, texel: IVec2, axis: IVec2, point: Vec3s<S>) -> Vec3s<S> {
+fn tangent<S: Simd>(
+    grid: &DepthGrid,
+    texel: IVec2,
+    axis: IVec2,
+    point: Vec3s<S>,
+    radius: f32,
+) -> Vec3s<S> {
     let simd = point.x.simd();
     let ahead = grid.points(simd, texel + axis);
     let behind = grid.points(simd, texel - axis);
@@ -110,7 +116,7 @@ fn tangent<S: Simd>(grid: &DepthGrid, texel: IVec2, axis: IVec2, point: Vec3s<S>
     let has_ahead = ahead.z.eq(ahead.z);
     let goes_ahead = has_ahead & bend_ahead.min(f32::MAX).le(bend_behind.min(f32::MAX));
     let tangent = goes_ahead.select(ahead - point, point - behind);
-    tangent * (1.0 / tangent.max_abs())
+    tangent * tangent.z.abs().lt(radius).select(1.0 / tangent.max_abs(), f32::NAN)
 }
 
 /// Where a slice cuts the surface.

@@ -7,6 +7,7 @@ use glam::{Affine3, Mat3, UVec2, Vec2, Vec3};
 
 use super::map::{NORMAL_OFFSET, Penumbra, ShadowMap};
 use super::receivers::Receiver;
+use super::soft::SEARCH_MARGIN;
 use crate::scene::{Aabb3d, View, ViewVolume};
 use crate::view::extracted::ExtractedView;
 use crate::view::tiles::{TILE_SIDE, TileGrid};
@@ -226,8 +227,8 @@ impl<'a> MapFitter<'a> {
                     }),
                 _ => (Vec2::NEG_INFINITY, Vec2::INFINITY),
             };
-            let low = low - (2.0 * MARGIN + penumbra);
-            let high = high + (2.0 * MARGIN + penumbra);
+            let low = low - (2.0 * MARGIN + penumbra * SEARCH_MARGIN);
+            let high = high + (2.0 * MARGIN + penumbra * SEARCH_MARGIN);
             if high.min_element() < 0.0 {
                 continue;
             }

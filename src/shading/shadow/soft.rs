@@ -17,7 +17,7 @@ use crate::simd::{Floats, Mask, Simd, Vec2s, Vec3s, simd};
 /// A penumbra narrower than this, in texels, is no softer than the map's own filter.
 const MIN_RADIUS: f32 = 0.5;
 /// A blocker counts out to this many times its radius, so that it is found before its penumbra begins.
-const SEARCH_MARGIN: f32 = 1.5;
+pub(super) const SEARCH_MARGIN: f32 = 2.5;
 const TAPS_PER_DOUBLING: usize = 5;
 /// The slope of a receiver's plane may be off by this, since its normal is stored in few bits.
 const SLOPE_ERROR: f32 = 0.06;
@@ -59,7 +59,7 @@ impl ShadowMap {
         at: &MapPoints<S>,
         lanes: Mask<S>,
     ) -> Option<Floats<S>> {
-        let (widest, [farthest, _]) = self.widest_penumbra(casters, at, lanes)?;
+        let (widest, farthest) = self.widest_penumbra(casters, at, lanes)?;
         let plane = self.receiver_plane(points);
         let steepest = plane.slope.x.abs() + plane.slope.y.abs() + plane.error;
         let is_in_umbra = (at.level + steepest * (widest * 1.01) + 2.0).lt(f32::from(farthest));
@@ -70,8 +70,8 @@ impl ShadowMap {
         // 1. Find the blockers. Taps are denser near the point, so what touches it counts for most.
         let mut sum = Floats::splat(simd, 0.0);
         let mut total = sum;
-        let reach = (widest * SEARCH_MARGIN).min(self.penumbra.widest);
-        for &(offset, distance) in SEARCH.iter().take_while(|(_, distance)| *distance <= reach) {
+        let reach = widest * SEARCH_MARGIN;
+        for &(offset, distance) in SEARCH.iter().take_while(|(_, distance)| *distance < reach) {
             let levels = self.nearest_levels(
                 casters,
                 at.texel + Vec2s::splat(simd, offset.x, offset.y),
@@ -107,15 +107,15 @@ impl ShadowMap {
         Some(unblocked / counts)
     }
 
-    /// The greatest radius that any blocker of some points can have, unless that is next to none, and bounds on
-    /// the levels within it.
+    /// The greatest radius that any blocker of some points can have, unless that is next to none, and the least
+    /// level within it.
     #[inline(always)]
     fn widest_penumbra<S: Simd>(
         &self,
         casters: &Casters,
         at: &MapPoints<S>,
         lanes: Mask<S>,
-    ) -> Option<(f32, [u16; 2])> {
+    ) -> Option<(f32, u16)> {
         let Vec2s { x, y } = at.texel;
         let last = self.view.size.as_vec2() - 1.0;
         let x = x.clamp(0.0, last.x);
@@ -125,7 +125,7 @@ impl ShadowMap {
         let lowest = lanes.select(at.level, NEAREST).min_lane();
         let mut widest = self.penumbra.widest;
         loop {
-            let reach = (widest * SEARCH_MARGIN).min(self.penumbra.widest) + 2.0;
+            let reach = widest * SEARCH_MARGIN + 2.0;
             let bounds = casters.pyramid.bounds(low - reach, high + reach);
             let simd = lanes.simd();
             let highest = Floats::splat(simd, f32::from(bounds[1]));
@@ -134,7 +134,10 @@ impl ShadowMap {
             if radius <= MIN_RADIUS {
                 return None;
             } else if radius > widest * 0.5 {
-                return Some((radius, bounds));
+                return Some((
+                    radius,
+                    casters.pyramid.bounds(low - (radius + 2.0), high + (radius + 2.0))[0],
+                ));
             }
             widest = radius;
         }

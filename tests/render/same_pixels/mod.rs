@@ -9,6 +9,7 @@
 mod decoders;
 #[cfg(feature = "gltf")]
 mod deformed;
+mod effects;
 mod physical;
 mod released;
 #[path = "../../canvas/sampler.rs"]
@@ -57,6 +58,8 @@ reference_scenes! {
     scenes::debug_views,
     physical::environment,
     physical::traced_environment,
+    effects::effects,
+    effects::traced_effects,
     traced::ray_traced,
     traced::hybrid,
     traced::ray_casts,
