@@ -138,6 +138,8 @@ mod manual {
     struct Scenes;
     #[doc = include_str!("../docs/environment.md")]
     struct Environment;
+    #[doc = include_str!("../docs/effects.md")]
+    struct Effects;
     #[cfg(feature = "text")]
     #[doc = include_str!("../docs/from-bevy.md")]
     struct FromBevy;

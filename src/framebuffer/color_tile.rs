@@ -53,6 +53,11 @@ impl ColorTile {
 
     pub fn clear(&mut self, clear_color: PackedColors) {
         self.packets.clear();
+        self.clear_all_but_packets(clear_color);
+    }
+
+    /// For a caller that goes on to set every packet, and so need not write them twice.
+    pub fn clear_all_but_packets(&mut self, clear_color: PackedColors) {
         self.clear_color = clear_color;
         self.overridden.clear();
         self.lost_glow.clear();

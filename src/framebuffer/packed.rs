@@ -2,7 +2,7 @@
 
 use glam::Vec4;
 
-use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Rgbas, Select, Simd, Vec3s};
+use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Rgbas, Simd, Vec3s};
 
 /// Sixteen colours as unsigned 16-bit floats: 5 bits of exponent and 11 of mantissa.
 ///
@@ -114,17 +114,6 @@ impl PackedColors {
         };
         self.red_green[lane] = pack(color.x) | pack(color.y) << 16;
         self.blue_alpha[lane] = pack(color.z) | i32::from((color.w * 65_535.0 + 0.5) as u16) << 16;
-    }
-}
-
-impl<S: Simd> Select<S> for PackedColors {
-    #[inline(always)]
-    fn select(mask: Mask<S>, yes: Self, no: Self) -> Self {
-        let simd = mask.simd();
-        Self {
-            red_green: mask.select(yes.red_green.load(simd), no.red_green.load(simd)).store(),
-            blue_alpha: mask.select(yes.blue_alpha.load(simd), no.blue_alpha.load(simd)).store(),
-        }
     }
 }
 

@@ -82,6 +82,12 @@ impl Bins {
         )
     }
 
+    /// The same, without prefetching them.
+    #[inline(always)]
+    pub fn entries(&self, tile: usize) -> impl Iterator<Item = (&ScreenPack, u32)> {
+        self.tiles.of(tile).map(|entry| (&self.packs[entry.pack as usize], entry.lanes))
+    }
+
     pub fn touches(&self, tile: usize) -> bool {
         !self.tiles.is_empty(tile)
     }

@@ -130,13 +130,15 @@ impl<S: Simd> PackSetup<S> {
     /// An upper bound on the z that each triangle draws in the tile, rounding included. It must be
     /// exact, because which triangles are skipped by it depends on the order of the threads.
     #[inline(always)]
-    pub fn z_ceiling(&self) -> Floats<S> {
+    pub fn z_ceiling(&self, pattern: SamplePattern) -> Floats<S> {
         let DepthPlanes { start, per_column, per_row } = self.depth;
         let PixelBounds { first, last } = &self.bounds;
         // Rounding keeps order, so the formula that draws blocks is greatest at a corner of the box.
         let x = per_column.gt(0.0).select(last[0], first[0]).to_floats();
         let y = per_row.gt(0.0).select(last[1], first[1]).to_floats();
-        y * per_row + start + x * per_column
+        let centre = y * per_row + start + x * per_column;
+        // No sample is as much as half a pixel from the centre.
+        if pattern.len() == 1 { centre } else { centre + (per_column.abs() + per_row.abs()) * 0.5 }
     }
 
     /// About the least and the greatest z that each triangle has within the tile.

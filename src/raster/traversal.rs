@@ -5,9 +5,14 @@
 //! with hardly a branch, and one long loop then draws the list. Only large triangles get a loop of
 //! their own.
 
-use super::bins::Bins;
+use smallvec::SmallVec;
+
+use super::bins::{Bins, PassBins};
+use super::early_z::{EarlyZ, FarthestZ};
 use super::edges::{PackSetup, SampleSetup, TriangleBlock};
-use crate::simd::{Floats, Halves, Ints, LANES, Mask, Simd};
+use super::screen::ScreenPack;
+use super::small_triangles::{are_small, for_each_pixel};
+use crate::simd::{Aligned, Floats, Halves, Ints, LANES, Mask, Simd, prefetch};
 use crate::view::samples::SamplePattern;
 use crate::view::tiles::{
     BLOCK_BITS, BLOCK_SIDE, BLOCKS_ACROSS, LANE_X, LANE_Y, PIXELS, TILE_BLOCKS, Tile,
@@ -15,11 +20,27 @@ use crate::view::tiles::{
 
 /// Triangles that span no more blocks than this each way are searched sixteen at a time.
 const SMALL: i32 = 4;
+/// Fewer small triangles in a pack are drawn by blocks, like the others.
+const MIN_SMALL_TRIANGLES: usize = 6;
 
 /// What is done with the samples that triangles cover.
 pub(crate) trait RasterTarget<S: Simd> {
     /// Whether a pack's triangles must come one after another. If not, they can come faster.
     const IN_ORDER: bool = false;
+    /// Any but `Never` means that it keeps just the nearest at each sample, and so has
+    /// [`RasterTarget::farthest`] and, for one sample, [`RasterTarget::draw_pixel`].
+    const EARLY_Z: EarlyZ = EarlyZ::Never;
+
+    /// The least z of each pixel of a block.
+    #[inline(always)]
+    fn farthest(&self, simd: S, _block: usize) -> Floats<S> {
+        Floats::splat(simd, f32::NEG_INFINITY)
+    }
+
+    /// Called in place of [`RasterTarget::draw_block`] for each pixel of a small triangle, which is at
+    /// `block × 16 + lane`.
+    #[inline(always)]
+    fn draw_pixel(&mut self, _place: usize, _z: f32, _id: i32) {}
 
     /// Best a constant, so that loops over samples unroll.
     fn pattern(&self) -> SamplePattern;
@@ -43,43 +64,154 @@ pub(crate) fn rasterize<S: Simd, T: RasterTarget<S>>(
     tile: &Tile,
     target: &mut T,
 ) {
-    let pattern = target.pattern();
-    let mut list = BlockList::new();
-    let mut samples = SampleSetup::new(simd);
+    let mut rasterizer = PackRasterizer::new(simd, tile, EarlyZ::Never);
     for (pack, lanes) in bins.in_tile(tile.index) {
+        rasterizer.draw(simd, pack, lanes, bins.reach, target);
+    }
+}
+
+/// The same for all threads' bins and a target that [keeps the nearest](RasterTarget::EARLY_Z). From the
+/// first refresh of the farthest z on, packs are drawn from near to far, so that most can be skipped.
+#[inline(always)]
+pub(crate) fn rasterize_nearest<S: Simd, T: RasterTarget<S>>(
+    simd: S,
+    all: PassBins<'_>,
+    tile: &Tile,
+    target: &mut T,
+) {
+    let mut packs = SmallVec::<[BinnedPack<'_>; 256]>::new();
+    let mut reach = 0;
+    for bins in all.touching(tile.index) {
+        packs.extend(bins.entries(tile.index).map(|(pack, lanes)| BinnedPack {
+            pack,
+            lanes,
+            order: 0,
+        }));
+        reach = bins.reach;
+    }
+    let mut rasterizer = PackRasterizer::new(simd, tile, T::EARLY_Z);
+    for index in 0..packs.len() {
+        if rasterizer.farthest.is_due() {
+            if !rasterizer.farthest.is_known {
+                sort_near_to_far(&mut packs[index..]);
+            }
+            rasterizer.farthest.refresh(
+                simd,
+                T::EARLY_Z,
+                #[inline(always)]
+                |block| target.farthest(simd, block),
+            );
+        }
+        if let Some(coming) = packs.get(index + 2) {
+            prefetch(std::slice::from_ref(coming.pack), 0..1);
+        }
+        let BinnedPack { pack, lanes, .. } = packs[index];
+        rasterizer.draw(simd, pack, lanes, reach, target);
+    }
+}
+
+struct BinnedPack<'a> {
+    pack: &'a ScreenPack,
+    lanes: u32,
+    order: u32,
+}
+
+/// By one corner of each. Any order gives the same picture.
+#[inline(never)]
+fn sort_near_to_far(packs: &mut [BinnedPack<'_>]) {
+    for binned in &mut *packs {
+        // The bits of a positive float are in its order.
+        binned.order = !binned.pack.z[0][binned.lanes.trailing_zeros() as usize % LANES].to_bits();
+    }
+    packs.sort_unstable_by_key(|binned| binned.order);
+}
+
+/// Working memory for one tile.
+struct PackRasterizer<'a, S: Simd> {
+    tile: &'a Tile,
+    list: BlockList,
+    samples: SampleSetup<S>,
+    farthest: FarthestZ,
+}
+
+impl<'a, S: Simd> PackRasterizer<'a, S> {
+    #[inline(always)]
+    fn new(simd: S, tile: &'a Tile, early_z: EarlyZ) -> Self {
+        Self {
+            tile,
+            list: BlockList::new(),
+            samples: SampleSetup::new(simd),
+            farthest: FarthestZ::new(early_z),
+        }
+    }
+
+    /// Draws some lanes of a pack that was binned for samples of some `reach`.
+    #[inline(always)]
+    fn draw<T: RasterTarget<S>>(
+        &mut self,
+        simd: S,
+        pack: &ScreenPack,
+        mut lanes: u32,
+        reach: i32,
+        target: &mut T,
+    ) {
+        let Self { tile, list, samples, farthest } = self;
+        let pattern = target.pattern();
         let mut pack = PackSetup::new(&pack.load(simd), tile, pattern);
+        let mut ceiling = None;
+        if T::EARLY_Z != EarlyZ::Never && farthest.is_known {
+            let z = pack.z_ceiling(pattern);
+            lanes &= !z.lt(farthest.tile).bits();
+            if lanes == 0 {
+                return;
+            }
+            ceiling = (T::EARLY_Z == EarlyZ::Blocks).then_some(z.store());
+        }
         let mut touching = pack.touching(lanes, pattern);
         // Bins that were filled for four samples also have triangles that reach no pixel's centre.
-        if pattern.len() == 1 && bins.reach > 0 {
+        if pattern.len() == 1 && reach > 0 {
             touching = touching & !pack.bounds.is_empty();
         }
         let mut lanes = target.begin_pack(&mut pack, touching);
+        if T::EARLY_Z != EarlyZ::Never && pattern.len() == 1 {
+            let small = lanes & are_small(&pack);
+            if small.count() >= MIN_SMALL_TRIANGLES {
+                for_each_pixel(
+                    &pack,
+                    small,
+                    #[inline(always)]
+                    |place, z, id| target.draw_pixel(place, z, id),
+                );
+                lanes = lanes ^ small;
+            }
+        }
         if !lanes.any() {
-            continue;
+            return;
         }
         samples.prepare(&pack, pattern);
-        let traversal = BlockTraversal::new(&pack, &samples, pattern);
+        let traversal = BlockTraversal::new(&pack, samples, pattern);
         if !T::IN_ORDER {
             let listed = lanes & traversal.has_short_edges();
-            let small = listed
-                & (traversal.right - traversal.left)
-                    .max(traversal.bottom - traversal.top)
-                    .lt(SMALL);
-            traversal.list_together(small, &mut list);
+            let extent = (traversal.right - traversal.left).max(traversal.bottom - traversal.top);
+            let small = listed & extent.lt(SMALL);
+            traversal.list_together(small, list);
             let mut others = (listed ^ small).lanes();
             while list.len > 0 || others.0 != 0 {
                 while list.has_room()
                     && let Some(lane) = others.next()
                 {
-                    traversal.list_by_rows(lane, &mut list);
+                    traversal.list_by_rows(lane, list);
                 }
-                traversal.draw_list(&list, target);
-                list.len = 0;
+                if let Some(ceiling) = &ceiling {
+                    list.drop_hidden(ceiling, farthest);
+                }
+                traversal.draw_list(list, target);
+                farthest.count_drawn(std::mem::take(&mut list.len));
             }
             lanes = lanes ^ listed;
         }
         for lane in lanes.lanes() {
-            traversal.draw_by_rows(lane, target);
+            farthest.count_drawn(traversal.draw_by_rows(lane, target));
         }
     }
 }
@@ -101,6 +233,20 @@ impl BlockList {
     #[inline(always)]
     fn has_room(&self) -> bool {
         self.len <= TILE_BLOCKS
+    }
+
+    /// Takes out those in which all is nearer than the greatest z of their triangle.
+    #[inline(always)]
+    fn drop_hidden(&mut self, ceiling: &Aligned<f32>, farthest: &FarthestZ) {
+        let mut kept = 0;
+        for index in 0..self.len {
+            let entry = self.entries[index];
+            let is_hidden = ceiling[entry as usize / TILE_BLOCKS % LANES]
+                < farthest.blocks[entry as usize % TILE_BLOCKS];
+            self.entries[kept % (2 * TILE_BLOCKS)] = entry;
+            kept += usize::from(!is_hidden);
+        }
+        self.len = kept;
     }
 
     /// Appends the first `count` lanes.
@@ -230,8 +376,10 @@ impl<'a, S: Simd> BlockTraversal<'a, S> {
         }
     }
 
+    /// Returns how many blocks that took.
     #[inline(always)]
-    fn draw_by_rows(&self, lane: usize, target: &mut impl RasterTarget<S>) {
+    fn draw_by_rows(&self, lane: usize, target: &mut impl RasterTarget<S>) -> usize {
+        let mut count = 0;
         let simd = self.left.simd();
         let mut in_first_block = self.best;
         let mut per_column = self.best;
@@ -250,12 +398,14 @@ impl<'a, S: Simd> BlockTraversal<'a, S> {
             for (index, edge) in edges.iter_mut().enumerate() {
                 *edge += per_column[index] * columns.start as i32 + per_row[index] * row as i32;
             }
+            count += columns.len();
             for column in columns {
                 self.draw_block(lane, row % BLOCKS_ACROSS, column % BLOCKS_ACROSS, edges, target);
                 edges =
                     [edges[0] + per_column[0], edges[1] + per_column[1], edges[2] + per_column[2]];
             }
         }
+        count
     }
 
     #[inline(always)]

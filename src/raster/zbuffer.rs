@@ -3,9 +3,12 @@
 //! Greater z is nearer. Of two triangles at exactly the same depth the greater id wins, so the
 //! result does not depend on the order in which they are drawn.
 
-use super::bins::Bins;
+use std::hint::select_unpredictable;
+
+use super::bins::{Bins, PassBins};
+use super::early_z::EarlyZ;
 use super::edges::{PackSetup, TriangleBlock};
-use super::traversal::{RasterTarget, rasterize};
+use super::traversal::{RasterTarget, rasterize, rasterize_nearest};
 use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Simd, simd};
 use crate::view::draw_list::BACKGROUND;
 use crate::view::samples::{MAX_SAMPLES, SamplePattern};
@@ -54,7 +57,13 @@ impl ZBuffer {
 
     /// Draws opaque triangles.
     #[inline(always)]
-    pub fn draw<S: Simd>(&mut self, simd: S, bins: &Bins, tile: &Tile, pattern: SamplePattern) {
+    pub fn draw<S: Simd>(
+        &mut self,
+        simd: S,
+        bins: PassBins<'_>,
+        tile: &Tile,
+        pattern: SamplePattern,
+    ) {
         match pattern.len() {
             1 => self.draw_with::<S, 1>(simd, bins, tile),
             4 => self.draw_with::<S, 4>(simd, bins, tile),
@@ -63,11 +72,16 @@ impl ZBuffer {
     }
 
     #[simd]
-    fn draw_with<S: Simd, const SAMPLES: usize>(&mut self, simd: S, bins: &Bins, tile: &Tile) {
+    fn draw_with<S: Simd, const SAMPLES: usize>(
+        &mut self,
+        simd: S,
+        bins: PassBins<'_>,
+        tile: &Tile,
+    ) {
         let z = self.z.as_chunks_mut().0.first_chunk_mut();
         let ids = self.ids.as_chunks_mut().0.first_chunk_mut();
         if let (Some(z), Some(ids)) = (z, ids) {
-            rasterize(simd, bins, tile, &mut Nearest::<SAMPLES> { z, ids });
+            rasterize_nearest(simd, bins, tile, &mut Nearest::<SAMPLES> { z, ids });
         }
     }
 
@@ -108,6 +122,26 @@ struct Nearest<'a, const SAMPLES: usize> {
 }
 
 impl<S: Simd, const SAMPLES: usize> RasterTarget<S> for Nearest<'_, SAMPLES> {
+    const EARLY_Z: EarlyZ = EarlyZ::Blocks;
+
+    #[inline(always)]
+    fn farthest(&self, simd: S, block: usize) -> Floats<S> {
+        let mut least = self.z[block][0].load(simd);
+        for z in &self.z[block][1..] {
+            least = z.load(simd).min(least);
+        }
+        least
+    }
+
+    #[inline(always)]
+    fn draw_pixel(&mut self, place: usize, z: f32, id: i32) {
+        let held_z = &mut self.z[place / LANES % TILE_BLOCKS][0][place % LANES];
+        let held_id = &mut self.ids[place / LANES % TILE_BLOCKS][0][place % LANES];
+        let wins = (z > *held_z) | (z == *held_z) & (id > *held_id);
+        *held_id = select_unpredictable(wins, id, *held_id);
+        *held_z = if z > *held_z { z } else { *held_z };
+    }
+
     #[inline(always)]
     fn pattern(&self) -> SamplePattern {
         match SAMPLES {
@@ -189,45 +223,38 @@ impl<S: Simd, H: AlphaTest<S>> RasterTarget<S> for AlphaTested<'_, H> {
 
 /// Draws opaque triangles into a buffer of depths alone, as a shadow map needs.
 #[simd]
-pub(crate) fn draw_depths<S: Simd>(simd: S, bins: &Bins, tile: &Tile, z: &mut [Aligned<f32>]) {
+pub(crate) fn draw_depths<S: Simd>(
+    simd: S,
+    bins: PassBins<'_>,
+    tile: &Tile,
+    z: &mut [Aligned<f32>],
+) {
     if let Some(z) = z.first_chunk_mut() {
-        rasterize(
-            simd,
-            bins,
-            tile,
-            &mut ShadowDepthTarget { z, farthest: 0.0, blocks_since: TILE_BLOCKS },
-        );
+        rasterize_nearest(simd, bins, tile, &mut ShadowDepthTarget { z });
     }
 }
 
 struct ShadowDepthTarget<'a> {
     z: &'a mut [Aligned<f32>; TILE_BLOCKS],
-    /// The farthest z in the tile as of some blocks ago. What is farther still is skipped: a light
-    /// sees the backs of things too, and through every storey of a building.
-    farthest: f32,
-    blocks_since: usize,
 }
 
 impl<S: Simd> RasterTarget<S> for ShadowDepthTarget<'_> {
+    const EARLY_Z: EarlyZ = EarlyZ::Triangles;
+
     #[inline(always)]
     fn pattern(&self) -> SamplePattern {
         SamplePattern::CENTRE
     }
 
     #[inline(always)]
-    fn begin_pack(&mut self, pack: &mut PackSetup<S>, lanes: Mask<S>) -> Mask<S> {
-        if self.blocks_since >= TILE_BLOCKS {
-            let mut least = [Floats::splat(lanes.simd(), f32::INFINITY); 4];
-            for blocks in self.z.as_chunks::<4>().0 {
-                for (least, z) in least.iter_mut().zip(blocks) {
-                    *least = z.load(lanes.simd()).min(*least);
-                }
-            }
-            let least = least[0].min(least[1]).min(least[2].min(least[3]));
-            self.farthest = least.min_lane();
-            self.blocks_since = 0;
-        }
-        lanes & !pack.z_ceiling().lt(self.farthest)
+    fn farthest(&self, simd: S, block: usize) -> Floats<S> {
+        self.z[block].load(simd)
+    }
+
+    #[inline(always)]
+    fn draw_pixel(&mut self, place: usize, z: f32, _: i32) {
+        let held = &mut self.z[place / LANES % TILE_BLOCKS][place % LANES];
+        *held = if z > *held { z } else { *held };
     }
 
     #[inline(always)]
@@ -235,7 +262,6 @@ impl<S: Simd> RasterTarget<S> for ShadowDepthTarget<'_> {
         let z = block.z(0);
         let held = &mut self.z[block.index];
         *held = z.only(block.covers(0)).max(held.load(z.simd())).store();
-        self.blocks_since += 1;
     }
 }
 

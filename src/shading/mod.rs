@@ -4,7 +4,7 @@
 //! [`material`] (reading each [`texture`]), and [`accumulate`]s what its [`bsdf`] reflects of each
 //! [`light`] into a [`radiance`], with [`image_based`] light from the environment and the
 //! [`transmission`] of glass. [`opaque`] does that for a whole tile, over the [`background`], with any
-//! [`ambient_occlusion`].
+//! [`ambient_occlusion`], and takes a shorter way for large [`flat`] faces.
 //! [`shadow`] says how much of each light is blocked, and [`blend`] and [`fog`] ready a transparent
 //! surface to go over what is behind it.
 
@@ -13,6 +13,7 @@ pub(crate) mod ambient_occlusion;
 pub(crate) mod background;
 pub(crate) mod blend;
 pub(crate) mod bsdf;
+mod flat;
 pub(crate) mod fog;
 pub(crate) mod geometry;
 mod image_based;

@@ -1,7 +1,8 @@
 //! Shading the opaque fragments of a tile.
 
 use super::background;
-use super::geometry::batch::{Batches, LOOK_AHEAD};
+use super::flat::shade::FlatShader;
+use super::geometry::batch::Batches;
 use super::light::environment::Environment;
 use super::radiance::Radiance;
 use super::shader::Shader;
@@ -10,7 +11,8 @@ use crate::framebuffer::color_tile::ColorTile;
 use crate::framebuffer::packed::PackedColors;
 use crate::raster::fragments::Fragments;
 use crate::scene::Background;
-use crate::simd::{SetBits, Simd, WAVE, Wave, prefetch, simd};
+use crate::simd::{Aligned, SetBits, Simd, WAVE, Wave, prefetch, simd};
+use crate::view::draw_list::BACKGROUND;
 use crate::view::extracted::ExtractedView;
 use crate::view::tiles::{TILE_BLOCKS, Tile};
 
@@ -23,44 +25,74 @@ pub(crate) struct OpaqueTile<'a> {
     pub fragments: &'a Fragments,
 }
 
+/// One thread's working memory: the packets that the shader has yet to shade, and their ids.
+#[derive(Default)]
+pub(crate) struct OpaqueScratch {
+    packets: Vec<usize>,
+    ids: Vec<Aligned<i32>>,
+}
+
 impl OpaqueTile<'_> {
-    /// Fills an emptied `colors` with one colour for each fragment, and each light's unshadowed part.
-    #[inline(always)]
-    pub fn shade<S: Simd>(&self, simd: S, shader: &Shader<'_>, colors: &mut ColorTile) {
+    /// Replaces the packets of `colors` with one colour for each fragment, and adds each light's unshadowed part.
+    #[simd]
+    pub fn shade<S: Simd>(
+        &self,
+        simd: S,
+        shader: &Shader<'_>,
+        scratch: &mut OpaqueScratch,
+        colors: &mut ColorTile,
+    ) {
+        let Self { view, tile, fragments, .. } = *self;
         // A tile that only transparent surfaces touch is all background so far.
-        if self.fragments.z_range.is_some() || self.fragments.len() > TILE_BLOCKS {
-            self.shade_fragments(simd, shader, colors);
-        } else if self.background.clear_color().is_none() {
-            self.fill_background(simd, TILE_BLOCKS, colors);
+        let has_surfaces = fragments.z_range.is_some() || fragments.len() > TILE_BLOCKS;
+        if !has_surfaces && self.background.clear_color().is_some() {
+            return colors.packets.clear();
+        }
+        colors.packets.resize(fragments.len().max(TILE_BLOCKS), colors.clear_color);
+        self.draw_background(simd, colors);
+        if !has_surfaces {
+            return;
+        }
+        let shaded = FlatShader { shader, view, tile, fragments }.shade(simd, colors);
+        let OpaqueScratch { packets, ids } = scratch;
+        packets.clear();
+        packets.extend((0..fragments.len()).filter(|&packet| !shaded.contains(packet)));
+        if packets.len() == fragments.len() {
+            self.shade_packets(simd, shader, packets, &fragments.packets.ids, colors);
+        } else if !packets.is_empty() {
+            ids.clear();
+            ids.extend(packets.iter().map(|&packet| fragments.packets.ids[packet]));
+            self.shade_packets(simd, shader, packets, ids, colors);
         }
     }
 
     #[simd]
-    fn shade_fragments<S: Simd>(&self, simd: S, shader: &Shader<'_>, colors: &mut ColorTile) {
+    fn shade_packets<S: Simd>(
+        &self,
+        simd: S,
+        shader: &Shader<'_>,
+        packets: &[usize],
+        ids: &[Aligned<i32>],
+        colors: &mut ColorTile,
+    ) {
         let Self { view, tile, fragments, .. } = *self;
-        prefetch(&fragments.packets.ids, 0..LOOK_AHEAD);
         let mut batches = Batches::new();
         let mut wave = Wave::new();
         let mut radiance = [Radiance::new(simd); WAVE];
         let reads_z = shader.lights.iter().any(|light| light.position.is_some());
-        colors.packets.reserve(fragments.len());
-        while batches.next_wave(simd, view, &fragments.packets.ids, &mut wave) {
+        while batches.next_wave(simd, view, ids, &mut wave) {
             let mut hits = Wave::new();
             for packet in &wave {
+                let index = packets[packet.index];
                 if reads_z {
-                    prefetch(&fragments.packets.z, packet.index + WAVE..packet.index + WAVE + 1);
+                    prefetch(&fragments.packets.z, index + WAVE..index + WAVE + 1);
                 }
-                prefetch(
-                    &fragments.packets.ids,
-                    packet.index + LOOK_AHEAD..packet.index + LOOK_AHEAD + 1,
-                );
-                prefetch(&colors.packets, packet.index..packet.index + 1);
-                let pixels = fragments.positions(simd, tile, view.pattern, packet.index);
+                let pixels = fragments.positions(simd, tile, view.pattern, index);
                 hits.push(batches.hits(
                     &view.projection,
                     packet,
                     pixels,
-                    &fragments.packets.z[packet.index],
+                    &fragments.packets.z[index],
                 ));
             }
             shader.shade(simd, &hits, &mut radiance);
@@ -68,10 +100,11 @@ impl OpaqueTile<'_> {
             let mut grazing = None;
             let mut grazing_is_for = None;
             for (packet, (hits, radiance)) in wave.iter().zip(hits.iter().zip(&radiance)) {
+                let index = packets[packet.index];
                 for shadow_index in SetBits(radiance.unshadowed_bits) {
                     let held = &mut colors.unshadowed[shadow_index];
                     prefetch(&held.light, held.light.len() + WAVE..held.light.len() + WAVE + 1);
-                    held.packets.push(packet.index as u32);
+                    held.packets.push(index as u32);
                     held.light.push(PackedColors::with_extra(
                         radiance.unshadowed[shadow_index],
                         hits.packed_face_normal(),
@@ -86,23 +119,31 @@ impl OpaqueTile<'_> {
                         record_offsets(simd, &view.projection, hits, grazing, held);
                     }
                 }
-                let mut color = PackedColors::opaque(radiance.color.rgb);
-                if colors.packets.len() < packet.index || !hits.lanes.all() {
-                    self.fill_background(simd, packet.index + 1, colors);
-                    color = hits.lanes.select(color, colors.packets[packet.index]);
-                    colors.packets.pop();
+                let color = PackedColors::opaque(radiance.color.rgb);
+                let stored = &mut colors.packets[index];
+                if hits.lanes.all() {
+                    *stored = color;
+                } else {
+                    stored.red_green.overwrite(color.red_green.load(simd), hits.lanes);
+                    stored.blue_alpha.overwrite(color.blue_alpha.load(simd), hits.lanes);
                 }
-                colors.packets.push(color);
             }
         }
-        self.fill_background(simd, fragments.len(), colors);
     }
 
-    /// Appends the background of packets until there are `count`.
+    /// Draws it in the packets in which any of it shows.
     #[simd]
-    fn fill_background<S: Simd>(&self, simd: S, count: usize, colors: &mut ColorTile) {
-        for packet in colors.packets.len()..count {
-            colors.packets.push(if self.background.clear_color().is_some() {
+    fn draw_background<S: Simd>(&self, simd: S, colors: &mut ColorTile) {
+        let ids = &self.fragments.packets.ids;
+        let is_plain = self.background.clear_color().is_some();
+        for (packet, color) in colors.packets.iter_mut().enumerate() {
+            if ids.get(packet).is_some_and(
+                #[inline(always)]
+                |ids| ids.load(simd).gt(BACKGROUND).all(),
+            ) {
+                continue;
+            }
+            *color = if is_plain {
                 colors.clear_color
             } else {
                 let pixels = self.fragments.positions(simd, self.tile, self.view.pattern, packet);
@@ -112,7 +153,7 @@ impl OpaqueTile<'_> {
                     self.view,
                     pixels,
                 ))
-            });
+            };
         }
     }
 }

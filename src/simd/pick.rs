@@ -79,7 +79,7 @@ impl<S: Simd> Picker<S> for FirstEight<S> {
 /// Picks one lane for all, as a packet within one triangle does. That is a plain load, where AVX2's
 /// permutes are slow.
 #[derive(Clone, Copy)]
-pub(crate) struct SameLane(usize);
+pub(crate) struct SameLane(pub usize);
 
 impl SameLane {
     /// `None` unless the indices are all equal, and there is something to gain.

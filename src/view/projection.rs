@@ -85,6 +85,22 @@ impl PixelProjection {
         }
     }
 
+    /// The depths at which the rays through pixels meet planes, given by an offset from the eye and a normal.
+    #[inline(always)]
+    pub fn depth_on_plane<S: Simd>(
+        &self,
+        pixels: Vec2s<S>,
+        offset: Vec3s<S>,
+        normal: Vec3s<S>,
+    ) -> Floats<S> {
+        let sideways = self.sideways(pixels);
+        if self.perspective {
+            offset.dot(normal) / (sideways + self.gaze).dot(normal)
+        } else {
+            (offset - sideways).dot(normal) / normal.along(self.gaze)
+        }
+    }
+
     /// The direction, of any length, in which the viewer is from points at these offsets.
     #[inline(always)]
     pub fn towards_eye<S: Simd>(&self, offset: Vec3s<S>) -> Vec3s<S> {

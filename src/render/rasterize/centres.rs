@@ -24,9 +24,7 @@ pub(super) fn triangles_at_centres<S: Simd>(
     if let Some(projector) = projector {
         let far_z = view.camera.far_z();
         centres.clear(simd, tile, SamplePattern::CENTRE, far_z);
-        for bins in projector.bins(Pass::Opaque).touching(tile.index) {
-            centres.draw(simd, bins, tile, SamplePattern::CENTRE);
-        }
+        centres.draw(simd, projector.bins(Pass::Opaque), tile, SamplePattern::CENTRE);
         for (bins, order) in projector.alpha_tested(tile.index, far_z) {
             let test = &mut TileAlphaTest::new(simd, view, *tile);
             centres.draw_alpha_tested(simd, bins, tile, SamplePattern::CENTRE, order, test);

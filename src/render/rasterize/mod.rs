@@ -90,9 +90,7 @@ fn rasterize_tile<S: Simd>(
     if let Some(traced) = traced {
         traced.trace_tile(simd, view, &triangles.dropped, tile, buffer);
     } else {
-        for bins in triangles.projector.bins(Pass::Opaque).touching(tile.index) {
-            buffer.draw(simd, bins, tile, pattern);
-        }
+        buffer.draw(simd, triangles.projector.bins(Pass::Opaque), tile, pattern);
         for (bins, order) in triangles.projector.alpha_tested(tile.index, far_z) {
             buffer.draw_alpha_tested(
                 simd,

@@ -90,7 +90,7 @@ impl ColorBuffer {
         let at = self.visibility.address(x, y)?;
         let held = self.tiles[at.tile].unshadowed.iter().filter_map(|held| {
             Some(
-                held.light[held.packets.binary_search(&(at.block as u32)).ok()?]
+                held.light[held.packets.iter().position(|&packet| packet == at.block as u32)?]
                     .lane(at.lane)
                     .truncate(),
             )

@@ -19,7 +19,7 @@ use crate::limits::check_frame_memory;
 use crate::scene::{Aabb3d, Camera, Color};
 use crate::shading::light::list::LightList;
 use crate::shading::light::punctual::PunctualLight;
-use crate::shading::opaque::OpaqueTile;
+use crate::shading::opaque::{OpaqueScratch, OpaqueTile};
 use crate::shading::shader::Shader;
 use crate::view::tiles::{TILE_BLOCKS, Tile};
 
@@ -58,7 +58,7 @@ pub(super) fn shade(
     cpu: Res<Cpu>,
     mut cameras: Query<(&Camera, &DepthBuffer, &Occlusion, &mut ColorBuffer), Without<Idle>>,
     mut world_lights: Lights,
-    mut scratch: Local<Vec<Vec<PunctualLight>>>,
+    mut scratch: Local<Vec<(Vec<PunctualLight>, OpaqueScratch)>>,
 ) -> Result {
     for (Camera { background, exposure, .. }, depth, occlusion, mut colors) in &mut cameras {
         let visibility = &depth.visibility;
@@ -81,14 +81,14 @@ pub(super) fn shade(
         let clear_color = PackedColors::splat(stored(clear_color, view));
         // Backwards, to start with the tiles that the last stage left in the cache.
         let rows = view.grid.in_rows(tiles).rev();
-        cpu.for_each_in_rows(&mut scratch, rows, |lights, (tile, colors)| {
+        cpu.for_each_in_rows(&mut scratch, rows, |(lights, scratch), (tile, colors)| {
             let fragments = &visibility.tiles[tile.index];
             let shader = tile_shader(visibility, light_list, &tile, fragments.z_range, lights);
             let shader = Shader { ambient_occlusion: occlusion.0.as_deref(), ..shader };
             let environment = light_list.environment.as_ref();
             let opaque = OpaqueTile { background, environment, view, tile: &tile, fragments };
-            colors.clear(clear_color);
-            dispatch!(cpu.simd(), simd => opaque.shade(simd, &shader, colors));
+            colors.clear_all_but_packets(clear_color);
+            dispatch!(cpu.simd(), simd => opaque.shade(simd, &shader, scratch, colors));
         });
     }
     Ok(())

@@ -7,9 +7,9 @@ use super::horizons::{occlusion, slices};
 use crate::cpu::{Cpu, dispatch};
 use crate::raster::fragments::Fragments;
 use crate::scene::AmbientOcclusion;
-use crate::shading::geometry::interaction::{HitLocation, SurfaceInteraction};
+use crate::shading::geometry::interaction::HitLocation;
 use crate::shading::material::evaluate::MaterialGroup;
-use crate::simd::{Floats, LANES, Quads, Simd, Wave, simd};
+use crate::simd::{Floats, LANES, Quads, Simd, Vec2s, Wave, simd};
 use crate::view::extracted::ExtractedView;
 
 /// A texel is its depth, with the occlusion in place of these bits.
@@ -64,15 +64,16 @@ impl AmbientOcclusionMap {
         shares: &mut Wave<Floats<S>>,
     ) {
         for group in groups {
-            shares.push(self.visibility(group.hits).unwrap_or(Floats::splat(simd, 1.0)));
+            let HitLocation::Pixels { projection, pixels, z, .. } = &group.hits.location else {
+                return;
+            };
+            shares.push(self.visibility(simd, pixels, &projection.depth(z.load(simd))));
         }
     }
 
-    /// `None` if nothing occludes them.
-    #[inline(always)]
-    fn visibility<S: Simd>(&self, hits: &SurfaceInteraction<'_, S>) -> Option<Floats<S>> {
-        let HitLocation::Pixels { projection, pixels, z, .. } = hits.location else { return None };
-        let simd = hits.lanes.simd();
+    /// The share at some pixels and depths.
+    #[simd]
+    pub fn visibility<S: Simd>(&self, simd: S, pixels: &Vec2s<S>, depth: &Floats<S>) -> Floats<S> {
         let grid = &self.grid;
         let last = (grid.size - 1).as_vec2();
         let x = ((pixels.x - 0.5) * (1.0 / grid.spacing as f32)).clamp(0.0, last.x);
@@ -86,11 +87,11 @@ impl AmbientOcclusionMap {
             None => quads.read(simd),
         };
         if !(a | b | c | d).has(FULL).any() {
-            return None;
+            return Floats::splat(simd, 1.0);
         }
         let right = x - left.to_floats();
         let lower = y - top.to_floats();
-        let depth = projection.depth(z.load(simd));
+        let depth = *depth;
         let per_gap = per_gap(grid, self.radius, depth);
         let mut sum = Floats::splat(simd, 0.0);
         // A fragment with no texel on its surface gets none.
@@ -105,7 +106,7 @@ impl AmbientOcclusionMap {
             sum += (*texels & FULL).to_floats() * weight;
             total += weight;
         }
-        Some(1.0 - sum / (total * FULL as f32))
+        1.0 - sum / (total * FULL as f32)
     }
 }
 

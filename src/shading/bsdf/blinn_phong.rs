@@ -5,7 +5,7 @@ use std::f32::consts::LN_2;
 use super::angles::Angles;
 use super::lambert::lambert;
 use crate::shading::material::inputs::{BrdfParams, ShadingInputs};
-use crate::simd::{Mask, Simd, Vec3s};
+use crate::simd::{Floats, Mask, Simd, Vec3s};
 
 /// Highlights fainter than 2 to this power are left out, which saves working most of them out.
 const FAINTEST: f32 = -16.0;
@@ -40,21 +40,34 @@ pub(crate) fn blinn<S: Simd>(
     lanes: Mask<S>,
 ) -> Vec3s<S> {
     let diffuse = lambert(inputs, angles);
+    match blinn_highlight(params.shininess, angles, power, lanes) {
+        Some(highlight) => diffuse + params.specular * highlight,
+        None => diffuse,
+    }
+}
+
+/// The highlight alone, unless it is too faint in all of `lanes`.
+#[inline(always)]
+pub(crate) fn blinn_highlight<S: Simd>(
+    shininess: Floats<S>,
+    angles: &Angles<S>,
+    power: Option<WholePower>,
+    lanes: Mask<S>,
+) -> Option<Floats<S>> {
     let squared = angles.halfway_squared().0;
-    let exponent = params.shininess * 0.5;
+    let exponent = shininess * 0.5;
     let shows = match power {
         Some(whole) => lanes & squared.gt(whole.least_base),
         None => lanes & ((squared - 1.0) * exponent).gt(FAINTEST * LN_2),
     };
     if !shows.any() {
-        return diffuse;
+        return None;
     }
     // Faint lanes are zeroed here too, or a pixel would depend on its neighbours' highlights.
-    let highlight = match power {
+    Some(match power {
         Some(whole) => squared.only(shows).powi(whole.power),
         None => (squared.max(1e-30).log2() * exponent).exp2().only(shows),
-    };
-    diffuse + params.specular * highlight
+    })
 }
 
 /// Lambert's term plus Phong's highlight, `(R·V)^shininess`, which is where the light's mirror image,

@@ -8,13 +8,14 @@ use super::attributes::TriangleAttributes;
 use super::interaction::{HitLocation, SurfaceInteraction};
 use super::planes::InterpolationPlanes;
 use super::slots::{MAX_PACKETS, Slots};
-use crate::simd::{Aligned, Ints, LANES, Mask, Simd, Vec2s, WAVE, Wave, prefetch, simd};
+use crate::shading::texture::footprint::Footprint;
+use crate::simd::{Aligned, Ints, LANES, Mask, SameLane, Simd, Vec2s, WAVE, Wave, prefetch, simd};
 use crate::view::draw_list::{BACKGROUND, TriangleRef};
 use crate::view::extracted::ExtractedView;
 use crate::view::projection::PixelProjection;
 
 /// How far beyond a wave [`Batches`] may read ids.
-pub(crate) const LOOK_AHEAD: usize = MAX_PACKETS + WAVE;
+const LOOK_AHEAD: usize = MAX_PACKETS + WAVE;
 
 /// Up to sixteen triangles, ready to be interpolated anywhere in a picture.
 pub(crate) struct TriangleBatch<S: Simd> {
@@ -42,6 +43,17 @@ impl<S: Simd> TriangleBatch<S> {
         let positions = self.attributes.positions;
         self.attributes.face_viewer(projection.towards_eye(positions.first - projection.eye));
         self.planes.fit(projection, &self.attributes);
+    }
+
+    #[inline(always)]
+    pub fn attributes(&self) -> &TriangleAttributes<S> {
+        &self.attributes
+    }
+
+    /// The area of UV space that each of some pixels covers on one triangle.
+    #[inline(always)]
+    pub fn footprint(&self, slot: usize, pixels: Vec2s<S>) -> Footprint<S> {
+        self.planes.footprint(SameLane(slot), pixels)
     }
 
     /// The points that show at these pixels, with this z, on the triangles in these `slots`.

@@ -7,7 +7,7 @@ use super::planes::InterpolationPlanes;
 use super::varying::Varying;
 use crate::shading::texture::footprint::Footprint;
 use crate::simd::{
-    Aligned, Floats, Ints, Mask, Pick, Rgbas, Simd, Vec2s, Vec3s, simd, with_picker,
+    Aligned, Floats, Ints, Mask, Pick, Picker, Rgbas, Simd, Vec2s, Vec3s, simd, with_picker,
 };
 use crate::view::draw_list::flag;
 use crate::view::projection::PixelProjection;
@@ -68,6 +68,15 @@ impl<'a, S: Simd> SurfaceInteraction<'a, S> {
                 }
             }
             HitLocation::Explicit(points) => *points,
+        }
+    }
+
+    /// As in [`HitPoints::weights`].
+    #[inline(always)]
+    pub fn weights(&self, slots: impl Picker<S>) -> Vec2s<S> {
+        match self.location {
+            HitLocation::Pixels { planes, pixels, .. } => planes.weights(slots, pixels).0,
+            HitLocation::Explicit(points) => points.weights,
         }
     }
 
@@ -167,7 +176,7 @@ impl<'a, S: Simd> SurfaceInteraction<'a, S> {
         if !self.attributes.any_has(flag::COLORS) {
             return None;
         }
-        Some(self.attributes.colors.pick(self.slots).at(self.points(self.slots.simd()).weights))
+        Some(self.attributes.colors.pick(self.slots).at(self.weights(self.slots)))
     }
 
     /// The area of UV space that each pixel covers, for materials with [`flag::READS_UVS`].

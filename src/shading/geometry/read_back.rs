@@ -71,13 +71,10 @@ fn plane_depth<S: Simd>(
     let least = a.min(b).min(c).clamp(near, far);
     let greatest = a.max(b).max(c).clamp(near, far);
 
-    let sideways = projection.sideways(pixels);
-    let depth = if projection.perspective {
-        let depth = first.dot(normal) / (sideways + projection.gaze).dot(normal);
+    let mut depth = projection.depth_on_plane(pixels, first, normal);
+    if projection.perspective {
         // Above the plane's horizon, the ray would meet it only behind the eye.
-        depth.gt(0.0).select(depth, greatest)
-    } else {
-        (first - sideways).dot(normal) / normal.along(projection.gaze)
-    };
+        depth = depth.gt(0.0).select(depth, greatest);
+    }
     depth.clamp(least, greatest)
 }

@@ -100,6 +100,11 @@ impl PunctualLight {
         })
     }
 
+    #[inline(always)]
+    pub fn with_color(&self, color: Vec3) -> Self {
+        Self { color, ..*self }
+    }
+
     /// False only if it cannot reach a box. Empty bounds stand for unknown ones.
     pub fn may_reach(&self, bounds: &Aabb3d) -> bool {
         let Some(position) = self.position.filter(|_| !bounds.is_empty()) else { return true };

@@ -12,7 +12,6 @@ use crate::scene::texture::Encoding;
 use crate::scene::{MaterialProperties, Shading, Texture};
 use crate::shading::geometry::interaction::SurfaceInteraction;
 use crate::shading::texture::reader::TextureReader;
-use crate::shading::texture::sampler::Sampler;
 use crate::simd::{Floats, Mask, Rgbas, SetBits, Simd, Vec3s, Wave, simd};
 use crate::view::draw_list::flag;
 
@@ -71,17 +70,18 @@ impl<S: Simd> EvaluatedMaterial<S> {
         if let Some((texture, encoding)) = material.map(Map::BaseColor) {
             let reader = TextureReader { texture, encoding };
             let transform = base_color_transform(material, texture);
-            if reader.is_plain() {
-                let sampler = Sampler::new(texture, encoding);
-                let mut lookups = Wave::new();
-                for group in groups {
-                    let at = group.hits.footprint().transformed(transform.as_ref());
-                    lookups.push(sampler.look_up(&at, group.lanes));
-                }
-                sampler.sample_all(simd, &lookups, &mut texels);
-            } else {
-                sample_by_probes(simd, reader, transform.as_ref(), groups, &mut texels);
-            }
+            reader.sample_wave(
+                simd,
+                groups.len(),
+                &mut texels,
+                #[inline(always)]
+                |index| {
+                    (
+                        groups[index].hits.footprint().transformed(transform.as_ref()),
+                        groups[index].lanes,
+                    )
+                },
+            );
             if encoding == Encoding::PremultipliedSrgb && material.may_show_clear_texels() {
                 restore_clear_colors(simd, texture, transform.as_ref(), groups, &mut texels);
             }
@@ -193,23 +193,6 @@ impl<S: Simd> EvaluatedMaterial<S> {
             self.params.push(params);
         }
     }
-}
-
-/// Reads a colour map that is not plain.
-#[simd]
-#[inline(never)]
-fn sample_by_probes<S: Simd>(
-    simd: S,
-    reader: TextureReader<'_>,
-    transform: Option<&Affine2>,
-    groups: &[MaterialGroup<'_, S>],
-    texels: &mut Wave<Rgbas<S>>,
-) {
-    let mut packets = Wave::new();
-    for group in groups {
-        packets.push((group.hits.footprint().transformed(transform), group.lanes));
-    }
-    reader.sample_by_probes(simd, &packets, texels);
 }
 
 /// Premultiplying loses the colour of clear texels, so where that may show it is read again.

@@ -22,7 +22,7 @@ pub(super) fn material_footprint<S: Simd>(
 /// From the mesh's UVs to the base colour's `texture`. Composing the two transforms saves work on
 /// the commonest map.
 #[inline(always)]
-pub(super) fn base_color_transform(
+pub(crate) fn base_color_transform(
     material: &MaterialProperties,
     texture: &Texture,
 ) -> Option<Affine2> {

@@ -7,7 +7,7 @@ pub(crate) mod alpha_test;
 pub(crate) mod evaluate;
 pub(crate) mod inputs;
 mod layers;
-mod maps;
+pub(super) mod maps;
 mod normal_map;
 pub(crate) mod opacity;
 mod surface_fn;

@@ -67,9 +67,7 @@ impl TileRow<'_> {
             }
             buffer.z.clear();
             buffer.z.resize(TILE_BLOCKS, Aligned([0.0; LANES]));
-            for bins in projector.bins(Pass::Opaque).touching(tile.index) {
-                draw_depths(simd, bins, &tile, &mut buffer.z);
-            }
+            draw_depths(simd, projector.bins(Pass::Opaque), &tile, &mut buffer.z);
             for bins in projector.bins(Pass::CutOut).touching(tile.index) {
                 // Which triangle is nearest does not matter here, so the ids are never cleared.
                 buffer.ids.resize(TILE_BLOCKS, Aligned::default());

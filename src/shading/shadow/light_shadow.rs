@@ -6,6 +6,7 @@ use super::cascades::Cascades;
 use super::map::{MapPoints, PcfQuery, ShadowMap};
 use super::points::ShadowPoints;
 use crate::framebuffer::color_tile::{ColorTile, UnshadowedLight};
+use crate::framebuffer::packed::PackedColors;
 use crate::raster::fragments::Fragments;
 use crate::shading::geometry::packed_normal::unpack_normal;
 use crate::simd::{Floats, Ints, Mask, Simd, Vec3s, WAVE, Wave, prefetch, simd};
@@ -96,32 +97,59 @@ impl LightShadow {
     ) {
         let UnshadowedLight { packets, light, offsets, .. } = &colors.unshadowed[shadow_index];
         let mut offsets = offsets.iter().peekable();
+        let only_map = self.only_map(view, fragments);
         for (wave, (packets, light)) in packets.chunks(WAVE).zip(light.chunks(WAVE)).enumerate() {
-            let mut points = Wave::new();
-            for (&packet, held) in packets.iter().zip(light) {
+            let mut all = Wave::new();
+            let mut queries = Wave::new();
+            for (index, (&packet, held)) in (wave * WAVE..).zip(packets.iter().zip(light)) {
                 prefetch(std::slice::from_ref(held), WAVE..WAVE + 1);
                 prefetch(&fragments.packets.z, packet as usize + WAVE..packet as usize + WAVE + 1);
                 prefetch(&colors.packets, packet as usize..packet as usize + 1);
                 let depth = view.projection.depth(fragments.packets.z[packet as usize].load(simd));
                 let pixels = fragments.positions(simd, tile, view.pattern, packet as usize);
-                let position = view.projection.offset(pixels, depth) + view.projection.eye;
+                let mut position = view.projection.offset(pixels, depth) + view.projection.eye;
+                if let Some((_, [x, y, z])) = offsets.next_if(|(moved, _)| *moved as usize == index)
+                {
+                    position += Vec3s::new(x.load(simd), y.load(simd), z.load(simd));
+                }
                 let normal = unpack_normal(held.extra(simd));
-                points.push(ShadowPoints { lanes: held.is_lit(simd), position, depth, normal });
+                let points = ShadowPoints { lanes: held.is_lit(simd), position, depth, normal };
+                match only_map {
+                    Some(map) => {
+                        queries.push(map.query(&map.solid, &map.locate(&points), points.lanes))
+                    }
+                    None => all.push(points),
+                }
             }
-            while let Some((index, [x, y, z])) =
-                offsets.next_if(|(index, _)| *index as usize / WAVE == wave)
-            {
-                points[*index as usize % WAVE].position +=
-                    Vec3s::new(x.load(simd), y.load(simd), z.load(simd));
+            for (query, (&packet, held)) in queries.iter().zip(packets.iter().zip(light)) {
+                query.prefetch_below();
+                add_unblocked(&mut colors.packets[packet as usize], held, query.unblocked());
             }
-            for ((&packet, held), &unblocked) in
-                packets.iter().zip(light).zip(&self.unblocked(simd, &points))
-            {
-                if (held.is_lit(simd) & unblocked.gt(0.0)).any() {
-                    colors.packets[packet as usize].add(held.rgb(simd) * unblocked);
+            if only_map.is_none() {
+                for (unblocked, (&packet, held)) in
+                    self.unblocked(simd, &all).iter().zip(packets.iter().zip(light))
+                {
+                    add_unblocked(&mut colors.packets[packet as usize], held, *unblocked);
                 }
             }
         }
+    }
+
+    /// The map that all of a tile's fragments lie in, if there is one and it is a plain one.
+    #[inline(always)]
+    fn only_map(&self, view: &ExtractedView, fragments: &Fragments) -> Option<&ShadowMap> {
+        let [far, near] =
+            fragments.z_range?.map(|z| self.cascades.index_of(view.camera.depth_from_z(z)));
+        let map = self.maps.get(near).filter(|_| near == far && self.cube.is_none())?;
+        (!map.view.is_empty() && !map.is_soft() && map.transparent.levels.is_empty()).then_some(map)
+    }
+}
+
+#[inline(always)]
+fn add_unblocked<S: Simd>(color: &mut PackedColors, held: &PackedColors, unblocked: Floats<S>) {
+    let simd = unblocked.simd();
+    if (held.is_lit(simd) & unblocked.gt(0.0)).any() {
+        color.add(held.rgb(simd) * unblocked);
     }
 }
 

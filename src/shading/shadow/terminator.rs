@@ -10,22 +10,29 @@ use crate::framebuffer::color_tile::UnshadowedLight;
 use crate::shading::geometry::attributes::TriangleAttributes;
 use crate::shading::geometry::interaction::SurfaceInteraction;
 use crate::shading::light::punctual::PunctualLight;
-use crate::simd::{Floats, Ints, Pick, Simd, Vec2s, Vec3s, simd};
+use crate::simd::{Floats, Ints, Pick, Simd, Vec2s, Vec3s, simd, with_picker};
 use crate::view::draw_list::flag;
 use crate::view::projection::PixelProjection;
 
 /// From points on flat triangles up to that curved surface.
 #[simd]
 pub(crate) fn terminator_offset<S: Simd>(simd: S, hits: &SurfaceInteraction<'_, S>) -> Vec3s<S> {
-    let weights @ Vec2s { x: second, y: third } = hits.points(simd).weights;
-    let positions = hits.positions();
-    let normals = hits.normals();
+    let TriangleAttributes { positions, normals, count, .. } = hits.attributes;
+    let (weights, positions, normals) = with_picker!(hits.slots, *count, |slots| (
+        hits.weights(slots),
+        positions.pick(slots),
+        normals.pick(slots)
+    ));
+    let Vec2s { x: second, y: third } = weights;
     let mut sum = Vec3s::splat(simd, Vec3::ZERO);
-    for (x, y, weight) in [(0.0, 0.0, 1.0 - second - third), (1.0, 0.0, second), (0.0, 1.0, third)]
-    {
-        let corner = Vec2s::splat(simd, x, y);
-        let normal = normals.at(corner).normalize();
-        sum += normal * (positions.change(corner - weights).dot(normal).max(0.0) * weight);
+    let here = positions.change(weights);
+    for (to_corner, normal, weight) in [
+        (-here, normals.first, 1.0 - second - third),
+        (positions.to_second - here, normals.first + normals.to_second, second),
+        (positions.to_third - here, normals.first + normals.to_third, third),
+    ] {
+        // Up to the plane that touches the curved surface at this corner. The normal is not of unit length.
+        sum += normal * (to_corner.dot(normal) / normal.dot(normal)).max(0.0) * weight;
     }
     // Flat shading ignores the normals, so its surface is not curved.
     sum.only(!hits.has(flag::FLAT_SHADED))

@@ -3,6 +3,7 @@
 use glam::Vec2;
 
 use super::footprint::Footprint;
+use super::sampler::{Lookup, Sampler};
 use crate::simd::{Floats, Mask, Simd, Vec2s};
 
 /// The probes of sixteen footprints.
@@ -24,6 +25,13 @@ pub(super) struct Probe<S: Simd> {
     pub width: Floats<S>,
     pub lanes: Mask<S>,
     pub weight: Floats<S>,
+}
+
+impl<S: Simd> Probe<S> {
+    #[inline(always)]
+    pub fn look_up(&self, sampler: &Sampler<'_>) -> Lookup<S> {
+        sampler.look_up_round(self.uv, self.width * self.width, self.lanes)
+    }
 }
 
 impl<S: Simd> Probes<S> {

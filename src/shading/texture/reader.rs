@@ -21,7 +21,7 @@ pub(crate) struct TextureReader<'a> {
 impl TextureReader<'_> {
     /// Whether a [`Sampler`] alone can read it.
     #[inline(always)]
-    pub fn is_plain(self) -> bool {
+    fn is_plain(self) -> bool {
         self.texture.anisotropy <= 1 && self.texture.target().is_none()
     }
 
@@ -29,13 +29,43 @@ impl TextureReader<'_> {
     #[simd]
     pub fn sample<S: Simd>(self, simd: S, at: &Footprint<S>, lanes: Mask<S>) -> Rgbas<S> {
         let mut colors = Wave::new();
+        self.sample_wave(
+            simd,
+            1,
+            &mut colors,
+            #[inline(always)]
+            |_| (*at, lanes),
+        );
+        colors[0]
+    }
+
+    /// Fills an empty `colors` with those of up to a wave of packets, given each one's footprints and lanes.
+    #[inline(always)]
+    pub fn sample_wave<S: Simd>(
+        self,
+        simd: S,
+        count: usize,
+        colors: &mut Wave<Rgbas<S>>,
+        packet: impl Fn(usize) -> (Footprint<S>, Mask<S>),
+    ) {
         if self.is_plain() {
             let sampler = Sampler::new(self.texture, self.encoding);
-            sampler.sample_all(simd, &[sampler.look_up(at, lanes)], &mut colors);
+            let mut lookups = Wave::new();
+            for index in 0..count {
+                let (at, lanes) = packet(index);
+                lookups.push(sampler.look_up(&at, lanes));
+            }
+            sampler.sample_all(simd, &lookups, colors);
         } else {
-            self.sample_by_probes(simd, &[(*at, lanes)], &mut colors);
+            let size = self.texture.size().as_vec2();
+            let most = self.texture.anisotropy.clamp(1, MAX_ANISOTROPY) as f32;
+            let mut probes = Wave::new();
+            for index in 0..count {
+                let (at, lanes) = packet(index);
+                probes.push(Probes::new(&at, lanes, size, most));
+            }
+            self.sample_probes(simd, &probes, colors);
         }
-        colors[0]
     }
 
     /// The opacities alone, and the lanes in which the levels that were read have lost their detail. The
@@ -54,21 +84,20 @@ impl TextureReader<'_> {
         (if self.encoding == Encoding::Opacity { rgb.x } else { alpha }, Mask::splat(simd, false))
     }
 
-    /// Fills an empty `colors` with those of up to a wave of packets.
     #[simd]
     #[inline(never)]
-    pub fn sample_by_probes<S: Simd>(
-        self,
-        simd: S,
-        packets: &[(Footprint<S>, Mask<S>)],
-        colors: &mut Wave<Rgbas<S>>,
-    ) {
+    fn sample_probes<S: Simd>(self, simd: S, all: &[Probes<S>], colors: &mut Wave<Rgbas<S>>) {
         let texture = self.texture;
         let picture = texture.target().map(|target| target.read());
-        let most = texture.anisotropy.clamp(1, MAX_ANISOTROPY) as f32;
-        let mut all = Wave::new();
-        for (at, lanes) in packets {
-            all.push(Probes::new(at, *lanes, texture.size().as_vec2(), most));
+        let sampler = Sampler::new(texture, self.encoding);
+        if picture.is_none() && all.iter().all(|probes| probes.count() <= 1) {
+            let mut lookups = Wave::new();
+            for probes in all {
+                lookups.push(probes.get(0).look_up(&sampler));
+            }
+            return sampler.sample_all(simd, &lookups, colors);
+        }
+        for _ in all {
             colors.push(Rgbas::splat(simd, Vec4::ZERO));
         }
         let mut waiting = Wave::new();
@@ -109,11 +138,7 @@ impl TextureReader<'_> {
             let sampler = Sampler::new(self.texture, self.encoding);
             let mut lookups = Wave::new();
             for (_, probe) in probes {
-                lookups.push(sampler.look_up_round(
-                    probe.uv,
-                    probe.width * probe.width,
-                    probe.lanes,
-                ));
+                lookups.push(probe.look_up(&sampler));
             }
             sampler.sample_as_stored(simd, &lookups, &mut read);
         }
