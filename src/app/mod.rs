@@ -25,6 +25,7 @@ mod stopwatch;
 mod time;
 mod timer;
 mod transitions;
+mod users_access;
 #[cfg(feature = "egui")]
 mod widgets;
 

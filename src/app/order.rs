@@ -17,6 +17,7 @@ use bevy_platform::hash::FixedHasher;
 use indexmap::IndexSet;
 
 use super::failure;
+use super::users_access::{self, Placed};
 use crate::render::{BuiltIn, FrameRequest, Stage};
 
 /// Gives each stage a system, so that ordering against an empty stage still means something.
@@ -34,6 +35,11 @@ struct Position(usize);
 impl Position {
     const fn of(stage: Stage) -> Self {
         Self(2 * stage as usize + 1)
+    }
+
+    /// The stage that it is in or after.
+    fn stage(self) -> Option<Stage> {
+        Stage::ALL.get(self.0.checked_sub(1)? / 2).copied()
     }
 
     /// The nearest gap that is not later.
@@ -87,6 +93,14 @@ impl ScheduleBuildPass for TotalOrder {
             topological_order(edges, |system| (positions[&system], !built_in.contains(&system)));
         for pair in order.windows(2) {
             dependencies.add_edge(pair[0], pair[1]);
+        }
+        if !built_in.is_empty() {
+            let placed = order.iter().map(|&system| Placed {
+                system,
+                stage: positions[&system].stage(),
+                is_built_in: built_in.contains(&system),
+            });
+            users_access::update(world, graph, &placed.collect::<Vec<_>>());
         }
         for system in order {
             let position = Some(positions[&system]).filter(|_| !staged.is_empty());

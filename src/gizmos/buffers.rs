@@ -21,6 +21,9 @@ pub(crate) struct GizmoBuffers {
     closed: Drawing,
     /// How many labels and ends of lines were drawn in the last step before `Render`.
     in_step: (usize, [usize; 2]),
+    /// How often the closed lines, and the closed labels, have differed from those before.
+    lines_version: u64,
+    labels_version: u64,
 }
 
 #[derive(Default)]
@@ -30,7 +33,7 @@ struct Drawing {
     labels: Vec<Label>,
 }
 
-#[derive(Default)]
+#[derive(Default, PartialEq)]
 struct Lines {
     positions: Vec<Vec3>,
     colors: Vec<Color>,
@@ -74,6 +77,8 @@ impl GizmoBuffers {
         repeated.labels.extend(self.closed.labels.iter().take(labels).cloned());
         let since = std::mem::replace(&mut self.open, repeated);
         let closed = std::mem::take(&mut self.closed);
+        self.lines_version += u64::from(closed.lines != self.closed.lines);
+        self.labels_version += u64::from(!closed.labels.is_empty());
         let old = closed.lines.iter().zip(ends);
         for (lines, ends) in old.chain(since.lines.iter().zip([usize::MAX; 2])) {
             for &[from, to] in lines.indices.iter().take(ends / 2) {
@@ -89,11 +94,29 @@ impl GizmoBuffers {
         &self.closed.labels
     }
 
+    /// A number that changes whenever [`Self::labels`] do.
+    pub fn labels_version(&self) -> u64 {
+        self.labels_version
+    }
+
+    /// The same for [`Self::meshes`].
+    pub fn lines_version(&self) -> u64 {
+        self.lines_version
+    }
+
+    /// What that will be after [`Self::end_frame`], if no more is drawn.
+    pub fn next_lines_version(&self, config: &GizmoConfig) -> u64 {
+        let next = if config.enabled { &self.open.lines } else { &Default::default() };
+        self.lines_version + u64::from(*next != self.closed.lines)
+    }
+
     /// Takes what has been drawn so far for this frame.
     pub fn end_frame(&mut self, config: &GizmoConfig) {
         if !config.enabled {
             self.open.clear();
         }
+        self.lines_version = self.next_lines_version(config);
+        self.labels_version += u64::from(self.open.labels != self.closed.labels);
         std::mem::swap(&mut self.open, &mut self.closed);
         self.open.clear();
     }

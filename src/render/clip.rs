@@ -40,6 +40,8 @@ pub struct ScreenTriangles {
     pub(super) projector: Arc<Projector>,
     /// The ids that users have taken out, in order, for rays to pass through.
     pub(super) dropped: Vec<i32>,
+    /// How many went to the rasterizer, and how many of those were cut.
+    pub(super) counts: [usize; 2],
     edit_window: EditWindow,
 }
 
@@ -59,6 +61,7 @@ impl ScreenTriangles {
             view: Arc::default(),
             projector: Arc::default(),
             dropped: Vec::new(),
+            counts: [0; 2],
             edit_window: EditWindow::Closed,
         }
     }
@@ -164,17 +167,18 @@ pub(super) fn clip(
         let screen = ClipSpace::new(&view.camera);
         triangles.view = visible.view.clone();
         let tests_depth = matches!(camera.method, RenderMethod::ZBuffer | RenderMethod::Hybrid);
-        let projector = reclaim(&mut triangles.projector);
+        let ScreenTriangles { projector, counts, .. } = &mut *triangles;
+        let projector = reclaim(projector);
         projector.project(
             &cpu,
             view,
             &screen,
             tests_depth && camera.debug_view != Some(DebugView::Overdraw),
         );
-        for bins in projector.passes.iter().flatten() {
-            stats.triangles_drawn += bins.counts.drawn;
-            stats.triangles_clipped += bins.counts.clipped;
-        }
+        let all = || projector.passes.iter().flatten().map(|bins| &bins.counts);
+        *counts = [all().map(|own| own.drawn).sum(), all().map(|own| own.clipped).sum()];
+        stats.triangles_drawn += counts[0];
+        stats.triangles_clipped += counts[1];
         match (camera.method, &tree.0) {
             (RenderMethod::Painter, _) => projector.paint(view, |packs, painted| {
                 dispatch!(cpu.simd(), simd => sort_by_depth(simd, &view.camera, packs, painted));

@@ -22,6 +22,10 @@ const VERTICES_PER_JOB: usize = 2048;
 pub(crate) struct DisplacedMeshes(EntityHashMap<Option<Mesh>>);
 
 impl DisplacedMeshes {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     #[inline]
     pub fn get(&self, entity: Entity) -> Option<&Mesh> {
         if self.0.is_empty() { None } else { self.0.get(&entity)?.as_ref() }

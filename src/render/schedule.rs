@@ -21,6 +21,9 @@ use super::shade::color_buffer::ColorBuffer;
 use super::shadow::Shadows;
 use super::stage::{BuiltIn, Effect, Stage};
 use super::stats::FrameStats;
+use super::still::casters::ShadowCasters;
+use super::still::stats::{count_kept_entities, count_kept_rays, count_kept_triangles};
+use super::still::{self, Stillness, UsersAccess};
 use super::targets::fill_targets;
 use super::trace::ray_world::{RayWorld, refresh_for_users};
 use super::trace::systems::{prepare_tracing, trace_mirrors, trace_shadows};
@@ -55,6 +58,7 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
     world.register_required_components::<RayWorld, DisplacedMeshes>();
     world.register_required_components::<RayWorld, TracedViews>();
     world.register_required_components::<RayWorld, WorldBounds>();
+    world.register_required_components::<RayWorld, UsersAccess>();
     world.init_resource::<RayWorld>();
     world.init_resource::<GizmoConfig>();
     world.init_resource::<GizmoBuffers>();
@@ -65,6 +69,8 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
     world.register_required_components::<Camera, SceneBsp>();
     world.register_required_components::<Camera, Occlusion>();
     world.register_required_components::<Camera, Shadows>();
+    world.register_required_components::<Camera, ShadowCasters>();
+    world.register_required_components::<Camera, Stillness>();
     world.register_required_components::<Camera, ScreenStrokes>();
     world.register_required_components::<Camera, StrokePixels>();
     #[cfg(feature = "text")]
@@ -94,8 +100,15 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
         (
             fill_targets,
             start_pass,
+            still::notice_late_edits::<VisibleEntities>,
+            still::notice_late_edits::<ScreenTriangles>,
+            still::notice_late_edits::<DepthBuffer>,
+            still::notice_late_edits::<ColorBuffer>,
+            still::find_changes,
+            still::keep_pictures,
             release,
             cull::cull,
+            count_kept_entities,
             clip::update_bsp,
             wireframes::choose_wireframes,
             prepare_tracing,
@@ -103,7 +116,12 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
         )
             .chain()
             .in_set(Stage::Cull),
-        (clip::clip, edit_window::close::<VisibleEntities>, edit_window::open::<ScreenTriangles>)
+        (
+            clip::clip,
+            count_kept_triangles,
+            edit_window::close::<VisibleEntities>,
+            edit_window::open::<ScreenTriangles>,
+        )
             .chain()
             .in_set(Stage::Clip),
         (
@@ -127,6 +145,11 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
             .in_set(Stage::Blend),
         bloom.in_set(Effect::Bloom).in_set(Stage::PostProcess),
         (
+            count_kept_rays,
+            still::finish_frame,
+            overlay::labels::compare_gizmo_labels,
+            #[cfg(feature = "text")]
+            overlay::labels::lay_out_texts,
             overlay::encode,
             edit_window::close::<ColorBuffer>,
             overlay::labels::write_gizmo_labels,

@@ -5,20 +5,19 @@ use bevy_ecs::prelude::*;
 use super::drawables::Drawables;
 use super::passes::Idle;
 use super::shade::color_buffer::ColorBuffer;
+use super::still::casters::{CasterFilter, MapCasters, ShadowCasters};
 use super::trace::views::TracedViews;
 use crate::cpu::{Cpu, dispatch};
 use crate::error::Error;
 use crate::raster::clip_space::ClipSpace;
 use crate::raster::projector::Projector;
 use crate::raster::zbuffer::ZBuffer;
-use crate::shading::light::punctual::PunctualLight;
 use crate::shading::shadow::layout::FitScratch;
 use crate::shading::shadow::light_shadow::LightShadow;
 use crate::shading::shadow::map::ShadowMap;
 use crate::shading::shadow::receivers::Receiver;
-use crate::view::draw_list::{Drawable, Pass};
+use crate::view::draw_list::Pass;
 use crate::view::extracted::ExtractedView;
-use crate::view::frustum::Frustum;
 use crate::view::samples::SamplePattern;
 
 /// A camera's shadow maps, by shadow index. Transparent surfaces read them later.
@@ -37,13 +36,15 @@ pub(super) struct ShadowScratch {
 
 pub(super) fn shadow(
     cpu: Res<Cpu>,
-    mut cameras: Query<(Entity, &mut ColorBuffer, &mut Shadows), Without<Idle>>,
+    mut cameras: Query<(Entity, &mut ColorBuffer, &mut Shadows, &mut ShadowCasters), Without<Idle>>,
     tracing: Single<&TracedViews>,
     mut drawables: Drawables,
     mut scratch: Local<ShadowScratch>,
 ) -> Result {
     let scratch = &mut *scratch;
-    for (entity, mut colors, mut shadows) in &mut cameras {
+    for (entity, mut colors, mut shadows, mut casters) in &mut cameras {
+        let mut earlier = casters.take();
+        let mut kept = Vec::new();
         let needs_maps = tracing.fully_traced(entity, &colors.visibility.view).is_none();
         let light_count = if needs_maps { colors.light_list.shadowed.len() } else { 0 };
         shadows.0.resize_with(light_count, LightShadow::default);
@@ -53,10 +54,34 @@ pub(super) fn shadow(
             find_receivers(&colors, shadow_index, &mut scratch.receivers);
             let tiles = &colors.visibility.tiles;
             shadow.fit(cpu.simd(), light, view, tiles, &scratch.receivers, &mut scratch.fit);
-            for map in shadow.maps.iter_mut().filter(|map| !map.view.is_empty()) {
-                scratch.draw(&cpu, map, light, view, &mut drawables)?;
+            for (index, map) in
+                shadow.maps.iter_mut().enumerate().filter(|(_, map)| !map.view.is_empty())
+            {
+                let place = [shadow_index, index];
+                let filter = CasterFilter {
+                    view: map.view,
+                    render_layers: light.render_layers,
+                    traces: view.traces,
+                };
+                let same = earlier.iter().position(|old| {
+                    old.would_draw_same((place, &filter, map), &cpu, &view.camera, &mut drawables)
+                });
+                if let Some(same) = same {
+                    kept.push(earlier.swap_remove(same));
+                    continue;
+                }
+                scratch.draw(&cpu, map, &filter, view, &mut drawables)?;
+                if casters.are_wanted() {
+                    kept.push(MapCasters::new(
+                        place,
+                        filter,
+                        map,
+                        std::mem::take(&mut scratch.view.draws),
+                    ));
+                }
             }
         }
+        casters.keep(kept);
         if light_count == 0 {
             continue;
         }
@@ -104,28 +129,18 @@ impl ShadowScratch {
         &mut self,
         cpu: &Cpu,
         map: &mut ShadowMap,
-        light: &PunctualLight,
+        filter: &CasterFilter,
         main: &ExtractedView,
         drawables: &mut Drawables,
     ) -> Result<(), Error> {
         let Self { view, projector, buffers, .. } = self;
         view.reset(&map.view, SamplePattern::CENTRE, main.seconds);
-        // The sun is infinitely far away, so there is no end to what may be in its way.
-        let frustum = Frustum::new(&map.view);
-        let clips_near = map.view.perspective;
-        let frustum = if clips_near { frustum } else { frustum.without_near_plane() };
-        drawables.collect(cpu, &frustum, &main.camera, &mut view.draws, |drawable| {
-            let Drawable { material, inherited, .. } = drawable;
-            let is_traced = main.traces && material.is_glass();
-            !inherited.casts_no_shadow
-                && !inherited.has_no_surface
-                && !is_traced
-                && (drawable.pass() != Pass::Blended || material.casts_transparent_shadow())
-                && drawable.render_layers().intersects(&light.render_layers)
+        drawables.collect(cpu, &filter.frustum(), &main.camera, &mut view.draws, |drawable| {
+            filter.passes(drawable)
         });
         map.allocate(view.draws.instances.iter().any(|instance| instance.pass == Pass::Blended))?;
         let screen = ClipSpace {
-            clips_near,
+            clips_near: map.view.perspective,
             culls_backs: false,
             z_per_pixel: None,
             ..ClipSpace::new(&view.camera)

@@ -30,6 +30,9 @@ pub struct FrameStats {
     pub triangles_drawn: usize,
     /// Rays that cameras traced, apart from the shadow rays of transparent surfaces in plain view.
     pub rays_traced: usize,
+    /// Cameras that kept their last picture, since nothing that they see had changed. The other figures
+    /// count them as if they had drawn.
+    pub pictures_kept: usize,
     times: [Duration; Stage::ALL.len()],
     stage_start: Option<Instant>,
 }

@@ -11,6 +11,7 @@ use crate::cpu::Cpu;
 use crate::framebuffer::color_tile::ColorTile;
 use crate::framebuffer::packed::PackedColors;
 use crate::limits::check_frame_memory;
+use crate::scene::texture::TargetTexels;
 use crate::scene::{Camera, RenderTarget};
 use crate::simd::LANES;
 use crate::view::tiles::{TILE_BLOCKS, TileGrid};
@@ -54,7 +55,7 @@ pub(super) fn fill_targets(
         if !picture.is_opaque {
             copier.copy(&cpu, grid, tiles, Copied::Opacity, 1.0, &mut picture.opacity);
         }
-        picture.version += 1;
+        picture.version = TargetTexels::new_version();
     }
     Ok(())
 }

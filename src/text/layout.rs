@@ -113,11 +113,14 @@ pub(crate) struct CachedLayout(Option<(Text, Layout)>);
 
 impl CachedLayout {
     /// Lays it out again, unless the text and the scale are as they were. Systems often set a text to what
-    /// it says already, so change detection would not tell.
-    pub fn update(&mut self, text: &Text, scale: f32) {
-        if !self.0.as_ref().is_some_and(|(old, layout)| old == text && layout.scale() == scale) {
+    /// it says already, so change detection would not tell. Returns whether it did.
+    pub fn update(&mut self, text: &Text, scale: f32) -> bool {
+        let is_stale =
+            !self.0.as_ref().is_some_and(|(old, layout)| old == text && layout.scale() == scale);
+        if is_stale {
             self.0 = Some((text.clone(), Layout::new(text, scale)));
         }
+        is_stale
     }
 
     pub fn paint(&self, canvas: &mut Canvas, position: Vec2) {

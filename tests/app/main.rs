@@ -26,6 +26,7 @@ mod recording;
 mod snapshots;
 mod states;
 mod stepping;
+mod still;
 mod threads;
 mod timers;
 mod typing_and_touch;

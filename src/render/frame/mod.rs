@@ -5,6 +5,7 @@ mod arrays;
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use bevy_ecs::entity::EntityHashMap;
 use bevy_ecs::prelude::*;
@@ -45,6 +46,11 @@ pub struct Frame {
     pub(super) hierarchy: Option<HierarchySnapshot>,
     /// Whether anything has borrowed the pixels mutably since the step began.
     pub(super) is_drawn_on: bool,
+    /// Frames with the same version have the same pixels. It is `None` once a user may have changed
+    /// them, or they are out of date.
+    pub(super) version: Option<u64>,
+    /// Whether `Stage::Overlay` found the pixels up to date, text and all.
+    pub(super) is_kept: bool,
 }
 
 /// What one camera saw.
@@ -124,6 +130,12 @@ impl Frame {
         self.is_drawn_on = false;
     }
 
+    /// Gives it a version that no frame has had.
+    pub(super) fn renew_version(&mut self) {
+        static VERSIONS: AtomicU64 = AtomicU64::new(0);
+        self.version = Some(VERSIONS.fetch_add(1, Ordering::Relaxed));
+    }
+
     pub(crate) fn name_of(&self, entity: Entity) -> Option<&Name> {
         self.hierarchy.as_ref()?.name_of(entity)
     }
@@ -133,7 +145,14 @@ impl Default for Frame {
     /// One black pixel: the frame before the first step.
     fn default() -> Self {
         let image = Image::new(1, 1, Color::BLACK).expect("1×1 is a valid size");
-        Self { image, captures: Vec::new(), hierarchy: None, is_drawn_on: false }
+        Self {
+            image,
+            captures: Vec::new(),
+            hierarchy: None,
+            is_drawn_on: false,
+            version: None,
+            is_kept: false,
+        }
     }
 }
 
@@ -153,6 +172,7 @@ impl Deref for Frame {
 impl DerefMut for Frame {
     fn deref_mut(&mut self) -> &mut Image {
         self.is_drawn_on = true;
+        self.version = None;
         &mut self.image
     }
 }

@@ -8,13 +8,31 @@ use crate::gizmos::GizmoConfig;
 use crate::gizmos::buffers::GizmoBuffers;
 use crate::render::frame::{Capture, Frame};
 use crate::scene::RenderLayers;
+#[cfg(feature = "text")]
+use crate::{
+    render::request::FrameRequest, scene::GlobalTransform, scene::inherited::Inherited,
+    text::CachedLayout, text::Text,
+};
+
+/// Has the frame encoded afresh if the labels differ from those on it.
+pub(in crate::render) fn compare_gizmo_labels(
+    gizmos: Res<GizmoBuffers>,
+    config: Res<GizmoConfig>,
+    mut frame: ResMut<Frame>,
+    mut last: Local<(u64, RenderLayers)>,
+) {
+    let now = (gizmos.labels_version(), config.render_layers);
+    if std::mem::replace(&mut *last, now) != now {
+        frame.version = None;
+    }
+}
 
 pub(in crate::render) fn write_gizmo_labels(
     gizmos: Res<GizmoBuffers>,
     config: Res<GizmoConfig>,
     mut frame: ResMut<Frame>,
 ) {
-    if gizmos.labels().is_empty() {
+    if frame.is_kept || gizmos.labels().is_empty() {
         return;
     }
     let Frame { image, captures, .. } = &mut *frame;
@@ -26,27 +44,53 @@ pub(in crate::render) fn write_gizmo_labels(
     }
 }
 
+/// Has the frame encoded afresh if any text differs from what is on it.
+#[cfg(feature = "text")]
+pub(in crate::render) fn lay_out_texts(
+    request: Res<FrameRequest>,
+    mut texts: Query<(Entity, &Text, &mut CachedLayout, &GlobalTransform, &Inherited)>,
+    mut frame: ResMut<Frame>,
+    mut last: Local<Vec<(Entity, Option<(Vec3, Option<RenderLayers>)>)>>,
+) {
+    let mut is_changed = false;
+    let mut count = 0;
+    for (entity, text, mut layout, transform, inherited) in &mut texts {
+        if inherited.hidden {
+            continue;
+        }
+        is_changed |= layout.update(text, request.scale_factor);
+        let placed =
+            (entity, text.is_label.then(|| (transform.translation(), inherited.render_layers)));
+        if last.get(count) != Some(&placed) {
+            is_changed = true;
+            last.truncate(count);
+            last.push(placed);
+        }
+        count += 1;
+    }
+    if is_changed || count < last.len() {
+        last.truncate(count);
+        frame.version = None;
+    }
+}
+
 #[cfg(feature = "text")]
 pub(in crate::render) fn write_texts(
-    request: Res<crate::render::FrameRequest>,
-    mut texts: Query<(
-        Entity,
-        &crate::text::Text,
-        &mut crate::text::CachedLayout,
-        &crate::scene::GlobalTransform,
-        &crate::scene::inherited::Inherited,
-    )>,
+    request: Res<FrameRequest>,
+    texts: Query<(Entity, &Text, &CachedLayout, &GlobalTransform, &Inherited)>,
     mut frame: ResMut<Frame>,
 ) {
-    let mut shown: Vec<_> = texts.iter_mut().filter(|(.., inherited)| !inherited.hidden).collect();
+    if frame.is_kept {
+        return;
+    }
+    let mut shown: Vec<_> = texts.iter().filter(|(.., inherited)| !inherited.hidden).collect();
     if shown.is_empty() {
         return;
     }
     shown.sort_by_key(|(entity, text, ..)| (text.order, !text.is_label, entity.index_u32()));
     let Frame { image, captures, .. } = &mut *frame;
     let mut canvas = image.canvas();
-    for (_, text, mut layout, transform, inherited) in shown {
-        layout.update(text, request.scale_factor);
+    for (_, text, layout, transform, inherited) in shown {
         if text.is_label {
             let render_layers = inherited.render_layers.unwrap_or_default();
             in_each_view(

@@ -13,24 +13,34 @@ use super::frame::{Capture, Frame};
 use super::request::FrameRequest;
 use super::shade::color_buffer::ColorBuffer;
 use super::shadow::Shadows;
+use super::still::Stillness;
 use crate::cpu::{Cpu, dispatch};
 use crate::framebuffer::output::OutputTransform;
 use crate::scene::{Camera, Color, Image, RenderTarget};
 use crate::view::tiles::TILE_SIDE;
 use crate::warnings::Warnings;
 
+/// What the last run of [`encode`] left in the frame.
+#[derive(Default)]
+pub(super) struct Encoded {
+    version: Option<u64>,
+    /// In the order in which they drew.
+    cameras: Vec<Entity>,
+}
+
+/// If the frame still holds what this would write, only its captures are put back.
 pub(super) fn encode(
     cpu: Res<Cpu>,
     request: Res<FrameRequest>,
     cameras: Query<
-        (Entity, Option<&Name>, &Camera, &ColorBuffer, &ScreenTriangles, &Shadows),
+        (Entity, Option<&Name>, &Camera, &ColorBuffer, &ScreenTriangles, &Shadows, &Stillness),
         Without<RenderTarget>,
     >,
     mut frame: ResMut<Frame>,
     mut warnings: ResMut<Warnings>,
+    mut last: Local<Encoded>,
 ) -> Result {
-    let Frame { image, captures, is_drawn_on, .. } = &mut *frame;
-    if *is_drawn_on {
+    if frame.is_drawn_on {
         warnings.scene("early canvas", || {
             "a system drew on the `Frame` before `Stage::Overlay`, which paints over it; add that \
              system to `Render`, in `Stage::Overlay`"
@@ -42,17 +52,33 @@ pub(super) fn encode(
         .filter(|(_, _, _, colors, ..)| !colors.visibility.view.camera.is_empty())
         .collect();
     cameras.sort_by_key(|(entity, _, camera, ..)| camera.rank(*entity));
+    let entities = cameras.iter().map(|&(entity, ..)| entity);
+    let is_kept = frame.version.is_some()
+        && frame.version == last.version
+        && frame.size() == request.size
+        && entities.clone().eq(last.cameras.iter().copied())
+        && cameras.iter().all(|(.., stillness)| stillness.keeps_picture);
+    frame.is_kept = is_kept;
+    if !is_kept {
+        frame.renew_version();
+        last.version = frame.version;
+        last.cameras.clear();
+        last.cameras.extend(entities);
+    }
+
+    let Frame { image, captures, .. } = &mut *frame;
     if image.size() != request.size {
         *image = Image::new(request.size.x, request.size.y, Color::BLACK)?;
-    } else if cameras
-        .first()
-        .is_none_or(|(_, _, _, colors, ..)| colors.visibility.view.camera.size != request.size)
+    } else if !is_kept
+        && cameras
+            .first()
+            .is_none_or(|(_, _, _, colors, ..)| colors.visibility.view.camera.size != request.size)
     {
         image.pixels_mut().fill(Color::BLACK.to_srgba_u8());
     }
 
     captures.clear();
-    for (entity, name, camera, colors, triangles, shadows) in cameras {
+    for (entity, name, camera, colors, triangles, shadows, _) in cameras {
         if !camera.exposure.is_finite() {
             warnings.entity(entity, name, "exposure", || {
                 "its exposure is not finite, so 1 is used".into()
@@ -64,6 +90,10 @@ pub(super) fn encode(
         let exposure = camera.stored_exposure(colors.visibility.view.light_scale);
         let is_opaque = camera.background.is_opaque();
         let overlaps = captures.iter().any(|earlier| earlier.overlaps(view));
+        captures.push(Capture { visibility: colors.visibility.clone(), is_opaque });
+        if is_kept {
+            continue;
+        }
         let output = OutputTransform {
             exposure,
             tonemapping: camera.tonemapping,
@@ -90,7 +120,6 @@ pub(super) fn encode(
                 dispatch!(cpu.simd(), simd => output.encode(simd, tiles, size, band, stride));
             }
         });
-        captures.push(Capture { visibility: colors.visibility.clone(), is_opaque });
     }
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 pub(super) mod ambient_occlusion;
 pub(super) mod color_buffer;
-mod lights;
+pub(super) mod lights;
 
 use bevy_ecs::prelude::*;
 

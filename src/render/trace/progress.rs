@@ -21,6 +21,10 @@ impl TraceProgress {
     pub fn new(report: impl Fn(f32) + Send + Sync + 'static) -> Self {
         Self(Arc::new(report))
     }
+
+    pub(in crate::render) fn report(&self, done: f32) {
+        self.0(done);
+    }
 }
 
 impl fmt::Debug for TraceProgress {

@@ -1,6 +1,7 @@
 //! What surfaces look like.
 
 mod custom;
+mod equality;
 mod extensions;
 mod fields;
 mod properties;

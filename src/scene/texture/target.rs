@@ -1,10 +1,14 @@
 //! The texels of a render target, which change from frame to frame.
 
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use glam::UVec2;
 
 use super::radiance_map::RadianceMap;
+
+/// How often any target has been drawn.
+static VERSIONS: AtomicU64 = AtomicU64::new(0);
 
 #[derive(Debug)]
 pub(crate) struct TargetTexels {
@@ -20,13 +24,23 @@ pub(crate) struct TargetPicture {
     /// In each channel. Stale if `is_opaque`.
     pub opacity: RadianceMap,
     pub is_opaque: bool,
-    /// How often it has been drawn.
+    /// Greater than that of every picture that was drawn before it, in any target. 0 until it is drawn.
     pub version: u64,
 }
 
 impl TargetTexels {
     pub fn new(size: UVec2) -> Self {
         Self { size, picture: RwLock::default() }
+    }
+
+    /// The version for a picture that has just been drawn.
+    pub fn new_version() -> u64 {
+        VERSIONS.fetch_add(1, Ordering::Relaxed) + 1
+    }
+
+    /// No picture has a greater version yet.
+    pub fn latest_version() -> u64 {
+        VERSIONS.load(Ordering::Relaxed)
     }
 
     pub fn read(&self) -> RwLockReadGuard<'_, TargetPicture> {

@@ -19,6 +19,17 @@ pub(crate) struct Environment {
     pub render_layers: RenderLayers,
 }
 
+impl PartialEq for Environment {
+    /// Panoramas are equal if they share their pixels.
+    fn eq(&self, other: &Self) -> bool {
+        let Self { ref panorama, local_from_world, intensity, render_layers } = *self;
+        panorama.is_same_as(&other.panorama)
+            && local_from_world == other.local_from_world
+            && intensity == other.intensity
+            && render_layers == other.render_layers
+    }
+}
+
 /// A request for a panorama's mean light in lobes around some directions.
 #[derive(Clone, Copy)]
 pub(crate) struct Lobe<S: Simd> {

@@ -9,7 +9,7 @@ use crate::limits::MAX_SHADOW_LIGHTS;
 use crate::scene::{Aabb3d, Color, GlobalTransform, Light, LightKind, RenderLayers};
 
 /// A view's lights, in the order in which their light is summed.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct LightList {
     /// The colours from above and from below, and the layers that get them.
     ambient: Vec<(Vec3, Vec3, RenderLayers)>,

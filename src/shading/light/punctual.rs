@@ -9,7 +9,7 @@ use crate::scene::{Aabb3d, GlobalTransform, Light, LightKind, RenderLayers};
 use crate::simd::{Mask, Simd, Vec3s};
 
 /// A light that reaches each point from one direction. Only its shadows know of its size.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct PunctualLight {
     /// Colour times intensity.
     pub color: Vec3,
@@ -31,7 +31,7 @@ pub(crate) struct PunctualLight {
 }
 
 /// A spot light's beam, by cosines of angles from its axis.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Cone {
     pub outer: f32,
     inverse_width: f32,

@@ -69,6 +69,15 @@ pub(super) struct Penumbra {
     pub widest: f32,
 }
 
+/// All that decides a map's texels, apart from its casters.
+#[derive(PartialEq)]
+pub(crate) struct MapFit {
+    view: View,
+    needed: Vec<bool>,
+    penumbra: Penumbra,
+    start: f32,
+}
+
 /// Sixteen points in a map's coordinates.
 #[derive(Clone, Copy)]
 pub(super) struct MapPoints<S: Simd> {
@@ -103,6 +112,11 @@ impl ShadowMap {
         self.penumbra = penumbra;
         self.slack = slack;
         self.start = start;
+    }
+
+    pub fn fit(&self) -> MapFit {
+        let Self { view, ref needed, penumbra, start, .. } = *self;
+        MapFit { view, needed: needed.clone(), penumbra, start }
     }
 
     /// Makes room for its texels, with those of transparent casters if it has any.

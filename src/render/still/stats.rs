@@ -1,0 +1,68 @@
+//! Counting the pictures that are kept as if they had been drawn.
+
+use bevy_ecs::prelude::*;
+
+use super::Stillness;
+use crate::hierarchy::propagate::WorldBounds;
+use crate::render::clip::ScreenTriangles;
+use crate::render::cull::VisibleEntities;
+use crate::render::request::FrameRequest;
+use crate::render::stats::FrameStats;
+use crate::render::trace::progress::TraceProgress;
+
+impl Stillness {
+    /// Whether the camera is in this pass, and keeps its picture.
+    fn is_kept_in_pass(&self) -> bool {
+        self.keeps_picture && self.is_in_pass
+    }
+}
+
+pub(in crate::render) fn count_kept_entities(
+    cameras: Query<(&Stillness, &VisibleEntities)>,
+    (request, bounds): (Res<FrameRequest>, Single<&WorldBounds>),
+    mut stats: ResMut<FrameStats>,
+) {
+    if request.is_first_pass {
+        stats.pictures_kept = 0;
+    }
+    for (stillness, VisibleEntities { view, .. }) in &cameras {
+        if stillness.is_kept_in_pass() && !view.camera.is_empty() {
+            stats.pictures_kept += 1;
+            stats.entities_submitted += bounds.0.entity_count;
+            stats.triangles_submitted += bounds.0.triangle_count;
+            stats.entities_drawn += view.draws.instances.len();
+        }
+    }
+    stats.entities_culled = stats.entities_submitted - stats.entities_drawn;
+}
+
+/// Its cameras' part in the pass ends here.
+pub(in crate::render) fn count_kept_triangles(
+    mut cameras: Query<(&mut Stillness, &ScreenTriangles)>,
+    mut stats: ResMut<FrameStats>,
+) {
+    for (mut stillness, triangles) in &mut cameras {
+        if stillness.is_kept_in_pass() {
+            let [drawn, clipped] = triangles.counts;
+            stats.triangles_drawn += drawn;
+            stats.triangles_clipped += clipped;
+        }
+        stillness.is_in_pass = false;
+    }
+    stats.triangles_culled = stats.triangles_submitted.saturating_sub(stats.triangles_drawn);
+}
+
+/// If every camera that traces rays has kept its picture, repeats their count and reports them as done.
+pub(in crate::render) fn count_kept_rays(
+    cameras: Query<(&Stillness, &VisibleEntities)>,
+    progress: Option<Res<TraceProgress>>,
+    mut stats: ResMut<FrameStats>,
+    mut last_count: Local<usize>,
+) {
+    let mut tracing = cameras.iter().filter(|(_, visible)| visible.view.traces).peekable();
+    if tracing.peek().is_some() && tracing.all(|(stillness, _)| stillness.keeps_picture) {
+        stats.rays_traced = *last_count;
+        progress.inspect(|progress| progress.report(1.0));
+    }
+    *last_count = stats.rays_traced;
+}
