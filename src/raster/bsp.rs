@@ -245,10 +245,16 @@ mod tests {
 
     fn list(mesh: &Mesh, x: f32) -> DrawList {
         let mut draws = DrawList::default();
-        let world_from_local = &Affine3::from_translation(Vec3::X * x);
+        let world_from_local = Affine3::from_translation(Vec3::X * x);
         let entity = Entity::PLACEHOLDER;
         let material = &Material::default();
-        draws.push(Drawable { entity, mesh, material, world_from_local, receives_shadows: true });
+        draws.push(Drawable {
+            entity,
+            mesh,
+            material,
+            world_from_local,
+            inherited: &Default::default(),
+        });
         draws
     }
 
