@@ -1,6 +1,7 @@
 //! Choosing an instruction set and a number of threads, and dividing items among those threads.
 
 mod dispatch;
+mod for_users;
 mod level;
 mod threads;
 

@@ -83,3 +83,25 @@ fn a_panic_in_a_users_function_reaches_the_caller_and_leaves_the_threads_working
     assert_eq!(outcome.unwrap_err().downcast_ref(), Some(&"in a tile"));
     step_with_effect(sum_in_parallel);
 }
+
+#[test]
+fn a_system_shares_its_entities_among_the_threads_and_each_is_visited_once() -> Result {
+    for (threads, count) in [(1, 5), (3, 0), (3, 1), (3, 1000)] {
+        let mut app = App::headless(1, 1);
+        app.insert_resource(rastrum::Cpu::new(threads)?);
+        app.world_mut()
+            .spawn_batch((0..count).map(|index| Transform::from_xyz(index as f32, 0.0, 0.0)));
+        app.add_systems(Update, |cpu: Res<rastrum::Cpu>, mut all: Query<&mut Transform>| {
+            cpu.par_for_each(&mut all, |mut own| own.translation.y += own.translation.x + 1.0);
+        });
+        let world = app.step(1).map(|()| app.world_mut())?;
+        let places: Vec<_> =
+            world.query::<&Transform>().iter(world).map(|own| own.translation).collect();
+        assert_eq!(places.len(), count);
+        assert!(places.iter().all(|place| place.y == place.x + 1.0));
+    }
+    // Neither item can finish until another thread has taken the other.
+    let both = std::sync::Barrier::new(2);
+    rastrum::Cpu::new(7)?.par_for_each(0..2, |_| _ = both.wait());
+    Ok(())
+}
