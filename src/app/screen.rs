@@ -1,5 +1,7 @@
 //! The window that an app asks for, and what it has been given.
 
+use std::time::Duration;
+
 use bevy_ecs::prelude::*;
 use cursor_icon::CursorIcon;
 use glam::UVec2;
@@ -29,6 +31,12 @@ pub struct Window {
     /// The most frames to draw in a second. By default, the monitor's refresh rate.
     /// `Some(f32::INFINITY)` draws them as fast as possible, which on Wayland is that rate too.
     pub max_frame_rate: Option<f32>,
+    /// If set, frames are drawn at as little as a quarter of `render_scale` while things move, so as to reach
+    /// this many a second. Once they rest, they are drawn in full. Unset by default.
+    pub target_frame_rate: Option<f32>,
+    /// If set, steps stop once the picture and the input have rested for a quarter of a second. Any input starts
+    /// them again, and meanwhile one runs after each span of this length. Unset by default.
+    pub max_sleep: Option<Duration>,
     /// Whether it covers the whole monitor.
     pub fullscreen: bool,
     /// Whether the cursor is hidden and kept inside, so that the mouse can turn a view without end.
@@ -51,6 +59,8 @@ impl Window {
             size: UVec2::new(1280, 720),
             render_scale: 1.0,
             max_frame_rate: None,
+            target_frame_rate: None,
+            max_sleep: None,
             fullscreen: false,
             grab_cursor: false,
             cursor_icon: CursorIcon::Default,
@@ -70,6 +80,16 @@ impl Window {
     /// Sets [`Window::max_frame_rate`].
     pub fn with_max_frame_rate(self, frames_per_second: f32) -> Self {
         Self { max_frame_rate: Some(frames_per_second), ..self }
+    }
+
+    /// Sets [`Window::target_frame_rate`].
+    pub fn with_target_frame_rate(self, frames_per_second: f32) -> Self {
+        Self { target_frame_rate: Some(frames_per_second), ..self }
+    }
+
+    /// Sets [`Window::max_sleep`]. With `Duration::MAX`, the app waits for input alone.
+    pub fn with_max_sleep(self, longest: Duration) -> Self {
+        Self { max_sleep: Some(longest), ..self }
     }
 
     /// Sets [`Window::fullscreen`].
@@ -139,7 +159,7 @@ impl Screen {
     }
 
     /// Pixels in the frame for each logical pixel: the monitor's scale factor times
-    /// [`Window::render_scale`], or 1 with no window. Multiply the sizes of text and lines by it.
+    /// the render scale in use, or 1 with no window. Multiply the sizes of text and lines by it.
     pub fn scale_factor(&self) -> f32 {
         self.scale_factor
     }

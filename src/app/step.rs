@@ -17,7 +17,7 @@ use crate::cpu::Cpu;
 use crate::error::Error;
 use crate::gizmos::buffers::GizmoBuffers;
 use crate::limits::check_image_size;
-use crate::render::{Frame, FrameRequest, Render};
+use crate::render::{Frame, FrameRequest, Render, resize_views};
 
 impl App {
     /// Runs `steps` steps of 1/60 s each, or of the [length that you set](App::set_step_length), and
@@ -103,6 +103,12 @@ impl App {
         self.advance(Flicks::from_seconds(delta.as_secs_f64().min(LONGEST_STEP_SECONDS)), draw)
     }
 
+    /// Whether something is held down, or some schedule has yet to see some input.
+    #[cfg(feature = "window")]
+    pub(crate) fn has_active_input(&self) -> bool {
+        self.input.is_active()
+    }
+
     fn advance(&mut self, delta: Flicks, draw: bool) -> Result {
         if self.has_exited {
             return Ok(());
@@ -156,7 +162,13 @@ impl App {
         if !self.has_started {
             update_default_frame_size(&mut self.world);
         }
+        let old_scale = self.world.resource::<Screen>().scale_factor();
         let input = self.input.deliver(&mut self.world);
+        let screen = *self.world.resource::<Screen>();
+        if screen.scale_factor() != old_scale {
+            self.picking.rescale(screen.scale_factor() / old_scale);
+            resize_views(&mut self.world, screen.frame_size());
+        }
         self.start()?;
         let world = &mut self.world;
         world.resource_mut::<Time>().advance(delta);

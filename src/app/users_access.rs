@@ -61,8 +61,10 @@ pub(super) fn update(world: &mut World, graph: &ScheduleGraph, order: &[Placed])
             continue;
         }
         let combined = own.combined_access();
-        found.needs_stages |= system.has_deferred()
-            || lists.into_iter().chain([depths, colors]).any(|result| combined.has_write(result));
+        let edits_geometry =
+            lists.into_iter().chain([depths]).any(|result| combined.has_write(result));
+        found.changes_scene |= edits_geometry;
+        found.needs_stages |= edits_geometry || system.has_deferred() || combined.has_write(colors);
         for (later, theirs) in
             order.iter().zip(&accesses).skip(index).filter(|(later, _)| later.is_built_in)
         {

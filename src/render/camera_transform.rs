@@ -1,9 +1,12 @@
 //! [`Stage::CameraTransform`](super::Stage): where everything is, and what each camera sees.
 
 use bevy_ecs::prelude::*;
+use bevy_ecs::system::RunSystemOnce;
+use glam::UVec2;
 
 use super::frame::Frame;
 use super::request::FrameRequest;
+use super::trace::ray_world::refresh_for_users;
 use crate::hierarchy::changes::Changes;
 use crate::hierarchy::propagate::WorldBounds;
 use crate::hierarchy::snapshot::HierarchySnapshot;
@@ -42,6 +45,15 @@ pub(super) fn update_views(
             "there is no camera, so the frame is black; spawn a `Camera`".into()
         });
     }
+}
+
+/// Fits the last step's views to a frame of another size, in whose pixels the cursor is now counted.
+pub(crate) fn resize_views(world: &mut World, size: UVec2) {
+    let Some(mut request) = world.get_resource_mut::<FrameRequest>() else { return };
+    request.size = size;
+    // These need only what the renderer installed.
+    _ = world.run_system_once(update_views);
+    _ = world.run_system_once(refresh_for_users);
 }
 
 /// Runs on steps that draw nothing too, since a removal can be seen for only one.

@@ -30,6 +30,7 @@ mod targets;
 mod trace;
 mod wireframes;
 
+pub(crate) use self::camera_transform::resize_views;
 pub use self::clip::{ScreenTriangle, ScreenTriangles};
 pub use self::cull::VisibleEntities;
 pub use self::frame::Frame;
@@ -41,6 +42,8 @@ pub use self::shade::color_buffer::ColorBuffer;
 pub(crate) use self::stage::BuiltIn;
 pub use self::stage::{Effect, Render, Stage};
 pub use self::stats::FrameStats;
+#[cfg(feature = "window")]
+pub(crate) use self::still::Stillness;
 pub(crate) use self::still::UsersAccess;
 pub use self::trace::progress::TraceProgress;
 pub(crate) use self::trace::ray_world::RayWorld;

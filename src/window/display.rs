@@ -8,6 +8,7 @@ use winit::event::WindowEvent;
 use super::backend::Backend;
 use super::events::InputMode;
 use super::pixels;
+use super::resolution::{DynamicResolution, FrameCost};
 use crate::app::{InputEvent, TopLayer, Window};
 use crate::cpu::Cpu;
 use crate::error::Error;
@@ -26,6 +27,7 @@ pub(super) struct Display {
     settings: Window,
     /// In the screen's pixels.
     size: UVec2,
+    resolution: DynamicResolution,
     refresh_rate: f32,
     last_poll: Option<Instant>,
     is_occluded: bool,
@@ -48,6 +50,7 @@ impl Display {
         Ok(Self {
             settings,
             size: backend.size(),
+            resolution: DynamicResolution::default(),
             refresh_rate: USUAL_REFRESH_RATE,
             last_poll: None,
             is_occluded: false,
@@ -111,9 +114,24 @@ impl Display {
         self.is_grab_pending = is_refused;
     }
 
+    fn render_scale(&self) -> f32 {
+        self.settings.render_scale * self.resolution.scale()
+    }
+
+    /// Chooses the next frame's scale by the last one, which has a `cost` if anything in it moved. Returns
+    /// whether it has changed.
+    pub fn adapt_scale(&mut self, cost: Option<FrameCost>, now: Instant) -> bool {
+        let old = self.resolution.scale();
+        match self.settings.target_frame_rate {
+            Some(rate) => self.resolution.update(rate.min(self.step_rate(true)), cost, now),
+            None => self.resolution = DynamicResolution::default(),
+        }
+        self.resolution.scale() != old
+    }
+
     pub fn input_mode(&self) -> InputMode {
         InputMode {
-            scale: self.settings.render_scale,
+            scale: self.render_scale(),
             is_grabbed: self.settings.grab_cursor && self.is_focused,
             is_shortcut: self.is_shortcut,
         }
@@ -124,6 +142,11 @@ impl Display {
         let wanted = self.settings.max_frame_rate.unwrap_or(self.refresh_rate);
         // Steps that draw nothing are so quick that they would make a busy loop.
         if is_drawing { wanted } else { wanted.min(self.refresh_rate) }
+    }
+
+    /// The same while the picture stays as it is.
+    pub fn still_step_rate(&self) -> f32 {
+        Some(self.step_rate(true)).filter(|rate| rate.is_finite()).unwrap_or(self.refresh_rate)
     }
 
     /// False if the system has said that it is minimised or covered. Wayland never says so.
@@ -137,7 +160,7 @@ impl Display {
 
     /// The size that frames should have. A window with no area leaves it as it was.
     pub fn frame_size_event(&self) -> Option<InputEvent> {
-        let scale = self.settings.render_scale;
+        let scale = self.render_scale();
         self.has_area().then(|| InputEvent::Resized {
             frame_size: (self.size.as_vec2() * scale).round().as_uvec2().max(UVec2::ONE),
             scale_factor: self.backend.scale_factor() * scale,
@@ -173,10 +196,14 @@ fn check(settings: &Window) -> Result<(), Error> {
             "the window's render scale is {scale}; it must be above 0 and at most 1"
         )));
     }
-    match settings.max_frame_rate {
-        Some(rate) if rate.is_nan() || rate < 0.01 => Err(Error::invalid(format!(
-            "the window's greatest frame rate is {rate}; it must be at least 0.01"
-        ))),
-        _ => Ok(()),
+    for (name, rate) in
+        [("greatest", settings.max_frame_rate), ("target", settings.target_frame_rate)]
+    {
+        if let Some(rate) = rate.filter(|&rate| rate.is_nan() || rate < 0.01) {
+            return Err(Error::invalid(format!(
+                "the window's {name} frame rate is {rate}; it must be at least 0.01"
+            )));
+        }
     }
+    Ok(())
 }

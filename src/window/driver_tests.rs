@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use winit::dpi::PhysicalSize;
-use winit::event::{DeviceEvent, WindowEvent};
+use winit::event::{DeviceEvent, DeviceId, ElementState, WindowEvent};
 
 use super::backend::Backend;
 use super::driver::Driver;
@@ -257,4 +257,79 @@ fn raw_motion_turns_a_camera_as_far_at_any_size_and_scale() {
         let forward = app.world().get::<Transform>(camera).unwrap().forward();
         assert!(forward.abs_diff_eq(Vec3::X, 1e-5), "{forward}");
     }
+}
+
+/// How many times each of `Update` and `FixedUpdate` has seen a click.
+#[derive(Resource, Default)]
+struct Clicks([u32; 2]);
+
+/// An app whose background gets redder with each click, and is otherwise still.
+fn still_app_in(window: Window) -> App {
+    let count = |index: usize| {
+        move |buttons: Res<ButtonInput<MouseButton>>, mut clicks: ResMut<Clicks>| {
+            clicks.0[index] += u32::from(buttons.just_pressed(MouseButton::Left));
+        }
+    };
+    let show = |clicks: Res<Clicks>, mut camera: Single<&mut Camera>| {
+        camera.background = Color::srgb_u8(clicks.0[0] as u8 * 100, 0, 0).into();
+    };
+    let mut app = App::new();
+    app.insert_resource(window).init_resource::<Clicks>().world_mut().spawn(Camera::default());
+    app.add_systems(Update, (count(0), show)).add_systems(FixedUpdate, count(1));
+    app
+}
+
+impl Simulation<'_> {
+    fn set_button(&mut self, state: ElementState) {
+        let button = winit::event::MouseButton::Left;
+        self.send(WindowEvent::MouseInput { device_id: DeviceId::dummy(), state, button });
+    }
+
+    fn last_shown(&self) -> Option<u8> {
+        self.desktop.borrow().shown.last().map(|&(red, _)| red)
+    }
+}
+
+#[test]
+fn a_still_picture_is_shown_only_when_it_changes_or_is_exposed() {
+    for (rate, steps) in [(200.0, 200), (f32::INFINITY, 60)] {
+        let mut app = still_app_in(Window::default().with_max_frame_rate(rate));
+        let mut simulation = Simulation::open(&mut app);
+        simulation.assert_settles_at(steps, 0);
+        simulation.send(WindowEvent::RedrawRequested);
+        assert_eq!(simulation.last_shown(), Some(0));
+
+        simulation.set_button(ElementState::Pressed);
+        assert!(simulation.run_second()[1] <= 2);
+        assert_eq!(simulation.desktop.borrow().shown[0].0, 100);
+    }
+}
+
+#[test]
+fn a_sleeping_app_wakes_for_input_and_every_schedule_sees_it() -> Result {
+    let mut app = still_app_in(Window::default().with_max_sleep(Duration::MAX));
+    app.world_mut().resource_mut::<Time>().set_timestep_hz(1.0)?;
+    let mut simulation = Simulation::open(&mut app);
+    simulation.assert_settles_at(0, 0);
+
+    let asleep_at = simulation.driver.app.world().resource::<Time>().elapsed_secs();
+    simulation.set_button(ElementState::Pressed);
+    simulation.set_button(ElementState::Released);
+    simulation.driver.wake(simulation.now)?;
+    let waking_step = simulation.driver.app.world().resource::<Time>().elapsed_secs() - asleep_at;
+    assert!((waking_step - 1.0 / 60.0).abs() < 1e-4, "{waking_step}");
+    simulation.run_second();
+    assert_eq!(simulation.last_shown(), Some(100));
+    simulation.assert_settles_at(0, 0);
+    assert_eq!(simulation.driver.app.world().resource::<Clicks>().0, [1, 1]);
+
+    simulation.set_button(ElementState::Pressed);
+    simulation.assert_settles_at(60, 0);
+    Ok(())
+}
+
+#[test]
+fn a_sleep_lasts_no_longer_than_was_asked() {
+    let mut app = still_app_in(Window::default().with_max_sleep(Duration::from_millis(200)));
+    Simulation::open(&mut app).assert_settles_at(5, 0);
 }

@@ -11,6 +11,7 @@ mod events;
 mod native;
 mod pacing;
 mod pixels;
+mod resolution;
 
 use std::time::Instant;
 

@@ -2,30 +2,50 @@
 
 use std::time::{Duration, Instant};
 
+/// Systems' timers overflow at some length, which differs between them.
+const LONGEST_SLEEP: Duration = Duration::from_secs(24 * 3600);
+
 pub(super) struct Pacer {
     last_frame: Option<Instant>,
     next_frame: Instant,
+    period: Duration,
+    /// While the app sleeps, frames wait until then.
+    asleep_until: Option<Instant>,
 }
 
 impl Pacer {
     pub fn new(now: Instant) -> Self {
-        Self { last_frame: None, next_frame: now }
+        Self { last_frame: None, next_frame: now, period: Duration::ZERO, asleep_until: None }
     }
 
     pub fn next_frame(&self) -> Instant {
-        self.next_frame
+        self.asleep_until.map_or(self.next_frame, |until| until.max(self.next_frame))
     }
 
     pub fn is_due(&self, now: Instant) -> bool {
-        now >= self.next_frame
+        now >= self.next_frame()
+    }
+
+    /// Puts the next frame off.
+    pub fn sleep(&mut self, now: Instant, longest: Duration) {
+        self.asleep_until = Some(now + longest.min(LONGEST_SLEEP));
+    }
+
+    /// Ends a sleep early. The next step counts as one period, or a key that has only just gone down would
+    /// seem to have been held for all of it.
+    pub fn interrupt_sleep(&mut self, now: Instant) {
+        if self.asleep_until.take().is_some() {
+            self.last_frame = self.last_frame.max(now.checked_sub(self.period));
+        }
     }
 
     /// Starts a frame, due or not, and returns the time since the last one started.
     pub fn start_frame(&mut self, now: Instant, frames_per_second: f32) -> Duration {
         // Counting from when the frame was due keeps late wake-ups from lowering the rate. But
         // frames that were missed altogether are not made up for.
-        let period = Duration::from_secs_f64(1.0 / f64::from(frames_per_second));
-        self.next_frame = (self.next_frame.min(now) + period).max(now);
+        self.asleep_until = None;
+        self.period = Duration::from_secs_f64(1.0 / f64::from(frames_per_second));
+        self.next_frame = (self.next_frame.min(now) + self.period).max(now);
         self.last_frame.replace(now).map_or(Duration::ZERO, |last| now - last)
     }
 }

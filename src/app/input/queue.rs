@@ -38,6 +38,8 @@ pub(in crate::app) struct Queue {
     /// `FixedUpdate` may run twice in a step or not at all, so it has a record of its own, which
     /// is cleared when it has run.
     for_fixed_update: Devices,
+    /// Whether there has been input since `FixedUpdate` last had its turn.
+    is_fixed_update_behind: bool,
     /// What each key that is down meant when it went down. By its release, Shift may have changed that.
     meanings: BTreeMap<KeyCode, Key>,
     /// The keys that a script is holding.
@@ -64,6 +66,7 @@ impl Queue {
                 InputEvent::Focus(false) => self.meanings.clear(),
                 _ => {}
             }
+            self.is_fixed_update_behind |= !matches!(event, InputEvent::Resized { .. });
             devices.apply(event, &screen);
             self.for_fixed_update.apply(event, &screen);
             screen.apply(event);
@@ -75,6 +78,17 @@ impl Queue {
         world.resource_mut::<Mouse>().set_if_neq(devices.mouse);
         world.resource_mut::<Screen>().set_if_neq(screen);
         events
+    }
+
+    /// Whether something is held down, or some schedule has yet to see an event.
+    #[cfg(feature = "window")]
+    pub fn is_active(&self) -> bool {
+        let Devices { keys, buttons, logical_keys, touches, .. } = &self.for_fixed_update;
+        let held = keys.get_pressed().len()
+            + logical_keys.get_pressed().len()
+            + buttons.get_pressed().len()
+            + touches.iter().count();
+        held > 0 || self.is_fixed_update_behind || !self.next.is_empty() || !self.later.is_empty()
     }
 
     /// Makes a key come up as what it went down as.
@@ -89,6 +103,7 @@ impl Queue {
 
     /// Drops what `FixedUpdate` has yet to see.
     pub fn skip_fixed_step(&mut self) {
+        self.is_fixed_update_behind = false;
         self.for_fixed_update.forget_changes();
     }
 
@@ -101,7 +116,7 @@ impl Queue {
         self.for_fixed_update.swap_with(world);
         let outcome = run(world);
         self.for_fixed_update.swap_with(world);
-        self.for_fixed_update.forget_changes();
+        self.skip_fixed_step();
         outcome
     }
 }
@@ -177,7 +192,8 @@ impl Devices {
                 touches.lift_all();
             }
             InputEvent::Resized { scale_factor, .. } => {
-                mouse.rescale(screen.scale_factor(), scale_factor)
+                mouse.rescale(screen.scale_factor(), scale_factor);
+                touches.rescale(scale_factor / screen.scale_factor());
             }
         }
     }

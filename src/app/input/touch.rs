@@ -86,6 +86,13 @@ impl Touches {
         }
     }
 
+    /// Keeps them over the same spots when the frame's pixels change size.
+    pub(super) fn rescale(&mut self, factor: f32) {
+        for Touch { start_position, position, delta, .. } in &mut self.fingers {
+            [start_position, position, delta].into_iter().for_each(|pixels| *pixels *= factor);
+        }
+    }
+
     pub(super) fn lift_all(&mut self) {
         self.fingers.iter_mut().for_each(|finger| finger.is_lifted = true);
     }

@@ -72,6 +72,15 @@ impl Picking {
         self.follow_cursor(world);
     }
 
+    /// Keeps the cursor and its drags over the same spots when the frame's pixels change size.
+    pub fn rescale(&mut self, factor: f32) {
+        let drags = self
+            .presses
+            .values_mut()
+            .flat_map(|press| press.distance.iter_mut().chain([&mut press.start]));
+        drags.chain(&mut self.position).for_each(|pixels| *pixels *= factor);
+    }
+
     fn follow_cursor(&mut self, world: &mut World) {
         let is_pickable = |entity| {
             world.get_entity(entity).is_ok()

@@ -14,6 +14,9 @@ use crate::watch::{Loaded, Watcher};
 const ORBIT_HELP: &str = "Drag: orbit  ·  Right drag: pan  ·  Wheel: zoom  ·  F: fly";
 const FLY_HELP: &str = "Drag: look  ·  WASDQE: move  ·  Wheel: speed  ·  F: orbit";
 
+/// Below this, dragging a model feels worse than a coarser picture of it looks.
+const TARGET_FRAME_RATE: f32 = 30.0;
+
 #[derive(Resource)]
 struct Viewer {
     options: ViewOptions,
@@ -38,7 +41,9 @@ fn viewer(path: PathBuf, options: ViewOptions) -> Result<App> {
     let (watcher, model) = Watcher::new(path.clone(), options.loading.clone())?;
     let mut app = App::new();
     let studio = Studio::new(app.world_mut(), &model, &options)?;
-    let window = Window::new(title(&path)).with_size(options.size.x, options.size.y);
+    let window = Window::new(title(&path))
+        .with_size(options.size.x, options.size.y)
+        .with_target_frame_rate(TARGET_FRAME_RATE);
     let mut viewer = Viewer { options, studio, is_framed: false, clips: Vec::new(), problem: None };
     viewer.animate(app.world_mut(), &model);
     app.insert_resource(window)

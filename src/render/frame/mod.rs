@@ -130,6 +130,12 @@ impl Frame {
         self.is_drawn_on = false;
     }
 
+    /// Whether its pixels are sure to be those of the frame before.
+    #[cfg(feature = "window")]
+    pub(crate) fn is_as_before(&self) -> bool {
+        self.is_kept && self.version.is_some()
+    }
+
     /// Gives it a version that no frame has had.
     pub(super) fn renew_version(&mut self) {
         static VERSIONS: AtomicU64 = AtomicU64::new(0);

@@ -46,6 +46,8 @@ pub(crate) struct UsersAccess {
 #[derive(Component, Default)]
 pub(crate) struct Stillness {
     /// Whether its settings, and all the surfaces and lights that it can see, are as they were.
+    pub is_at_rest: bool,
+    /// Whether that is sure to hold to the end of the frame, whatever users' systems do.
     pub is_unchanged: bool,
     /// Whether its last picture will do for this frame. A system between [`find_changes`] and
     /// [`keep_pictures`] may clear this, to have it drawn all the same.
@@ -145,7 +147,7 @@ pub(super) fn find_changes(
             contents.copy_whole_scene(&mut last.scene, parts.view);
         }
         // After one change to a scene at rest, it is likely to rest again.
-        casters.are_wanted = shows_same || last.is_unchanged;
+        casters.are_wanted = shows_same || last.is_at_rest;
 
         let render_layers = parts.render_layers.copied().unwrap_or_default();
         let lines = config.render_layers.intersects(&render_layers).then(|| {
@@ -155,6 +157,7 @@ pub(super) fn find_changes(
                 *config,
             )
         });
+        last.is_at_rest = is_unchanged;
         last.is_unchanged = is_unchanged && !users.changes_scene;
         last.keeps_picture = is_unchanged
             && last.is_intact

@@ -6,6 +6,8 @@ mod sway;
 mod tools;
 pub mod xvfb;
 
+use std::time::Duration;
+
 use rastrum::prelude::*;
 
 use self::scene::scene;
@@ -109,6 +111,53 @@ fn an_exposed_window_shows_its_frame_without_waiting_for_the_next() -> Result {
     assert_ne!(x.screen(frame.size()), frame);
     x.xdotool(&format!("windowmap --sync {window}"));
     x.expect("it shows again", &frame);
+    Ok(())
+}
+
+#[test]
+fn a_sleeping_window_answers_keys_and_shows_its_frame_when_exposed() -> Result {
+    if is_child() {
+        return run_in_window(Window::new("asleep").with_max_sleep(Duration::MAX));
+    }
+    let Some(x) = Xvfb::start() else { return Ok(()) };
+    let (_app, window) = x.launch(this_test().env("WINIT_X11_SCALE_FACTOR", "1"), "asleep");
+    let mut twin = App::headless(160, 120);
+    let first = next_frame(twin.add_plugins(scene));
+    x.expect("the first frame shows", &first);
+    x.xdotool("sleep 0.6 keydown r");
+    x.expect("the cube is red", &next_frame(twin.press_key(KeyCode::KeyR)));
+    x.xdotool(&format!("keyup r sleep 0.6 windowunmap --sync {window} windowmap --sync {window}"));
+    x.expect("the cube is green again", &first);
+    Ok(())
+}
+
+#[test]
+fn a_frame_rate_that_is_out_of_reach_coarsens_what_moves_and_not_what_rests() -> Result {
+    /// While Space is down, the picture changes in every step and seems slow to draw.
+    fn toil(app: &mut App) {
+        let is_on = rastrum::common_conditions::input_pressed(KeyCode::Space);
+        let change = |mut camera: Single<&mut Camera>| camera.order += 1;
+        let dawdle = || std::thread::sleep(Duration::from_millis(80));
+        app.add_systems(Update, change.run_if(is_on.clone()));
+        app.add_systems(Render, dawdle.run_if(is_on).in_set(Stage::Shade));
+    }
+    if is_child() {
+        let window = Window::new("slow").with_size(160, 120).with_target_frame_rate(30.0);
+        return App::new().insert_resource(window).add_plugins((scene, toil)).run();
+    }
+    let Some(x) = Xvfb::start() else { return Ok(()) };
+    let _app = x.launch(this_test().env("WINIT_X11_SCALE_FACTOR", "1"), "slow");
+    let mut twin = App::headless(160, 120);
+    x.expect("the first frame is whole", &next_frame(twin.add_plugins(scene)));
+    x.xdotool("mousemove 40 48 mousedown 1 keydown space");
+    x.expect("it is a quarter of the size", &enlarged(&next_frame(twin.resize(40, 30)), 4));
+
+    // The drag began in other pixels than it ends in.
+    x.xdotool("mousemove 72 60 mouseup 1");
+    drag(&mut twin, [10.0, 12.0], [18.0, 15.0]);
+    x.expect("the camera has orbited", &enlarged(&next_frame(&mut twin), 4));
+    x.xdotool("keyup space");
+    x.expect("it is whole again", &next_frame(twin.resize(160, 120)));
     Ok(())
 }
 
