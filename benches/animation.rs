@@ -50,9 +50,7 @@ fn main() -> ExitCode {
 fn crowd(character: &Model, speed: f32) -> Result<App> {
     let mut app = App::headless(1920, 1080);
     app.insert_resource(Cpu::new(2)?);
-    app.add_systems(Update, |mut eye: Single<&mut Transform, With<Camera>>| {
-        eye.rotate_around(Vec3::ZERO, Quat::from_rotation_y(0.01));
-    });
+    app.add_systems(Update, engine::circle);
     let world = app.world_mut();
     let sun = Light::directional(Color::WHITE, 1.0).with_shadows(false);
     world.spawn((sun, Transform::IDENTITY.looking_to(Vec3::NEG_ONE, Vec3::Y)));

@@ -9,8 +9,8 @@ use std::time::Instant;
 use rastrum::Cpu;
 use rastrum::prelude::*;
 
-use crate::common::median;
 use crate::common::verdicts::judge;
+use crate::common::{engine, median};
 
 const ROUNDS: usize = 9;
 const FRAMES: usize = 7;
@@ -62,7 +62,7 @@ fn new_panorama() -> Result<EnvironmentLight> {
 /// Balls of every roughness, half of them metal, on a textured floor that fills the rest of the picture.
 fn scene(light: impl Bundle) -> Result<App> {
     let mut app = App::headless(1920, 1080);
-    app.insert_resource(Cpu::new(2)?);
+    app.insert_resource(Cpu::new(2)?).add_systems(Update, engine::circle);
     let world = app.world_mut();
     world.spawn(light);
     let eye = Transform::from_xyz(0.0, 6.0, 6.0).looking_at(Vec3::ZERO, Vec3::Y);

@@ -52,6 +52,8 @@ fn hud(lines: u8, changing: u8) -> App {
         let text = Text::new(words(line.into())).with_size(16.0);
         app.world_mut().spawn(text.with_offset((20.0, 24.0 * f32::from(line))));
     }
+    // As under a moving scene, the text has to be painted in every frame.
+    app.add_systems(Render, |mut frame: ResMut<Frame>| _ = frame.pixels_mut());
     app.add_systems(Update, move |time: Res<Time>, mut texts: Query<&mut Text>| {
         for (line, mut text) in (0..changing).zip(&mut texts) {
             text.text = words(time.steps() + u64::from(line));

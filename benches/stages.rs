@@ -40,7 +40,7 @@ fn run(verdicts: &mut Verdicts) -> Result {
         for _ in 0..options.rounds {
             for (cpu, timings) in cpus.iter().zip(&mut timings) {
                 app.insert_resource(cpu.clone());
-                timings.extend(engine::time_frames(&mut app, scene.frames.min(MAX_FRAMES))?);
+                timings.extend(engine::time_moving_frames(&mut app, scene.frames.min(MAX_FRAMES))?);
             }
         }
         cpus.iter().zip(&timings).for_each(|(cpu, timings)| print_row(name, cpu, timings));

@@ -23,8 +23,13 @@ struct CopyOf(usize);
 struct IsSun;
 
 pub fn build(scene: &SceneFile) -> Result<App> {
-    let mut app = App::headless(scene.size[0], scene.size[1]);
-    app.insert_resource(Script { scene: scene.clone(), frame: 0 }).add_systems(Update, animate);
+    populate(App::headless(scene.size[0], scene.size[1]), scene)
+}
+
+/// Gives an app the scene, and a system that poses it whenever it [goes to](go_to) a frame.
+pub fn populate(mut app: App, scene: &SceneFile) -> Result<App> {
+    app.insert_resource(Script { scene: scene.clone(), frame: 0 })
+        .add_systems(Update, animate.run_if(resource_changed::<Script>));
     let world = app.world_mut();
     let lens = &scene.camera;
     let msaa = match scene.samples {
@@ -41,6 +46,10 @@ pub fn build(scene: &SceneFile) -> Result<App> {
             .with_background(color(scene.background)),
     );
     world.spawn(Light::ambient(color(scene.ambient), 1.0));
+    if let Some(environment) = &scene.environment {
+        let light = EnvironmentLight::panorama(Texture::load(&environment.panorama)?);
+        world.spawn(light.with_intensity(environment.intensity));
+    }
     if let Some(sun) = &scene.sun {
         let mut light = Light::directional(color(sun.color), 1.0).with_shadow_cascades(1);
         light.shadows = sun.shadow_map.is_some();
@@ -99,20 +108,44 @@ pub struct Timing {
     pub step: f64,
     /// In the order of [`Stage::ALL`].
     pub stages: Vec<f64>,
+    /// Whether a camera kept its last picture.
+    pub is_kept: bool,
+}
+
+/// Has the next step pose the scene as it stands in this frame.
+pub fn go_to(world: &mut World, frame: i32) {
+    if let Some(mut script) = world.get_resource_mut::<Script>() {
+        script.frame = frame;
+    }
 }
 
 /// Draws the scene as it stands in this frame.
 pub fn draw(app: &mut App, frame: i32) -> Result {
-    if let Some(mut script) = app.world_mut().get_resource_mut::<Script>() {
-        script.frame = frame;
-    }
+    go_to(app.world_mut(), frame);
     app.step(1)?;
     Ok(())
 }
 
-/// The median milliseconds of a step in one run of [`time_frames`].
+/// The median milliseconds of a step in one run of [`time_moving_frames`].
 pub fn median_step(app: &mut App, frames: u32) -> Result<f64> {
-    Ok(super::median(time_frames(app, frames)?.iter().map(|timing| timing.step)))
+    Ok(super::median(time_moving_frames(app, frames)?.iter().map(|timing| timing.step)))
+}
+
+/// As [`time_frames`], but it is an error if any of them was not drawn.
+pub fn time_moving_frames(app: &mut App, frames: u32) -> Result<Vec<Timing>> {
+    let timings = time_frames(app, frames)?;
+    if timings.iter().any(|timing| timing.is_kept) {
+        return Err(
+            "nothing in the scene moves, so there is no drawing to time; give its camera a `spin`"
+                .into(),
+        );
+    }
+    Ok(timings)
+}
+
+/// A system that takes the camera slowly round the Y axis, so that every frame has to be drawn.
+pub fn circle(mut eye: Single<&mut Transform, With<Camera>>) {
+    eye.rotate_around(Vec3::ZERO, Quat::from_rotation_y(0.01));
 }
 
 /// Warms up, then draws and times frames 0 to `frames - 1`.
@@ -125,7 +158,11 @@ pub fn time_frames(app: &mut App, frames: u32) -> Result<Vec<Timing>> {
         let stats = app.world().resource::<FrameStats>();
         let stages =
             Stage::ALL.iter().map(|&stage| stats.time(stage).as_secs_f64() * 1000.0).collect();
-        timings.extend((frame >= 0).then_some(Timing { step, stages }));
+        timings.extend((frame >= 0).then_some(Timing {
+            step,
+            stages,
+            is_kept: stats.pictures_kept > 0,
+        }));
     }
     Ok(timings)
 }

@@ -13,6 +13,7 @@ pub struct SceneFile {
     pub frames: u32,
     pub background: [f32; 3],
     pub ambient: [f32; 3],
+    pub environment: Option<Environment>,
     pub camera: CameraSpec,
     pub sun: Option<Sun>,
     #[serde(default)]
@@ -30,6 +31,13 @@ pub struct CameraSpec {
     pub far: f32,
     #[serde(default)]
     pub spin: f32,
+}
+
+#[derive(Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Environment {
+    pub panorama: PathBuf,
+    pub intensity: f32,
 }
 
 #[derive(Clone, Deserialize)]
@@ -71,6 +79,9 @@ pub struct Overrides {
     pub specular: Option<[f32; 3]>,
     pub shininess: Option<f32>,
     pub opacity: Option<f32>,
+    pub metallic: Option<f32>,
+    pub roughness: Option<f32>,
+    pub normal_texture: Option<PathBuf>,
 }
 
 impl Default for Object {
@@ -96,11 +107,23 @@ impl SceneFile {
         let text = std::fs::read_to_string(path).map_err(|error| in_file(&error))?;
         let mut scene: Self = serde_json::from_str(&text).map_err(|error| in_file(&error))?;
         let folder = path.parent().unwrap_or(Path::new(""));
-        for object in &mut scene.objects {
-            for path in [&mut object.model].into_iter().chain(&mut object.material.texture) {
-                *path = folder.join(&*path);
+        let mut paths = Vec::from_iter(scene.environment.as_mut().map(|own| &mut own.panorama));
+        let has_environment = !paths.is_empty();
+        for Object { model, material, .. } in &mut scene.objects {
+            if material.roughness.is_none() && (has_environment || material.metallic.is_some()) {
+                return Err(in_file(
+                    &"under an `environment`, or with `metallic`, a material needs a `roughness`",
+                )
+                .into());
             }
+            paths.extend(
+                [model]
+                    .into_iter()
+                    .chain(&mut material.texture)
+                    .chain(&mut material.normal_texture),
+            );
         }
+        paths.into_iter().for_each(|path| *path = folder.join(&*path));
         Ok(scene)
     }
 }
@@ -151,6 +174,7 @@ impl Object {
         let mut model = Model::load(&self.model)?;
         let wanted = &self.material;
         let texture = wanted.texture.as_ref().map(Texture::load).transpose()?;
+        let normals = wanted.normal_texture.as_ref().map(Texture::load).transpose()?;
         model.edit_materials(|material| {
             let base = wanted
                 .color
@@ -160,6 +184,10 @@ impl Object {
                 wanted.specular.map_or(Color::BLACK, color),
                 wanted.shininess.unwrap_or(32.0),
             );
+            if let Some(roughness) = wanted.roughness {
+                plain = plain.with_metallic_roughness(wanted.metallic.unwrap_or(0.0), roughness);
+            }
+            plain.normal_texture = normals.clone();
             plain.texture = texture.clone().or(material.texture.take());
             plain.alpha_texture = material.alpha_texture.take();
             plain.alpha_mode = match plain.alpha_texture {

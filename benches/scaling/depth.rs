@@ -5,9 +5,9 @@ use std::time::Instant;
 use rastrum::prelude::*;
 
 use crate::Rounds;
-use crate::common::median;
 use crate::common::options::Options;
 use crate::common::verdicts::Verdicts;
+use crate::common::{engine, median};
 
 /// Sorting makes it a little more than ten.
 const MAX_GROWTH: f64 = 15.0;
@@ -24,10 +24,14 @@ pub fn check(options: &Options, verdicts: &mut Verdicts) -> Result {
     }
     let mut chains = [2_000, 20_000].map(chain);
     let mut rounds = vec![[0.0; 2]; options.rounds as usize];
-    for round in &mut rounds {
+    for (index, round) in rounds.iter_mut().enumerate() {
         for (time, (app, root, length)) in round.iter_mut().zip(&mut chains) {
             let start = Instant::now();
-            app.world_mut().entity_mut(*root).insert(Transform::IDENTITY);
+            app.world_mut().entity_mut(*root).insert(Transform::from_xyz(
+                0.0,
+                0.01 * (index % 2) as f32,
+                0.0,
+            ));
             app.step(1)?;
             assert_eq!(app.frame().pixels_of(*root).count(), *length);
             *time = start.elapsed().as_secs_f64() * 1e3;
@@ -47,6 +51,7 @@ pub fn check(options: &Options, verdicts: &mut Verdicts) -> Result {
 /// Lit sheets that each fill the picture. With a `tilt`, each cuts through many others.
 fn layers(count: u32, tilt: f32) -> App {
     let mut app = App::headless(256, 256);
+    app.add_systems(Update, engine::circle);
     let world = app.world_mut();
     world.spawn((
         Camera::default(),

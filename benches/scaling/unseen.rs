@@ -71,7 +71,8 @@ pub fn lamps_of_short_reach(options: &Options, verdicts: &mut Verdicts) -> Resul
     let build = |count: u32, range: f32| -> Result<App> {
         let mut scene = read_scene("lamps")?;
         scene.camera.eye = [0.0, 10.0, 0.1];
-        scene.camera.spin = 0.0;
+        // Just enough that each frame is drawn.
+        scene.camera.spin = 0.01;
         scene.objects.retain(|object| object.model.ends_with("floor.obj"));
         let lamp = |index: u32| Lamp {
             at: [(index % 8) as f32 * 2.0 - 7.0, 1.0, (index / 8) as f32 * 2.0 - 3.0],

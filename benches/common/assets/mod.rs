@@ -14,8 +14,8 @@ use rastrum::prelude::*;
 
 use self::obj::Obj;
 
-const SCENES: [&str; 7] =
-    ["antialiased", "courtyard", "crowd", "glass", "lamps", "playground", "statues"];
+const SCENES: [&str; 8] =
+    ["antialiased", "courtyard", "crowd", "glass", "lamps", "physical", "playground", "statues"];
 
 /// The assets are generated again when any of this changes.
 const GENERATOR: [&str; 5] = [
@@ -65,5 +65,13 @@ fn generate(folder: &Path) -> Result {
         .save_png(folder.join("bricks.png"))?;
     textures::masonry(1024, Vec2::splat(4.0), Vec3::new(0.7, 0.69, 0.64), 1)?
         .save_png(folder.join("tiles.png"))?;
+    for (name, image) in [
+        ("bricks-normals", textures::masonry_normals(512, Vec2::new(4.0, 8.0))?),
+        ("tiles-normals", textures::masonry_normals(1024, Vec2::splat(4.0))?),
+        ("dents", textures::dents(512)?),
+        ("sky", textures::sky(512)?),
+    ] {
+        image.save_png(folder.join(format!("{name}.png")))?;
+    }
     courtyard::generate(folder)
 }

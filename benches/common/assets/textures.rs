@@ -39,6 +39,41 @@ pub fn masonry(side: u32, blocks: Vec2, color: Vec3, seed: u32) -> Result<Image>
     })
 }
 
+/// The normal map of a surface whose height, in the units of its UVs, is `height(uv)`.
+fn normals(side: u32, height: impl Fn(Vec2) -> f32) -> Result<Image> {
+    let step = 1.0 / side as f32;
+    paint(side, 0.02, |uv| {
+        let slope = |along: Vec2| (height((uv + along * step).fract()) - height(uv)) / step;
+        Vec3::new(-slope(Vec2::X), slope(Vec2::Y), 1.0).normalize() * 0.5 + 0.5
+    })
+}
+
+/// The bevelled and slightly wavy blocks of [`masonry`].
+pub fn masonry_normals(side: u32, blocks: Vec2) -> Result<Image> {
+    normals(side, |uv| {
+        let mut at = uv * blocks;
+        at.x += at.y.floor() / 2.0;
+        let from_joint = (at.fract().min(1.0 - at.fract()) / blocks).min_element();
+        0.5 * from_joint.min(0.02) + 0.001 * sin(uv.x * 17.0 * TAU) * sin(uv.y * 13.0 * TAU)
+    })
+}
+
+/// The normal map of hammered metal.
+pub fn dents(side: u32) -> Result<Image> {
+    normals(side, |uv| 0.003 * sin(uv.x * 16.0 * TAU) * sin(uv.y * 8.0 * TAU))
+}
+
+/// A panorama of clouds over dark ground.
+pub fn sky(width: u32) -> Result<Image> {
+    Ok(Image::from_fn(width, width / 2, |x, y| {
+        let Vec2 { x: around, y: down } = (UVec2::new(x, y).as_vec2() + 0.5) * TAU / width as f32;
+        let cloud =
+            (sin(around * 3.0 + 2.0 * sin(down * 5.0)) * sin(down * 6.0) * 2.0).clamp(0.0, 1.0);
+        let above = Vec3::new(0.15, 0.28, 0.55).lerp(Vec3::splat(0.95), cloud * sin(down));
+        above.lerp(Vec3::new(0.14, 0.12, 0.09), ((down - PI / 2.0) * 12.0).clamp(0.0, 1.0)).into()
+    })?)
+}
+
 /// Dyed cloth with a golden hem.
 pub fn cloth(side: u32, dye: Vec3) -> Result<Image> {
     paint(side, 0.15, |uv| {

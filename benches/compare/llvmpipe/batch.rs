@@ -34,6 +34,7 @@ struct Part {
     uniforms: Vec<Uniform>,
     image: Option<glow::Texture>,
     cut_out: Option<glow::Texture>,
+    normals: Option<glow::Texture>,
 }
 
 impl Batch {
@@ -52,12 +53,20 @@ impl Batch {
             let upload = |texture: &Option<Texture>, sampler| {
                 texture.as_ref().map(|texture| device.texture(texture.image(), sampler)).transpose()
             };
+            let geometry = device.geometry(&vertices, &indices, visible)?;
+            if material.normal_texture.is_some() {
+                device.add_tangents(&geometry, &tangents(&vertices, &indices))?;
+            }
             parts.push(Part {
-                geometry: device.geometry(&vertices, &indices, visible)?,
+                geometry,
                 shaded: program(&[
                     masked,
                     ("TEXTURED", material.texture.is_some().into()),
                     ("SHINY", (material.specular.to_vec3() != Vec3::ZERO).into()),
+                    ("PHYSICAL", object.material.roughness.is_some().into()),
+                    ("METAL", (material.metallic > 0.0).into()),
+                    ("NORMALS", material.normal_texture.is_some().into()),
+                    ("ENVIRONMENT", scene.environment.is_some().into()),
                     ("SUN", scene.sun.is_some().into()),
                     (
                         "SHADOW",
@@ -70,9 +79,12 @@ impl Batch {
                     uniform("color", &[material.color.to_vec3()]),
                     uniform("specular", &[material.specular.to_vec3()]),
                     uniform("shininess", &[material.shininess]),
+                    uniform("metallic", &[material.metallic]),
+                    uniform("roughness", &[material.roughness]),
                     uniform("opacity", &[material.color.a]),
                 ],
                 image: upload(&material.texture, Sampler::Image)?,
+                normals: upload(&material.normal_texture, Sampler::Normals)?,
                 cut_out: upload(&material.alpha_texture, Sampler::CutOut)?,
             });
         }
@@ -126,8 +138,10 @@ impl Batch {
         for part in &self.parts {
             let program = if depth_only { &part.depth_only } else { &part.shaded };
             device.select(program, shared.iter().chain(&own).chain(&part.uniforms));
-            if let Some(image) = part.image.filter(|_| !depth_only) {
-                device.bind(Sampler::Image, image);
+            for (sampler, texture) in
+                [(Sampler::Image, part.image), (Sampler::Normals, part.normals)]
+            {
+                texture.filter(|_| !depth_only).inspect(|&texture| device.bind(sampler, texture));
             }
             if let Some(cut_out) = part.cut_out {
                 device.bind(Sampler::CutOut, cut_out);
@@ -144,7 +158,19 @@ fn compile(
     programs: &mut Programs,
 ) -> Result<Rc<Program>> {
     let mut head = String::from("#version 330\n");
-    for name in ["DEPTH_ONLY", "MASKED", "TEXTURED", "SHINY", "SUN", "SHADOW", "LAMPS"] {
+    for name in [
+        "DEPTH_ONLY",
+        "MASKED",
+        "TEXTURED",
+        "SHINY",
+        "PHYSICAL",
+        "METAL",
+        "NORMALS",
+        "ENVIRONMENT",
+        "SUN",
+        "SHADOW",
+        "LAMPS",
+    ] {
         let value = switches.iter().find(|switch| switch.0 == name).map_or(0, |switch| switch.1);
         head += &format!("#define {name} {value}\n");
     }
@@ -154,6 +180,29 @@ fn compile(
         programs.insert(head.clone(), Rc::new(device.program(&vertex, &fragment)?));
     }
     Ok(programs[&head].clone())
+}
+
+/// For each vertex: the direction in which U rises, and a `w` such that `normal × tangent × w` points up the image.
+fn tangents(vertices: &[Vertex], indices: &[u32]) -> Vec<Vec4> {
+    let mut sums = vec![[Vec3::ZERO; 2]; vertices.len()];
+    for triangle in indices.as_chunks::<3>().0 {
+        let corners = triangle.map(|index| vertices[index as usize]);
+        let [a, b, c] = corners.map(|corner| Vec3::from_slice(&corner));
+        let [first, second] = [1, 2]
+            .map(|at| Vec2::from_slice(&corners[at][6..]) - Vec2::from_slice(&corners[0][6..]));
+        let sign = first.perp_dot(second).signum();
+        for &index in triangle {
+            let [right, up] = &mut sums[index as usize];
+            *right += ((b - a) * second.y - (c - a) * first.y).normalize_or_zero() * sign;
+            *up += ((b - a) * second.x - (c - a) * first.x).normalize_or_zero() * sign;
+        }
+    }
+    let tangent = |([right, up], vertex): ([Vec3; 2], &Vertex)| {
+        let normal = Vec3::from_slice(&vertex[3..]);
+        let right = right.reject_from_normalized(normal).normalize_or_zero();
+        right.extend(normal.cross(right).dot(up).signum())
+    };
+    sums.into_iter().zip(vertices).map(tangent).collect()
 }
 
 /// Joins the meshes that look alike, so that they take one draw call and share their textures.

@@ -24,6 +24,9 @@ pub enum Sampler {
     Image,
     ShadowMap,
     CutOut,
+    Normals,
+    Environment,
+    Albedo,
 }
 
 /// What a run of draws tests and writes.
@@ -74,7 +77,14 @@ impl Device {
                 return Err(gl.get_program_info_log(id).into());
             }
             gl.use_program(Some(id));
-            for (unit, name) in (0..).zip(["image", "shadow_map", "cut_out"]) {
+            for (unit, name) in (0..).zip([
+                "image",
+                "shadow_map",
+                "cut_out",
+                "normals",
+                "environment",
+                "albedo_table",
+            ]) {
                 gl.uniform_1_i32(gl.get_uniform_location(id, name).as_ref(), unit);
             }
             let describe = |index| {
@@ -161,6 +171,19 @@ impl Device {
         }
     }
 
+    /// Gives each of the vertices a tangent.
+    pub(super) fn add_tangents(&self, geometry: &Geometry, tangents: &[Vec4]) -> Result {
+        let gl = &self.gl;
+        unsafe {
+            gl.bind_vertex_array(Some(geometry.array));
+            gl.bind_buffer(glow::ARRAY_BUFFER, Some(self.buffer()?));
+            gl.buffer_data_u8_slice(glow::ARRAY_BUFFER, cast_slice(tangents), glow::STATIC_DRAW);
+            gl.vertex_attrib_pointer_f32(4, 4, glow::FLOAT, false, 0, 0);
+            gl.enable_vertex_attrib_array(4);
+        }
+        Ok(())
+    }
+
     pub(super) fn draw(&self, geometry: &Geometry, copies: usize) {
         let Geometry { array, indices } = *geometry;
         unsafe {
@@ -180,22 +203,10 @@ impl Device {
         let format =
             if matches!(sampler, Sampler::Image) { glow::SRGB8_ALPHA8 } else { glow::RGBA8 };
         let gl = &self.gl;
-        let IVec2 { x, y } = image.size().as_ivec2();
-        let texels = PixelUnpackData::Slice(Some(image.as_bytes()));
         unsafe {
             let texture = gl.create_texture()?;
             self.bind(sampler, texture);
-            gl.tex_image_2d(
-                TEXTURE_2D,
-                0,
-                format as i32,
-                x,
-                y,
-                0,
-                glow::RGBA,
-                glow::UNSIGNED_BYTE,
-                texels,
-            );
+            self.set_level(0, format, image);
             gl.generate_mipmap(TEXTURE_2D);
             gl.tex_parameter_i32(
                 TEXTURE_2D,
@@ -203,6 +214,47 @@ impl Device {
                 glow::LINEAR_MIPMAP_LINEAR as i32,
             );
             Ok(texture)
+        }
+    }
+
+    /// A clamped texture of plain numbers with just these levels, which stays bound.
+    pub(super) fn levels(&self, levels: &[Image], sampler: Sampler) -> Result {
+        let gl = &self.gl;
+        let filter = if levels.len() > 1 { glow::LINEAR_MIPMAP_LINEAR } else { glow::LINEAR };
+        unsafe {
+            self.bind(sampler, gl.create_texture()?);
+            levels
+                .iter()
+                .zip(0..)
+                .for_each(|(image, level)| self.set_level(level, glow::RGBA8, image));
+            for (key, value) in [
+                (glow::TEXTURE_MIN_FILTER, filter),
+                (glow::TEXTURE_MAX_LEVEL, levels.len() as u32 - 1),
+                (glow::TEXTURE_WRAP_S, glow::CLAMP_TO_EDGE),
+                (glow::TEXTURE_WRAP_T, glow::CLAMP_TO_EDGE),
+            ] {
+                gl.tex_parameter_i32(TEXTURE_2D, key, value as i32);
+            }
+        }
+        Ok(())
+    }
+
+    /// Fills one level of the texture that was bound last.
+    fn set_level(&self, level: i32, format: u32, image: &Image) {
+        let IVec2 { x, y } = image.size().as_ivec2();
+        let texels = PixelUnpackData::Slice(Some(image.as_bytes()));
+        unsafe {
+            self.gl.tex_image_2d(
+                TEXTURE_2D,
+                level,
+                format as i32,
+                x,
+                y,
+                0,
+                glow::RGBA,
+                glow::UNSIGNED_BYTE,
+                texels,
+            )
         }
     }
 

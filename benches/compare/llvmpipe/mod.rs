@@ -5,6 +5,7 @@
 
 mod batch;
 mod device;
+mod environment;
 mod gl;
 
 use rastrum::glam::camera::rh::proj::opengl;
@@ -34,6 +35,7 @@ pub struct Renderer<'a> {
     resolved: Option<Target>,
     /// With its texels a side.
     shadow_map: Option<(Target, u32)>,
+    environment: Vec<Uniform>,
 }
 
 impl<'a> Renderer<'a> {
@@ -53,6 +55,10 @@ impl<'a> Renderer<'a> {
             bounds,
             target: device.target(scene.size, scene.samples)?,
             resolved: (scene.samples > 1).then(|| device.target(scene.size, 1)).transpose()?,
+            environment: scene
+                .environment
+                .as_ref()
+                .map_or(Ok(Vec::new()), |own| environment::upload(device, own))?,
             shadow_map: side.map(|side| device.shadow_map(side)).transpose()?.zip(side),
         })
     }
@@ -77,6 +83,7 @@ impl<'a> Renderer<'a> {
             uniform("lamp_position", &lamp_positions),
             uniform("lamp_color", &lamp_colors),
         ];
+        shared.extend_from_slice(&self.environment);
         if let Some(sun) = &scene.sun {
             let direction = sun.direction_at(frame);
             shared.extend([uniform("to_sun", &[-direction]), uniform("sun_color", &sun.color)]);
