@@ -17,20 +17,37 @@ pub(super) fn stretch(image: &Image, buffer: &mut [u32], size: UVec2, cpu: &Cpu)
     let source_width = image.width() as usize;
     let columns: Vec<_> = (0..width).map(|x| nearest(x, size.x, image.width())).collect();
     cpu.for_each(buffer.chunks_mut(width * BAND).enumerate(), |(band, rows)| {
+        let mut last: Option<(usize, &[u32])> = None;
+        let mut converted = Vec::new();
         for (y, row) in (band * BAND..).zip(rows.chunks_exact_mut(width)) {
             let start = nearest(y, size.y, image.height()) * source_width;
             let source = &image.pixels()[start..start + source_width];
-            // The usual case has a loop of its own, which the compiler vectorises.
-            if width == source_width && is_opaque(source) {
-                row.iter_mut().zip(source).for_each(|(out, &pixel)| *out = packed(pixel));
-            } else {
-                row.iter_mut().zip(&columns).for_each(|(out, &x)| *out = over_black(source[x]));
+            match last {
+                Some((last_start, last_row)) if last_start == start => {
+                    row.copy_from_slice(last_row)
+                }
+                _ if width == source_width => convert(source, row),
+                _ => {
+                    converted.resize(source_width, 0);
+                    convert(source, &mut converted);
+                    row.iter_mut().zip(&columns).for_each(|(out, &x)| *out = converted[x]);
+                }
             }
+            last = Some((start, row));
         }
     });
 }
 
-/// The same, as an image to draw more on.
+fn convert(source: &[[u8; 4]], row: &mut [u32]) {
+    // The usual case has a loop of its own, which the compiler vectorises.
+    if is_opaque(source) {
+        row.iter_mut().zip(source).for_each(|(out, &pixel)| *out = packed(pixel));
+    } else {
+        row.iter_mut().zip(source).for_each(|(out, &pixel)| *out = over_black(pixel));
+    }
+}
+
+/// As [`stretch`], but into an image to draw more on.
 pub(super) fn enlarged(image: &Image, size: UVec2, cpu: &Cpu) -> Result<Image, Error> {
     let mut enlarged = Image::new(size.x, size.y, Color::BLACK)?;
     let columns: Vec<_> = (0..size.x as usize).map(|x| nearest(x, size.x, image.width())).collect();

@@ -1,6 +1,7 @@
 //! `rastrum view`: a model in a window.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use rastrum::prelude::*;
 use rastrum::{FileDragAndDrop, PostUpdate};
@@ -16,6 +17,9 @@ const FLY_HELP: &str = "Drag: look  ·  WASDQE: move  ·  Wheel: speed  ·  F: o
 
 /// Below this, dragging a model feels worse than a coarser picture of it looks.
 const TARGET_FRAME_RATE: f32 = 30.0;
+
+/// Short enough to notice a changed file, and to keep time through a pause in an animation.
+const MAX_SLEEP: Duration = Duration::from_millis(100);
 
 #[derive(Resource)]
 struct Viewer {
@@ -43,7 +47,8 @@ fn viewer(path: PathBuf, options: ViewOptions) -> Result<App> {
     let studio = Studio::new(app.world_mut(), &model, &options)?;
     let window = Window::new(title(&path))
         .with_size(options.size.x, options.size.y)
-        .with_target_frame_rate(TARGET_FRAME_RATE);
+        .with_target_frame_rate(TARGET_FRAME_RATE)
+        .with_max_sleep(MAX_SLEEP);
     let mut viewer = Viewer { options, studio, is_framed: false, clips: Vec::new(), problem: None };
     viewer.animate(app.world_mut(), &model);
     app.insert_resource(window)
@@ -162,7 +167,7 @@ fn switch_clip(
 ) {
     if keys.just_pressed(KeyCode::KeyN) && !viewer.clips.is_empty() {
         viewer.clips.rotate_left(1);
-        player.fade_to(&viewer.clips[0], std::time::Duration::from_millis(200));
+        player.fade_to(&viewer.clips[0], Duration::from_millis(200));
     }
 }
 

@@ -65,6 +65,8 @@ fn the_window_follows_its_output_and_draws_nothing_while_hidden() -> Result {
     let mut app = App::new();
     app.insert_resource(Window::new("rates").with_size(160, 120))
         .add_plugins(scene)
+        // A still picture asks for no redraws, so nothing would say that it is hidden.
+        .add_systems(Update, |mut cube: Single<&mut Transform, With<Mesh>>| cube.rotate_y(0.01))
         .add_systems(FixedUpdate, count_exits)
         .add_systems(Update, || _ = STEPS.fetch_add(1, Relaxed))
         .add_systems(Render, || _ = FRAMES.fetch_add(1, Relaxed));
