@@ -25,6 +25,7 @@ mod ray_caster;
 mod refraction;
 mod same_pixels;
 mod shadows;
+mod shortcuts;
 mod stages;
 mod support;
 mod textures;

@@ -36,7 +36,8 @@ fn stripes_on_a_floor_stay_apart_until_they_near_two_pixels() {
             contrast(16, 3.0),
             contrast(16, 2.1)
         );
-        assert!(contrast(4, 3.0) < contrast(8, 3.0));
+        // Each of two reads is six pixels wide, which is a whole period.
+        assert!(contrast(2, 3.0) < 0.1 && contrast(8, 3.0) > 0.7);
         // Finer ones become grey, and do not alias.
         assert!(stripes(16, 0.45, roll).iter().all(|light| (light - 0.5).abs() < 0.05));
     }
