@@ -20,6 +20,7 @@ use crate::app::{App, AppExit, TopLayer, Window};
 use crate::cpu::Cpu;
 use crate::error::Error;
 use crate::render::{BuiltIn, Frame, FrameStats, Render, Stage, Stillness};
+use crate::scene::Camera;
 
 /// How long to wait for a redraw before stepping without it. It is longer than any monitor's
 /// period, and shorter than the longest step that `Time` counts in full.
@@ -210,7 +211,10 @@ impl<'a> Driver<'a> {
     fn adapt_scale(&mut self, now: Instant) {
         let world = self.app.world_mut();
         let has_moved = world.resource::<Window>().target_frame_rate.is_some()
-            && world.query::<&Stillness>().iter(world).any(|camera| !camera.is_at_rest);
+            && world
+                .query_filtered::<&Stillness, With<Camera>>()
+                .iter(world)
+                .any(|camera| !camera.is_at_rest);
         let cost = has_moved.then(|| FrameCost::new(world.resource::<FrameStats>()));
         let resized = self.display().and_then(|mut display| {
             display.adapt_scale(cost, now).then(|| display.frame_size_event())?

@@ -9,6 +9,7 @@ use crate::render::cull::VisibleEntities;
 use crate::render::request::FrameRequest;
 use crate::render::stats::FrameStats;
 use crate::render::trace::progress::TraceProgress;
+use crate::scene::Camera;
 
 impl Stillness {
     /// Whether the camera is in this pass, and keeps its picture.
@@ -54,7 +55,7 @@ pub(in crate::render) fn count_kept_triangles(
 
 /// If every camera that traces rays has kept its picture, repeats their count and reports them as done.
 pub(in crate::render) fn count_kept_rays(
-    cameras: Query<(&Stillness, &VisibleEntities)>,
+    cameras: Query<(&Stillness, &VisibleEntities), With<Camera>>,
     progress: Option<Res<TraceProgress>>,
     mut stats: ResMut<FrameStats>,
     mut last_count: Local<usize>,
