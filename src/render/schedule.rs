@@ -62,6 +62,7 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
     world.init_resource::<RayWorld>();
     world.init_resource::<GizmoConfig>();
     world.init_resource::<GizmoBuffers>();
+    world.register_required_components::<crate::scene::RenderLayers, crate::scene::Transform>();
     world.register_required_components_with::<Camera, _>(VisibleEntities::empty);
     world.register_required_components_with::<Camera, _>(ScreenTriangles::empty);
     world.register_required_components_with::<Camera, _>(DepthBuffer::empty);

@@ -2,8 +2,6 @@
 
 use bevy_ecs::prelude::*;
 
-use crate::scene::Transform;
-
 /// The layers, from 0 to 31, that an entity and its descendants are on.
 ///
 /// | on a | it means | without it |
@@ -22,7 +20,6 @@ use crate::scene::Transform;
 /// }
 /// ```
 #[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[require(Transform)]
 #[must_use]
 pub struct RenderLayers {
     bits: u32,

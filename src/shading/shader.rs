@@ -240,7 +240,7 @@ impl Shader<'_> {
             inputs.push(corner);
             layers.extend(at_pixels.layers.get(index).copied());
         }
-        let Vec2s { x: second, y: third } = hits.points(simd).weights;
+        let Vec2s { x: second, y: third } = hits.weights(hits.slots);
         let weights = [(1.0 - second - third).max(0.0), second, third];
         let points = LitPoints {
             groups: &[group; 3],

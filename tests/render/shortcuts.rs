@@ -49,7 +49,7 @@ proptest! {
     #[test]
     fn in_a_deep_pile_each_pixel_shows_the_nearest_thing(
         places in vec(any_transform(1.0), 40),
-        
+
     ) {
         // Large triangles and tiny ones.
         let meshes = [Mesh::subdivided_plane(6.0, 6.0, 3), Mesh::sphere(0.3)];

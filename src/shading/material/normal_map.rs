@@ -11,7 +11,7 @@ use crate::scene::texture::Encoding;
 use crate::shading::geometry::interaction::SurfaceInteraction;
 use crate::shading::texture::footprint::Footprint;
 use crate::shading::texture::reader::TextureReader;
-use crate::simd::{Floats, Pick, Simd, Vec2s, Vec3s, simd};
+use crate::simd::{Floats, Pick, Simd, Vec2s, Vec3s, simd, with_picker};
 use crate::view::draw_list::flag;
 
 /// The unit `normal` after the material's normal and bump maps, if it has any.
@@ -80,9 +80,10 @@ pub(super) fn image_axes<S: Simd>(
 ) -> [Vec3s<S>; 2] {
     let normal = *normal;
     let Some([along_u, along_v]) = &hits.attributes.tangents else { return [normal * 0.0; 2] };
-    let weights = hits.points(simd).weights;
-    let along_u = along_u.pick(hits.slots).at(weights);
-    let along_v = along_v.pick(hits.slots).at(weights);
+    let [along_u, along_v] = with_picker!(hits.slots, hits.attributes.count, |slots| {
+        let weights = hits.weights(slots);
+        [along_u.pick(slots).at(weights), along_v.pick(slots).at(weights)]
+    });
     // The inverse of the UV transform, but for its size. From behind, bumps are seen as dents.
     let Mat2 { x_axis, y_axis } = image_from_uv.matrix2;
     let size = x_axis.abs().max(y_axis.abs()).max_element();
