@@ -14,7 +14,7 @@ use crate::framebuffer::glow::excess;
 use crate::framebuffer::packed::PackedColors;
 use crate::limits::check_frame_memory;
 use crate::scene::Bloom;
-use crate::simd::{Aligned, Floats, LANES, Rgbas, Simd, Vec3s, rows_of_blocks, simd};
+use crate::simd::{Aligned, Floats, LANES, Rgbas, Simd, Vec3s, prefetch, rows_of_blocks, simd};
 use crate::view::tiles::{BLOCK_SIDE, BLOCKS_ACROSS, TILE_SIDE, TileGrid};
 
 /// The glow is a sum of this many blurs, each half as wide as the last: a bright core with a long skirt.
@@ -169,6 +169,7 @@ impl BrightPass<'_> {
         let first = top % TILE / SIDE * BLOCKS_ACROSS + left % TILE / SIDE;
         let mut light = [Vec3s::grey(Floats::splat(simd, 0.0)); SIDE];
         let mut is_lit = false;
+        prefetch(&tile.packets, first + BLOCKS_ACROSS..first + BLOCKS_ACROSS + SIDE);
         for (block, light) in (first..).zip(&mut light) {
             let color = tile.block(block).rgb(simd);
             if color.max_abs().gt(self.threshold).any() {
@@ -229,6 +230,7 @@ fn add_glow<S: Simd>(
     for strip in 0..strips {
         let blocks = &mut tiles[strip * LANES / TILE].packets[strip * LANES % TILE / SIDE..];
         for (top, blocks) in (top..bottom).step_by(SIDE).zip(blocks.chunks_mut(BLOCKS_ACROSS)) {
+            prefetch(blocks, 2 * BLOCKS_ACROSS..2 * BLOCKS_ACROSS + SIDE);
             let mut light = [Vec3s::grey(Floats::splat(simd, 0.0)); SIDE];
             for (y, light) in (top..).zip(&mut light) {
                 let ([upper, lower], weight) = rows_around(y.min(bottom - 1), glow.level, height);

@@ -18,7 +18,7 @@ use crate::simd::{Floats, Mask, Simd, Vec2s, Vec3s, simd};
 const MIN_RADIUS: f32 = 0.5;
 /// A blocker counts out to this many times its radius, so that it is found before its penumbra begins.
 pub(super) const SEARCH_MARGIN: f32 = 2.5;
-const TAPS_PER_DOUBLING: usize = 5;
+const TAPS_PER_DOUBLING: usize = 4;
 /// The slope of a receiver's plane may be off by this, since its normal is stored in few bits.
 const SLOPE_ERROR: f32 = 0.06;
 

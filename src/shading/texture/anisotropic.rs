@@ -53,8 +53,9 @@ impl<S: Simd> Probes<S> {
         let axis = a.ge(c).select(Vec2s { x: long, y: b }, Vec2s { x: b, y: long });
 
         let width = minor.max(major * (1.0 / most)).max(1.0);
-        // A footprint that is only a little longer than its probes needs no more of them.
-        let counts = (major / width + 0.75).floor().clamp(1.0, most);
+        // A footprint that is only a little longer than its probes needs no more of them, but wider ones.
+        let counts = (major / width + 0.5).floor().clamp(1.0, most);
+        let width = width.max(major / (counts + 0.25));
         let scale = (major - width) / ((long * long + b * b).sqrt() * (counts - 1.0));
         let step =
             (axis * scale * Vec2s::splat(simd, 1.0 / size.x, 1.0 / size.y)).only(counts.gt(1.0));
