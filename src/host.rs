@@ -1,4 +1,4 @@
-//! Asking the operating system for settings and files.
+//! Asking the operating system for settings, files and memory.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
@@ -113,4 +113,28 @@ impl Drop for NewFile {
             _ = fs::remove_file(temporary);
         }
     }
+}
+
+/// An empty list with room for values that will be read in no order. Where the system lends huge pages only to
+/// those who ask, it asks, since finding the page of each read would otherwise take longer than the read.
+#[allow(unsafe_code, reason = "the standard library cannot give the advice")]
+pub(crate) fn vec_for_random_reads<T>(capacity: usize) -> Vec<T> {
+    let values = Vec::<T>::with_capacity(capacity);
+    #[cfg(target_os = "linux")]
+    {
+        use std::ffi::{c_int, c_void};
+        const HUGE_PAGE: usize = 2 << 20;
+        const MADV_HUGEPAGE: c_int = 14;
+        unsafe extern "C" {
+            fn madvise(start: *mut c_void, length: usize, advice: c_int) -> c_int;
+        }
+        let first = values.as_ptr().cast_mut().cast::<c_void>();
+        let start = first.addr().next_multiple_of(HUGE_PAGE);
+        let end = (first.addr() + capacity * size_of::<T>()) / HUGE_PAGE * HUGE_PAGE;
+        if start < end {
+            // SAFETY: the pages lie within the list's own memory, and this advice changes none of their contents.
+            unsafe { madvise(first.with_addr(start), end - start, MADV_HUGEPAGE) };
+        }
+    }
+    values
 }

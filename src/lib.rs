@@ -63,10 +63,12 @@ pub use crate::cpu::{Cpu, SimdLevel};
 pub use crate::error::{Error, ErrorKind};
 pub use crate::load::{LoadOptions, PartIndex};
 pub use crate::pixel_array::PixelArray;
+#[doc(hidden)]
+pub use crate::render::RayBenchmark;
 pub use crate::render::{Effect, ScratchImage};
 pub use crate::scene::{
-    AmbientOcclusion, AnimationClip, Billboard, Bloom, Intrinsics, MorphWeights, PbrMap,
-    RenderLayers, RenderTarget, RoundShapes, Sprite, VertexPoint,
+    AmbientOcclusion, AnimationClip, Billboard, Bloom, Intrinsics, MorphWeights, PathTracing,
+    PbrMap, RenderLayers, RenderTarget, RoundShapes, Sprite, VertexPoint,
 };
 pub use crate::snapshot::Picture;
 #[cfg(feature = "text")]

@@ -18,6 +18,8 @@ pub(crate) const MAX_MODEL_BYTES: u64 = 2 << 30;
 pub(crate) const MAX_STROKE_WIDTH: f32 = 1024.0;
 /// Reflections and refractions along one ray.
 pub(crate) const MAX_BOUNCES: u32 = 32;
+/// Paths for one pixel.
+pub(crate) const MAX_PATH_SAMPLES: u32 = 1 << 16;
 /// Lights that cast shadows in one view.
 pub(crate) const MAX_SHADOW_LIGHTS: usize = 8;
 /// Texels along one side of a shadow map.

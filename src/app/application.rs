@@ -43,6 +43,8 @@ pub struct App {
     pub(super) has_exited: bool,
     /// True between steps only if a panic has unwound out of one.
     pub(super) is_in_step: bool,
+    /// Whether the step that is running is a window's.
+    pub(super) is_real_time: bool,
 }
 
 impl App {
@@ -57,6 +59,7 @@ impl App {
             has_started: false,
             has_exited: false,
             is_in_step: false,
+            is_real_time: false,
         };
         app.insert_resource(failure::HANDLER)
             .init_resource::<Time>()

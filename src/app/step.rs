@@ -100,7 +100,11 @@ impl App {
     pub(crate) fn step_in_real_time(&mut self, delta: Duration, draw: bool) -> Result {
         // After a stall, catching up on every fixed step would only cause the next one.
         const LONGEST_STEP_SECONDS: f64 = 0.25;
-        self.advance(Flicks::from_seconds(delta.as_secs_f64().min(LONGEST_STEP_SECONDS)), draw)
+        self.is_real_time = true;
+        let outcome =
+            self.advance(Flicks::from_seconds(delta.as_secs_f64().min(LONGEST_STEP_SECONDS)), draw);
+        self.is_real_time = false;
+        outcome
     }
 
     /// Whether something is held down, or some schedule has yet to see some input.
@@ -213,6 +217,7 @@ impl App {
             size,
             seconds,
             draw,
+            is_real_time: self.is_real_time,
             scale_factor,
             is_first_pass: true,
             is_last_pass: true,

@@ -5,4 +5,5 @@
 
 pub(crate) mod bloom;
 pub(crate) mod blur;
+pub(crate) mod denoise;
 pub(crate) mod float_image;

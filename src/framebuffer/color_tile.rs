@@ -101,6 +101,12 @@ impl ColorTile {
         }
     }
 
+    /// Once each block has been given its colours: makes those the whole pixels', in a tile of so many packets.
+    pub fn ignore_edges(&mut self, packets: usize) {
+        self.packets.resize(packets.max(TILE_BLOCKS), self.clear_color);
+        self.overridden.resize(TILE_BLOCKS, u16::MAX);
+    }
+
     /// A bit for each pixel of a block that has been set.
     #[inline(always)]
     pub fn overridden(&self, block: usize) -> u32 {

@@ -166,7 +166,10 @@ pub(super) fn clip(
         let view = &*visible.view;
         let screen = ClipSpace::new(&view.camera);
         triangles.view = visible.view.clone();
-        let tests_depth = matches!(camera.method, RenderMethod::ZBuffer | RenderMethod::Hybrid);
+        let tests_depth = matches!(
+            camera.method,
+            RenderMethod::ZBuffer | RenderMethod::Hybrid | RenderMethod::PathTraced
+        );
         let ScreenTriangles { projector, counts, .. } = &mut *triangles;
         let projector = reclaim(projector);
         projector.project(

@@ -127,7 +127,7 @@ pub(super) fn cull(
         }
         let render_layers = render_layers.copied().unwrap_or_default();
         view.render_layers = render_layers;
-        view.keeps_sample_z = has_ambient_occlusion;
+        view.keeps_sample_z = has_ambient_occlusion && camera.method != RenderMethod::PathTraced;
         view.scene_bounds = drawables.bounds.0.around_all();
         let is_seen = |drawable: &Drawable| drawable.render_layers().intersects(&render_layers);
         if !drawables.collect(&cpu, &Frustum::new(wanted), wanted, &mut view.draws, is_seen) {
@@ -135,7 +135,7 @@ pub(super) fn cull(
                 "there are over two billion triangles in view; the rest are not drawn".into()
             });
         }
-        let traces = matches!(camera.method, RenderMethod::RayTraced | RenderMethod::Hybrid);
+        let traces = camera.method.traces_rays();
         view.refracts = camera.refraction && !traces && view.draws.make_glass_refract();
         prepare_textures(&cpu, &view.draws);
         prepare_tangents(&cpu, &view.draws);

@@ -45,5 +45,6 @@ pub use self::stats::FrameStats;
 #[cfg(feature = "window")]
 pub(crate) use self::still::Stillness;
 pub(crate) use self::still::UsersAccess;
+pub use self::trace::benchmark::RayBenchmark;
 pub use self::trace::progress::TraceProgress;
 pub(crate) use self::trace::ray_world::RayWorld;

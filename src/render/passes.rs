@@ -8,7 +8,7 @@ use bevy_ecs::prelude::*;
 use super::drawables::Drawables;
 use super::request::FrameRequest;
 use crate::cpu::Cpu;
-use crate::scene::{Camera, RenderLayers, RenderMethod, RenderTarget, View};
+use crate::scene::{Camera, RenderLayers, RenderTarget, View};
 use crate::view::frustum::Frustum;
 
 /// On a camera that this pass does not draw. Its buffers stay as they are.
@@ -97,7 +97,7 @@ fn targets_seen(
     pending: &[Pending],
 ) -> Vec<usize> {
     // A mirror can show anything.
-    let traces = matches!(camera.method, RenderMethod::RayTraced | RenderMethod::Hybrid);
+    let traces = camera.method.traces_rays();
     let frustum = if traces { Frustum::EVERYTHING } else { Frustum::new(view) };
     let mut seen = Vec::new();
     for drawable in drawables.within(cpu, &frustum, view) {

@@ -12,6 +12,8 @@ pub(crate) struct FrameRequest {
     pub seconds: f32,
     /// If false, only `Stage::CameraTransform` runs.
     pub draw: bool,
+    /// Whether a window waits for the frame, so that long work is spread over several.
+    pub is_real_time: bool,
     /// Which of the step's [passes](super::passes) this is. `Stage::Cull` finds out whether it is the last.
     pub is_first_pass: bool,
     pub is_last_pass: bool,

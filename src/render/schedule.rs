@@ -25,6 +25,7 @@ use super::still::casters::ShadowCasters;
 use super::still::stats::{count_kept_entities, count_kept_rays, count_kept_triangles};
 use super::still::{self, Stillness, UsersAccess};
 use super::targets::fill_targets;
+use super::trace::paths::{Film, keep_refining, trace_paths};
 use super::trace::ray_world::{RayWorld, refresh_for_users};
 use super::trace::systems::{prepare_tracing, trace_mirrors, trace_shadows};
 use super::trace::views::TracedViews;
@@ -68,6 +69,7 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
     world.register_required_components_with::<Camera, _>(DepthBuffer::empty);
     world.register_required_components_with::<Camera, _>(ColorBuffer::empty);
     world.register_required_components::<Camera, SceneBsp>();
+    world.register_required_components::<Camera, Film>();
     world.register_required_components::<Camera, Occlusion>();
     world.register_required_components::<Camera, Shadows>();
     world.register_required_components::<Camera, ShadowCasters>();
@@ -106,6 +108,7 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
             still::notice_late_edits::<DepthBuffer>,
             still::notice_late_edits::<ColorBuffer>,
             still::find_changes,
+            keep_refining,
             still::keep_pictures,
             release,
             cull::cull,
@@ -135,6 +138,7 @@ pub(crate) fn install(world: &mut World, schedule: &mut Schedule) {
         (
             find_ambient_occlusion.in_set(Effect::AmbientOcclusion),
             shade::shade,
+            trace_paths,
             edit_window::close::<DepthBuffer>,
             edit_window::open::<ColorBuffer>,
         )

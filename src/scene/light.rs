@@ -36,7 +36,8 @@ pub struct Light {
     /// How far a point or spot light reaches; infinite by default. At distance `d` its light is
     /// `max(0, 1 − (d / range)⁴) / d²`, and it costs no time beyond its range.
     pub range: f32,
-    /// Whether it casts shadows. By default only a directional light does; ambient light cannot.
+    /// Whether it casts shadows. By default only a directional light does; ambient light cannot. For a camera that
+    /// traces paths, every light does.
     pub shadows: bool,
     /// Texels along a side of each shadow map, from 16 to 8192. By default, follows the frame's size.
     pub shadow_map_size: Option<u32>,

@@ -23,7 +23,7 @@ pub use self::animation::{AnimationClip, AnimationPlayer, MorphWeights};
 pub use self::billboard::{Billboard, Sprite};
 pub use self::camera::{
     AmbientOcclusion, Background, Bloom, Camera, DebugView, Fog, FogFalloff, Intrinsics, Msaa,
-    Projection, RenderMethod, RenderTarget, Tonemapping, View, ViewVolume, Viewport,
+    PathTracing, Projection, RenderMethod, RenderTarget, Tonemapping, View, ViewVolume, Viewport,
 };
 pub use self::color::Color;
 pub use self::environment::EnvironmentLight;

@@ -11,6 +11,7 @@
 mod aligned;
 mod avx2;
 mod bits;
+mod eight;
 mod functions;
 mod halves;
 mod hash;
@@ -26,6 +27,7 @@ pub(crate) use fearless_simd_macros::simd;
 
 pub(crate) use self::aligned::{Aligned, LANES};
 pub(crate) use self::bits::SetBits;
+pub(crate) use self::eight::EightFloats;
 pub(crate) use self::halves::Halves;
 pub(crate) use self::hash::hash;
 pub(crate) use self::lanes::{Floats, Ints, Mask, Select};

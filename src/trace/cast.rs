@@ -9,7 +9,7 @@ use super::accel::scene::TracedScene;
 use super::interaction::InteractionStorage;
 use super::ray::{RayCones, Rays};
 use crate::scene::Ray3d;
-use crate::simd::{Floats, Mask, Simd, Vec3s, simd};
+use crate::simd::{Floats, LANES, Mask, Simd, Vec3s, simd};
 
 /// Where a ray meets a surface.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,6 +32,36 @@ pub struct RayHit {
 }
 
 impl TracedScene {
+    /// Finds only the distances of hits, for packets of origins and directions. A miss is infinitely far.
+    #[simd]
+    pub fn measure<S: Simd>(
+        &self,
+        simd: S,
+        packets: &[[[f32; LANES]; 6]],
+        kind: QueryKind,
+        distances: &mut [[f32; LANES]],
+    ) {
+        let start = Intersections::nothing(Floats::splat(simd, 0.0));
+        let far = Floats::splat(simd, f32::INFINITY);
+        for ([x, y, z, dx, dy, dz], distances) in packets.iter().zip(distances) {
+            let rays = &Rays {
+                origin: Vec3s::new(
+                    Floats::load(simd, x),
+                    Floats::load(simd, y),
+                    Floats::load(simd, z),
+                ),
+                direction: Vec3s::new(
+                    Floats::load(simd, dx),
+                    Floats::load(simd, dy),
+                    Floats::load(simd, dz),
+                ),
+            };
+            let query = RayQuery { rays, far, wanted: &|_| true, kind };
+            *distances =
+                self.intersect(simd, &query, &start, Mask::splat(simd, true)).distance.store().0;
+        }
+    }
+
     /// Gives `visit` each hit on the instances that are `wanted`, nearest first, for as long as
     /// it returns true.
     #[simd]

@@ -39,11 +39,23 @@ impl TracedScene {
         let mut slots = Ints::splat(simd, 0);
         let mut count = 0;
         let mut back_facing = 0;
-        // Each side of each triangle is looked up once.
+        let backs = found.backs.bits();
+        // Each side of each triangle is looked up once, unless the rays are so scattered that few would share one.
         while let Some(lane) = pending.lanes().next() {
+            if count == 2 && pending.count() > LANES / 2 {
+                slots = pending.select((Ints::lane_numbers(simd) + 2).expand(pending), slots);
+                for lane in pending.lanes() {
+                    let instance = found.instances.lane(lane) as u32;
+                    triangles[count % LANES] =
+                        TriangleRef { instance, triangle: found.triangles.lane(lane) as u32 };
+                    back_facing |= (backs >> lane & 1) << count;
+                    count += 1;
+                }
+                break;
+            }
             let instance = found.instances.lane(lane);
             let triangle = found.triangles.lane(lane);
-            let is_back = found.backs.bits() >> lane & 1;
+            let is_back = backs >> lane & 1;
             let side = if is_back == 1 { found.backs } else { !found.backs };
             let group =
                 pending & side & found.instances.eq(instance) & found.triangles.eq(triangle);
@@ -61,7 +73,10 @@ impl TracedScene {
         let width = cones.at(distance).width;
         let points = points.insert(HitPoints {
             weights: found.weights,
-            weight_steps: weight_steps(attributes, slots, to_eye, width),
+            weight_steps: match width.eq(0.0).all() {
+                true => [Vec2s::splat(simd, 0.0, 0.0); 2],
+                false => weight_steps(attributes, slots, to_eye, width),
+            },
             position: rays.origin + rays.direction * distance,
             to_eye,
         });

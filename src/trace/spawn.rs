@@ -40,9 +40,20 @@ impl TracedScene {
         let slip = position - point;
         point += (slip - normal * slip.dot(normal)).only(size.max_abs().gt(distance * 16.0));
 
-        let transforms = &self.top_level().transforms;
+        let top_level = self.top_level();
+        let transforms = &top_level.transforms;
+        let mut leaders = instances;
+        for lane in lanes.lanes() {
+            leaders.set_lane(
+                lane,
+                top_level
+                    .leaders
+                    .get(instances.lane(lane) as usize)
+                    .map_or(-1, |&leader| leader as i32),
+            );
+        }
         let mut error = point.abs() * 2.5e-7;
-        while let Some((instance, group)) = pending.take_group(instances) {
+        while let Some((instance, group)) = pending.take_group(leaders) {
             let (origin, error_spread) = match transforms.get(instance as usize) {
                 Some(transform) => (transform.origin, transform.error_spread),
                 None => (Vec3::ZERO, Mat3::IDENTITY),

@@ -23,7 +23,7 @@ pub(crate) struct TracedView {
     pub traces_everything: bool,
     pub bounces: u32,
     /// By the view's instances: the scene's, or −1.
-    in_scene: Vec<i32>,
+    pub(super) in_scene: Vec<i32>,
     /// By the scene's instances: their indices in the view's list of clusters.
     pub in_view: Vec<Range<u32>>,
 }

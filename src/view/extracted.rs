@@ -30,6 +30,8 @@ pub(crate) struct ExtractedView {
     pub light_scale: f32,
     /// Whether rays are traced from its mirrors and glass.
     pub traces: bool,
+    /// Whether paths stand in for its shading, shadows, fog and transparent surfaces.
+    pub traces_paths: bool,
     /// Whether it has glass that shows a copy of the opaque picture.
     pub refracts: bool,
     /// Whether the z of every sample is kept, for ambient occlusion.
@@ -49,6 +51,7 @@ impl ExtractedView {
         self.seconds = seconds;
         self.light_scale = 1.0;
         self.traces = false;
+        self.traces_paths = false;
         self.refracts = false;
         self.keeps_sample_z = false;
     }
@@ -71,6 +74,7 @@ impl Default for ExtractedView {
             seconds: 0.0,
             light_scale: 1.0,
             traces: false,
+            traces_paths: false,
             refracts: false,
             keeps_sample_z: false,
         }

@@ -106,6 +106,9 @@ impl Checked for Camera {
         if matches!(&self.background, Background::Panorama(texture) if texture.target().is_some()) {
             return Some(NO_PANORAMA.into());
         }
+        if let Some(problem) = self.path_tracing.lens_problem() {
+            return Some(format!("its depth of field is off, because {problem}"));
+        }
         let fog = self.fog?;
         let numbers = match fog.falloff {
             FogFalloff::Linear { start, end } => [start, end],

@@ -333,3 +333,40 @@ fn a_sleep_lasts_no_longer_than_was_asked() {
     let mut app = still_app_in(Window::default().with_max_sleep(Duration::from_millis(200)));
     Simulation::open(&mut app).assert_settles_at(5, 0);
 }
+
+#[test]
+fn paths_refine_while_the_scene_is_still_and_end_as_a_headless_step_does() {
+    let scene = |mut app: App| {
+        let settings = crate::PathTracing::default().with_samples(100).with_denoise(true);
+        let world = app.world_mut();
+        world.spawn((
+            Camera::default().with_path_tracing(settings),
+            Transform::from_xyz(0.0, 0.0, 3.0),
+        ));
+        world.spawn(EnvironmentLight::studio());
+        let ball = world
+            .spawn((Mesh::sphere(1.0), Material::default().with_metallic_roughness(0.5, 0.3)))
+            .id();
+        (app, ball)
+    };
+    let light = |app: &mut App| {
+        app.world_mut().query::<&ColorBuffer>().single(app.world()).unwrap().colors()
+    };
+    let (mut headless, headless_ball) = scene(App::headless(8, 8));
+    let (mut app, ball) = scene(App::new());
+    let mut simulation = Simulation::open(&mut app);
+    for x in [0.0, 0.3] {
+        headless.world_mut().entity_mut(headless_ball).insert(Transform::from_xyz(x, 0.0, 0.0));
+        headless.step(1).unwrap();
+        simulation.driver.app.world_mut().entity_mut(ball).insert(Transform::from_xyz(x, 0.0, 0.0));
+        // A second has 60 frames.
+        for is_finished in [false, true, true] {
+            simulation.run_second();
+            assert_eq!(
+                light(simulation.driver.app).iter().eq(light(&mut headless).iter()),
+                is_finished
+            );
+        }
+        assert_eq!(simulation.driver.app.world().resource::<FrameStats>().pictures_kept, 1);
+    }
+}

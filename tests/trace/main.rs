@@ -6,7 +6,9 @@ mod casting;
 mod command;
 mod glass;
 mod mirrors;
+mod paths;
 mod shadows;
+mod trees;
 
 use std::f32::consts::FRAC_PI_2;
 

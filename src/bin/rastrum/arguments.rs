@@ -20,6 +20,7 @@ const EXAMPLES: &str = "Examples:
 const RENDER_EXAMPLES: &str = "Examples:
   rastrum render ship.glb -o ship.jpg --size 1920x1080 --from 1,0.5,1
   rastrum render *.stl -o icons/ --size 256 --up z --background transparent
+  rastrum render ship.glb --path-trace --samples 16 --denoise
   rastrum render ship.glb -o spin.gif --turntable 60
   rastrum render fox.glb -o 'frames/###.png' --animation Run --time 0..1.5
   rastrum render hall.glb --camera Door --depth depth.npy --mask parts.png";
@@ -71,6 +72,24 @@ pub struct RenderOptions {
     /// Trace rays, for mirrors, glass and exact shadows
     #[arg(long)]
     pub ray_trace: bool,
+    /// Trace paths of light, for a photograph with soft shadows, bounced light and glowing surfaces
+    #[arg(long, conflicts_with_all = ["ray_trace", "no_shadows"], help_heading = "Path tracing")]
+    pub path_trace: bool,
+    /// Paths for each pixel, up to 65536 [default: 64]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=65_536))]
+    #[arg(requires = "path_trace", help_heading = "Path tracing")]
+    pub samples: Option<u32>,
+    /// The most times that light bounces, up to 32 [default: 8]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(0..=32))]
+    #[arg(requires = "path_trace", help_heading = "Path tracing")]
+    pub bounces: Option<u32>,
+    /// The diameter of the lens, in the file's units. What the camera is aimed at stays sharp
+    #[arg(long, value_name = "LENGTH", value_parser = values::length)]
+    #[arg(requires = "path_trace", conflicts_with_all = ["ortho", "camera"], help_heading = "Path tracing")]
+    pub aperture: Option<f32>,
+    /// Smooth the noise away
+    #[arg(long, requires = "path_trace", help_heading = "Path tracing")]
+    pub denoise: bool,
     /// Pose the model this far into its animation, or record a range of it such as 0..2
     #[arg(long, value_name = "SECONDS", value_parser = values::times, help_heading = "Motion")]
     pub time: Option<Times>,

@@ -19,7 +19,7 @@ pub struct Bar {
 
 impl Bar {
     pub fn new(message: String) -> Result<Self> {
-        let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%")?;
+        let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%, {eta} left")?;
         Ok(Self { message, style, start: Instant::now(), shown: OnceLock::new() })
     }
 

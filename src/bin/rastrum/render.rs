@@ -75,11 +75,23 @@ impl Job<'_> {
             camera.depth_opacity = options.depth_opacity;
             if options.ray_trace {
                 (camera.method, camera.ray_bounces) = (RenderMethod::RayTraced, 16);
+            } else if options.path_trace {
+                camera.method = RenderMethod::PathTraced;
+                camera.ray_bounces = options.bounces.unwrap_or(camera.ray_bounces);
+                let settings = &mut camera.path_tracing;
+                settings.samples = options.samples.unwrap_or(settings.samples);
+                settings.aperture = options.aperture.unwrap_or(0.0);
+                settings.denoise = options.denoise;
             }
         }
         let draw = |app: &mut App, pose| {
             self.set_pose(app, studio, pose)?;
-            studio.aim(app.world_mut(), view, &framing)?;
+            if let Some(target) = studio.aim(app.world_mut(), view, &framing)? {
+                let mut entity = app.world_mut().entity_mut(studio.camera);
+                let (mut camera, place) =
+                    entity.get_components_mut::<(&mut Camera, &Transform)>()?;
+                camera.path_tracing.focus_distance = place.translation.distance(target);
+            }
             app.step(1)
         };
 
@@ -116,8 +128,10 @@ impl Job<'_> {
             }
             recording.finish()?;
         } else {
-            if options.ray_trace && self.bar.is_none() {
-                let bar = Bar::new("tracing rays".into())?;
+            if (options.ray_trace || options.path_trace) && self.bar.is_none() {
+                let bar = Bar::new(
+                    if options.path_trace { "tracing paths" } else { "tracing rays" }.into(),
+                )?;
                 app.insert_resource(TraceProgress::new(move |fraction| bar.show(fraction)));
             }
             draw(&mut app, poses[0])?;
@@ -233,6 +247,7 @@ fn sees_anything(app: &mut App, studio: Studio) -> Result<bool> {
     // It may all be transparent.
     if let Some(mut camera) = app.world_mut().get_mut::<Camera>(studio.camera) {
         camera.depth_opacity = Some(0.01);
+        camera.path_tracing.samples = 1;
     }
     app.redraw()?;
     Ok(shows(app))

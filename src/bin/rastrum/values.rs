@@ -74,6 +74,11 @@ pub fn field_of_view(text: &str) -> Result<f32, &'static str> {
     degrees.map(f32::to_radians).ok_or("expected an angle between 0 and 180")
 }
 
+pub fn length(text: &str) -> Result<f32, &'static str> {
+    let length = text.trim().parse().ok().filter(|length| (0.0..f32::INFINITY).contains(length));
+    length.ok_or("expected a length of 0 or more")
+}
+
 pub fn background(text: &str) -> Result<Background, &'static str> {
     match text.parse::<Color>() {
         _ if text == "environment" => Ok(Background::Environment { blur: 0.0 }),

@@ -57,7 +57,14 @@ fn viewer(path: PathBuf, options: ViewOptions) -> Result<App> {
         .insert_resource(Help(String::new()))
         .add_systems(
             Update,
-            (open_dropped_file, show_loaded_model, aim, switch_controls, switch_clip),
+            (
+                open_dropped_file,
+                show_loaded_model,
+                aim,
+                switch_controls,
+                switch_clip,
+                switch_method,
+            ),
         )
         .add_systems(PostUpdate, explain)
         .add_plugins(interface)
@@ -171,6 +178,17 @@ fn switch_clip(
     }
 }
 
+fn switch_method(
+    keys: Res<ButtonInput<KeyCode>>,
+    mut camera: Single<&mut Camera, With<InitialView>>,
+) {
+    if keys.just_pressed(KeyCode::KeyP) {
+        let traces = camera.method == RenderMethod::PathTraced;
+        camera.method = if traces { RenderMethod::ZBuffer } else { RenderMethod::PathTraced };
+        camera.path_tracing.samples = 1024;
+    }
+}
+
 fn explain(
     viewer: Res<Viewer>,
     watcher: Res<Watcher>,
@@ -182,7 +200,7 @@ fn explain(
     help.set_if_neq(Help(match &viewer.problem {
         _ if watcher.is_loading() => "Loading…".to_owned(),
         Some(problem) => problem.clone(),
-        None => format!("{controls}  ·  R: reset{clips}  ·  Esc: quit"),
+        None => format!("{controls}  ·  R: reset{clips}  ·  P: path tracing  ·  Esc: quit"),
     }));
 }
 

@@ -156,7 +156,7 @@ impl Compositor<'_> {
         } = *self;
         let view = &*visibility.view;
         let fragments = &visibility.tiles[tile.index];
-        if let Some(fog) = fog {
+        if let Some(fog) = fog.filter(|_| !view.traces_paths) {
             apply_fog(simd, fog, view, tile, fragments, colors);
         }
         samples.start_tile(view.pattern);
@@ -169,7 +169,7 @@ impl Compositor<'_> {
             measure_surfaces(simd, view, &triangles.projector, tile, &mut stroke_scratch.depths);
             stroke_scratch.draw(simd, composite, &strokes.in_tile(tile.index), samples, unshaded);
         }
-        if fragments.blended_z.is_some() {
+        if fragments.blended_z.is_some() && !view.traces_paths {
             let shader = tile_shader(visibility, light_list, tile, fragments.blended_z, lights);
             let shader = Shader { backdrop, ..shader };
             let brightest = resolve.brightest_blended();

@@ -31,7 +31,8 @@ pub(super) fn rasterize(
     mut scratch: Local<Vec<ZBuffer>>,
 ) -> Result {
     for (entity, triangles, mut depth) in &mut cameras {
-        let traced = tracing.fully_traced(entity, &triangles.view);
+        let traced =
+            tracing.fully_traced(entity, &triangles.view).filter(|_| !triangles.view.traces_paths);
         let visibility = reclaim(&mut depth.visibility);
         let grid = triangles.view.grid;
         visibility.view = triangles.view.clone();

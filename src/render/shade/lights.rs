@@ -141,7 +141,7 @@ impl Lights<'_, '_> {
                 if !lit_at_vertices.is_empty() && punctual.may_reach(&lit_at_vertices) {
                     outside.push((punctual, light.shadows));
                 }
-            } else if !list.push(punctual, light.shadows) {
+            } else if !list.push(punctual, light.shadows && !view.traces_paths) {
                 self.warnings.scene("shadow lights", || {
                     format!("more than {} lights in view cast shadows; entity {entity} and any after it shine without", MAX_SHADOW_LIGHTS)
                 });

@@ -77,6 +77,9 @@ pub(super) fn shade(
             blank_packets.max(fragments.len() * (1 + light_list.shadowed.len()))
         });
         check_frame_memory(view.grid.size, packets.sum::<usize>() * size_of::<PackedColors>())?;
+        if view.traces_paths {
+            continue;
+        }
         let clear_color = background.clear_color().unwrap_or(Color::NONE);
         let clear_color = PackedColors::splat(stored(clear_color, view));
         // Backwards, to start with the tiles that the last stage left in the cache.

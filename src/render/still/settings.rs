@@ -78,6 +78,7 @@ impl PartialEq for ComparedCamera {
             msaa,
             method,
             ray_bounces,
+            path_tracing,
             refraction,
             viewport,
             order,
@@ -95,6 +96,7 @@ impl PartialEq for ComparedCamera {
             && msaa == other.msaa
             && method == other.method
             && ray_bounces == other.ray_bounces
+            && path_tracing == other.path_tracing
             && refraction == other.refraction
             && viewport == other.viewport
             && order == other.order

@@ -23,6 +23,8 @@ pub(crate) struct RayWorld {
     pub(super) scene: Arc<TracedScene>,
     /// Whether any system casts rays of its own.
     pub(super) has_users: bool,
+    /// Whether any camera traces so many rays that it pays to merge the trees of a model's parts.
+    pub(super) merges: bool,
     /// From the camera that draws first to the one that draws last.
     views: Vec<PickingView>,
     simd: Option<SimdLevel>,
@@ -110,6 +112,7 @@ pub(super) fn copy_scene(
     drawables: &Drawables,
     viewer: &View,
     earlier: &TracedScene,
+    merges: bool,
 ) -> Arc<TracedScene> {
     let is_drawn = |Drawable { mesh, world_from_local, inherited, .. }: &Drawable| {
         let bounds = mesh.bounds().under(world_from_local);
@@ -120,7 +123,7 @@ pub(super) fn copy_scene(
     };
     let mut shown: Vec<_> = drawables.all(viewer).filter(is_drawn).collect();
     shown.sort_by_key(|drawable| drawable.entity.index_u32());
-    let mut scene = TracedScene::new(shown.into_iter());
+    let mut scene = TracedScene::new(shown.into_iter(), merges);
     scene.reuse_tree_of(earlier);
     Arc::new(scene)
 }
@@ -138,13 +141,13 @@ pub(crate) fn refresh_for_users(
     let mut cameras: Vec<_> = cameras.iter().filter(|(_, _, view, _)| !view.is_empty()).collect();
     cameras.sort_by_key(|(entity, camera, ..)| camera.rank(*entity));
     let first = cameras.first().map_or(View::default(), |(_, _, view, _)| **view);
-    let scene = copy_scene(&drawables, &first, &ray_world.scene);
+    let scene = copy_scene(&drawables, &first, &ray_world.scene, ray_world.merges);
     let picking_view =
         |(_, _, &view, render_layers): (_, _, &View, Option<&RenderLayers>)| PickingView {
             view,
             render_layers: render_layers.copied().unwrap_or_default(),
             scene: (drawables.has_billboards() && view != first)
-                .then(|| copy_scene(&drawables, &view, &scene)),
+                .then(|| copy_scene(&drawables, &view, &scene, ray_world.merges)),
         };
     ray_world.views = cameras.into_iter().map(picking_view).collect();
     ray_world.scene = scene;

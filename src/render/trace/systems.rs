@@ -7,12 +7,13 @@ use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
 
+use super::paths::Film;
 use super::progress::TraceProgress;
 use super::ray_world::{RayWorld, copy_scene};
 use super::views::TracedViews;
 use crate::cpu::{Cpu, dispatch};
 use crate::error::{Error, ErrorKind};
-use crate::limits::MAX_BOUNCES;
+use crate::limits::{MAX_BOUNCES, MAX_PATH_SAMPLES};
 use crate::render::cull::VisibleEntities;
 use crate::render::drawables::Drawables;
 use crate::render::passes::Idle;
@@ -24,48 +25,53 @@ use crate::scene::{Bloom, Camera, RenderMethod};
 use crate::trace::integrators::whitted::{WhittedIntegrator, WhittedScratch};
 use crate::trace::view::TracedView;
 use crate::view::draw_list::Pass;
-use crate::view::extracted::ExtractedView;
 
 pub(crate) fn prepare_tracing(
-    cpu: Res<Cpu>,
-    mut cameras: Query<(Entity, &Camera, &mut VisibleEntities), Without<Idle>>,
-    drawables: Drawables,
+    (cpu, request): (Res<Cpu>, Res<FrameRequest>),
+    mut cameras: Query<(Entity, &Camera, &mut VisibleEntities, &Film), Without<Idle>>,
+    (drawables, all_cameras): (Drawables, Query<&Camera>),
     mut ray_world: ResMut<RayWorld>,
     mut tracing: Single<&mut TracedViews>,
     progress: Option<Res<TraceProgress>>,
 ) -> Result {
     **tracing = TracedViews::default();
     tracing.counter.listener = progress.as_deref().cloned();
-    for (entity, camera, mut visible) in &mut cameras {
+    let merges = all_cameras.iter().any(|camera| {
+        camera.is_active
+            && matches!(camera.method, RenderMethod::RayTraced | RenderMethod::PathTraced)
+    });
+    ray_world.merges = merges;
+    for (entity, camera, mut visible, film) in &mut cameras {
         let traces_everything = match camera.method {
             _ if visible.view.camera.is_empty() => continue,
-            RenderMethod::RayTraced => true,
+            RenderMethod::RayTraced | RenderMethod::PathTraced => true,
             RenderMethod::Hybrid => false,
             RenderMethod::ZBuffer | RenderMethod::Painter | RenderMethod::Bsp => continue,
         };
-        let bounces = camera.ray_bounces;
-        if bounces > MAX_BOUNCES {
-            let message = format!("{bounces} ray bounces are over the limit of {MAX_BOUNCES}");
-            return Err(Error::new(ErrorKind::Limit, message)
-                .at(format!("camera {entity}"))
-                .into());
-        }
+        check_limits(camera).map_err(|error| error.at(format!("camera {entity}")))?;
         let view = Arc::make_mut(&mut visible.view);
         let scene = if drawables.has_billboards() {
-            copy_scene(&drawables, &view.camera, &ray_world.scene)
+            copy_scene(&drawables, &view.camera, &ray_world.scene, merges)
         } else {
             if tracing.views.is_empty() {
-                ray_world.scene = copy_scene(&drawables, &view.camera, &ray_world.scene);
+                ray_world.scene = copy_scene(&drawables, &view.camera, &ray_world.scene, merges);
             }
             ray_world.scene.clone()
         };
         view.traces = true;
+        view.traces_paths = camera.method == RenderMethod::PathTraced;
+
         view.draws.make_specular_opaque();
+
+        let passes = match view.traces_paths {
+            true => film.due(camera, &request).len(),
+            false => 2 + usize::from(traces_everything),
+        };
+        tracing.counter.total += view.grid.len() * passes;
+        let traced = TracedView::new(scene, view, traces_everything, camera.ray_bounces);
         if traces_everything {
-            build_trees(&cpu, view);
+            build_trees(&cpu, &traced, view.traces_paths);
         }
-        tracing.counter.total += view.grid.len() * (2 + usize::from(traces_everything));
-        let traced = TracedView::new(scene, view, traces_everything, bounces);
         tracing.views.insert(entity, traced);
     }
     if tracing.views.is_empty()
@@ -77,14 +83,43 @@ pub(crate) fn prepare_tracing(
     Ok(())
 }
 
-/// Builds the trees of new meshes in view side by side, before a tile has to wait for one.
-fn build_trees(cpu: &Cpu, view: &ExtractedView) {
-    let solid = view.draws.instances.iter().filter(|instance| instance.pass != Pass::Blended);
-    let mut new: Vec<_> =
-        solid.map(|instance| &view.draws.meshes[instance.mesh as usize]).collect();
-    new.retain(|mesh| !mesh.has_tree());
-    new.dedup_by_key(|mesh| mesh.identity());
-    cpu.for_each(new.into_iter(), |mesh| _ = mesh.tree());
+fn check_limits(camera: &Camera) -> Result<(), Error> {
+    let bounces = camera.ray_bounces;
+    let samples = camera.path_tracing.samples;
+    if bounces > MAX_BOUNCES {
+        Err(Error::new(
+            ErrorKind::Limit,
+            format!("{bounces} ray bounces are over the limit of {MAX_BOUNCES}"),
+        ))
+    } else if camera.method != RenderMethod::PathTraced {
+        Ok(())
+    } else if samples > MAX_PATH_SAMPLES {
+        Err(Error::new(
+            ErrorKind::Limit,
+            format!("{samples} samples are over the limit of {MAX_PATH_SAMPLES}"),
+        ))
+    } else if samples == 0 {
+        Err(Error::invalid("0 samples draw nothing; path tracing needs at least 1"))
+    } else {
+        Ok(())
+    }
+}
+
+/// Builds the trees of new meshes in view, or of all, side by side, before a tile has to wait for one.
+fn build_trees(cpu: &Cpu, traced: &TracedView, out_of_view: bool) {
+    let draws = &traced.scene.draws;
+    let top_level = traced.scene.top_level();
+    let shows = |&instance: &u32| {
+        out_of_view
+            || !traced.in_view[instance as usize].is_empty()
+                && draws.instances[instance as usize].pass != Pass::Blended
+    };
+    let mut new: Vec<_> = (0..top_level.group_count()).collect();
+    new.retain(|&group| {
+        !top_level.has_tree(draws, group) && top_level.instances_of(group).iter().any(shows)
+    });
+    new.dedup_by_key(|group| draws.instances[top_level.instances_of(*group)[0] as usize].mesh);
+    cpu.for_each(new.into_iter(), |group| _ = top_level.tree(draws, group));
 }
 
 pub(crate) fn trace_shadows(
@@ -96,7 +131,9 @@ pub(crate) fn trace_shadows(
         let ColorBuffer { visibility, tiles, light_list, .. } = &mut *colors;
         let view = &*visibility.view;
         let light_list = &*light_list;
-        let Some(traced) = tracing.get(entity, view) else { continue };
+        let Some(traced) = tracing.get(entity, view).filter(|_| !view.traces_paths) else {
+            continue;
+        };
         cpu.for_each(view.grid.tiles().zip(tiles), |(tile, colors)| {
             let fragments = &visibility.tiles[tile.index];
             let rays = dispatch!(cpu.simd(), simd => traced.shadow_tile(simd, view, light_list, &tile, fragments, colors));
@@ -115,7 +152,9 @@ pub(crate) fn trace_mirrors(
     for (entity, camera, bloom, mut colors) in &mut cameras {
         let ColorBuffer { visibility, tiles, light_list, .. } = &mut *colors;
         let view = &*visibility.view;
-        let Some(traced) = tracing.get(entity, view) else { continue };
+        let Some(traced) = tracing.get(entity, view).filter(|_| !view.traces_paths) else {
+            continue;
+        };
         let background = &camera.background;
         let fog = camera.fog.map(|fog| fog.scaled(view.light_scale));
         let fog = fog.as_ref();

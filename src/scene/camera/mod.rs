@@ -3,6 +3,7 @@
 mod calibration;
 mod effects;
 mod options;
+mod path_tracing;
 mod projection;
 mod target;
 mod view;
@@ -15,6 +16,7 @@ pub use self::effects::{AmbientOcclusion, Bloom};
 pub use self::options::{
     Background, DebugView, Fog, FogFalloff, Msaa, RenderMethod, Tonemapping, Viewport,
 };
+pub use self::path_tracing::PathTracing;
 pub use self::projection::{Projection, ViewVolume};
 pub use self::target::RenderTarget;
 pub use self::view::View;
@@ -50,6 +52,8 @@ pub struct Camera {
     /// If it traces rays: the most reflections and refractions along one path. What lies past them
     /// is black. 8 by default; more than 32 is an error.
     pub ray_bounces: u32,
+    /// If it traces paths: their number, its lens and its denoiser.
+    pub path_tracing: PathTracing,
     /// Whether glass bends, tints and blurs the opaque surfaces behind it, in place of being blended.
     /// Off by default. Cameras that trace rays ignore it.
     pub refraction: bool,
@@ -86,6 +90,7 @@ impl Default for Camera {
             msaa: Msaa::default(),
             method: RenderMethod::default(),
             ray_bounces: 8,
+            path_tracing: PathTracing::default(),
             refraction: false,
             viewport: Viewport::FULL,
             order: 0,
@@ -130,6 +135,11 @@ impl Camera {
     /// Sets [`Camera::ray_bounces`].
     pub fn with_ray_bounces(self, ray_bounces: u32) -> Self {
         Self { ray_bounces, ..self }
+    }
+
+    /// Sets [`Camera::path_tracing`], and switches to [`RenderMethod::PathTraced`].
+    pub fn with_path_tracing(self, path_tracing: PathTracing) -> Self {
+        Self { method: RenderMethod::PathTraced, path_tracing, ..self }
     }
 
     /// Sets [`Camera::refraction`].

@@ -98,6 +98,15 @@ pub enum RenderMethod {
     RayTraced,
     /// Draws as `ZBuffer` does, and traces rays only for mirrors and glass.
     Hybrid,
+    /// Follows light as it bounces off everything, as [`Camera::path_tracing`](crate::Camera::path_tracing) says.
+    PathTraced,
+}
+
+impl RenderMethod {
+    /// Whether what is out of view can show, by rays.
+    pub(crate) fn traces_rays(self) -> bool {
+        matches!(self, Self::RayTraced | Self::Hybrid | Self::PathTraced)
+    }
 }
 
 /// A rectangle of the frame, in fractions of its size from the top left.

@@ -78,7 +78,7 @@ impl Material {
             .with(|material| (material.metallic, material.roughness) = (metallic, roughness))
     }
 
-    /// Makes the surface glow. It does not light other surfaces.
+    /// Makes the surface glow. It lights other surfaces only for cameras that trace paths.
     pub fn with_emissive(self, color: Color) -> Self {
         self.with(|material| material.emissive = color)
     }

@@ -23,9 +23,10 @@ use self::displace::RestNormals;
 pub(crate) use self::edges::Edge;
 pub use self::shapes::RoundShapes;
 pub(crate) use self::tangents::TriangleTangents;
-pub(crate) use self::tree::{TracedPack, TracedTriangle, TriangleTree};
+pub(crate) use self::tree::{TracedTriangle, TriangleLeaf, TriangleTree};
 use crate::error::Error;
 use crate::limits::check_triangle_count;
+use crate::scene::bvh::BvhShape;
 use crate::scene::{Aabb3d, Color, Material, Transform, Visibility};
 
 /// An entity's shape. Clones share their data until one of them is changed.
@@ -51,6 +52,8 @@ struct SharedMesh {
     /// slow part of clustering, and animation seldom moves neighbours far apart.
     spatial_order: Arc<OnceLock<Vec<u32>>>,
     layout: Arc<OnceLock<ClusterLayout>>,
+    /// Edits keep this too, so that the tree is only refitted.
+    tree_shape: Arc<OnceLock<BvhShape>>,
     derived: Derived,
 }
 
@@ -144,6 +147,7 @@ impl Mesh {
             data,
             spatial_order: Arc::default(),
             layout: Arc::default(),
+            tree_shape: Arc::default(),
             derived: Derived::default(),
         }))
     }
@@ -360,8 +364,17 @@ impl Mesh {
     #[inline]
     pub(crate) fn tree(&self) -> &TriangleTree {
         self.0.derived.tree.get_or_init(|| {
-            TriangleTree::new(self.data(), self.spatial_order(), |position| position)
+            TriangleTree::new(
+                &[(self.data(), self.spatial_order())],
+                &self.0.tree_shape,
+                &|position| position,
+            )
         })
+    }
+
+    /// Equal for meshes that are edited copies of one, and so have the same triangles, while one is held.
+    pub(crate) fn triangles_identity(&self) -> usize {
+        Arc::as_ptr(&self.0.tree_shape).addr()
     }
 
     /// Each edge of its triangles, once.

@@ -1,12 +1,13 @@
-//! A mesh's triangles as rays search them, built when the first ray comes near.
+//! The triangles of one or more meshes as rays search them, built when the first ray comes near.
+
+use std::sync::OnceLock;
 
 use glam::Vec3;
 
-use super::clusters::TrianglePack;
 use super::data::MeshData;
+use crate::host::vec_for_random_reads;
 use crate::scene::Aabb3d;
-use crate::scene::bvh::Bvh;
-use crate::simd::LANES;
+use crate::scene::bvh::{Bvh, BvhShape, WIDTH};
 
 /// A triangle, with all that a ray needs to know of it.
 #[derive(Clone, Copy)]
@@ -16,57 +17,115 @@ pub(crate) struct TracedTriangle {
     pub normal: Vec3,
 }
 
-/// Up to sixteen neighbouring triangles. One ray can be tested against all of them at once, which
-/// is what keeps a fine mesh fast: there, the rays of a packet each end in a different leaf.
-pub(crate) struct TracedPack {
-    pub corners: TrianglePack,
-    pub normals: [Vec3; LANES],
-    /// A bit for each triangle that has an area and finite corners.
-    pub used: u32,
+/// Up to eight neighbouring triangles. One ray can be tested against all of them at once.
+#[repr(C, align(32))]
+pub(crate) struct TriangleLeaf {
+    /// By corner and axis. NaN in unused lanes, and for triangles with no area or no finite corners.
+    pub corners: [[[f32; WIDTH]; 3]; 3],
+    /// Brings lengths in each triangle's mesh to about 1.
+    pub shrink: [f32; WIDTH],
+    normals: [Vec3; WIDTH],
+    /// Which of the tree's meshes each is from, and its place in the order of that one's clusters.
+    pub sources: [[u32; 2]; WIDTH],
 }
 
 pub(crate) struct TriangleTree {
-    /// Over the packs.
     pub bvh: Bvh,
-    /// In the order of the mesh's clusters.
-    pub packs: Vec<TracedPack>,
-    /// Brings lengths in the mesh to about 1.
-    pub shrink: f32,
+    pub leaves: Vec<TriangleLeaf>,
 }
 
+/// A mesh, and the order of its triangles.
+pub(crate) type OrderedMesh<'a> = (&'a MeshData, &'a [u32]);
+
 impl TriangleTree {
-    /// The tree over a mesh's triangles, in this `order`, once `transform` has moved its vertices.
-    pub fn new(mesh: &MeshData, order: &[u32], transform: impl Fn(Vec3) -> Vec3) -> Self {
-        let traced = |&triangle: &u32| {
-            let vertices = mesh.corner_indices()[triangle as usize];
-            let corners = vertices.map(|vertex| transform(mesh.positions[vertex as usize]));
-            let [a, b, c] = corners.map(Vec3::as_dvec3);
-            TracedTriangle { corners, normal: (b - a).cross(c - a).normalize_or_zero().as_vec3() }
+    /// The tree over some meshes' triangles, once `transform` has moved their vertices. It has the
+    /// `shape` of an earlier tree over the same triangles, if there was one and that still suits.
+    pub fn new(
+        meshes: &[OrderedMesh<'_>],
+        shape: &OnceLock<BvhShape>,
+        transform: &dyn Fn(Vec3) -> Vec3,
+    ) -> Self {
+        let sources: Vec<[u32; 2]> = (0..)
+            .zip(meshes)
+            .flat_map(|(mesh, (_, order))| {
+                (0..order.len() as u32).map(move |triangle| [mesh, triangle])
+            })
+            .collect();
+        let corners = |[mesh, triangle]: [u32; 2]| {
+            let (data, order) = meshes[mesh as usize];
+            let vertices = data.corner_indices()[order[triangle as usize] as usize];
+            vertices.map(|vertex| transform(data.positions[vertex as usize]))
         };
-        let pack = |triangles: &[u32]| TracedPack::new(triangles.iter().map(&traced));
-        let (packs, bounds): (_, Vec<_>) = order.chunks(LANES).map(pack).unzip();
-        let bvh = Bvh::new(&bounds);
-        let size = bvh.nodes.first().map_or(1.0, |root| root.bounds.size().max_element());
-        Self { bvh, packs, shrink: (1.0 / size).min(f32::MAX) }
+        let new_shape = || {
+            let bounds = |&source| Some(padded_bounds(corners(source))).filter(is_usable);
+            BvhShape::new(
+                sources.iter().map(|source| bounds(source).unwrap_or(Aabb3d::EMPTY)),
+                WIDTH,
+            )
+        };
+        let fit = |shape: &BvhShape| {
+            let mut sizes = vec![Aabb3d::EMPTY; meshes.len()];
+            let leaf = |items: &[u32]| {
+                let triangles = items.iter().map(|&item| sources[item as usize]);
+                TriangleLeaf::new(triangles.map(|source| (source, corners(source))), &mut sizes)
+            };
+            let mut both = (vec_for_random_reads(shape.leaves().len()), Vec::new());
+            both.extend(shape.leaves().map(leaf));
+            let (mut leaves, bounds) = both;
+            let shrink: Vec<_> =
+                sizes.iter().map(|all| (1.0 / all.size().max_element()).min(f32::MAX)).collect();
+            for leaf in &mut leaves {
+                leaf.shrink = leaf.sources.map(|[mesh, _]| shrink[mesh as usize]);
+            }
+            Self { bvh: Bvh::fit(shape, &bounds), leaves }
+        };
+
+        let is_refit = shape.get().is_some();
+        let shape = shape.get_or_init(new_shape);
+        let tree = fit(shape);
+        if is_refit && tree.bvh.has_outgrown(shape) { fit(&new_shape()) } else { tree }
+    }
+
+    /// Swaps the fronts and the backs of its triangles.
+    pub fn turn_inside_out(&mut self) {
+        self.leaves.iter_mut().for_each(|leaf| leaf.normals = leaf.normals.map(|normal| -normal));
     }
 }
 
-impl TracedPack {
-    /// The pack, and the box around its triangles' own boxes.
-    fn new(triangles: impl Iterator<Item = TracedTriangle>) -> (Self, Aabb3d) {
-        let mut pack = Self { corners: Default::default(), normals: [Vec3::ZERO; LANES], used: 0 };
-        let mut bounds = Aabb3d::EMPTY;
-        for (lane, triangle) in
-            triangles.enumerate().filter(|(_, triangle)| triangle.normal != Vec3::ZERO)
-        {
-            for ([x, y, z], corner) in pack.corners.iter_mut().zip(triangle.corners) {
+fn is_usable(bounds: &Aabb3d) -> bool {
+    bounds.size().is_finite()
+}
+
+impl TriangleLeaf {
+    /// The leaf, and the box around its triangles' own boxes. Those are also added to their `meshes`'.
+    fn new(
+        triangles: impl Iterator<Item = ([u32; 2], [Vec3; 3])>,
+        meshes: &mut [Aabb3d],
+    ) -> (Self, Aabb3d) {
+        let mut leaf = Self {
+            corners: [[[f32::NAN; WIDTH]; 3]; 3],
+            shrink: [1.0; WIDTH],
+            normals: [Vec3::ZERO; WIDTH],
+            sources: [[0; 2]; WIDTH],
+        };
+        let mut around = Aabb3d::EMPTY;
+        for (lane, (source, corners)) in triangles.enumerate() {
+            let [a, b, c] = corners.map(Vec3::as_dvec3);
+            let normal = (b - a).cross(c - a).normalize_or_zero().as_vec3();
+            let bounds = padded_bounds(corners);
+            if normal == Vec3::ZERO || !is_usable(&bounds) {
+                continue;
+            }
+            for ([x, y, z], corner) in leaf.corners.iter_mut().zip(corners) {
                 [x[lane], y[lane], z[lane]] = corner.to_array();
             }
-            pack.normals[lane] = triangle.normal;
-            pack.used |= 1 << lane;
-            bounds = bounds.union(triangle.padded_bounds());
+            leaf.normals[lane] = normal;
+            leaf.sources[lane] = source;
+            around = around.union(bounds);
+            let mesh = &mut meshes[source[0] as usize];
+            *mesh = mesh.union(bounds);
         }
-        (pack, bounds)
+        (leaf, around)
     }
 
     #[inline(always)]
@@ -80,14 +139,22 @@ impl TracedPack {
 }
 
 impl TracedTriangle {
-    /// Rounding can give a ray that passes just outside an edge to this triangle rather than to
-    /// its neighbour, so the box has to catch that ray too.
+    /// How much wider its box is, for each unit of its distance from the origin and of its own size.
+    pub const PADDING: [f32; 2] = [2e-7, 1e-6];
+
     #[inline(always)]
     pub fn padded_bounds(&self) -> Aabb3d {
-        let [a, b, c] = self.corners;
-        let min = a.min(b).min(c);
-        let max = a.max(b).max(c);
-        let padding = min.abs().max(max.abs()) * 2e-7 + (max - min).max_element() * 1e-6;
-        Aabb3d { min: min - padding, max: max + padding }
+        padded_bounds(self.corners)
     }
+}
+
+/// Rounding can give a ray that passes just outside an edge to this triangle rather than to its
+/// neighbour, so the box has to catch that ray too.
+#[inline(always)]
+fn padded_bounds([a, b, c]: [Vec3; 3]) -> Aabb3d {
+    let [by_distance, by_size] = TracedTriangle::PADDING;
+    let min = a.min(b).min(c);
+    let max = a.max(b).max(c);
+    let padding = min.abs().max(max.abs()) * by_distance + (max - min).max_element() * by_size;
+    Aabb3d { min: min - padding, max: max + padding }
 }

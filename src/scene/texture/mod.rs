@@ -1,6 +1,7 @@
 //! Images that materials wrap around meshes.
 
 mod detail;
+pub(crate) mod distribution;
 mod filter;
 mod high_range;
 mod mipmap;
@@ -13,6 +14,7 @@ use std::sync::{Arc, OnceLock};
 
 use glam::{Affine2, UVec2, Vec2};
 
+use self::distribution::PanoramaDistribution;
 pub use self::filter::Filter;
 pub(crate) use self::filter::{Blend, Filtering};
 pub(crate) use self::high_range::HighRangeImage;
@@ -58,6 +60,8 @@ struct Texels {
     high_range: Option<HighRangeImage>,
     /// Built when it is first used as an environment.
     prefiltered: OnceLock<RadianceMap>,
+    /// Built when paths are first traced under it.
+    distribution: OnceLock<PanoramaDistribution>,
     /// What is read in place of `image`, if this is the texture of a render target.
     target: Option<TargetTexels>,
 }
@@ -138,6 +142,7 @@ impl Texture {
             mipmaps: Default::default(),
             high_range,
             prefiltered: OnceLock::new(),
+            distribution: OnceLock::new(),
             target,
         };
         Self {
@@ -264,6 +269,15 @@ impl Texture {
         self.shared.prefiltered.get_or_init(|| match &self.shared.high_range {
             Some(light) => prefilter::prefilter(light),
             None => prefilter::prefilter(&HighRangeImage::from_srgb(self.image())),
+        })
+    }
+
+    /// Where its light comes from, as a panorama.
+    #[inline]
+    pub(crate) fn distribution(&self) -> &PanoramaDistribution {
+        self.shared.distribution.get_or_init(|| match &self.shared.high_range {
+            Some(light) => PanoramaDistribution::new(light),
+            None => PanoramaDistribution::new(&HighRangeImage::from_srgb(self.image())),
         })
     }
 

@@ -26,19 +26,11 @@ pub(super) fn layered<S: Simd>(
     layers: &Layers<S>,
     angles: &Angles<S>,
 ) -> Vec3s<S> {
-    let white = Vec3s::splat(simd, Vec3::ONE);
     let color = inputs.color.rgb;
     let (n_dot_h_squared, v_dot_h_squared) = angles.halfway_squared();
     let v_dot_h = v_dot_h_squared.sqrt();
     let grazing = schlick_weight(v_dot_h);
-    let mut dielectric = layers.f0.lerp(Vec3s::grey(layers.f90), grazing);
-    let mut metal = color.lerp(white, grazing);
-    if let Some(film) = &layers.film {
-        for (fresnel, f0) in [(&mut dielectric, &layers.f0), (&mut metal, &color)] {
-            let iridescent = thin_film(simd, film.ior, &film.nanometres, f0, &v_dot_h);
-            *fresnel = fresnel.lerp(iridescent, film.strength);
-        }
-    }
+    let [dielectric, metal] = base_fresnel(simd, &color, layers, &v_dot_h, grazing);
     let microfacets = match &layers.anisotropy {
         Some(anisotropy) => anisotropic_ggx(anisotropy, params.roughness, inputs.normal, angles),
         None => ggx(params.roughness, n_dot_h_squared, angles),
@@ -56,6 +48,26 @@ pub(super) fn layered<S: Simd>(
         reflected = under_clearcoat(reflected, coat, grazing, &angles);
     }
     reflected
+}
+
+/// What a microfacet of non-metal and one of metal reflect. `grazing` is the [`schlick_weight`] of `v_dot_h`.
+#[inline(always)]
+pub(super) fn base_fresnel<S: Simd>(
+    simd: S,
+    color: &Vec3s<S>,
+    layers: &Layers<S>,
+    v_dot_h: &Floats<S>,
+    grazing: Floats<S>,
+) -> [Vec3s<S>; 2] {
+    let mut dielectric = layers.f0.lerp(Vec3s::grey(layers.f90), grazing);
+    let mut metal = color.lerp(Vec3s::splat(simd, Vec3::ONE), grazing);
+    if let Some(film) = &layers.film {
+        for (fresnel, f0) in [(&mut dielectric, &layers.f0), (&mut metal, color)] {
+            let iridescent = thin_film(simd, &film.ior, &film.nanometres, f0, v_dot_h);
+            *fresnel = fresnel.lerp(iridescent, film.strength);
+        }
+    }
+    [dielectric, metal]
 }
 
 /// [`ggx`] with a greater roughness along one direction.
@@ -92,9 +104,7 @@ fn under_sheen<S: Simd>(
     angles: &Angles<S>,
 ) -> Vec3s<S> {
     let roughness = sheen.roughness.clamp(MIN_SHEEN_ROUGHNESS, 1.0);
-    let power = 1.0 / (roughness * roughness);
-    let exponent = (1.0 - n_dot_h_squared).max(1e-6).log2() * power * 0.5;
-    let distribution = (power + 2.0) * exponent.max(-60.0).exp2() * 0.5;
+    let distribution = sheen_distribution(roughness, n_dot_h_squared);
     let n_dot_l = angles.n_dot_l;
     let n_dot_v = angles.n_dot_v.abs();
     // Taking the greater of the two directions' keeps the BRDF reciprocal.
@@ -102,6 +112,17 @@ fn under_sheen<S: Simd>(
     let visibility = 0.25 / ((n_dot_l + n_dot_v - n_dot_l * n_dot_v) * albedo.max(1.0)).max(1e-6);
     below * (1.0 - sheen.color.max_abs() * albedo.min(1.0))
         + sheen.color * (distribution * visibility)
+}
+
+/// π times that distribution.
+#[inline(always)]
+pub(super) fn sheen_distribution<S: Simd>(
+    roughness: Floats<S>,
+    n_dot_h_squared: Floats<S>,
+) -> Floats<S> {
+    let power = 1.0 / (roughness * roughness);
+    let exponent = (1.0 - n_dot_h_squared).max(1e-6).log2() * power * 0.5;
+    (power + 2.0) * exponent.max(-60.0).exp2() * 0.5
 }
 
 /// `angles` are to the coat's own normal.
@@ -182,7 +203,7 @@ fn filmed<S: Simd>(
 ) -> Scattered<S> {
     let bare = albedo.scattered(*f0, f90);
     let Some(film) = &layers.film else { return bare };
-    let iridescent = thin_film(f90.simd(), film.ior, &film.nanometres, f0, &n_dot_v);
+    let iridescent = thin_film(f90.simd(), &film.ior, &film.nanometres, f0, &n_dot_v);
     Scattered {
         once: bare.once.lerp(iridescent, film.strength),
         often: bare.often * (1.0 - film.strength),

@@ -11,9 +11,13 @@
 //! A model returns the BRDF times π times `N·L`, so that a white, matte surface that faces a light
 //! of 1 gives 1. The result holds only where `N·L` is positive. Light from all around needs each lobe's
 //! [`albedo`] instead.
+//!
+//! Paths need all the lobes of a [`surface`] in one BSDF that can be [`sampled`] too, with the [`base`] under its
+//! layers and their microfacets' [`visible_normals`].
 
 pub(crate) mod albedo;
 pub(crate) mod angles;
+mod base;
 pub(crate) mod blinn_phong;
 pub(crate) mod brdf;
 mod custom;
@@ -21,5 +25,8 @@ mod fresnel;
 pub(crate) mod lambert;
 pub(crate) mod layered;
 mod microfacet;
+pub(crate) mod sampled;
 pub(crate) mod specular;
+pub(crate) mod surface;
 mod thin_film;
+pub(crate) mod visible_normals;

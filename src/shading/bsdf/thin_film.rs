@@ -16,14 +16,14 @@ use crate::simd::{Floats, Simd, Vec3s, simd};
 #[simd]
 pub(super) fn thin_film<S: Simd>(
     simd: S,
-    film_ior: f32,
+    film_ior: &Floats<S>,
     nanometres: &Floats<S>,
     base_f0: &Vec3s<S>,
     cosine: &Floats<S>,
 ) -> Vec3s<S> {
     let cosine = cosine.clamp(0.0, 1.0);
     // A film of no thickness is not there.
-    let ior = (*nanometres * (1.0 / 0.03)).clamp(0.0, 1.0) * (film_ior - 1.0) + 1.0;
+    let ior = (*nanometres * (1.0 / 0.03)).clamp(0.0, 1.0) * (*film_ior - 1.0) + 1.0;
     let cos_inside = (1.0 - (1.0 - cosine * cosine) / (ior * ior)).max(0.0).sqrt();
     let top = schlick((ior - 1.0) / (ior + 1.0), cosine);
     let path_difference = ior * *nanometres * cos_inside * 2.0;

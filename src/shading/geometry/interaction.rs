@@ -246,9 +246,15 @@ impl<'a, S: Simd> SurfaceInteraction<'a, S> {
         self.attributes.seeds.pick(self.slots)
     }
 
+    /// See [`flag`].
+    #[inline(always)]
+    pub fn flags(&self) -> Ints<S> {
+        self.attributes.flags.pick(self.slots)
+    }
+
     /// Where one of [`flag`] is set.
     #[inline(always)]
     pub fn has(&self, flag: i32) -> Mask<S> {
-        self.attributes.flags.pick(self.slots).has(flag)
+        self.flags().has(flag)
     }
 }

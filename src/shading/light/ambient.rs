@@ -5,7 +5,7 @@ use glam::Vec3;
 use crate::simd::{Floats, Simd, Vec3s};
 
 /// Ambient and hemisphere lights, added up. It varies linearly from straight down to straight up.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct AmbientLight {
     /// What a wall gets.
     pub mean: Vec3,

@@ -70,6 +70,12 @@ impl LightList {
         if self.ambient.is_empty() && self.environment.is_none() {
             return AmbientLight::DEFAULT;
         }
+        self.spawned_ambient(render_layers)
+    }
+
+    /// The same without the default.
+    #[inline(always)]
+    pub fn spawned_ambient(&self, render_layers: &RenderLayers) -> AmbientLight {
         let mut sum = AmbientLight::default();
         for &(sky, ground, _) in
             self.ambient.iter().filter(|(.., lit)| lit.intersects(render_layers))

@@ -69,7 +69,7 @@ pub(crate) struct Anisotropy<S: Simd> {
 #[derive(Clone, Copy)]
 pub(crate) struct Film<S: Simd> {
     pub strength: Floats<S>,
-    pub ior: f32,
+    pub ior: Floats<S>,
     pub nanometres: Floats<S>,
 }
 

@@ -58,7 +58,7 @@ pub(super) fn evaluate_layers<S: Simd>(
             reader.read(PbrMap::IridescenceThickness).rgb.y * (greatest - least) + least;
         layers.film = Some(Film {
             strength: reader.read(PbrMap::Iridescence).rgb.x * extensions.iridescence.min(1.0),
-            ior: extensions.film_ior.max(1.0),
+            ior: Floats::splat(simd, extensions.film_ior.max(1.0)),
             nanometres: nanometres.clamp(0.0, 1e6),
         });
     }

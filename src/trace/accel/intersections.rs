@@ -2,6 +2,10 @@
 
 use crate::simd::{Floats, Ints, Mask, Simd, Vec2s};
 
+/// A ray through an edge meets the triangles on both sides of it at nearly one distance. Up to this
+/// ratio, that is one crossing and not two.
+const SAME_CROSSING: f32 = 1.0 + 2e-6;
+
 /// What rays have met.
 #[derive(Clone, Copy)]
 pub(crate) struct Intersections<S: Simd> {
@@ -40,18 +44,35 @@ impl<S: Simd> Intersections<S> {
 
     /// The lanes in which a hit on this triangle, at this distance, replaces the one found so far.
     #[inline(always)]
-    pub fn loses_to(&self, distance: Floats<S>, instance: i32, triangle: i32) -> Mask<S> {
+    pub fn loses_to(&self, distance: Floats<S>, instance: Ints<S>, triangle: Ints<S>) -> Mask<S> {
         let by_order =
             self.instances.lt(instance) | self.instances.eq(instance) & self.triangles.lt(triangle);
         distance.lt(self.distance) | distance.eq(self.distance) & by_order
     }
 
-    /// Where a surface comes after this. A ray through an edge meets the triangles on both sides
-    /// of it at nearly one distance; that is one crossing, not two.
+    /// The same in one lane.
     #[inline(always)]
-    pub fn precedes(&self, distance: Floats<S>, instance: i32) -> Mask<S> {
+    pub fn loses_in(&self, lane: usize, distance: f32, instance: i32, triangle: i32) -> bool {
+        let own = self.distance.lane(lane);
+        distance < own
+            || distance == own
+                && (self.instances.lane(lane), self.triangles.lane(lane)) < (instance, triangle)
+    }
+
+    /// Whether a surface comes after this in one lane.
+    #[inline(always)]
+    pub fn precedes_in(&self, lane: usize, distance: f32, instance: i32) -> bool {
+        let own = self.distance.lane(lane);
+        let own_instance = self.instances.lane(lane);
+        distance > own * if own_instance == instance { SAME_CROSSING } else { 1.0 }
+            || distance == own && own_instance > instance
+    }
+
+    /// The same in all.
+    #[inline(always)]
+    pub fn precedes(&self, distance: Floats<S>, instance: Ints<S>) -> Mask<S> {
         let beyond =
-            self.instances.eq(instance).select(self.distance * (1.0 + 2e-6), self.distance);
+            self.instances.eq(instance).select(self.distance * SAME_CROSSING, self.distance);
         distance.gt(beyond) | distance.eq(self.distance) & self.instances.gt(instance)
     }
 }

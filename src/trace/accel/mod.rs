@@ -1,19 +1,27 @@
 //! The acceleration structure: finding the triangles that rays meet.
 //!
-//! The [`scene`] holds every entity under one bounding volume hierarchy, and each mesh has one of its
-//! own. [`traversal`] goes down a tree, [`triangle`] tests its leaves, and a [`query`] joins the two
-//! levels to give [`intersections`].
+//! The [`scene`] holds every entity under the bounding volume hierarchy of its [`top_level`], and each mesh
+//! has one of its own. [`traversal`] takes a packet down a tree by testing [`slabs`], and its rays go on
+//! [`interleaved`] once they part. A [`visitor`] at the leaves tests each [`triangle`], and a
+//! [`query`] joins the two levels, taking its [`search`] into each [`group`] of instances,
+//! to give [`intersections`].
 //!
 //! # The same hits from any tree
 //!
-//! The trees' shapes come from `obvhs`, which promises nothing about them from one processor or
-//! release to the next. No hit depends on them. A triangle counts only for rays that pass through
-//! its own box, and no nearer than where they enter it. Rounding is monotonic, so those rays also
-//! enter every box around that one, and no later: no order of visits can skip the winner. Equal
+//! A tree's shape depends on where things were when it was built, and the way down it on the other rays of
+//! a packet. No hit depends on either. A triangle counts only for rays that pass through its own box and
+//! its instance's, and no nearer than where they enter those. Rounding is monotonic, so those rays also
+//! enter every box around them, and no later: no order of visits can skip the winner. Equal
 //! distances go to the greater entity and triangle, as in the z-buffer.
 
+mod group;
+mod interleaved;
 pub(crate) mod intersections;
 pub(crate) mod query;
 pub(crate) mod scene;
-pub(crate) mod traversal;
+mod search;
+pub(crate) mod slabs;
+mod top_level;
+mod traversal;
 mod triangle;
+mod visitor;

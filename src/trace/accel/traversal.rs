@@ -1,117 +1,135 @@
-//! Going down a tree of boxes with sixteen rays, into every box that any of them meets.
+//! Going down a tree of boxes, from near to far: with a whole packet while its rays keep together, and
+//! [one at a time](super::interleaved) once they part.
 
-use smallvec::SmallVec;
+use arrayvec::ArrayVec;
 
-use crate::scene::Aabb3d;
-use crate::scene::bvh::{Bvh, Node};
-use crate::simd::{Floats, Mask, Simd, Vec3s};
-use crate::trace::ray::Rays;
+use super::interleaved::RayStacks;
+use super::slabs::{BoxHits, RayIntervals, Slabs};
+use super::visitor::Visitor;
+use crate::scene::bvh::{Bvh, Child, MAX_DEPTH, WIDTH};
+use crate::simd::{Floats, Mask, SetBits, Simd};
 
-/// Rays, ready to be tested against boxes.
-pub(crate) struct Slabs<S: Simd> {
-    origin: Vec3s<S>,
-    /// One over the direction, kept finite so that no product with it is NaN.
-    inverse: Vec3s<S>,
-}
+/// So many rays are quicker one at a time.
+const FEW_RAYS: u32 = 3;
+/// In a tree of so many nodes, even unrelated rays visit much the same leaves.
+const FEW_NODES: usize = 3;
 
-/// The stretch of each ray that is in a box.
-#[derive(Clone, Copy)]
-pub(crate) struct Span<S: Simd> {
-    pub enter: Floats<S>,
-    pub exit: Floats<S>,
-}
+/// What is yet to be visited, nearest last. An entry is a distance's bits above a number, so that entries
+/// compare as their distances do.
+struct Stack(ArrayVec<u64, { MAX_DEPTH * WIDTH }>);
 
-impl<S: Simd> Slabs<S> {
+impl Stack {
     #[inline(always)]
-    pub fn new(Rays { origin, direction }: &Rays<S>) -> Self {
-        let inverse = Vec3s::new(
-            (1.0 / direction.x).clamp(f32::MIN, f32::MAX),
-            (1.0 / direction.y).clamp(f32::MIN, f32::MAX),
-            (1.0 / direction.z).clamp(f32::MIN, f32::MAX),
-        );
-        Self { origin: *origin, inverse }
+    fn entry(distance: f32, flip: i32, number: u32) -> u64 {
+        u64::from(distance.abs().to_bits() ^ flip as u32) << 32 | u64::from(number)
     }
 
-    /// A ray is in a box while it is between all three pairs of its faces.
+    /// Returns the `number` of the nearest of some boxes, and pushes those of the others.
     #[inline(always)]
-    pub fn span(&self, bounds: &Aabb3d) -> Span<S> {
-        /// Covers the rounding here and in the triangle test.
-        const SLACK: f32 = 1e-6;
-        let simd = self.origin.x.simd();
-        let low = (Vec3s::splat(simd, bounds.min) - self.origin) * self.inverse;
-        let high = (Vec3s::splat(simd, bounds.max) - self.origin) * self.inverse;
-        Span {
-            enter: low.x.min(high.x).max(low.y.min(high.y)).max(low.z.min(high.z)) * (1.0 - SLACK),
-            exit: low.x.max(high.x).min(low.y.max(high.y)).min(low.z.max(high.z)) * (1.0 + SLACK),
+    fn descend<S: Simd>(
+        &mut self,
+        hits: &BoxHits<S>,
+        flip: i32,
+        number: impl Fn(usize) -> u32,
+    ) -> Option<u32> {
+        let mut slots = SetBits(hits.slots());
+        let first = slots.next()? % WIDTH;
+        let Some(second) = slots.next() else { return Some(number(first)) };
+        let enter = hits.enter.store();
+        let entry = |slot: usize| Self::entry(enter[slot % WIDTH], flip, number(slot % WIDTH));
+        let [mut nearest, mut next] = ordered(entry(first), entry(second));
+        let bottom = self.0.len();
+        for slot in slots {
+            let mut farthest;
+            [next, farthest] = ordered(next, entry(slot));
+            [nearest, next] = ordered(nearest, next);
+            for held in &mut self.0[bottom..] {
+                [farthest, *held] = ordered(farthest, *held);
+            }
+            self.0.push(farthest);
         }
-    }
-}
-
-impl<S: Simd> Span<S> {
-    /// Where some of it lies between two distances.
-    #[inline(always)]
-    pub fn overlaps(&self, near: Floats<S>, far: Floats<S>) -> Mask<S> {
-        near.max(self.enter).le(far.min(self.exit))
-    }
-}
-
-/// The nodes that a [`BvhTraversal`] has yet to visit.
-pub(crate) type TraversalStack = SmallVec<[u32; 64]>;
-
-/// A traversal of a tree that stops at each leaf, roughly from near to far.
-pub(crate) struct BvhTraversal<'a, S: Simd> {
-    nodes: &'a [Node],
-    stack: &'a mut TraversalStack,
-    pub slabs: Slabs<S>,
-    /// A bit for each axis along which most of the rays run backwards.
-    backwards: u32,
-}
-
-/// An item whose box some of the rays meet.
-pub(crate) struct Leaf<S: Simd> {
-    pub item: usize,
-    pub lanes: Mask<S>,
-    pub span: Span<S>,
-}
-
-impl<'a, S: Simd> BvhTraversal<'a, S> {
-    #[inline(always)]
-    pub fn new(
-        bvh: &'a Bvh,
-        rays: &Rays<S>,
-        lanes: Mask<S>,
-        stack: &'a mut TraversalStack,
-    ) -> Self {
-        stack.clear();
-        if !bvh.nodes.is_empty() {
-            stack.push(0);
-        }
-        let Vec3s { x, y, z } = rays.direction;
-        let half = lanes.count() / 2;
-        let backwards = u32::from((x.lt(0.0) & lanes).count() > half)
-            | u32::from((y.lt(0.0) & lanes).count() > half) << 1
-            | u32::from((z.lt(0.0) & lanes).count() > half) << 2;
-        Self { nodes: &bvh.nodes, stack, slabs: Slabs::new(rays), backwards }
+        self.0.push(next);
+        Some(nearest as u32)
     }
 
-    /// The next leaf that any of `lanes` meets between `near` and `far`, which may shrink as hits
-    /// are found.
+    /// The next number whose box begins no farther than `far`.
     #[inline(always)]
-    pub fn next(&mut self, lanes: Mask<S>, near: Floats<S>, far: Floats<S>) -> Option<Leaf<S>> {
-        let mut index = self.stack.pop()?;
+    fn pop(&mut self, far: f32, flip: i32) -> Option<u32> {
         loop {
-            let node = &self.nodes[index as usize];
-            let span = self.slabs.span(&node.bounds);
-            let lanes = lanes & span.overlaps(near, far);
-            if !lanes.any() {
-                index = self.stack.pop()?;
-            } else if let Some(axis) = node.axis {
-                let nearer = self.backwards >> axis & 1;
-                self.stack.push(node.index + 1 - nearer);
-                index = node.index + nearer;
-            } else {
-                return Some(Leaf { item: node.index as usize, lanes, span });
+            let entry = self.0.pop()?;
+            if f32::from_bits((entry >> 32) as u32 ^ flip as u32) <= far {
+                return Some(entry as u32);
             }
         }
     }
+}
+
+#[inline(always)]
+fn ordered(a: u64, b: u64) -> [u64; 2] {
+    [a.min(b), a.max(b)]
+}
+
+/// Visits each leaf whose box any of `lanes` meets. Their rays must be finite.
+#[inline(always)]
+pub(super) fn traverse<S: Simd>(
+    simd: S,
+    bvh: &Bvh,
+    slabs: &Slabs<S>,
+    lanes: Mask<S>,
+    visitor: &mut impl Visitor<S>,
+) {
+    let nodes = &bvh.nodes[..];
+    let bits = lanes.bits();
+    let is_small = nodes.len() <= FEW_NODES;
+    let mut stacks = None;
+    if nodes.is_empty() {
+        return;
+    } else if bits.count_ones() <= FEW_RAYS || !(is_small || slabs.are_coherent(bits)) {
+        return stacks.insert(RayStacks::new()).traverse(
+            simd,
+            nodes,
+            Child::ROOT,
+            slabs,
+            bits,
+            visitor,
+        );
+    }
+
+    let flip = visitor.flip();
+    let intervals = RayIntervals::new(slabs, lanes);
+    let mut farthest = farthest_of(visitor.far(), lanes);
+    let mut stack = Stack(ArrayVec::new());
+    let mut inner = Some(Child::ROOT.index());
+
+    while farthest >= 0.0 {
+        let mut next = None;
+        if let Some(node) = inner.take() {
+            let hits = intervals.may_meet(simd, &nodes[node].planes, farthest);
+            next = stack.descend(&hits, flip, |slot| (node * WIDTH + slot) as u32);
+        }
+        let Some(next) = next.or_else(|| stack.pop(farthest, flip)) else { return };
+        let parent = &nodes[next as usize / WIDTH];
+        let slot = next as usize % WIDTH;
+        let span = slabs.span(&parent.bounds(slot));
+        let child = parent.children[slot];
+        let inside = lanes & span.overlaps(*visitor.near(), *visitor.far());
+        let bits = inside.bits();
+        match child.leaf() {
+            _ if bits == 0 => continue,
+            Some(leaf) => visitor.visit(simd, leaf, inside, &intervals, farthest),
+            None if bits.count_ones() <= FEW_RAYS => stacks
+                .get_or_insert_with(RayStacks::new)
+                .traverse(simd, nodes, child, slabs, bits, visitor),
+            None => {
+                inner = Some(child.index());
+                continue;
+            }
+        }
+        farthest = farthest_of(visitor.far(), lanes);
+    }
+}
+
+#[inline(always)]
+fn farthest_of<S: Simd>(far: &Floats<S>, lanes: Mask<S>) -> f32 {
+    lanes.select(far.max(-1.0), -1.0).max_lane()
 }

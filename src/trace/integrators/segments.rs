@@ -1,6 +1,7 @@
-//! Rays that wait for their turn, packed without gaps so that every packet is full.
+//! The segments of Whitted's paths, and the queue in which they wait.
 
-use crate::simd::{Aligned, Floats, Ints, LANES, Mask, Pick, Simd, Vec3s, simd};
+use crate::simd::{Floats, Ints, Mask, Simd, Vec3s, simd};
+use crate::trace::queue::PacketQueue;
 use crate::trace::ray::{RayCones, Rays};
 
 /// Sixteen segments of paths from the eye. Their directions are of unit length.
@@ -16,13 +17,8 @@ pub(crate) struct PathSegments<S: Simd> {
     pub fragment: Ints<S>,
 }
 
-const FIELDS: usize = 13;
-
 #[derive(Default)]
-pub(crate) struct RayQueue {
-    packets: Vec<[Aligned<f32>; FIELDS]>,
-    pub len: usize,
-}
+pub(crate) struct RayQueue(pub PacketQueue<13>);
 
 impl RayQueue {
     /// Appends some lanes.
@@ -35,32 +31,13 @@ impl RayQueue {
             origin.x, origin.y, origin.z, direction.x, direction.y, direction.z,
             weight.x, weight.y, weight.z, cones.width, cones.spread, travelled, fragment.to_floats(),
         ];
-        let packet = self.len / LANES;
-        let used = (self.len % LANES) as i32;
-        self.len += lanes.count();
-        if self.packets.len() < packet + 2 {
-            self.packets.resize(packet + 2, Default::default());
-        }
-        let numbers = Ints::lane_numbers(simd);
-        let sources = lanes.appending_at(used);
-        for (field_index, field) in fields.iter().enumerate() {
-            let values = field.pick(sources);
-            self.packets[packet][field_index].overwrite(values, numbers.ge(used));
-            self.packets[packet + 1][field_index] = values.store();
-        }
-    }
-
-    pub fn packet_count(&self) -> usize {
-        self.len.div_ceil(LANES)
+        self.0.push(simd, &fields, lanes);
     }
 
     /// A packet, and which of its lanes are in use.
     #[inline(always)]
     pub fn packet<S: Simd>(&self, simd: S, packet: usize) -> (PathSegments<S>, Mask<S>) {
-        let mut fields = [Floats::splat(simd, 0.0); FIELDS];
-        for (field, stored) in fields.iter_mut().zip(&self.packets[packet]) {
-            *field = stored.load(simd);
-        }
+        let (fields, lanes) = self.0.packet(simd, packet);
         let [x, y, z, dx, dy, dz, red, green, blue, width, spread, travelled, fragment] = fields;
         let segments = PathSegments {
             rays: Rays { origin: Vec3s::new(x, y, z), direction: Vec3s::new(dx, dy, dz) },
@@ -69,6 +46,6 @@ impl RayQueue {
             travelled,
             fragment: fragment.to_ints(),
         };
-        (segments, Ints::lane_numbers(simd).lt((self.len - packet * LANES) as i32))
+        (segments, lanes)
     }
 }

@@ -24,7 +24,7 @@ use crate::simd::{Floats, Ints, Mask, SetBits, Simd, Vec3s, hash, simd};
 use crate::trace::accel::intersections::Intersections;
 use crate::trace::accel::query::{QueryKind, RayQuery};
 use crate::trace::accel::scene::{ShadowCaster, TracedScene};
-use crate::trace::accel::traversal::Slabs;
+use crate::trace::accel::slabs::Slabs;
 use crate::trace::interaction::InteractionStorage;
 use crate::trace::ray::{MIN_WEIGHT, RayCones, Rays};
 use crate::trace::spawn::SpawnPoints;

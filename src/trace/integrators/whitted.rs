@@ -130,7 +130,7 @@ impl WhittedIntegrator<'_> {
             let opacity = lanes.select(opacity / view.pattern.count(coverage), 1.0);
             *color = PackedColors::with_extra(color.rgb(simd) * opacity, color.extra(simd));
             scratch.next.light.resize(ids.len(), Default::default());
-            if scratch.next.queues.iter().any(|queue| queue.len >= BURST) {
+            if scratch.next.queues.iter().any(|queue| queue.0.len >= BURST) {
                 self.trace_generations(simd, scratch);
             }
         }
@@ -150,7 +150,7 @@ impl WhittedIntegrator<'_> {
         for _ in 0..self.traced.bounces {
             std::mem::swap(current, &mut next.queues);
             for queue in current.iter_mut() {
-                for packet in 0..queue.packet_count() {
+                for packet in 0..queue.0.packet_count() {
                     let (segments, lanes) = queue.packet(simd, packet);
                     let light = self.light_along(simd, &segments, lanes, next);
                     for lane in lanes.lanes() {
@@ -163,10 +163,10 @@ impl WhittedIntegrator<'_> {
                         }
                     }
                 }
-                next.rays += std::mem::take(&mut queue.len);
+                next.rays += std::mem::take(&mut queue.0.len);
             }
         }
-        next.queues.iter_mut().for_each(|queue| queue.len = 0);
+        next.queues.iter_mut().for_each(|queue| queue.0.len = 0);
     }
 
     /// The weighted light of each surface along some segments, as far as the first that is not

@@ -63,6 +63,7 @@ reference_scenes! {
     traced::ray_traced,
     traced::hybrid,
     traced::ray_casts,
+    traced::path_traced,
     strokes::lines_and_points,
     strokes::wireframes_and_gizmos,
 }

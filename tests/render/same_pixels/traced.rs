@@ -1,5 +1,6 @@
 //! Scenes that between them use every feature of the ray tracer.
 
+use rastrum::PathTracing;
 use rastrum::prelude::*;
 
 use crate::support::{Direct, facing_origin};
@@ -78,4 +79,48 @@ fn optics(app: &mut App) -> Result {
         app.spawn((mesh, material, Transform::from_xyz(x, 0.5, z)));
     }
     Ok(())
+}
+
+/// With a lens, a denoiser, every kind of light, and layered materials among the ray tracer's.
+pub fn path_traced(app: &mut App) -> Result {
+    let settings =
+        PathTracing::default().with_samples(2).with_depth_of_field(0.1, 6.0).with_denoise(true);
+    let camera = Camera::default()
+        .with_path_tracing(settings)
+        .with_ray_bounces(4)
+        .with_fog(Fog::linear(Color::WHITE, 6.0, 40.0));
+    app.spawn((
+        camera.with_background(Background::Environment { blur: 0.0 }),
+        facing_origin(0.6, 2.6, 6.5),
+    ));
+    app.spawn(EnvironmentLight::studio().with_intensity(0.3));
+    app.spawn((
+        Light::point(Color::BLUE, 2.0).with_radius(0.3),
+        Transform::from_xyz(-2.0, 2.0, 2.0),
+    ));
+    let paint = Material::color(Color::srgb(0.8, 0.3, 0.2));
+    let frosted =
+        Material::color(Color::WHITE).with_metallic_roughness(0.0, 0.2).with_transmission(1.0, 1.6);
+    let materials = [
+        paint
+            .clone()
+            .with_metallic_roughness(1.0, 0.3)
+            .with_anisotropy(0.8, 0.5)
+            .with_clearcoat(1.0, 0.1),
+        paint.clone().with_sheen(Color::WHITE, 0.4).with_iridescence(1.0, 1.4, [300.0; 2]),
+        paint.with_emissive(Color::srgb(1.0, 0.6, 0.2) * 4.0),
+        frosted
+            .clone()
+            .with_volume(1.0, Color::GREEN * 0.5 + Color::WHITE * 0.4, 0.5)
+            .with_dispersion(1.0),
+        frosted.with_metallic_roughness(0.0, 0.0).with_volume(0.0, Color::WHITE, 1.0),
+    ];
+    for (index, material) in (0..).zip(materials) {
+        app.spawn((
+            Mesh::sphere(0.3),
+            material,
+            Transform::from_xyz(index as f32 * 0.8 - 1.4, 0.3, 2.3),
+        ));
+    }
+    optics(app)
 }

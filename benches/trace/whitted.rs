@@ -1,7 +1,4 @@
-//! Times ray tracing in a box with a mirror ball and a glass ball, on two threads, and fails if a
-//! target is missed. `cargo bench --bench trace -- FOLDER` also saves the pictures there.
-
-mod common;
+//! Ray tracing in a box with a mirror ball and a glass ball, on two threads.
 
 use std::f32::consts::{PI, TAU};
 use std::path::Path;
@@ -10,35 +7,33 @@ use std::time::Instant;
 use rastrum::Cpu;
 use rastrum::prelude::*;
 
+use crate::common;
+use crate::common::verdicts::Verdicts;
+
 const FRAMES: u32 = 40;
 const LEAST_FRAMES_A_SECOND: f64 = 15.0;
 /// For a hundred times the triangles.
 const MOST_SLOWDOWN: f64 = 4.0;
 
-fn main() -> Result {
-    let folder = common::arguments().next();
+pub fn run(verdicts: &mut Verdicts) -> Result {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("trace");
+    std::fs::create_dir_all(&folder)?;
     println!("640×360, one sample a pixel, 8 bounces, 2 threads, median of {FRAMES} frames");
     println!("method      triangles  first frame      frame  frames/s  rays/frame  million rays/s");
-    let time = |name, method, detail| measure(name, method, detail, folder.as_deref());
+    let time = |name, method, detail| measure(name, method, detail, &folder);
     let plain = time("ray-traced", RenderMethod::RayTraced, 1)?;
     let detailed = time("ray-traced", RenderMethod::RayTraced, 10)?;
     time("hybrid", RenderMethod::Hybrid, 1)?;
     time("z-buffer", RenderMethod::ZBuffer, 1)?;
 
-    let rate = 1.0 / plain;
-    let slowdown = detailed / plain;
-    println!("{rate:.0} frames a second; the target is at least {LEAST_FRAMES_A_SECOND}");
-    println!(
-        "100 times the triangles take {slowdown:.2} times as long; the target is at most {MOST_SLOWDOWN}"
-    );
-    if rate < LEAST_FRAMES_A_SECOND || slowdown > MOST_SLOWDOWN {
-        return Err("a target was missed".into());
-    }
+    println!("pictures: {}", folder.display());
+    verdicts.at_least("ray-traced frames a second", 1.0 / plain, LEAST_FRAMES_A_SECOND, "");
+    verdicts.at_most("100 times the triangles", detailed / plain, MOST_SLOWDOWN, "times");
     Ok(())
 }
 
 /// Prints a row of the table, and returns the seconds that a frame takes.
-fn measure(name: &str, method: RenderMethod, detail: u32, folder: Option<&str>) -> Result<f64> {
+fn measure(name: &str, method: RenderMethod, detail: u32, folder: &Path) -> Result<f64> {
     let mut app = cornell_box(method, detail)?;
     let mut frame = || -> Result<f64> {
         let start = Instant::now();
@@ -55,9 +50,7 @@ fn measure(name: &str, method: RenderMethod, detail: u32, folder: Option<&str>) 
         1.0 / seconds,
         rays_traced as f64 / seconds / 1e6,
     );
-    if let Some(folder) = folder {
-        app.frame().save_png(Path::new(folder).join(format!("{name}-{detail}.png")))?;
-    }
+    app.frame().save_png(folder.join(format!("{name}-{detail}.png")))?;
     Ok(seconds)
 }
 
@@ -110,7 +103,7 @@ fn cornell_box(method: RenderMethod, detail: u32) -> Result<App> {
 #[derive(Component)]
 struct Ball;
 
-/// Movement makes every frame build the tree over the entities again.
+/// Movement makes every frame refit the tree over the entities.
 fn roll(mut balls: Query<&mut Transform, With<Ball>>) {
     balls.iter_mut().for_each(|mut transform| transform.rotate_y(0.01));
 }
