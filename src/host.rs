@@ -122,18 +122,14 @@ pub(crate) fn vec_for_random_reads<T>(capacity: usize) -> Vec<T> {
     let values = Vec::<T>::with_capacity(capacity);
     #[cfg(target_os = "linux")]
     {
-        use std::ffi::{c_int, c_void};
         const HUGE_PAGE: usize = 2 << 20;
-        const MADV_HUGEPAGE: c_int = 14;
-        unsafe extern "C" {
-            fn madvise(start: *mut c_void, length: usize, advice: c_int) -> c_int;
-        }
-        let first = values.as_ptr().cast_mut().cast::<c_void>();
+
+        let first = values.as_ptr().cast_mut().cast::<libc::c_void>();
         let start = first.addr().next_multiple_of(HUGE_PAGE);
         let end = (first.addr() + capacity * size_of::<T>()) / HUGE_PAGE * HUGE_PAGE;
         if start < end {
             // SAFETY: the pages lie within the list's own memory, and this advice changes none of their contents.
-            unsafe { madvise(first.with_addr(start), end - start, MADV_HUGEPAGE) };
+            unsafe { libc::madvise(first.with_addr(start), end - start, libc::MADV_HUGEPAGE) };
         }
     }
     values

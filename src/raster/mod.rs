@@ -1,7 +1,7 @@
 //! From triangles in space to the samples that they cover.
 //!
 //! In the order in which a triangle meets them: the [`projector`] tries [`occlusion`] culling, brings
-//! it to the [`screen`] ([`project`], [`clip`]) and lists it under its tiles ([`bins`]). [`edges`]
+//! it to the [`screen`] ([`project`], [`clip`]) and lists it under its tiles ([`bins`]). The [`rasterizer`] has [`edges`]
 //! and [`traversal`] find its samples, with shorter ways for [`small_triangles`] and, by
 //! [`early_z`], for hidden ones. The [`zbuffer`] decides whether they show, or the
 //! [`layers`] sorts them if they are transparent, and [`fragments`] hands them to shading.
@@ -21,6 +21,7 @@ mod occlusion;
 pub(crate) mod painter;
 mod project;
 pub(crate) mod projector;
+mod rasterizer;
 pub(crate) mod screen;
 mod small_triangles;
 pub(crate) mod strokes;

@@ -44,12 +44,12 @@ pub(super) fn for_each_pixel<S: Simd>(
         let y = top + row as i32;
         let in_row = lanes & y.le(bottom);
         let row_place =
-            (y >> BLOCK_BITS) * (BLOCKS_ACROSS * LANES) as i32 | (y & IN_BLOCK) << BLOCK_BITS;
+            ((y >> BLOCK_BITS) * (BLOCKS_ACROSS * LANES) as i32) | ((y & IN_BLOCK) << BLOCK_BITS);
         let row_z = y.to_floats() * pack.depth.per_row + pack.depth.start;
         let mut edges = row_start;
         for column in 0..columns {
             let x = left + column as i32;
-            let is_inside = in_row & (edges[0] | edges[1] | edges[2] | right - x).ge(0);
+            let is_inside = in_row & (edges[0] | edges[1] | edges[2] | (right - x)).ge(0);
             covered[row] |= u64::from(is_inside.bits()) << (column * LANES);
             places[row][column] =
                 (row_place | (x & !IN_BLOCK) << BLOCK_BITS | x & IN_BLOCK).store();

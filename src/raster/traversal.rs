@@ -5,23 +5,16 @@
 //! with hardly a branch, and one long loop then draws the list. Only large triangles get a loop of
 //! their own.
 
-use smallvec::SmallVec;
-
-use super::bins::{Bins, PassBins};
 use super::early_z::{EarlyZ, FarthestZ};
 use super::edges::{PackSetup, SampleSetup, TriangleBlock};
-use super::screen::ScreenPack;
-use super::small_triangles::{are_small, for_each_pixel};
-use crate::simd::{Aligned, Floats, Halves, Ints, LANES, Mask, Simd, prefetch};
+use crate::simd::{Aligned, Floats, Halves, Ints, LANES, Mask, Simd};
 use crate::view::samples::SamplePattern;
 use crate::view::tiles::{
-    BLOCK_BITS, BLOCK_SIDE, BLOCKS_ACROSS, LANE_X, LANE_Y, PIXELS, TILE_BLOCKS, Tile,
+    BLOCK_BITS, BLOCK_SIDE, BLOCKS_ACROSS, LANE_X, LANE_Y, PIXELS, TILE_BLOCKS,
 };
 
 /// Triangles that span no more blocks than this each way are searched sixteen at a time.
 const SMALL: i32 = 4;
-/// Fewer small triangles in a pack are drawn by blocks, like the others.
-const MIN_SMALL_TRIANGLES: usize = 6;
 
 /// What is done with the samples that triangles cover.
 pub(crate) trait RasterTarget<S: Simd> {
@@ -56,168 +49,8 @@ pub(crate) trait RasterTarget<S: Simd> {
     fn draw_block(&mut self, block: &TriangleBlock<'_, S>);
 }
 
-/// Hands `target` every block of the tile that a triangle in `bins` may touch.
-#[inline(always)]
-pub(crate) fn rasterize<S: Simd, T: RasterTarget<S>>(
-    simd: S,
-    bins: &Bins,
-    tile: &Tile,
-    target: &mut T,
-) {
-    let mut rasterizer = PackRasterizer::new(simd, tile, EarlyZ::Never);
-    for (pack, lanes) in bins.in_tile(tile.index) {
-        rasterizer.draw(simd, pack, lanes, bins.reach, target);
-    }
-}
-
-/// The same for all threads' bins and a target that [keeps the nearest](RasterTarget::EARLY_Z). From the
-/// first refresh of the farthest z on, packs are drawn from near to far, so that most can be skipped.
-#[inline(always)]
-pub(crate) fn rasterize_nearest<S: Simd, T: RasterTarget<S>>(
-    simd: S,
-    all: PassBins<'_>,
-    tile: &Tile,
-    target: &mut T,
-) {
-    let mut packs = SmallVec::<[BinnedPack<'_>; 256]>::new();
-    let mut reach = 0;
-    for bins in all.touching(tile.index) {
-        packs.extend(bins.entries(tile.index).map(|(pack, lanes)| BinnedPack {
-            pack,
-            lanes,
-            order: 0,
-        }));
-        reach = bins.reach;
-    }
-    let mut rasterizer = PackRasterizer::new(simd, tile, T::EARLY_Z);
-    for index in 0..packs.len() {
-        if rasterizer.farthest.is_due() {
-            if !rasterizer.farthest.is_known {
-                sort_near_to_far(&mut packs[index..]);
-            }
-            rasterizer.farthest.refresh(
-                simd,
-                T::EARLY_Z,
-                #[inline(always)]
-                |block| target.farthest(simd, block),
-            );
-        }
-        if let Some(coming) = packs.get(index + 2) {
-            prefetch(std::slice::from_ref(coming.pack), 0..1);
-        }
-        let BinnedPack { pack, lanes, .. } = packs[index];
-        rasterizer.draw(simd, pack, lanes, reach, target);
-    }
-}
-
-struct BinnedPack<'a> {
-    pack: &'a ScreenPack,
-    lanes: u32,
-    order: u32,
-}
-
-/// By one corner of each. Any order gives the same picture.
-#[inline(never)]
-fn sort_near_to_far(packs: &mut [BinnedPack<'_>]) {
-    for binned in &mut *packs {
-        // The bits of a positive float are in its order.
-        binned.order = !binned.pack.z[0][binned.lanes.trailing_zeros() as usize % LANES].to_bits();
-    }
-    packs.sort_unstable_by_key(|binned| binned.order);
-}
-
-/// Working memory for one tile.
-struct PackRasterizer<'a, S: Simd> {
-    tile: &'a Tile,
-    list: BlockList,
-    samples: SampleSetup<S>,
-    farthest: FarthestZ,
-}
-
-impl<'a, S: Simd> PackRasterizer<'a, S> {
-    #[inline(always)]
-    fn new(simd: S, tile: &'a Tile, early_z: EarlyZ) -> Self {
-        Self {
-            tile,
-            list: BlockList::new(),
-            samples: SampleSetup::new(simd),
-            farthest: FarthestZ::new(early_z),
-        }
-    }
-
-    /// Draws some lanes of a pack that was binned for samples of some `reach`.
-    #[inline(always)]
-    fn draw<T: RasterTarget<S>>(
-        &mut self,
-        simd: S,
-        pack: &ScreenPack,
-        mut lanes: u32,
-        reach: i32,
-        target: &mut T,
-    ) {
-        let Self { tile, list, samples, farthest } = self;
-        let pattern = target.pattern();
-        let mut pack = PackSetup::new(&pack.load(simd), tile, pattern);
-        let mut ceiling = None;
-        if T::EARLY_Z != EarlyZ::Never && farthest.is_known {
-            let z = pack.z_ceiling(pattern);
-            lanes &= !z.lt(farthest.tile).bits();
-            if lanes == 0 {
-                return;
-            }
-            ceiling = (T::EARLY_Z == EarlyZ::Blocks).then_some(z.store());
-        }
-        let mut touching = pack.touching(lanes, pattern);
-        // Bins that were filled for four samples also have triangles that reach no pixel's centre.
-        if pattern.len() == 1 && reach > 0 {
-            touching = touching & !pack.bounds.is_empty();
-        }
-        let mut lanes = target.begin_pack(&mut pack, touching);
-        if T::EARLY_Z != EarlyZ::Never && pattern.len() == 1 {
-            let small = lanes & are_small(&pack);
-            if small.count() >= MIN_SMALL_TRIANGLES {
-                for_each_pixel(
-                    &pack,
-                    small,
-                    #[inline(always)]
-                    |place, z, id| target.draw_pixel(place, z, id),
-                );
-                lanes = lanes ^ small;
-            }
-        }
-        if !lanes.any() {
-            return;
-        }
-        samples.prepare(&pack, pattern);
-        let traversal = BlockTraversal::new(&pack, samples, pattern);
-        if !T::IN_ORDER {
-            let listed = lanes & traversal.has_short_edges();
-            let extent = (traversal.right - traversal.left).max(traversal.bottom - traversal.top);
-            let small = listed & extent.lt(SMALL);
-            traversal.list_together(small, list);
-            let mut others = (listed ^ small).lanes();
-            while list.len > 0 || others.0 != 0 {
-                while list.has_room()
-                    && let Some(lane) = others.next()
-                {
-                    traversal.list_by_rows(lane, list);
-                }
-                if let Some(ceiling) = &ceiling {
-                    list.drop_hidden(ceiling, farthest);
-                }
-                traversal.draw_list(list, target);
-                farthest.count_drawn(std::mem::take(&mut list.len));
-            }
-            lanes = lanes ^ listed;
-        }
-        for lane in lanes.lanes() {
-            farthest.count_drawn(traversal.draw_by_rows(lane, target));
-        }
-    }
-}
-
 /// Blocks to draw, each as `lane × 256 + block`.
-struct BlockList {
+pub(super) struct BlockList {
     /// Room for two whole tiles, and for the unused lanes of the last addition.
     entries: [i32; 2 * TILE_BLOCKS + LANES],
     len: usize,
@@ -225,7 +58,7 @@ struct BlockList {
 
 impl BlockList {
     #[inline(always)]
-    fn new() -> Self {
+    pub fn new() -> Self {
         Self { entries: [0; 2 * TILE_BLOCKS + LANES], len: 0 }
     }
 
@@ -258,7 +91,7 @@ impl BlockList {
 }
 
 /// A pack of triangles, measured in blocks.
-struct BlockTraversal<'a, S: Simd> {
+pub(super) struct BlockTraversal<'a, S: Simd> {
     pack: &'a PackSetup<S>,
     samples: &'a SampleSetup<S>,
     /// The first and the last columns and rows of each one's bounding box.
@@ -273,7 +106,11 @@ struct BlockTraversal<'a, S: Simd> {
 
 impl<'a, S: Simd> BlockTraversal<'a, S> {
     #[inline(always)]
-    fn new(pack: &'a PackSetup<S>, samples: &'a SampleSetup<S>, pattern: SamplePattern) -> Self {
+    pub fn new(
+        pack: &'a PackSetup<S>,
+        samples: &'a SampleSetup<S>,
+        pattern: SamplePattern,
+    ) -> Self {
         let [left, top] = pack.bounds.first;
         let [right, bottom] = pack.bounds.last;
         let mut best = [pack.ids; 3];
@@ -285,6 +122,41 @@ impl<'a, S: Simd> BlockTraversal<'a, S> {
         let right = right >> BLOCK_BITS;
         let bottom = bottom >> BLOCK_BITS;
         Self { pack, samples, left, top, right, bottom, best }
+    }
+
+    /// Draws some lanes. With each one's greatest z as `ceiling`, blocks that `farthest` hides are skipped.
+    #[inline(always)]
+    pub fn draw<T: RasterTarget<S>>(
+        &self,
+        mut lanes: Mask<S>,
+        list: &mut BlockList,
+        farthest: &mut FarthestZ,
+        ceiling: Option<&Aligned<f32>>,
+        target: &mut T,
+    ) {
+        if !T::IN_ORDER {
+            let listed = lanes & self.has_short_edges();
+            let extent = (self.right - self.left).max(self.bottom - self.top);
+            let small = listed & extent.lt(SMALL);
+            self.list_together(small, list);
+            let mut others = (listed ^ small).lanes();
+            while list.len > 0 || others.0 != 0 {
+                while list.has_room()
+                    && let Some(lane) = others.next()
+                {
+                    self.list_by_rows(lane, list);
+                }
+                if let Some(ceiling) = ceiling {
+                    list.drop_hidden(ceiling, farthest);
+                }
+                self.draw_list(list, target);
+                farthest.count_drawn(std::mem::take(&mut list.len));
+            }
+            lanes = lanes ^ listed;
+        }
+        for lane in lanes.lanes() {
+            farthest.count_drawn(self.draw_by_rows(lane, target));
+        }
     }
 
     /// Those whose edges' steps fit in sixteen bits: under 128 pixels each way.

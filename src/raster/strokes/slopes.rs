@@ -7,7 +7,8 @@
 use super::coverage::Z_ROUNDING;
 use crate::raster::bins::Bins;
 use crate::raster::edges::TriangleBlock;
-use crate::raster::traversal::{RasterTarget, rasterize};
+use crate::raster::rasterizer::rasterize;
+use crate::raster::traversal::RasterTarget;
 use crate::simd::{Aligned, Floats, Simd, simd};
 use crate::view::samples::SamplePattern;
 use crate::view::tiles::{BLOCK_SIDE, Tile};

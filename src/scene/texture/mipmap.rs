@@ -13,6 +13,7 @@ use std::fmt;
 use glam::Vec3;
 
 use super::detail::{blurred_texels, half_size};
+use crate::host::vec_for_random_reads;
 use crate::scene::Image;
 use crate::scene::color::linear_from_byte;
 
@@ -154,7 +155,9 @@ fn pyramid(
 ) -> Vec<i32> {
     let bottom = levels.iter().map(|level| level.top + level.height + 2).max().unwrap_or(0);
     // The sampler may load, and ignore, two texels past a pair.
-    let mut texels = vec![0; bottom * stride + 2];
+    let length = bottom * stride + 2;
+    let mut texels = vec_for_random_reads(length);
+    texels.resize(length, 0);
     let mut rows: Vec<i32> =
         image.pixels().iter().map(|pixel| texel(pixel.map(usize::from))).collect();
     let mut blurred = channel.map(|channel| blurred_texels(image, channel, levels.len() - 1));
